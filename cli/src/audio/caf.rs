@@ -1,0 +1,39 @@
+//! Reads the header of an uncompressed Core Audio Format file.
+
+use anyhow::{Result, ensure};
+
+use super::pcm::{Encoding, Endian, Layout, Number};
+use super::reader::{CONVERT, Description, REPLACE};
+use super::source::Source;
+
+const DESCRIPTION_OFFSET: u64 = 20;
+const FLOAT_FLAG: u32 = 1;
+const LITTLE_ENDIAN_FLAG: u32 = 2;
+
+/// Reads the header, and leaves the source at the first sample.
+pub fn read_header(source: &mut Source) -> Result<Layout> {
+    source.go_to(DESCRIPTION_OFFSET)?;
+    let rate_hz = f64::from_be_bytes(source.array()?);
+    let name = source.array()?;
+    ensure!(&name == b"lpcm", "it is a compressed CAF file ({}); {CONVERT}", name.escape_ascii());
+    let flags = u32::from_be_bytes(source.array()?);
+    let frame_bytes = u32::from_be_bytes(source.array()?) as usize;
+    let _frames_per_packet: [u8; 4] = source.array()?;
+    let channels = u32::from_be_bytes(source.array()?) as usize;
+    let _bits: [u8; 4] = source.array()?;
+
+    let description = Description::new(rate_hz.round() as u32, channels)?;
+    let number = if flags & FLOAT_FLAG == 0 { Number::Signed } else { Number::Float };
+    let endian = if flags & LITTLE_ENDIAN_FLAG == 0 { Endian::Big } else { Endian::Little };
+    let encoding = Encoding::new(number, frame_bytes / channels, endian)?;
+    loop {
+        let (name, size) = (source.array()?, u64::from_be_bytes(source.array()?));
+        if &name == b"data" {
+            let edit_count: [u8; 4] = source.array()?;
+            let data_bytes = size.checked_sub(edit_count.len() as u64).filter(|_| size != u64::MAX);
+            return Ok(Layout { description, encoding, data_bytes });
+        }
+        ensure!(name != [0; 4], "its header is damaged; {REPLACE}");
+        source.go_to(source.position().saturating_add(size))?;
+    }
+}

@@ -1,0 +1,24 @@
+//! Sound files in and out, a block at a time, and outputs that appear whole or not at all.
+//!
+//! Uncompressed sound (WAV, AIFF, CAF) is read here, because Symphonia reads no RF64 and fails on many of these files
+//! when they are piped or cut off. Compressed sound (FLAC, MP3, Ogg Vorbis) is Symphonia's.
+
+mod aiff;
+mod caf;
+mod compressed;
+mod encode;
+mod interrupt;
+mod pcm;
+mod pending;
+mod reader;
+mod source;
+#[cfg(test)]
+mod tests;
+mod wav;
+mod wav_header;
+mod writer;
+
+pub use pending::{Pending, write_whole};
+pub use reader::Reader;
+pub use wav_header::{Depth, Format};
+pub use writer::Writer;

@@ -1,0 +1,105 @@
+//! The bytes of a file or a pipe, and the chunks that WAV, AIFF and CAF divide them into.
+
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
+
+use symphonia::core::io::{MediaSource, ReadOnlySource};
+
+/// The length of a chunk's start in WAV and AIFF: a name and a 32-bit size.
+pub const CHUNK_HEADER_BYTES: u64 = 8;
+
+/// A stream of bytes that knows its position, and can be looked into even if it is a pipe.
+pub struct Source {
+    media: Box<dyn MediaSource>,
+    /// Bytes that were taken from `media` but not yet read.
+    ahead: Vec<u8>,
+    position: u64,
+    length: Option<u64>,
+}
+
+impl Source {
+    /// Wraps a stream that stands at its start.
+    pub fn new(media: Box<dyn MediaSource>) -> Self {
+        let length = media.byte_len().filter(|_| media.is_seekable());
+        Self { media, ahead: Vec::new(), position: 0, length }
+    }
+
+    /// The offset of the next byte.
+    pub fn position(&self) -> u64 {
+        self.position
+    }
+
+    /// The length of a file. A pipe has none.
+    pub fn length(&self) -> Option<u64> {
+        self.length
+    }
+
+    /// The next `count` bytes, or as many as there are, without moving on.
+    pub fn peek(&mut self, count: usize) -> io::Result<&[u8]> {
+        let missing = count.saturating_sub(self.ahead.len());
+        self.media.by_ref().take(missing as u64).read_to_end(&mut self.ahead)?;
+        Ok(&self.ahead[..count.min(self.ahead.len())])
+    }
+
+    /// Reads exactly `N` bytes.
+    pub fn array<const N: usize>(&mut self) -> io::Result<[u8; N]> {
+        let mut bytes = [0; N];
+        self.read_exact(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    /// Moves to an offset, or to the end if that comes first. A pipe only moves forward.
+    pub fn go_to(&mut self, offset: u64) -> io::Result<()> {
+        if let Some(length) = self.length {
+            self.ahead.clear();
+            self.position = self.media.seek(SeekFrom::Start(offset.min(length)))?;
+        } else {
+            let distance = offset.saturating_sub(self.position);
+            io::copy(&mut self.by_ref().take(distance), &mut io::sink())?;
+        }
+        Ok(())
+    }
+
+    /// Whether the next bytes could start a WAV or AIFF chunk.
+    pub fn at_chunk(&mut self) -> io::Result<bool> {
+        let header = self.peek(CHUNK_HEADER_BYTES as usize)?;
+        Ok(header.len() == CHUNK_HEADER_BYTES as usize && header[..4].iter().all(|byte| (b' '..=b'~').contains(byte)))
+    }
+
+    /// Moves past a chunk whose contents end at `end`. An odd `size` calls for a byte of padding, which some programs
+    /// forget and others fill with rubbish.
+    pub fn leave_chunk(&mut self, end: u64, size: u64) -> io::Result<()> {
+        self.go_to(end)?;
+        if size % 2 == 1 && (!self.at_chunk()? || self.peek(1)? == b" ") {
+            self.go_to(end.saturating_add(1))?;
+        }
+        Ok(())
+    }
+
+    /// The whole stream, for a decoder that seeks in it if it can. Nothing may have been read.
+    pub fn into_seekable(mut self) -> io::Result<Box<dyn MediaSource>> {
+        if self.length.is_none() {
+            return Ok(self.into_pipe());
+        }
+        self.media.rewind()?;
+        Ok(self.media)
+    }
+
+    /// The rest of the stream, for a decoder that must not seek in it.
+    pub fn into_pipe(self) -> Box<dyn MediaSource> {
+        Box::new(ReadOnlySource::new(Cursor::new(self.ahead).chain(self.media)))
+    }
+}
+
+impl Read for Source {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = if self.ahead.is_empty() {
+            self.media.read(buffer)?
+        } else {
+            let count = self.ahead.as_slice().read(buffer)?;
+            self.ahead.drain(..count);
+            count
+        };
+        self.position += count as u64;
+        Ok(count)
+    }
+}

@@ -1,0 +1,40 @@
+//! Reading and writing, against files that ffmpeg made (see `fixtures/make.sh`) or that are spelt out byte by byte.
+
+mod pending;
+mod reading;
+mod writing;
+
+use std::io::Cursor;
+
+use anyhow::Result;
+use symphonia::core::io::{MediaSource, ReadOnlySource};
+
+use super::Reader;
+
+#[derive(Clone, Copy, Debug)]
+enum Via {
+    File,
+    Pipe,
+}
+
+const BOTH_WAYS: [Via; 2] = [Via::File, Via::Pipe];
+
+/// Reads to the end, and returns the spent reader with its sound.
+fn read_all(mut reader: Reader) -> Result<(Reader, Vec<Vec<f32>>)> {
+    let mut block = vec![vec![7.0; 3]; reader.channels()];
+    let mut sound = vec![Vec::new(); reader.channels()];
+    while reader.read(&mut block)? > 0 {
+        sound.iter_mut().zip(&block).for_each(|(sound, block)| sound.extend(block));
+    }
+    assert_eq!(reader.read(&mut block)?, 0, "the end lasts");
+    Ok((reader, sound))
+}
+
+fn decode(bytes: &[u8], via: Via) -> Result<(Reader, Vec<Vec<f32>>)> {
+    let cursor = Cursor::new(bytes.to_vec());
+    let media: Box<dyn MediaSource> = match via {
+        Via::File => Box::new(cursor),
+        Via::Pipe => Box::new(ReadOnlySource::new(cursor)),
+    };
+    read_all(Reader::from_media("take", media)?)
+}
