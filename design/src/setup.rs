@@ -1,0 +1,81 @@
+//! Everything that is chosen by hand and never automated, and the tables that are designed from it.
+
+use earspan_dsp::internal::{Bank, RATES_HZ, Timing};
+use earspan_dsp::{Coefficients, Control, Settings};
+
+use crate::cache::Cache;
+use crate::error::{Error, within};
+use crate::expand::design_bank;
+use crate::head::Head;
+use crate::microphones::Microphones;
+use crate::warp::WarpCurve;
+
+/// The lowest and the highest edge of Expand's band.
+pub const BAND_HZ: [f32; 2] = [500.0, 2000.0];
+/// The edge of Expand's band unless another is chosen: the paper's.
+pub const DEFAULT_BAND_HZ: f32 = 1000.0;
+
+/// What was recorded, and the choices that need new tables. Start from the default and change its fields.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Setup {
+    /// The head that made the recording, or that microphones in a plane are heard as.
+    pub head: Head,
+    /// The receivers of the recording.
+    pub microphones: Microphones,
+    /// Expand moves the delays below this, from 500 to 2000 Hz.
+    pub band_hz: f32,
+    /// A warp that replaces Factor, Sector and Centre.
+    pub warp: Option<WarpCurve>,
+}
+
+impl Default for Setup {
+    fn default() -> Self {
+        Self { head: Head::kemar(), microphones: Microphones::Ears, band_hz: DEFAULT_BAND_HZ, warp: None }
+    }
+}
+
+pub(crate) fn timing(rate_hz: u32) -> Result<Timing, Error> {
+    within("the sample rate in Hz", rate_hz.into(), [*RATES_HZ.start() as f32, *RATES_HZ.end() as f32])?;
+    Ok(Timing::new(rate_hz))
+}
+
+/// What tables that depend on the receivers are shared by.
+type ReceiverKey = (String, Microphones, u32);
+
+impl Setup {
+    /// Designs the tables for every setting at a sample rate from 8 to 192 kHz. Equal tables are shared.
+    pub fn design(&self, rate_hz: u32) -> Result<Coefficients, Error> {
+        let end = |value: fn(&earspan_dsp::Spec) -> f32| {
+            Control::ALL.iter().fold(Settings::default(), |all, &control| all.with(control, value(control.spec())))
+        };
+        self.design_between(rate_hz, &[end(|spec| spec.min), end(|spec| spec.max)])
+    }
+
+    /// Designs only what the settings between these two need. Within them, it sounds as [`Self::design`] does.
+    #[doc(hidden)]
+    pub fn design_between(&self, rate_hz: u32, span: &[Settings; 2]) -> Result<Coefficients, Error> {
+        static BANKS: Cache<(ReceiverKey, f32, Option<WarpCurve>, [Settings; 2]), Bank> = Cache::new();
+
+        self.check()?;
+        let timing = timing(rate_hz)?;
+        let receivers = (self.head.hash().to_owned(), self.microphones.clone(), rate_hz);
+        let bank = BANKS.get((receivers, self.band_hz, self.warp.clone(), *span), || design_bank(self, timing, span));
+        Ok(Coefficients::new(bank))
+    }
+
+    /// Refuses a band or microphones that cannot be used.
+    pub fn check(&self) -> Result<(), Error> {
+        within("the band in Hz", self.band_hz.into(), BAND_HZ)?;
+        self.microphones.check()
+    }
+
+    /// What was recorded, in a few words.
+    pub fn describe(&self) -> String {
+        match &self.microphones {
+            Microphones::Ears => self.head.name().into(),
+            Microphones::Line { spacing_m, count } => format!("{count} microphones, {spacing_m} m apart"),
+            Microphones::Plane(positions) => format!("{} microphones, heard as {}", positions.len(), self.head.name()),
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! The automatable controls. Each one's name, range, default and unit stand here once, for the command, the plugin,
+//! presets and the manual.
+
+/// A value that may change while sound plays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Control {
+    /// How many times the interaural delay is magnified.
+    Factor,
+    /// The full width of the directions that Expand is designed for.
+    Sector,
+    /// The direction that Expand leaves in place.
+    Centre,
+    /// Whether level differences above the band are expanded too.
+    Follow,
+    /// Whether Focus is on.
+    Focus,
+    /// The direction that Focus keeps.
+    FocusAzimuth,
+    /// The full width of what Focus keeps.
+    FocusWidth,
+    /// How far Focus lowers the rest.
+    FocusDepth,
+    /// Whether the focused source is carried elsewhere.
+    Move,
+    /// Where the focused source is carried.
+    MoveTo,
+    /// Whether the input is placed as one source.
+    Place,
+    /// The placed source's azimuth.
+    PlaceAzimuth,
+    /// The placed source's elevation.
+    PlaceElevation,
+    /// The processed share of the output.
+    Mix,
+    /// The output's gain.
+    Output,
+    /// Whether the input passes unchanged, delayed by the latency.
+    Bypass,
+}
+
+/// What a control's value measures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Unit {
+    /// Off at 0 and on at 1.
+    Switch,
+    /// A plain ratio.
+    Times,
+    /// An azimuth in degrees, positive to the left.
+    Azimuth,
+    /// Any other angle, in degrees.
+    Degrees,
+    /// A level ratio in decibels.
+    Decibels,
+    /// A share in per cent.
+    Percent,
+}
+
+/// All that is fixed about a control.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Spec {
+    /// The name in plugin state, presets and automation tables. It never changes.
+    pub id: &'static str,
+    /// The name that a host shows.
+    pub name: &'static str,
+    /// The lowest value.
+    pub min: f32,
+    /// The highest value.
+    pub max: f32,
+    /// The value of a new instance.
+    pub default: f32,
+    /// What the value measures.
+    pub unit: Unit,
+    /// One line for a tooltip or `--help`.
+    pub help: &'static str,
+}
+
+pub(crate) const COUNT: usize = 16;
+
+impl Control {
+    /// Every control, in the order that a host lists them.
+    pub const ALL: &'static [Self] = &[
+        Self::Factor,
+        Self::Sector,
+        Self::Centre,
+        Self::Follow,
+        Self::Focus,
+        Self::FocusAzimuth,
+        Self::FocusWidth,
+        Self::FocusDepth,
+        Self::Move,
+        Self::MoveTo,
+        Self::Place,
+        Self::PlaceAzimuth,
+        Self::PlaceElevation,
+        Self::Mix,
+        Self::Output,
+        Self::Bypass,
+    ];
+
+    /// The control's name, range, default and unit.
+    pub const fn spec(self) -> &'static Spec {
+        &SPECS[self as usize]
+    }
+}
+
+const fn spec(id: &'static str, name: &'static str, values: [f32; 3], unit: Unit, help: &'static str) -> Spec {
+    Spec { id, name, min: values[0], default: values[1], max: values[2], unit, help }
+}
+
+const fn switch(id: &'static str, name: &'static str, help: &'static str) -> Spec {
+    spec(id, name, [0.0, 0.0, 1.0], Unit::Switch, help)
+}
+
+#[rustfmt::skip]
+static SPECS: [Spec; COUNT] = [
+    spec("factor", "Factor", [0.5, 2.0, 4.0], Unit::Times,
+        "How many times farther apart the sources are heard; 1 changes nothing"),
+    spec("sector", "Sector", [10.0, 60.0, 180.0], Unit::Degrees,
+        "Full width of the directions to spread; a narrower one is spread more exactly"),
+    spec("centre", "Centre", [-60.0, 0.0, 60.0], Unit::Azimuth,
+        "The direction that stays put while the others move away from it"),
+    switch("follow", "Follow", "Also spread the level differences above the band, by following the sources"),
+    switch("focus", "Focus", "Keep one direction and lower the rest"),
+    spec("focus-azimuth", "Focus Azimuth", [-90.0, 0.0, 90.0], Unit::Azimuth,
+        "The direction to keep; front and back count as one"),
+    spec("focus-width", "Focus Width", [5.0, 30.0, 120.0], Unit::Degrees, "Full width of the directions to keep"),
+    spec("focus-depth", "Focus Depth", [0.0, 30.0, 40.0], Unit::Decibels, "How far the rest is lowered"),
+    switch("move", "Move", "Carry the focused source to another direction"),
+    spec("move-to", "Move To", [-90.0, 0.0, 90.0], Unit::Azimuth, "Where to carry the focused source"),
+    switch("place", "Place", "Treat the input as one source and put it anywhere around the head"),
+    spec("place-azimuth", "Place Azimuth", [-180.0, 0.0, 180.0], Unit::Azimuth,
+        "The source's direction around the head"),
+    spec("place-elevation", "Place Elevation", [-90.0, 0.0, 90.0], Unit::Degrees,
+        "The source's height above the ears' plane"),
+    spec("mix", "Mix", [0.0, 100.0, 100.0], Unit::Percent,
+        "The share of the output that passes through Focus and Expand"),
+    spec("output", "Output", [-24.0, 0.0, 24.0], Unit::Decibels, "The output's gain"),
+    switch("bypass", "Bypass", "Pass the input through unchanged, at the same latency"),
+];
+
+/// A value for every control, each within its range.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Settings(pub(crate) [f32; COUNT]);
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self(SPECS.map(|spec| spec.default))
+    }
+}
+
+impl Settings {
+    /// A control's value.
+    pub fn get(&self, control: Control) -> f32 {
+        self.0[control as usize]
+    }
+
+    /// Whether a switch is on.
+    pub fn is_on(&self, control: Control) -> bool {
+        self.get(control) > 0.0
+    }
+
+    /// Sets a control to the nearest value that it can have. Place Azimuth wraps around the head instead, and a value
+    /// that is not finite is ignored.
+    pub fn set(&mut self, control: Control, value: f32) {
+        let spec = control.spec();
+        if value.is_finite() {
+            self.0[control as usize] = match (control, spec.unit) {
+                (Control::PlaceAzimuth, _) => wrap_degrees(value),
+                (_, Unit::Switch) => f32::from(value >= 0.5),
+                _ => value.clamp(spec.min, spec.max),
+            };
+        }
+    }
+
+    /// These settings with one control changed.
+    #[must_use]
+    pub fn with(mut self, control: Control, value: f32) -> Self {
+        self.set(control, value);
+        self
+    }
+}
+
+/// The same direction, within ±180°.
+pub fn wrap_degrees(degrees: f32) -> f32 {
+    if degrees.abs() <= 180.0 { degrees } else { (degrees + 180.0).rem_euclid(360.0) - 180.0 }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_control_has_its_own_spec() {
+        assert_eq!(Control::ALL.len(), COUNT);
+        for control in Control::ALL {
+            assert_eq!(control.spec().name.replace(' ', ""), format!("{control:?}"));
+        }
+    }
+
+    #[test]
+    fn values_stay_in_range() {
+        let set = |control, value| Settings::default().with(control, value).get(control);
+        assert_eq!(set(Control::Factor, 9.0), 4.0);
+        assert_eq!(set(Control::Factor, f32::NAN), 2.0);
+        assert_eq!(set(Control::PlaceAzimuth, 270.0), -90.0);
+        assert_eq!(set(Control::Focus, 0.7), 1.0);
+    }
+}

@@ -1,0 +1,139 @@
+//! Filters in the form that the convolvers run, and the two inner loops.
+
+use std::ops::Range;
+
+use pulp::{Simd, WithSimd};
+use rustfft::num_complex::Complex32;
+
+use crate::filters::{Ear, Filters};
+use crate::fourier::Fourier;
+use crate::simd::{Aligned, Isa};
+
+/// How many later partitions one partition of input reaches through filters of this length.
+pub(super) fn reach(length: usize, tick: usize) -> usize {
+    (length + tick - 2) / tick
+}
+
+pub(super) struct Kernel {
+    tick: usize,
+    inputs: usize,
+    /// The first `tick` taps from each input, as left + i × right.
+    head: Aligned<Complex32>,
+    /// For each age from 1 up and each input, the spectrum of the taps within a tick of age × tick, laid round a
+    /// circle. Times the spectrum of a zero-padded partition, it gives what that partition adds at that age.
+    spectra: Aligned<Complex32>,
+    pub ages: usize,
+}
+
+impl Kernel {
+    pub fn new(tick: usize, inputs: usize, longest: usize) -> Self {
+        let spectra = Aligned::new(reach(longest, tick) * inputs * 2 * tick);
+        Self { tick, inputs, head: Aligned::new(inputs * tick), spectra, ages: 0 }
+    }
+
+    pub fn load(&mut self, filters: &Filters, isa: Isa, fourier: &mut Fourier) {
+        let (tick, inputs) = (self.tick, self.inputs);
+        self.ages = reach(filters.length(), tick);
+        let spectra = &mut self.spectra[..self.ages * inputs * 2 * tick];
+        let head = &mut *self.head;
+        let scale = 0.5 / tick as f32;
+        isa.run(
+            #[inline(always)]
+            || {
+                for (input, head) in head.chunks_exact_mut(tick).enumerate() {
+                    interleave(head, filters, input, 0, 1.0);
+                }
+                for (index, circle) in spectra.chunks_exact_mut(2 * tick).enumerate() {
+                    let (age, input) = (index / inputs + 1, index % inputs);
+                    let (later, earlier) = circle.split_at_mut(tick);
+                    interleave(later, filters, input, age * tick, scale);
+                    interleave(earlier, filters, input, (age - 1) * tick, scale);
+                }
+            },
+        );
+        if !spectra.is_empty() {
+            fourier.forward(spectra);
+        }
+    }
+
+    /// Every input's spectrum at an age from 1 up.
+    #[inline(always)]
+    pub fn spectra(&self, age: usize) -> &[Complex32] {
+        let size = self.inputs * 2 * self.tick;
+        &self.spectra[(age - 1) * size..][..size]
+    }
+
+    /// Adds what the current partition's input gives directly, over at least `frames`. `recent` holds, for each input,
+    /// a tick of zeros and then the partition so far.
+    pub fn add_head(&self, isa: Isa, recent: &[f32], frames: Range<usize>, ears: [&mut [f32]; 2]) {
+        isa.run(Head { kernel: self, recent, frames, ears });
+    }
+}
+
+#[inline(always)]
+fn interleave(out: &mut [Complex32], filters: &Filters, input: usize, start: usize, scale: f32) {
+    let [left, right] = Ear::BOTH.map(|ear| filters.taps(input, ear).get(start..).unwrap_or_default());
+    let (taps, padding) = out.split_at_mut(left.len().min(out.len()));
+    for ((tap, left), right) in taps.iter_mut().zip(left).zip(right) {
+        *tap = Complex32::new(scale * left, scale * right);
+    }
+    padding.fill(Complex32::ZERO);
+}
+
+struct Head<'a> {
+    kernel: &'a Kernel,
+    recent: &'a [f32],
+    frames: Range<usize>,
+    ears: [&'a mut [f32]; 2],
+}
+
+impl WithSimd for Head<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        const UNROLL: usize = 4;
+        let (tick, lanes) = (self.kernel.tick, S::F32_LANES);
+        let (head, [left, right]) = (&*self.kernel.head, self.ears);
+        for tile in self.frames.start / lanes..self.frames.end.div_ceil(lanes) {
+            let reach = (tile + 1) * lanes;
+            // Separate sums hide the latency of the multiply-add.
+            let mut sums = [[simd.splat_f32s(0.0); 2]; UNROLL];
+            for (taps, recent) in head.chunks_exact(tick).zip(self.recent.chunks_exact(2 * tick)) {
+                let windows = recent[tick + 1 - lanes..tick + reach].windows(lanes + UNROLL - 1).rev().step_by(UNROLL);
+                for (taps, window) in taps[..reach].as_chunks::<UNROLL>().0.iter().zip(windows) {
+                    for step in 0..UNROLL {
+                        let samples = S::as_simd_f32s(&window[UNROLL - 1 - step..][..lanes]).0[0];
+                        sums[step][0] = simd.mul_add_e_f32s(simd.splat_f32s(taps[step].re), samples, sums[step][0]);
+                        sums[step][1] = simd.mul_add_e_f32s(simd.splat_f32s(taps[step].im), samples, sums[step][1]);
+                    }
+                }
+            }
+            for (ear, out) in [&mut *left, &mut *right].into_iter().enumerate() {
+                let out = &mut S::as_mut_simd_f32s(out).0[tile];
+                let halves = [simd.add_f32s(sums[0][ear], sums[1][ear]), simd.add_f32s(sums[2][ear], sums[3][ear])];
+                *out = simd.add_f32s(*out, simd.add_f32s(halves[0], halves[1]));
+            }
+        }
+    }
+}
+
+/// Adds the products of matching spectra in `a` and `b`, each as long as `sum`, to `sum`.
+#[inline(always)]
+pub(super) fn add_products<S: Simd>(simd: S, sum: &mut [Complex32], a: &[Complex32], b: &[Complex32]) {
+    let sum = S::as_mut_simd_c32s(sum).0;
+    let size = sum.len();
+    for (a, b) in S::as_simd_c32s(a).0.chunks_exact(size).zip(S::as_simd_c32s(b).0.chunks_exact(size)) {
+        for ((sum, &a), &b) in sum.iter_mut().zip(a).zip(b) {
+            *sum = simd.mul_add_e_c32s(a, b, *sum);
+        }
+    }
+}
+
+/// Splits left + i × right into the two ears.
+#[inline(always)]
+pub(super) fn deinterleave(pairs: &[Complex32], [left, right]: [&mut [f32]; 2]) {
+    for ((pair, left), right) in pairs.iter().zip(left).zip(right) {
+        (*left, *right) = (pair.re, pair.im);
+    }
+}

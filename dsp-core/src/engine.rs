@@ -1,0 +1,241 @@
+//! The whole chain: the lattice, then Mix, Output and Bypass.
+
+use std::sync::Arc;
+
+use crate::bank::{BANK_AXES, Bank};
+use crate::controls::{Control, Settings};
+use crate::convolve::{Lattice, MAX_TICK};
+use crate::filters::Filters;
+use crate::history::{History, sanitise};
+use crate::ramp::Ramp;
+use crate::simd::Isa;
+use crate::timing::{MAX_CHANNELS, Timing};
+
+/// Everything that is designed beforehand for one setup and sample rate. Clones share their tables.
+#[derive(Clone, Debug)]
+pub struct Coefficients {
+    bank: Arc<Bank>,
+}
+
+impl Coefficients {
+    #[doc(hidden)]
+    pub fn new(bank: Arc<Bank>) -> Self {
+        Self { bank }
+    }
+
+    /// How many input channels are used.
+    pub fn inputs(&self) -> usize {
+        self.bank.inputs
+    }
+
+    /// The sample rate.
+    pub fn rate_hz(&self) -> u32 {
+        self.bank.timing.rate_hz
+    }
+
+    /// The delay from input to output, in frames. It depends on the sample rate alone.
+    pub fn latency(&self) -> usize {
+        self.bank.timing.latency
+    }
+
+    /// The filters that Expand runs at these settings, delayed by [`Self::latency`].
+    pub fn expand_filters(&self, settings: &Settings) -> Filters {
+        let mut filters = self.bank.silent_filters();
+        self.bank.interpolate(Isa::best(), settings, &mut filters);
+        filters
+    }
+}
+
+/// Earspan's processor. Only [`Engine::new`] allocates, and the output depends on the input and the settings alone.
+pub struct Engine {
+    isa: Isa,
+    timing: Timing,
+    coefficients: Coefficients,
+    target: Settings,
+    ramp: Ramp,
+    /// The ramp's values at the start and the end of the current tick.
+    glide: [Settings; 2],
+    /// The values that the lattice's filters were made for, once there has been sound.
+    filtered: Option<Settings>,
+    expand: Filters,
+    lattice: Lattice,
+    /// Every channel as it came, for Bypass.
+    input: History,
+    /// What entered the lattice, for Mix.
+    dry: History,
+}
+
+impl Engine {
+    /// A silent engine at the default settings.
+    pub fn new(coefficients: &Coefficients) -> Self {
+        let (isa, timing, inputs) = (Isa::best(), coefficients.bank.timing, coefficients.inputs());
+        Self {
+            isa,
+            timing,
+            coefficients: coefficients.clone(),
+            target: Settings::default(),
+            ramp: Ramp::new(timing),
+            glide: [Settings::default(); 2],
+            filtered: None,
+            expand: coefficients.bank.silent_filters(),
+            lattice: Lattice::new(isa, timing.tick, inputs, timing.expand_taps()),
+            input: History::new(MAX_CHANNELS, timing.latency + timing.tick),
+            dry: History::new(inputs, timing.latency + timing.tick),
+        }
+    }
+
+    /// What the engine was made from.
+    pub fn coefficients(&self) -> &Coefficients {
+        &self.coefficients
+    }
+
+    /// For how many frames the output can go on after the input has stopped, the latency included.
+    pub fn tail(&self) -> usize {
+        self.timing.expand_taps()
+    }
+
+    /// The settings are read once in this many frames, counted from the first.
+    pub fn control_interval(&self) -> usize {
+        self.timing.tick
+    }
+
+    /// Sets where the controls are heading. They get there in 20 ms, or at once before the first frame.
+    pub fn set(&mut self, settings: &Settings) {
+        self.target = *settings;
+    }
+
+    /// Forgets all sound, as if new.
+    pub fn reset(&mut self) {
+        self.filtered = None;
+        self.lattice.reset();
+        self.input.reset();
+        self.dry.reset();
+    }
+
+    /// Processes channels of one length in place. The first [`Coefficients::inputs`] are used; the ears replace the
+    /// first two, and the rest fall silent. With too few channels, the sound passes through as in Bypass.
+    pub fn process(&mut self, channels: &mut [&mut [f32]]) {
+        let count = channels.len().min(MAX_CHANNELS);
+        let (channels, unused) = channels.split_at_mut(count);
+        unused.iter_mut().for_each(|channel| channel.fill(0.0));
+        let total = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
+        let mut start = 0;
+        while start < total {
+            if self.lattice.room() == self.timing.tick {
+                self.begin_tick(count);
+            }
+            let frames = self.lattice.room().min(total - start);
+            self.isa.run(
+                #[inline(always)]
+                || self.run(channels, start, frames),
+            );
+            start += frames;
+        }
+    }
+
+    fn begin_tick(&mut self, channels: usize) {
+        let mut target = self.target;
+        if channels < self.coefficients.inputs() {
+            target.set(Control::Bypass, 1.0);
+        }
+        if self.filtered.is_none() {
+            self.ramp.jump_to(&target);
+            self.glide[1] = target;
+        }
+        self.glide = [self.glide[1], self.ramp.next(&target)];
+        let now = self.glide[1];
+        if self.filtered.is_none_or(|then| BANK_AXES.iter().any(|&control| then.get(control) != now.get(control))) {
+            self.coefficients.bank.interpolate(self.isa, &now, &mut self.expand);
+            self.lattice.fade_to(&self.expand, usize::from(self.filtered.is_some()));
+            self.filtered = Some(now);
+        }
+    }
+
+    /// Processes frames that lie within one tick.
+    #[inline(always)]
+    fn run(&mut self, channels: &mut [&mut [f32]], start: usize, frames: usize) {
+        let span = start..start + frames;
+        let (tick, latency) = (self.timing.tick, self.timing.latency);
+        let position = tick - self.lattice.room();
+        let line = |value: fn(&Settings) -> f32| Line::new(self.glide.each_ref().map(value), position, tick);
+        let mix = line(|settings| settings.get(Control::Mix) / 100.0);
+        let gain = line(|settings| decibels_to_gain(settings.get(Control::Output)));
+        let bypass = line(|settings| settings.get(Control::Bypass));
+
+        for (index, channel) in channels.iter().enumerate() {
+            let clean = self.input.slot(index, frames);
+            clean.iter_mut().zip(&channel[span.clone()]).for_each(|(clean, &sample)| *clean = sanitise(sample));
+        }
+        for index in 0..self.coefficients.inputs() {
+            let dry = self.dry.slot(index, frames);
+            dry.copy_from_slice(self.input.slot(index, frames));
+            self.lattice.input(index)[..frames].copy_from_slice(dry);
+        }
+        self.input.advance(frames);
+        self.dry.advance(frames);
+
+        let ears = self.lattice.process(frames);
+        for (index, channel) in channels.iter_mut().enumerate() {
+            let out = &mut channel[span.clone()];
+            if let Some(wet) = ears.get(index) {
+                out.copy_from_slice(wet);
+                if !mix.stays_at(1.0) {
+                    let dry = &mut [0.0; MAX_TICK][..frames];
+                    self.dry.read(self.coefficients.bank.ear_inputs[index], latency, dry);
+                    mix.apply(out, |frame, wet, mix| mix * wet + (1.0 - mix) * dry[frame]);
+                }
+                if !gain.stays_at(1.0) {
+                    gain.apply(out, |_, sample, gain| gain * sample);
+                }
+            } else {
+                out.fill(0.0);
+            }
+            if !bypass.stays_at(0.0) {
+                let input = &mut [0.0; MAX_TICK][..frames];
+                self.input.read(index, latency, input);
+                bypass.apply(out, |frame, sample, bypass| bypass * input[frame] + (1.0 - bypass) * sample);
+            }
+        }
+    }
+}
+
+pub(crate) fn decibels_to_gain(decibels: f32) -> f32 {
+    if decibels == 0.0 { 1.0 } else { 10f32.powf(decibels / 20.0) }
+}
+
+/// A value that runs straight across a tick.
+struct Line {
+    start: f32,
+    step: f32,
+    position: i32,
+}
+
+impl Line {
+    fn new([start, end]: [f32; 2], position: usize, tick: usize) -> Self {
+        Self { start, step: (end - start) / tick as f32, position: position as i32 }
+    }
+
+    fn stays_at(&self, value: f32) -> bool {
+        self.start == value && self.step == 0.0
+    }
+
+    /// Replaces each sample by a function of its index, itself and the line's value there.
+    #[inline(always)]
+    fn apply(&self, samples: &mut [f32], change: impl Fn(usize, f32, f32) -> f32) {
+        for (frame, sample) in samples.iter_mut().enumerate() {
+            *sample = change(frame, *sample, self.start + self.step * (self.position + 1 + frame as i32) as f32);
+        }
+    }
+}
+
+/// Replaces every channel by the mean of the first `sources`: how a mono or many-channel signal enters Place.
+pub fn mix_down(channels: &mut [&mut [f32]], sources: usize) {
+    let Some((mean, others)) = channels.split_first_mut() else { return };
+    if sources > 1 {
+        for other in others.iter().take(sources - 1) {
+            mean.iter_mut().zip(other.iter()).for_each(|(sum, &sample)| *sum = sanitise(*sum) + sanitise(sample));
+        }
+        mean.iter_mut().for_each(|sum| *sum /= sources as f32);
+    }
+    others.iter_mut().for_each(|other| other.copy_from_slice(mean));
+}
