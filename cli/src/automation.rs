@@ -1,0 +1,122 @@
+//! Settings over time: values run straight between a table's rows, and hold outside them.
+
+use earspan_design::Error;
+use earspan_design::internal::{Table, control_value};
+use earspan_dsp::{Control, Settings, Unit};
+
+use crate::flags::Named;
+
+/// One control's values, at rising times in seconds. Two at one time make a jump.
+struct Lane {
+    control: Control,
+    points: Vec<(f64, f32)>,
+}
+
+#[derive(Default)]
+pub struct Automation {
+    lanes: Vec<Lane>,
+}
+
+impl Automation {
+    /// Parses a table with a `time` column and columns for some of these controls. A cell may be empty.
+    pub fn from_table(bytes: &[u8], controls: &[Named]) -> Result<Self, Error> {
+        let mut controls = controls.to_vec();
+        controls.extend(controls.contains(&("centre", Control::Centre)).then_some(("center", Control::Centre)));
+        let names: Vec<&str> = std::iter::once("time").chain(controls.iter().map(|&(name, _)| name)).collect();
+        let table = Table::parse(bytes, &names)?;
+        if !table.has("time") {
+            return Err(Error::Table("it has no column 'time'; add one, in seconds of input".into()));
+        }
+        let mut lanes: Vec<Lane> = Vec::new();
+        for &(name, control) in controls.iter().filter(|(name, _)| table.has(name)) {
+            if lanes.iter().any(|lane| lane.control == control) {
+                return Err(Error::Table(format!("two columns set {}; remove '{name}'", control.spec().name)));
+            }
+            let mut points: Vec<(f64, f32)> = Vec::new();
+            for row in table.rows() {
+                let Some(value) = control_value(&row, name, control)? else { continue };
+                let time = row.required("time")?;
+                if points.last().is_some_and(|&(before, _)| time < before) {
+                    return Err(Error::Table(format!("row {}: the time goes back; sort the rows by time", row.line())));
+                }
+                points.push((time, value));
+            }
+            lanes.extend((!points.is_empty()).then_some(Lane { control, points }));
+        }
+        if lanes.is_empty() {
+            return Err(Error::Table(format!(
+                "it automates nothing; add values under any of {}",
+                names[1..].join(", ")
+            )));
+        }
+        Ok(Self { lanes })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.lanes.is_empty()
+    }
+
+    pub fn moves(&self, control: Control) -> bool {
+        self.lanes.iter().any(|lane| lane.control == control)
+    }
+
+    /// The settings at a time. A switch holds until its next row.
+    pub fn at(&self, seconds: f64, mut settings: Settings) -> Settings {
+        for Lane { control, points } in &self.lanes {
+            let next = points.partition_point(|&(time, _)| time <= seconds);
+            let (start, from) = points[next.saturating_sub(1)];
+            let value = match points.get(next) {
+                Some(&(end, to)) if next > 0 && control.spec().unit != Unit::Switch => {
+                    from + (to - from) * ((seconds - start) / (end - start)) as f32
+                }
+                _ => from,
+            };
+            settings.set(*control, value);
+        }
+        settings
+    }
+
+    /// The lowest and the highest value that each control takes.
+    pub fn span(&self, settings: Settings) -> [Settings; 2] {
+        [f32::min, f32::max].map(|extreme| {
+            self.lanes.iter().fold(settings, |settings, lane| {
+                let values = lane.points.iter().map(|&(_, value)| value);
+                settings.with(lane.control, values.fold(f32::NAN, extreme))
+            })
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const COLUMNS: [Named; 3] =
+        [("factor", Control::Factor), ("azimuth", Control::PlaceAzimuth), ("follow", Control::Follow)];
+
+    #[test]
+    fn values_run_straight_hold_outside_and_skip_empty_cells() {
+        let table = b"time,factor,azimuth,follow\n1,1,0,off\n2,,360,\n3,3,,on\n3,4,,\n";
+        let automation = Automation::from_table(table, &COLUMNS).unwrap();
+        let at = |seconds| COLUMNS.map(|(_, control)| automation.at(seconds, Settings::default()).get(control));
+        assert_eq!(at(0.0), [1.0, 0.0, 0.0]);
+        assert_eq!(at(1.75), [1.75, -90.0, 0.0]);
+        assert_eq!(at(2.5), [2.5, 0.0, 0.0]);
+        assert_eq!(at(3.0), [4.0, 0.0, 1.0]);
+        assert_eq!(automation.span(Settings::default()).map(|end| end.get(Control::Factor)), [1.0, 4.0]);
+    }
+
+    #[test]
+    fn a_fault_names_its_row() {
+        for (table, cause) in [
+            ("time,factor\n1,2\n0,3\n", "row 3: the time goes back"),
+            ("time,factor\n1,9\n", "row 2: factor is 9"),
+            ("time,follow\n1,maybe\n", "row 2: 'maybe'"),
+            ("factor\n2\n", "no column 'time'"),
+            ("time,factor\n1,\n", "automates nothing"),
+        ] {
+            let message = Automation::from_table(table.as_bytes(), &COLUMNS).err().unwrap().to_string();
+            assert!(message.contains(cause), "{message}");
+        }
+    }
+}

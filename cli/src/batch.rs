@@ -1,0 +1,71 @@
+//! One input into one file, or many into a folder on all cores.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use anyhow::{Context, Result, bail, ensure};
+
+use crate::{flags, stream};
+
+/// Whether a file is the only one, and may show its own progress.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Company {
+    Alone,
+    InBatch,
+}
+
+/// Calls `convert` with each input and its output. In a batch, one bad file does not stop the others.
+pub fn run(
+    inputs: &[PathBuf],
+    output: &Path,
+    convert: impl Fn(&Path, &Path, Company) -> Result<()> + Sync,
+) -> Result<()> {
+    let names_folder = output.is_dir() || output.to_string_lossy().ends_with(std::path::is_separator);
+    if let ([input], false) = (inputs, names_folder) {
+        return convert(input, output, Company::Alone);
+    }
+    ensure!(
+        names_folder || (output.extension().is_none() && output != Path::new("-") && !output.exists()),
+        "{}: several inputs need a folder as the last argument; name one, with / at its end",
+        output.display()
+    );
+    let outputs = outputs(inputs, output)?;
+    flags::make_folder(output)?;
+
+    let (next, failed, bar) = (AtomicUsize::new(0), AtomicUsize::new(0), stream::progress(inputs.len() as u64));
+    let work = || {
+        while let Some(index) = Some(next.fetch_add(1, Relaxed)).filter(|&index| index < inputs.len()) {
+            if let Err(error) = convert(&inputs[index], &outputs[index], Company::InBatch) {
+                bar.suspend(|| eprintln!("error: {error:#}"));
+                failed.fetch_add(1, Relaxed);
+            }
+            bar.inc(1);
+        }
+    };
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    std::thread::scope(|scope| (0..cores.min(inputs.len())).for_each(|_| drop(scope.spawn(work))));
+    let failed = failed.into_inner();
+    ensure!(failed == 0, "{failed} of {} files failed, for the reasons above; the others were written", inputs.len());
+    Ok(())
+}
+
+/// Each input's name in the folder. None may replace another's result, or a recording.
+fn outputs(inputs: &[PathBuf], folder: &Path) -> Result<Vec<PathBuf>> {
+    let recordings: Vec<PathBuf> = inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
+    let mut taken = HashMap::new();
+    let name = |input: &'_ PathBuf| {
+        let name = input.file_name().filter(|_| input != Path::new("-"));
+        let name =
+            name.with_context(|| format!("{}: it has no name to give its result; name a file", input.display()))?;
+        let output = folder.join(name).with_extension("wav");
+        if let Some(other) = taken.insert(output.to_string_lossy().to_lowercase(), input.clone()) {
+            bail!("{} and {} would both become {}; rename one", other.display(), input.display(), output.display());
+        }
+        if output.canonicalize().is_ok_and(|output| recordings.contains(&output)) {
+            bail!("{} is one of the inputs, and would be replaced; choose another folder", output.display());
+        }
+        Ok(output)
+    };
+    inputs.iter().map(name).collect()
+}

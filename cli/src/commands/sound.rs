@@ -1,0 +1,138 @@
+//! The commands that write sound. Each is the plugin's whole chain, with the stages that it lacks switched off.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use clap::{Arg, ArgMatches, Command, value_parser};
+use earspan_design::Preset;
+use earspan_dsp::{Control, Settings};
+
+use super::examples;
+use crate::audio::{Depth, Format, Reader, Writer};
+use crate::automation::Automation;
+use crate::batch::{self, Company};
+use crate::flags::{self, Named};
+use crate::stream::{Stream, file_progress};
+
+/// The controls that a command's flags set, and its automation tables move.
+fn controls(command: &str) -> Vec<Named> {
+    let own: Vec<Named> = match command {
+        "expand" => flags::EXPAND.to_vec(),
+        _ => Control::ALL.iter().filter(|&&it| it != Control::Mix).map(|&it| (it.spec().id, it)).collect(),
+    };
+    [&own[..], &flags::OUTPUT].concat()
+}
+
+pub fn interfaces() -> Vec<Command> {
+    let expand = Command::new("expand")
+        .about("Spread the sources of a dummy-head or stereo recording apart")
+        .args(flags::EXPAND.map(flags::control))
+        .args(flags::band_and_warp())
+        .args(flags::recording())
+        .after_help(examples(&[
+            "earspan expand meeting.wav wider.wav --factor 3 --sector 40",
+            "earspan expand pair.flac wider.wav --spacing 0.17 --automation moves.csv",
+            "earspan expand takes/*.wav wider/",
+        ]));
+    let render = Command::new("render")
+        .about("Run the plugin's whole chain, as a preset describes it")
+        .arg(flags::file("preset", "FILE.csv", "A preset, as the plugin saves it").required(true))
+        .after_help(examples(&["earspan render stimuli/*.wav processed/ --preset found-in-the-daw.csv"]));
+    [expand, render].map(with_files).into()
+}
+
+fn with_files(command: Command) -> Command {
+    let path = |name: &'static str| Arg::new(name).required(true).value_parser(value_parser!(PathBuf));
+    let automation = "Settings over time: a time column in seconds, and columns named like the flags";
+    let bits = Arg::new("bits").long("bits").value_name("BITS").value_parser(["16", "24", "32"]).default_value("32");
+    let [mix, gain] = flags::OUTPUT.map(flags::control);
+    let output = [
+        mix,
+        gain,
+        flags::switch("tail", "Let the filters ring out past the input's end"),
+        bits.help("Dithered integers, or 32-bit float"),
+    ];
+    command
+        .arg(path("IN").num_args(1..).help("WAV, FLAC, AIFF, CAF, MP3 or Ogg Vorbis; - is standard input"))
+        .arg(path("OUT").help("A WAV file, a folder for several inputs, or - for standard output"))
+        .arg(flags::file("automation", "FILE.csv", automation))
+        .args(output.map(|flag| flag.help_heading("Output")))
+}
+
+pub fn run(command: &str, matches: &ArgMatches) -> Result<()> {
+    let controls = controls(command);
+    let automation = match flags::value::<PathBuf>(matches, "automation") {
+        Some(path) => flags::table(path, |bytes| Automation::from_table(bytes, &controls))?,
+        None => Automation::default(),
+    };
+    let mut preset = match flags::value::<PathBuf>(matches, "preset") {
+        Some(path) => Preset::open(path).map_err(|error| flags::about(path, &error))?,
+        None => Preset::new(flags::setup(matches)?, Settings::default()),
+    };
+    preset.settings = flags::settings(matches, &controls, preset.settings);
+    ensure!(
+        preset.setup.warp.is_none() || !flags::EXPAND.iter().any(|&(_, control)| automation.moves(control)),
+        "--automation moves factor, sector or centre, which the warp curve replaces; leave out one or the other"
+    );
+    let depth = match flags::value::<String>(matches, "bits").map(String::as_str) {
+        Some("16") => Depth::Int16,
+        Some("24") => Depth::Int24,
+        _ => Depth::Float32,
+    };
+    let job = Job { command, preset, automation, depth, ring_out: matches.get_flag("tail") };
+    let inputs: Vec<PathBuf> = matches.get_many("IN").into_iter().flatten().cloned().collect();
+    let output = matches.get_one::<PathBuf>("OUT").expect("it is required");
+    batch::run(&inputs, output, |input, output, company| job.convert(input, output, company))
+}
+
+struct Job<'a> {
+    command: &'a str,
+    preset: Preset,
+    automation: Automation,
+    depth: Depth,
+    ring_out: bool,
+}
+
+impl Job<'_> {
+    fn convert(&self, input: &Path, output: &Path, company: Company) -> Result<()> {
+        let mut reader = Reader::open(input)?;
+        let (rate_hz, frames, sources) = (reader.rate_hz(), reader.frames(), reader.channels());
+        let (mut setup, settings) = (self.preset.setup.clone(), self.preset.settings);
+        let [lowest, highest] = self.automation.span(settings);
+        let is_one_source = lowest.is_on(Control::Place) || (sources == 1 && highest.is_on(Control::Place));
+        let fitted = if is_one_source { Ok(()) } else { flags::fit_channels(&mut setup, sources) };
+        let stream = fitted.and_then(|()| Stream::new(&setup, settings, &self.automation, rate_hz));
+        let mut stream = stream.with_context(|| input.display().to_string())?;
+
+        let comment = self.provenance(&Preset::new(setup, settings));
+        let time_reference = reader.time_reference();
+        let format = Format { rate_hz, channels: 2, depth: self.depth, frames, time_reference, comment };
+        let mut writer = Writer::create(output, format)?;
+        let bar = file_progress(frames.filter(|_| company == Company::Alone), rate_hz);
+        let mut channels = vec![Vec::new(); sources];
+        while let count @ 1.. = reader.read(&mut channels)? {
+            writer.write(&stream.play(&mut channels))?;
+            channels.resize(sources, Vec::new());
+            bar.inc(count as u64);
+        }
+        writer.write(&stream.play(&mut stream.ending(self.ring_out)))?;
+        let clipped = writer.finish()?;
+        drop(bar);
+        if let Some(warning) = reader.warning() {
+            eprintln!("warning: {warning}");
+        }
+        if clipped > 0 {
+            eprintln!("warning: {}: {clipped} samples clipped; lower --gain, or use --bits 32", output.display());
+        }
+        Ok(())
+    }
+
+    /// What made a file, for its metadata.
+    fn provenance(&self, preset: &Preset) -> String {
+        let mut parts = vec![format!("earspan {} {}", env!("CARGO_PKG_VERSION"), self.command)];
+        parts.extend(preset.summary());
+        let automated = Control::ALL.iter().filter(|&&control| self.automation.moves(control));
+        parts.extend(automated.map(|control| format!("automated={}", control.spec().id)));
+        parts.join("; ")
+    }
+}

@@ -1,0 +1,147 @@
+//! The flags that several commands share, and the setup that they describe.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail};
+use clap::{Arg, ArgAction, ArgMatches, value_parser};
+use earspan_design::internal::{BAND_HZ, DEFAULT_BAND_HZ, MAX_TABLE_BYTES, SPACING_M, read_file};
+use earspan_design::{Head, Microphones, Setup, WarpCurve};
+use earspan_dsp::{Control, Settings, Unit};
+
+/// A control under the name that a command and its automation tables give it.
+pub type Named = (&'static str, Control);
+
+pub const EXPAND: [Named; 3] = [("factor", Control::Factor), ("sector", Control::Sector), ("centre", Control::Centre)];
+pub const OUTPUT: [Named; 2] = [("mix", Control::Mix), ("gain", Control::Output)];
+
+pub fn switch(name: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).action(ArgAction::SetTrue).help(help)
+}
+
+pub fn file(name: &'static str, kind: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).value_name(kind).value_parser(value_parser!(PathBuf)).help(help)
+}
+
+/// A flag that takes a number within a range, which its help names.
+pub fn number(name: &'static str, unit: &'static str, [min, max]: [f32; 2], help: &str) -> Arg {
+    let parse = move |text: &str| match text.parse::<f32>() {
+        Ok(value) if (min..=max).contains(&value) => Ok(value),
+        _ => Err(format!("choose a number from {min} to {max}")),
+    };
+    let flag = Arg::new(name).long(name).value_name(unit).allow_negative_numbers(true);
+    flag.value_parser(parse).help(format!("{help} ({min} to {max})"))
+}
+
+/// The flag for a control, from the control's own definition.
+pub fn control((name, control): Named) -> Arg {
+    let spec = control.spec();
+    let (unit, sign) = match spec.unit {
+        Unit::Switch => return switch(name, spec.help),
+        Unit::Azimuth => ("DEGREES", "; positive is left"),
+        Unit::Degrees => ("DEGREES", ""),
+        Unit::Decibels => ("DB", ""),
+        Unit::Percent => ("PERCENT", ""),
+        _ => ("NUMBER", ""),
+    };
+    let flag = number(name, unit, [spec.min, spec.max], &format!("{}{sign}", spec.help));
+    match control {
+        Control::MoveTo => flag,
+        Control::Centre => flag.default_value(spec.default.to_string()).visible_alias("center"),
+        _ => flag.default_value(spec.default.to_string()),
+    }
+}
+
+/// The value of a flag that this command may or may not have.
+pub fn value<'a, T: Clone + Send + Sync + 'static>(matches: &'a ArgMatches, name: &str) -> Option<&'a T> {
+    matches.try_get_one(name).ok().flatten()
+}
+
+/// Whether the user gave a flag, as opposed to leaving it at its default.
+pub fn given(matches: &ArgMatches, name: &str) -> bool {
+    matches.try_contains_id(name).is_ok() && matches.value_source(name) == Some(clap::parser::ValueSource::CommandLine)
+}
+
+/// These settings, changed by whichever of the controls' flags were given.
+pub fn settings(matches: &ArgMatches, controls: &[Named], mut settings: Settings) -> Settings {
+    for &(name, control) in controls.iter().filter(|(name, _)| given(matches, name)) {
+        settings.set(control, value(matches, name).copied().unwrap_or(1.0));
+    }
+    settings
+}
+
+pub fn head() -> Arg {
+    file("head", "FILE.sofa", "The head, as a SOFA file [default: the built-in MIT KEMAR]")
+}
+
+pub fn recording() -> [Arg; 3] {
+    let spacing = "Omnidirectional microphones on a line, this far apart, channel 0 leftmost";
+    let mics = "Omnidirectional microphones at the columns x (forward) and y (left), in metres";
+    [
+        head(),
+        number("spacing", "METRES", SPACING_M, spacing).conflicts_with_all(["head", "mics"]),
+        file("mics", "FILE.csv", mics),
+    ]
+    .map(|flag| flag.help_heading("What was recorded"))
+}
+
+pub fn band_and_warp() -> [Arg; 2] {
+    let warp = "A curve in place of factor, sector and centre: the columns from, to and optionally weight";
+    [
+        number("band", "HZ", BAND_HZ, "Delays are moved below this").default_value(DEFAULT_BAND_HZ.to_string()),
+        file("warp", "FILE.csv", warp).conflicts_with_all(EXPAND.map(|(name, _)| name)),
+    ]
+}
+
+/// Parses a table, and names its file in any error.
+pub fn table<T>(path: &Path, parse: impl FnOnce(&[u8]) -> Result<T, earspan_design::Error>) -> Result<T> {
+    read_file(path, MAX_TABLE_BYTES).and_then(|bytes| parse(&bytes)).map_err(|error| about(path, &error))
+}
+
+pub fn about(path: &Path, error: &earspan_design::Error) -> anyhow::Error {
+    anyhow::anyhow!("{}: {error}", path.display())
+}
+
+/// The setup that the flags describe. A line of microphones is a pair until [`fit_channels`] has seen the sound.
+pub fn setup(matches: &ArgMatches) -> Result<Setup> {
+    let mut setup = Setup::default();
+    if let Some(path) = value::<PathBuf>(matches, "head") {
+        setup.head = Head::open(path).map_err(|error| about(path, &error))?;
+    }
+    if let Some(&spacing_m) = value(matches, "spacing") {
+        setup.microphones = Microphones::Line { spacing_m, count: 2 };
+    }
+    if let Some(path) = value::<PathBuf>(matches, "mics") {
+        setup.microphones = table(path, Microphones::from_table)?;
+    }
+    if let Some(path) = value::<PathBuf>(matches, "warp") {
+        setup.warp = Some(table(path, WarpCurve::from_table)?);
+    }
+    setup.band_hz = value(matches, "band").copied().unwrap_or(setup.band_hz);
+    Ok(setup)
+}
+
+/// Lets a line have as many microphones as the sound has channels, and refuses any other mismatch.
+pub fn fit_channels(setup: &mut Setup, channels: usize) -> Result<()> {
+    match &mut setup.microphones {
+        _ if channels == 1 => bail!("it is mono, so it holds no directions; give it one with `earspan place`"),
+        Microphones::Line { count, .. } => *count = channels,
+        Microphones::Ears if channels != 2 => {
+            bail!("it has {channels} channels, and a head has two; describe the microphones with --spacing or --mics")
+        }
+        microphones if microphones.count() != channels => {
+            bail!("it has {channels} channels for {} microphones; list one for each channel", microphones.count())
+        }
+        _ => {}
+    }
+    Ok(())
+}
+
+/// The optional folder that a command writes into.
+pub fn folder(default: &'static str) -> Arg {
+    Arg::new("DIR").value_parser(value_parser!(PathBuf)).default_value(default).help("The folder to write into")
+}
+
+pub fn make_folder(folder: &Path) -> Result<()> {
+    std::fs::create_dir_all(folder)
+        .with_context(|| format!("{}: cannot make this folder; choose another", folder.display()))
+}

@@ -1,0 +1,5 @@
+//! The `earspan` command.
+
+fn main() -> std::process::ExitCode {
+    earspan::main()
+}
