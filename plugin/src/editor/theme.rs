@@ -1,0 +1,54 @@
+//! The editor's colours and type. The stages' colours are Okabe and Ito's, which colour-blind users can tell apart.
+
+use egui::{Color32, CornerRadius, FontId, Stroke, Style, TextStyle, Visuals, vec2};
+
+pub const BACKGROUND: Color32 = Color32::from_rgb(16, 18, 23);
+pub const CARD: Color32 = Color32::from_rgb(26, 29, 37);
+pub const WELL: Color32 = Color32::from_rgb(8, 9, 13);
+pub const RAISED: Color32 = Color32::from_rgb(43, 48, 60);
+pub const GRID: Color32 = Color32::from_rgba_premultiplied(24, 25, 28, 28);
+pub const TEXT: Color32 = Color32::from_rgb(228, 231, 238);
+pub const MUTED: Color32 = Color32::from_rgb(150, 158, 174);
+pub const IDLE: Color32 = Color32::from_rgb(92, 99, 114);
+
+pub const EXPAND: Color32 = Color32::from_rgb(86, 180, 233);
+pub const FOCUS: Color32 = Color32::from_rgb(240, 228, 66);
+pub const PLACE: Color32 = Color32::from_rgb(30, 200, 150);
+pub const WARNING: Color32 = Color32::from_rgb(240, 120, 50);
+
+pub fn small() -> FontId {
+    FontId::proportional(11.5)
+}
+
+pub fn body() -> FontId {
+    FontId::proportional(13.5)
+}
+
+pub fn style() -> Style {
+    let mut style = Style { visuals: Visuals::dark(), ..Style::default() };
+    style.text_styles.extend([
+        (TextStyle::Small, small()),
+        (TextStyle::Body, body()),
+        (TextStyle::Button, body()),
+        (TextStyle::Heading, FontId::proportional(20.0)),
+    ]);
+    (style.spacing.item_spacing, style.spacing.button_padding) = (vec2(8.0, 6.0), vec2(10.0, 4.0));
+    style.interaction.selectable_labels = false;
+
+    let visuals = &mut style.visuals;
+    (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (BACKGROUND, CARD, WELL);
+    (visuals.selection.bg_fill, visuals.selection.stroke) = (Color32::from_rgb(38, 78, 106), Stroke::new(1.0, TEXT));
+    visuals.weak_text_color = Some(MUTED);
+    let widgets = &mut visuals.widgets;
+    (widgets.inactive.weak_bg_fill, widgets.inactive.bg_fill) = (RAISED, RAISED);
+    (widgets.hovered.weak_bg_fill, widgets.noninteractive.bg_stroke.color) = (Color32::from_rgb(58, 64, 80), RAISED);
+    for state in [&mut widgets.noninteractive, &mut widgets.inactive, &mut widgets.hovered, &mut widgets.active] {
+        (state.fg_stroke.color, state.corner_radius) = (TEXT, CornerRadius::same(4));
+    }
+    style
+}
+
+/// The frame around a group of controls or a plot.
+pub fn card() -> egui::Frame {
+    egui::Frame::new().fill(CARD).corner_radius(6).inner_margin(10)
+}

@@ -1,0 +1,167 @@
+//! The editor's window in the host. Each opening makes a new view, at the size that the state holds.
+
+use std::error::Error;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use atomic_float::AtomicF64;
+use earspan_dsp::{Control, Settings};
+use nice_plug::context::gui::GuiContext;
+use nice_plug::editor::dpi::{LogicalSize, NativeSize};
+use nice_plug::editor::{HostMethods, SpawnedEditor};
+use nice_plug::prelude::*;
+use nice_plug_egui::resizable_window::ResizableWindow;
+use nice_plug_egui::{
+    EguiEditorHandle, EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp, RepaintNotifier, baseview,
+    create_egui_editor,
+};
+
+use super::View;
+use super::gestures::{Host, Step};
+use crate::Earspan;
+use crate::parameters::{Parameter, Parameters};
+use crate::worker::Jobs;
+
+/// The window's size in points, which a HiDPI screen scales.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct WindowSize(pub [f32; 2]);
+
+impl WindowSize {
+    const LEAST: [f32; 2] = [1000.0, 640.0];
+    const MOST: f32 = 8192.0;
+
+    fn new(size: [f32; 2]) -> Self {
+        Self([0, 1].map(|axis| size[axis].round().clamp(Self::LEAST[axis], Self::MOST)))
+    }
+
+    pub fn parse(text: &str) -> Option<Self> {
+        let (width, height) = text.split_once('x')?;
+        Some(Self::new([width.parse::<u16>().ok()?, height.parse().ok()?].map(f32::from)))
+    }
+}
+
+impl Default for WindowSize {
+    fn default() -> Self {
+        Self([1160.0, 760.0])
+    }
+}
+
+impl std::fmt::Display for WindowSize {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "{}x{}", self.0[0], self.0[1])
+    }
+}
+
+/// What the host opens. It outlives each window.
+pub struct Window {
+    parameters: Arc<Parameters>,
+    jobs: Jobs,
+    /// The pixels to a point, as the last window had them.
+    scale: Arc<AtomicF64>,
+}
+
+impl Window {
+    pub(crate) fn new(plugin: &Earspan) -> Self {
+        Self {
+            parameters: plugin.parameters.clone(),
+            jobs: plugin.worker.jobs.clone(),
+            scale: Arc::new(AtomicF64::new(1.0)),
+        }
+    }
+
+    fn logical_size(&self) -> LogicalSize<f32> {
+        self.parameters.window.load().0.into()
+    }
+}
+
+impl Editor for Window {
+    type Handle = EguiEditorHandle;
+
+    fn spawn(
+        &self,
+        parent: Option<ParentWindowHandle>,
+        wait_for_parent: bool,
+        fallback_scale: Option<f64>,
+        context: GuiContext,
+        host: Option<HostMethods>,
+    ) -> Result<SpawnedEditor<EguiEditorHandle>, Box<dyn Error>> {
+        let app = App {
+            view: View::new(self.parameters.rig.clone(), self.jobs.clone()),
+            daw: Daw { parameters: self.parameters.clone(), context: context.clone() },
+            scale: self.scale.clone(),
+        };
+        let state = EguiEditorState::from_size(self.logical_size(), 1.0);
+        let settings = EguiNiceSettings::new().with_tile(Earspan::NAME).with_resize_hint(self.resize_hint());
+        let editor = create_egui_editor(state, RepaintNotifier::new(), settings, app).ok_or("egui could not start")?;
+        editor.spawn(parent, wait_for_parent, fallback_scale, context, host)
+    }
+
+    fn size(&self) -> NativeSize<u32> {
+        NativeSize::from_size(self.logical_size().into(), self.scale.load(Relaxed))
+    }
+
+    fn resize_hint(&self) -> ResizeHint {
+        ResizeHint::resizable().with_min_logical_size(WindowSize::LEAST.into())
+    }
+
+    #[allow(unsafe_code)]
+    unsafe fn assume_standalone_in_process(&self) {
+        // SAFETY: the caller promises what baseview asks for: that this process is ours alone.
+        unsafe { baseview::assume_standalone_in_process() }
+    }
+}
+
+struct Daw {
+    parameters: Arc<Parameters>,
+    context: GuiContext,
+}
+
+impl Host for Daw {
+    fn settings(&self) -> Settings {
+        self.parameters.settings()
+    }
+
+    fn send(&mut self, control: Control, step: Step) {
+        fn send(setter: &ParamSetter<'_>, parameter: &impl Param, control: Control, step: Step) {
+            let spec = control.spec();
+            match step {
+                Step::Begin => setter.begin_set_parameter(parameter),
+                Step::Set(value) => {
+                    setter.set_parameter_normalized(parameter, (value - spec.min) / (spec.max - spec.min))
+                }
+                Step::End => setter.end_set_parameter(parameter),
+            }
+        }
+        match self.parameters.get(control) {
+            Parameter::Number(number) => send(&self.context.param_setter(), number, control, step),
+            Parameter::Switch(switch) => send(&self.context.param_setter(), switch, control, step),
+        }
+    }
+}
+
+struct App {
+    view: View,
+    daw: Daw,
+    scale: Arc<AtomicF64>,
+}
+
+impl NiceEguiApp for App {
+    fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        let window = ResizableWindow::new("earspan").min_size(WindowSize::LEAST.into());
+        window.show(ui, |ui| self.view.show(ui, &mut self.daw));
+        // The host keeps its transport keys unless a control has the keyboard.
+        let has_keyboard = ui.memory(|memory| memory.focused().is_some());
+        frame.set_key_capture(if has_keyboard { KeyCapture::CaptureAll } else { KeyCapture::IgnoreAll });
+    }
+
+    fn resized(&mut self, size: baseview::WindowSize) {
+        self.scale.store(size.scale_factor, Relaxed);
+        self.daw.parameters.window.store(WindowSize::new([size.logical.width as f32, size.logical.height as f32]));
+    }
+}
+
+impl Drop for App {
+    fn drop(&mut self) {
+        self.view.gestures.release_all(&mut self.daw);
+    }
+}

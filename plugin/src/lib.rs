@@ -1,0 +1,26 @@
+//! Earspan as a VST3 and CLAP plugin: parameters, state, a worker and an editor around `earspan-dsp`'s engine.
+//!
+//! Hosts load it from the bundles that `cargo xtask bundle earspan-plugin --release` makes. Its interface is the
+//! plugin ids, the parameter ids and the saved state:
+//!
+//! ```
+//! use nice_plug::prelude::*;
+//!
+//! let parameters = earspan_plugin::Earspan::default().params().param_map();
+//! assert_eq!(parameters[0].0, "factor");
+//! ```
+
+mod editor;
+mod parameters;
+mod processor;
+mod rig;
+mod units;
+mod worker;
+
+pub use processor::Earspan;
+
+#[allow(missing_docs, unsafe_code, reason = "the macros define the entry points that hosts call")]
+mod entry {
+    nice_plug::nice_export_clap!(crate::Earspan);
+    nice_plug::nice_export_vst3!(crate::Earspan);
+}

@@ -1,0 +1,107 @@
+//! The host's parameters, made from the engine's controls, and the rest of the saved state.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crossbeam_utils::atomic::AtomicCell;
+use earspan_dsp::{Control, Settings, Unit};
+use nice_plug::prelude::*;
+
+use crate::editor::WindowSize;
+use crate::rig::Rig;
+use crate::units;
+
+/// The state's fields. The setup is a preset's table, which carries its format's version.
+const SETUP_FIELD: &str = "setup";
+const WINDOW_FIELD: &str = "window";
+
+pub enum Parameter {
+    Number(FloatParam),
+    Switch(BoolParam),
+}
+
+impl Parameter {
+    fn new(control: Control) -> Self {
+        let spec = control.spec();
+        if spec.unit == Unit::Switch {
+            let switch = BoolParam::new(spec.name, false);
+            return Self::Switch(if control == Control::Bypass { switch.make_bypass() } else { switch });
+        }
+        // No smoother: the engine ramps every value itself, as it does for the command.
+        let number = FloatParam::new(spec.name, spec.default, FloatRange::Linear { min: spec.min, max: spec.max });
+        Self::Number(
+            number
+                .with_value_to_string(Arc::new(|value| units::show(spec.unit, value)))
+                .with_string_to_value(Arc::new(|text| units::parse(spec.unit, text))),
+        )
+    }
+}
+
+pub struct Parameters {
+    controls: Box<[Parameter]>,
+    pub rig: Arc<Rig>,
+    pub window: AtomicCell<WindowSize>,
+}
+
+impl Parameters {
+    pub fn new(rig: Arc<Rig>) -> Self {
+        Self {
+            controls: Control::ALL.iter().copied().map(Parameter::new).collect(),
+            rig,
+            window: AtomicCell::default(),
+        }
+    }
+
+    pub fn get(&self, control: Control) -> &Parameter {
+        &self.controls[control as usize]
+    }
+
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        for (&control, parameter) in Control::ALL.iter().zip(&self.controls) {
+            match parameter {
+                Parameter::Number(number) => settings.set(control, number.value()),
+                Parameter::Switch(switch) => settings.set(control, switch.value().into()),
+            }
+        }
+        settings
+    }
+}
+
+fn group(control: Control) -> &'static str {
+    use Control::*;
+    match control {
+        Factor | Sector | Centre | Follow => "Expand",
+        Focus | FocusAzimuth | FocusWidth | FocusDepth | Move | MoveTo => "Focus",
+        Place | PlaceAzimuth | PlaceElevation => "Place",
+        _ => "Output",
+    }
+}
+
+// SAFETY: the pointers lead into a boxed slice that is never changed, so they stay valid for as long as `self` does.
+#[allow(unsafe_code)]
+unsafe impl Params for Parameters {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        let pointer = |control| match self.get(control) {
+            Parameter::Number(number) => number.as_ptr(),
+            Parameter::Switch(switch) => switch.as_ptr(),
+        };
+        Control::ALL
+            .iter()
+            .map(|&control| (control.spec().id.into(), pointer(control), group(control).into()))
+            .collect()
+    }
+
+    fn serialize_fields(&self) -> BTreeMap<String, String> {
+        [(SETUP_FIELD.into(), self.rig.save()), (WINDOW_FIELD.into(), self.window.load().to_string())].into()
+    }
+
+    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        if let Some(setup) = fields.get(SETUP_FIELD) {
+            self.rig.restore(setup);
+        }
+        if let Some(size) = fields.get(WINDOW_FIELD).and_then(|text| WindowSize::parse(text)) {
+            self.window.store(size);
+        }
+    }
+}

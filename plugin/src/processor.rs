@@ -1,0 +1,127 @@
+//! The plugin as the host sees it: its names, its layouts and its audio callback.
+
+use std::sync::Arc;
+
+use earspan_dsp::internal::mix_down;
+use nice_plug::prelude::*;
+
+use crate::editor::Window;
+use crate::parameters::Parameters;
+use crate::rig::Player;
+use crate::worker::Worker;
+
+/// The plugin.
+pub struct Earspan {
+    pub(crate) parameters: Arc<Parameters>,
+    pub(crate) worker: Worker,
+    player: Option<Player>,
+    is_mono_input: bool,
+}
+
+impl Default for Earspan {
+    fn default() -> Self {
+        let parameters = Arc::new(Parameters::new(Arc::default()));
+        Self { worker: Worker::spawn(parameters.rig.clone()), parameters, player: None, is_mono_input: false }
+    }
+}
+
+impl Earspan {
+    /// Gets ready to play, and gives the latency.
+    pub(crate) fn prepare(&mut self, rate_hz: u32, inputs: usize, outputs: usize) -> Option<usize> {
+        let rig = &self.parameters.rig;
+        self.is_mono_input = inputs == 1;
+        self.player = rig.activate(rate_hz, outputs).map_err(|error| rig.set_notice(Some(error.to_string()))).ok();
+        self.player.as_ref().map(|player| player.relay.engine().coefficients().latency())
+    }
+
+    /// Processes a block in place, and gives the length of the tail.
+    pub(crate) fn play(&mut self, channels: &mut [&mut [f32]]) -> usize {
+        let Some(player) = &mut self.player else { return 0 };
+        if self.is_mono_input {
+            mix_down(channels, 1);
+        }
+        player.exchange();
+        player.relay.process(&self.parameters.settings(), channels);
+        player.relay.engine().tail()
+    }
+}
+
+/// The wrapper drops channels if there are more inputs than outputs, so arrays have as many of each.
+const fn layout(inputs: u32, outputs: u32, name: &'static str) -> AudioIOLayout {
+    AudioIOLayout {
+        main_input_channels: NonZeroU32::new(inputs),
+        main_output_channels: NonZeroU32::new(outputs),
+        names: PortNames { layout: Some(name), ..PortNames::const_default() },
+        ..AudioIOLayout::const_default()
+    }
+}
+
+impl Plugin for Earspan {
+    const NAME: &'static str = "Earspan";
+    const VENDOR: &'static str = "Earspan";
+    const URL: &'static str = "";
+    const EMAIL: &'static str = "";
+    const VERSION: &'static str = env!("CARGO_PKG_VERSION");
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[
+        layout(2, 2, "Stereo"),
+        layout(1, 2, "Mono to stereo"),
+        layout(1, 1, "Mono, passed through"),
+        layout(4, 4, "Up to 4 microphones"),
+        layout(6, 6, "Up to 6 microphones"),
+        layout(8, 8, "Up to 8 microphones"),
+    ];
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+
+    type Editor = Window;
+    type SysExMessage = ();
+    type BackgroundTask = ();
+
+    fn params(&self) -> Arc<dyn Params> {
+        self.parameters.clone()
+    }
+
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Window> {
+        Some(Window::new(self))
+    }
+
+    fn activate(
+        &mut self,
+        layout: &AudioIOLayout,
+        config: &BufferConfig,
+        host: &mut impl ActivateContext<Self>,
+    ) -> bool {
+        let count = |channels: Option<NonZeroU32>| channels.map_or(0, |count| count.get() as usize);
+        let (inputs, outputs) = (count(layout.main_input_channels), count(layout.main_output_channels));
+        let latency = self.prepare(config.sample_rate.round() as u32, inputs, outputs);
+        latency.inspect(|&latency| host.set_latency_samples(latency as u32)).is_some()
+    }
+
+    fn reset(&mut self) {
+        if let Some(player) = &mut self.player {
+            player.relay.reset();
+        }
+    }
+
+    fn process(
+        &mut self,
+        buffer: &mut Buffer,
+        _: &mut AuxiliaryBuffers,
+        _: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
+        ProcessStatus::Tail(self.play(buffer.as_slice()) as u32)
+    }
+}
+
+impl ClapPlugin for Earspan {
+    const CLAP_ID: &'static str = "earspan.earspan";
+    const CLAP_DESCRIPTION: Option<&'static str> = Some("A zoom lens for binaural sound");
+    const CLAP_MANUAL_URL: Option<&'static str> = None;
+    const CLAP_SUPPORT_URL: Option<&'static str> = None;
+    const CLAP_FEATURES: &'static [ClapFeature] =
+        &[ClapFeature::AudioEffect, ClapFeature::Stereo, ClapFeature::Analyzer, ClapFeature::Utility];
+}
+
+impl Vst3Plugin for Earspan {
+    const VST3_CLASS_ID: [u8; 16] = *b"EarspanBinaural1";
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = &[Vst3SubCategory::Fx, Vst3SubCategory::Spatial];
+}

@@ -1,0 +1,167 @@
+//! The setup in use, and the way that engines made for it reach the audio thread.
+//!
+//! The host's main thread, the worker and the editor share [`Rig`] under a lock. The audio thread never takes that
+//! lock: it swaps a pointer to get a new engine, and returns the old one through a wait-free ring.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crossbeam_utils::atomic::AtomicCell;
+use earspan_design::{Error, Preset, Setup};
+use earspan_dsp::internal::Relay;
+use earspan_dsp::{Coefficients, Engine, Settings};
+
+type Mailbox = AtomicCell<Option<Box<Engine>>>;
+const _: () = assert!(Mailbox::is_lock_free());
+
+/// What the editor shows of the rig.
+#[derive(Clone, Default)]
+pub struct Status {
+    pub setup: Setup,
+    /// The tables for the setup, once the host has activated the plugin.
+    pub coefficients: Option<Coefficients>,
+    /// How many channels the track has.
+    pub channels: usize,
+    /// Counts the changes of the fields above.
+    pub revision: u64,
+}
+
+#[derive(Default)]
+struct State {
+    status: Status,
+    /// How many states the host has loaded. An edit that began before the last of them is dropped.
+    loads: u64,
+    /// A saved setup that could not be read. It is saved again as it came, so that opening a project loses nothing.
+    unread: Option<String>,
+    notice: Option<String>,
+    retired: Option<rtrb::Consumer<Box<Engine>>>,
+    /// Engines that the audio thread has yet to return.
+    owed: usize,
+}
+
+#[derive(Default)]
+pub struct Rig {
+    state: Mutex<State>,
+    incoming: Mailbox,
+}
+
+impl Rig {
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The status, unless it still has this revision.
+    pub fn status_since(&self, revision: Option<u64>) -> Option<Status> {
+        let state = self.state();
+        (Some(state.status.revision) != revision).then(|| state.status.clone())
+    }
+
+    /// Why the last load or edit failed, until that is dismissed.
+    pub fn notice(&self) -> Option<String> {
+        self.state().notice.clone()
+    }
+
+    pub fn set_notice(&self, notice: Option<String>) {
+        self.state().notice = notice;
+    }
+
+    /// Makes the audio thread's end. Tables that still fit are kept, since the status holds them meanwhile.
+    pub fn activate(self: &Arc<Self>, rate_hz: u32, channels: usize) -> Result<Player, Error> {
+        let mut state = self.state();
+        let coefficients = state.status.setup.design(rate_hz)?;
+        let relay = Relay::new(Box::new(Engine::new(&coefficients)));
+        let (retire, retired) = rtrb::RingBuffer::new(4);
+        self.incoming.take();
+        (state.retired, state.owed) = (Some(retired), 0);
+        (state.status.coefficients, state.status.channels) = (Some(coefficients), channels);
+        state.status.revision += 1;
+        Ok(Player { rig: self.clone(), relay, retire })
+    }
+
+    /// Changes the setup as the user asked. A failure leaves the previous one, and a notice.
+    pub fn edit(&self, change: impl FnOnce(Setup) -> Result<Setup, String>) -> bool {
+        let (setup, loads) = {
+            let state = self.state();
+            (state.status.setup.clone(), state.loads)
+        };
+        let outcome = change(setup).and_then(|setup| self.install(setup, loads).map_err(|error| error.to_string()));
+        self.set_notice(outcome.clone().err());
+        outcome.is_ok()
+    }
+
+    /// The setup, for the host to save.
+    pub fn save(&self) -> String {
+        let state = self.state();
+        state
+            .unread
+            .clone()
+            .unwrap_or_else(|| Preset::new(state.status.setup.clone(), Settings::default()).to_table_with(&[]))
+    }
+
+    /// Loads what [`Self::save`] gave. Its engine is waiting for the audio thread when this returns.
+    pub fn restore(&self, saved: &str) {
+        let loads = {
+            let mut state = self.state();
+            state.loads += 1;
+            state.loads
+        };
+        let outcome = Preset::from_table(saved.as_bytes()).and_then(|preset| self.install(preset.setup, loads));
+        let mut state = self.state();
+        state.unread = outcome.is_err().then(|| saved.into());
+        state.notice = outcome.err().map(|error| format!("The saved setup was not loaded: {error}"));
+    }
+
+    fn install(&self, setup: Setup, loads: u64) -> Result<(), Error> {
+        let rate_of = |state: &State| state.status.coefficients.as_ref().map(Coefficients::rate_hz);
+        setup.check()?;
+        loop {
+            // The design takes a while, so it runs unlocked; the host may change the rate meanwhile.
+            let rate_hz = rate_of(&self.state());
+            let coefficients = rate_hz.map(|rate_hz| setup.design(rate_hz)).transpose()?;
+            let mut state = self.state();
+            if state.loads != loads {
+                return Ok(());
+            }
+            if rate_of(&state) == rate_hz {
+                if let Some(coefficients) = coefficients.as_ref().filter(|_| setup != state.status.setup) {
+                    let unused = self.incoming.swap(Some(Box::new(Engine::new(coefficients))));
+                    state.owed += usize::from(unused.is_none());
+                }
+                (state.status.setup, state.status.coefficients, state.unread) = (setup, coefficients, None);
+                state.status.revision += 1;
+                return Ok(());
+            }
+        }
+    }
+
+    /// Drops the engines that the audio thread has finished with, and says whether more are to come.
+    pub fn sweep(&self) -> bool {
+        let mut state = self.state();
+        while state.retired.as_mut().is_some_and(|retired| retired.pop().is_ok()) {
+            state.owed = state.owed.saturating_sub(1);
+        }
+        state.owed > 0
+    }
+}
+
+/// The audio thread's end of the rig.
+pub struct Player {
+    rig: Arc<Rig>,
+    pub relay: Relay,
+    retire: rtrb::Producer<Box<Engine>>,
+}
+
+impl Player {
+    /// Returns the old engine if it has faded out, and takes a new one if there is room for it.
+    pub fn exchange(&mut self) {
+        if !self.retire.is_full()
+            && let Some(old) = self.relay.collect()
+        {
+            self.retire.push(old).ok();
+        }
+        if self.relay.is_ready()
+            && let Some(new) = self.rig.incoming.take()
+        {
+            self.relay.change_to(new);
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! The built CLAP in `clack-host`. A debug build of the plugin aborts if its audio callback allocates or frees, so
+//! every test that plays it checks that too.
+
+use std::ffi::CString;
+use std::path::Path;
+
+use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
+use clack_extensions::latency::PluginLatency;
+use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clack_extensions::state::PluginState;
+use clack_extensions::tail::{PluginTail, TailLength};
+use clack_host::events::event_types::ParamValueEvent;
+use clack_host::prelude::*;
+use clack_host::process::StartedPluginAudioProcessor;
+use earspan_dsp::Control;
+
+use crate::sound::Sound;
+
+const LARGEST_BLOCK: usize = 8192;
+
+/// A host with no extensions of its own.
+pub struct Host;
+
+impl HostHandlers for Host {
+    type Shared<'a> = ();
+    type MainThread<'a> = ();
+    type AudioProcessor<'a> = ();
+}
+
+/// A control's new value, in its own unit, at a frame.
+pub type Change = (usize, Control, f32);
+
+/// One instance of the plugin.
+pub struct Plugin {
+    processor: Option<StartedPluginAudioProcessor<Host>>,
+    /// The instance, for extensions that are not wrapped here.
+    pub instance: PluginInstance<Host>,
+    /// Each parameter's name and id.
+    pub parameters: Vec<(String, ClapId)>,
+    outputs: usize,
+}
+
+impl Plugin {
+    /// An instance from the library that Cargo built beside the running test.
+    pub fn beside_test() -> Self {
+        let name = format!("{}earspan_plugin{}", std::env::consts::DLL_PREFIX, std::env::consts::DLL_SUFFIX);
+        Self::load(&std::env::current_exe().expect("the test has a path").with_file_name(name))
+    }
+
+    /// An inactive stereo instance.
+    pub fn load(library: &Path) -> Self {
+        // SAFETY: the library is our own plugin, whose initialisers do no harm.
+        #[allow(unsafe_code)]
+        let entry = unsafe { PluginEntry::load(library) }.expect("the plugin loads");
+        let host = HostInfo::new("Earspan's tests", "Earspan", "", "1").expect("the names are plain");
+        let mut instance = PluginInstance::new(|_| (), |_| (), &entry, c"earspan.earspan", &host).expect("an instance");
+        let handle = instance.plugin_handle();
+        let (extension, mut buffer) = (handle.get_extension::<PluginParams>().expect("params"), ParamInfoBuffer::new());
+        let mut describe = |index| {
+            let info = extension.get_info(&handle, index, &mut buffer).expect("a parameter");
+            (String::from_utf8_lossy(info.name).into(), info.id)
+        };
+        let parameters = (0..extension.count(&handle)).map(&mut describe).collect();
+        Self { processor: None, instance, parameters, outputs: 2 }
+    }
+
+    /// Chooses the layout with these numbers of channels.
+    pub fn with_layout(mut self, inputs: usize, outputs: usize) -> Self {
+        let handle = self.instance.plugin_handle();
+        let extension = handle.get_extension::<PluginAudioPortsConfig>().expect("layouts");
+        let mut buffer = AudioPortsConfigBuffer::new();
+        let id = (0..extension.count(&handle)).find_map(|index| {
+            let layout = extension.get(&handle, index, &mut buffer)?;
+            let counts = [layout.main_input?, layout.main_output?].map(|port| port.channel_count as usize);
+            (counts == [inputs, outputs]).then_some(layout.id)
+        });
+        extension.select(&handle, id.expect("the plugin has this layout")).expect("the layout is accepted");
+        self.outputs = outputs;
+        self
+    }
+
+    /// Activates the plugin, again if need be, and starts processing.
+    pub fn activate(&mut self, rate_hz: u32) -> &mut Self {
+        self.deactivate();
+        let (sample_rate, max_frames_count) = (rate_hz.into(), LARGEST_BLOCK as u32);
+        let configuration = PluginAudioConfiguration { sample_rate, min_frames_count: 1, max_frames_count };
+        let stopped = self.instance.activate(|_, _| (), configuration).expect("the plugin activates");
+        self.processor = Some(stopped.start_processing().expect("the plugin starts"));
+        self
+    }
+
+    fn deactivate(&mut self) {
+        if let Some(processor) = self.processor.take() {
+            self.instance.deactivate(processor.stop_processing());
+        }
+    }
+
+    /// Clears the plugin's memory of sound.
+    pub fn reset(&mut self) {
+        self.processor.as_mut().expect("it is active").reset();
+    }
+
+    /// The reported latency, in frames.
+    pub fn latency(&mut self) -> usize {
+        let handle = self.instance.plugin_handle();
+        handle.get_extension::<PluginLatency>().expect("latency").get(&handle) as usize
+    }
+
+    /// The reported tail, in frames.
+    pub fn tail(&mut self) -> usize {
+        let handle = self.processor.as_mut().expect("it is active").plugin_handle();
+        match handle.get_extension::<PluginTail>().expect("tail").get(&handle) {
+            TailLength::Finite(frames) => frames as usize,
+            TailLength::Infinite => usize::MAX,
+        }
+    }
+
+    /// The state, as a project stores it.
+    pub fn save(&mut self) -> Vec<u8> {
+        let (handle, mut state) = (self.instance.plugin_handle(), Vec::new());
+        handle.get_extension::<PluginState>().expect("state").save(&handle, &mut state).expect("the state is saved");
+        state
+    }
+
+    /// Loads a state, and says whether the plugin took it.
+    pub fn restore(&mut self, mut state: &[u8]) -> bool {
+        let handle = self.instance.plugin_handle();
+        handle.get_extension::<PluginState>().expect("state").load(&handle, &mut state).is_ok()
+    }
+
+    /// Loads its own state back with another setup, given as the rows of a preset.
+    pub fn restore_setup(&mut self, table: &str) {
+        let state = with_field(&self.save(), "setup", table);
+        assert!(self.restore(&state));
+    }
+
+    fn id(&self, control: Control) -> ClapId {
+        self.parameters.iter().find(|(name, _)| name == control.spec().name).expect("the plugin has this parameter").1
+    }
+
+    /// The value, in the control's own unit, that the plugin makes of a typed text.
+    pub fn parse(&mut self, control: Control, text: &str) -> Option<f32> {
+        let (id, handle, spec) = (self.id(control), self.instance.plugin_handle(), control.spec());
+        let share = handle.get_extension::<PluginParams>()?.text_to_value(&handle, id, &CString::new(text).ok()?)?;
+        Some(spec.min + share as f32 * (spec.max - spec.min))
+    }
+
+    /// Plays a sound in blocks of the given sizes, over and over, with changes in order of time. The latency stays in.
+    pub fn play(&mut self, sound: &Sound, blocks: &[usize], changes: &[Change]) -> Sound {
+        let (mut input, mut output) = (sound.clone(), vec![vec![0.0; sound[0].len()]; self.outputs]);
+        let (mut input_ports, mut output_ports) = (AudioPorts::with_capacity(8, 1), AudioPorts::with_capacity(8, 1));
+        let (mut blocks, mut changes, mut start) = (blocks.iter().cycle(), changes.iter().peekable(), 0);
+        while start < sound[0].len() {
+            let span = start..sound[0].len().min(start + blocks.next().expect("a block size"));
+            let mut events = EventBuffer::new();
+            while let Some(&(frame, control, value)) = changes.next_if(|change| change.0 < span.end) {
+                let spec = control.spec();
+                let (time, share) = ((frame - start) as u32, f64::from((value - spec.min) / (spec.max - spec.min)));
+                events.push(&ParamValueEvent::new(time, self.id(control), Pckn::match_all(), share));
+            }
+            let channels = input.iter_mut().map(|channel| InputChannel::variable(&mut channel[span.clone()]));
+            let inputs = [AudioPortBuffer { latency: 0, channels: AudioPortBufferType::f32_input_only(channels) }];
+            let channels = output.iter_mut().map(|channel| &mut channel[span.clone()]);
+            let outputs = [AudioPortBuffer { latency: 0, channels: AudioPortBufferType::f32_output_only(channels) }];
+            let (inputs, mut outputs) =
+                (input_ports.with_input_buffers(inputs), output_ports.with_output_buffers(outputs));
+            let processor = self.processor.as_mut().expect("it is active");
+            processor
+                .process(&inputs, &mut outputs, &events.as_input(), &mut OutputEvents::void(), None, None)
+                .expect("the block is processed");
+            start = span.end;
+        }
+        output
+    }
+
+    /// As [`Self::play`], with the latency taken out as a DAW's bounce has it.
+    pub fn bounce(&mut self, sound: &Sound, blocks: &[usize], changes: &[Change]) -> Sound {
+        let latency = self.latency();
+        let padded = sound.iter().map(|channel| [channel.clone(), vec![0.0; latency]].concat()).collect();
+        self.play(&padded, blocks, changes).into_iter().map(|channel| channel[latency..].to_vec()).collect()
+    }
+}
+
+impl Drop for Plugin {
+    fn drop(&mut self) {
+        self.deactivate();
+    }
+}
+
+/// A CLAP state is its length in eight bytes, and then JSON.
+pub fn state_json(state: &[u8]) -> serde_json::Value {
+    serde_json::from_slice(&state[8..]).expect("the state is JSON")
+}
+
+/// A state with one of its fields replaced.
+pub fn with_field(state: &[u8], name: &str, value: &str) -> Vec<u8> {
+    let mut json = state_json(state);
+    json["fields"][name] = value.into();
+    let text = json.to_string();
+    [&(text.len() as u64).to_le_bytes(), text.as_bytes()].concat()
+}

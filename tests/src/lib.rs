@@ -1,0 +1,5 @@
+//! What the tests across crates share with each other and with `xtask`: scenes, measures, the command and a host.
+
+pub mod command;
+pub mod host;
+pub mod sound;

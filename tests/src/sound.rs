@@ -1,0 +1,94 @@
+//! Scenes with known answers, and plain measures of the results. Scenes use the built-in head's stored responses and a
+//! direct convolution, so they owe nothing to the engine.
+
+use earspan_assets::VOICE_RATE_HZ;
+use earspan_design::Head;
+use earspan_design::internal::{Resampler, measurements};
+use earspan_dsp::internal::{Direction, Isa, add_weighted};
+
+/// The built-in head's own rate.
+pub const RATE_HZ: u32 = 44_100;
+/// One second at that rate.
+pub const SECOND: usize = RATE_HZ as usize;
+
+/// Samples, by channel.
+pub type Sound = Vec<Vec<f32>>;
+
+/// White noise that is the same for the same seed.
+pub fn noise(seed: u64, frames: usize) -> Vec<f32> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    (0..frames).map(|_| 0.2 * (random.f32() - 0.5)).collect()
+}
+
+/// A sine that starts `lead_seconds` early.
+pub fn tone(hertz: f64, lead_seconds: f64, frames: usize) -> Vec<f32> {
+    let phase = |frame: usize| std::f64::consts::TAU * hertz * (frame as f64 / f64::from(RATE_HZ) + lead_seconds);
+    (0..frames).map(|frame| 0.2 * phase(frame).sin() as f32).collect()
+}
+
+/// One of three talkers, repeated to a length, at an RMS of 0.03.
+pub fn talker(number: usize, frames: usize) -> Vec<f32> {
+    let speech: Vec<f32> = earspan_assets::voices()[number].iter().copied().cycle().take(frames).collect();
+    let speech = Resampler::new(VOICE_RATE_HZ, RATE_HZ, frames).apply(&speech);
+    let gain = 0.03 / (energy([&speech]) / frames as f64).sqrt() as f32;
+    speech.iter().map(|sample| gain * sample).collect()
+}
+
+/// A signal through an FIR filter, cut to its own length.
+pub fn convolve(signal: &[f32], response: &[f32]) -> Vec<f32> {
+    let (reversed, mut out) = (response.iter().rev().copied().collect::<Vec<_>>(), vec![0.0; signal.len()]);
+    add_weighted(Isa::best(), &mut out, &reversed, &[&vec![0.0; response.len() - 1], signal].concat(), 1);
+    out
+}
+
+/// A source as the built-in head hears it from a direction that it was measured at.
+pub fn heard(source: &[f32], azimuth: f32, elevation: f32) -> Sound {
+    let (head, wanted) = (Head::kemar(), Direction::from_degrees(azimuth, elevation));
+    let measured = measurements(&head).into_iter().find(|measured| measured.direction.angle_to(wanted) < 0.1);
+    measured.expect("the head was measured there").ears.map(|response| convolve(source, response)).into()
+}
+
+/// Talkers at these azimuths, each as the built-in head hears it alone.
+pub fn talkers(azimuths: &[f32], frames: usize) -> Vec<Sound> {
+    azimuths.iter().enumerate().map(|(number, &azimuth)| heard(&talker(number, frames), azimuth, 0.0)).collect()
+}
+
+/// The sum of sounds of one shape.
+pub fn mix(sounds: &[Sound]) -> Sound {
+    let sample = |channel: usize, frame: usize| sounds.iter().map(|sound| sound[channel][frame]).sum();
+    (0..sounds[0].len()).map(|channel| (0..sounds[0][0].len()).map(|frame| sample(channel, frame)).collect()).collect()
+}
+
+/// Some of a sound's frames.
+pub fn part(sound: &Sound, frames: std::ops::Range<usize>) -> Sound {
+    sound.iter().map(|channel| channel[frames.clone()].to_vec()).collect()
+}
+
+/// The sum of the squares of all samples.
+pub fn energy<'a>(channels: impl IntoIterator<Item = &'a Vec<f32>>) -> f64 {
+    channels.into_iter().flatten().map(|&sample| f64::from(sample).powi(2)).sum()
+}
+
+/// A power ratio in decibels, no lower than −300.
+pub fn decibels(ratio: f64) -> f64 {
+    if ratio < 1e-30 { -300.0 } else { 10.0 * ratio.log10() }
+}
+
+/// The power of the difference against that of the reference.
+pub fn error_db(reference: &Sound, estimate: &Sound) -> f64 {
+    assert_eq!((reference.len(), reference[0].len()), (estimate.len(), estimate[0].len()), "the shapes differ");
+    let pairs = reference.iter().flatten().zip(estimate.iter().flatten());
+    decibels(pairs.map(|(wanted, got)| f64::from(got - wanted).powi(2)).sum::<f64>() / energy(reference))
+}
+
+/// The most that [`click_db`] may be when a control jumps across its whole range. A hard switch is near 0 dB.
+pub const SMOOTH_DB: f64 = -55.0;
+
+/// The largest click in a processed tone, against the tone's amplitude of 0.2. Two passes of the filter that cancels
+/// the tone leave only what is not a slow change of its level and phase.
+pub fn click_db(sound: &Sound, hertz: f64) -> f64 {
+    let cosine = (std::f64::consts::TAU * hertz / f64::from(RATE_HZ)).cos();
+    let notch = |samples: Vec<f64>| samples.windows(3).map(|it| it[0] - 2.0 * cosine * it[1] + it[2]).collect();
+    let left_over = |channel: &Vec<f32>| -> Vec<f64> { notch(notch(channel.iter().map(|&it| it.into()).collect())) };
+    decibels(sound.iter().flat_map(left_over).map(|sample| (sample / 0.2).powi(2)).fold(0.0, f64::max))
+}

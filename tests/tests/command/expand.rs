@@ -1,0 +1,74 @@
+//! `expand`, `design` and `demo`.
+
+use earspan_design::internal::measure_itd_us;
+use earspan_tests::command::read_wav;
+use earspan_tests::sound::*;
+
+use crate::desk;
+
+pub fn itd_us(sound: &Sound) -> f32 {
+    measure_itd_us([&sound[0], &sound[1]], RATE_HZ)
+}
+
+#[test]
+fn a_source_at_15_degrees_gets_the_heads_delay_at_30() {
+    let [near, far] = [15.0, 30.0].map(|azimuth| heard(&noise(1, SECOND), azimuth, 0.0));
+    let ratio = itd_us(&desk().process("expand", &near)) / itd_us(&far);
+    assert!((0.9..1.1).contains(&ratio), "{ratio}");
+}
+
+#[test]
+fn mix_and_gain_blend_in_time() {
+    let (desk, sound) = (desk(), mix(&talkers(&[-15.0, 30.0], SECOND)));
+    let sum = mix(&[sound.clone(), desk.process("expand", &sound)]);
+    assert!(error_db(&sum, &desk.process("expand --mix 50 --gain 6.0206", &sound)) < -100.0);
+}
+
+#[test]
+fn a_jump_of_any_control_does_not_click() {
+    let (desk, sound) = (desk(), heard(&tone(500.0, 0.0, SECOND), 20.0, 0.0));
+    for (column, from, to) in [("factor", 0.5, 4.0), ("center", -60.0, 60.0), ("mix", 0.0, 100.0), ("gain", -24.0, 0.0)]
+    {
+        desk.put("jump.csv", format!("time,{column}\n0.5,{from}\n0.5,{to}"));
+        let click = click_db(&part(&desk.process("expand --automation jump.csv", &sound), 4000..40_000), 500.0);
+        assert!(click < SMOOTH_DB, "{column}: {click}");
+    }
+}
+
+#[test]
+fn exported_filters_do_what_expand_does_in_a_plain_convolver() {
+    let (desk, sound) = (desk(), vec![noise(1, 4000), noise(2, 4000)]);
+    let printed = desk.run("design out --rate 44100 --factor 3 --centre -20");
+    assert!(printed.contains("delayed by 118 samples"), "{printed}");
+    let filters = read_wav(&desk.path("out/filters.wav"));
+    let wanted = mix(&[0, 1].map(|input| [0, 1].map(|ear| convolve(&sound[input], &filters[2 * input + ear])).into()));
+    let out = desk.process("expand --factor 3 --centre -20", &sound);
+    assert!(error_db(&part(&wanted, 118..4000), &part(&out, 0..4000 - 118)) < -120.0);
+
+    let table = std::fs::read_to_string(desk.path("out/filters.csv")).unwrap();
+    let row: Vec<f32> = table.lines().nth(119).unwrap().split(',').map(|cell| cell.parse().unwrap()).collect();
+    assert_eq!(row, [118.0, filters[0][118], filters[1][118], filters[2][118], filters[3][118]]);
+    assert!(std::fs::read(desk.path("out/response.png")).unwrap().starts_with(b"\x89PNG"));
+}
+
+#[test]
+fn the_papers_design_comes_with_a_warning() {
+    let output = desk().attempt("design --paper");
+    assert!(String::from_utf8_lossy(&output.stdout).contains("2 × 2 filters of 33 taps at 20000 Hz"));
+    assert!(String::from_utf8_lossy(&output.stderr).starts_with("warning: the paper's design"));
+}
+
+#[test]
+fn the_demo_prints_wider_delays_and_does_not_clip() {
+    let desk = desk();
+    let printed = desk.run("demo out");
+    let line = printed.lines().find(|line| line.starts_with("the novel")).unwrap();
+    let delays: Vec<f32> = line.split_whitespace().filter_map(|word| word.parse().ok()).collect();
+    assert!((1.7..2.2).contains(&(delays[delays.len() - 1] / delays[delays.len() - 2])), "{line}");
+    for file in std::fs::read_dir(desk.path("out")).unwrap().map(|entry| entry.unwrap().path()) {
+        if file.extension().unwrap() == "wav" {
+            let peak = read_wav(&file).concat().iter().fold(0.0, |peak, sample| sample.abs().max(peak));
+            assert!((0.1..1.0).contains(&peak), "{file:?} peaks at {peak}");
+        }
+    }
+}

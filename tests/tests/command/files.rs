@@ -1,0 +1,79 @@
+//! Wrong calls, damaged sound, and files as people handle them.
+
+use earspan_tests::command::read_wav;
+use earspan_tests::sound::*;
+
+use crate::desk;
+
+fn stereo() -> Sound {
+    vec![noise(1, 3000), noise(2, 3000)]
+}
+
+#[test]
+fn a_wrong_call_names_its_cause_and_keeps_the_earlier_output() {
+    let desk = desk();
+    desk.put_sound("in.wav", &stereo());
+    desk.put_sound("mono.wav", &vec![noise(1, 100)]);
+    desk.put_sound("four.wav", &vec![noise(1, 100); 4]);
+    desk.put("text.wav", "not sound");
+    desk.put("cut.sofa", &earspan_assets::KEMAR_SOFA[..300_000]);
+    desk.put("typo.csv", "time,facter\n0,2");
+    desk.put("three.csv", "x,y\n0,0.1\n0,0\n0,-0.1");
+    desk.put("centimetres.csv", "x,y\n0,9\n0,-9");
+    desk.put("warp.csv", "from,to\n0,0\n30,120");
+    desk.put("newer.csv", "setting,value\nformat,2");
+    desk.put("out.wav", "precious");
+    let files = || std::fs::read_dir(desk.path("")).unwrap().count();
+    let before = files();
+    for (arguments, status, cause) in [
+        ("expand absent.wav", 1, "absent.wav"),
+        ("expand text.wav", 1, "text.wav"),
+        ("expand mono.wav", 1, "earspan place"),
+        ("expand four.wav", 1, "--spacing"),
+        ("expand in.wav --factor 400", 2, "from 0.5 to 4"),
+        ("expand in.wav --factor nan", 2, "--factor"),
+        ("expand in.wav --spacing 0.2 --head cut.sofa", 2, "cannot be used with"),
+        ("expand in.wav --head cut.sofa", 1, "cut.sofa: it is cut off"),
+        ("expand in.wav --head text.wav", 1, "not a SOFA file"),
+        ("expand in.wav --automation typo.csv", 1, "facter"),
+        ("expand in.wav --mics three.csv", 1, "2 channels for 3 microphones"),
+        ("expand in.wav --mics centimetres.csv", 1, "in metres"),
+        ("expand in.wav --warp warp.csv", 1, "warp.csv: row 3: to is 120"),
+        ("render in.wav --preset newer.csv", 1, "update Earspan"),
+        ("expand in.wav mono.wav", 1, "need a folder"),
+    ] {
+        let (command, flags) = arguments.split_once(" --").unwrap_or((arguments, "tail"));
+        let output = desk.attempt(&format!("{command} out.wav --{flags}"));
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(status) && message.contains(cause), "{arguments}: {message}");
+        assert!(std::fs::read(desk.path("out.wav")).unwrap() == b"precious" && files() == before, "{arguments}");
+    }
+}
+
+#[test]
+fn a_sample_that_is_not_finite_is_silence() {
+    let (desk, mut damaged, mut silenced) = (desk(), stereo(), stereo());
+    (damaged[0][500], damaged[1][900], silenced[0][500], silenced[1][900]) = (f32::NAN, f32::INFINITY, 0.0, 0.0);
+    assert!(desk.process("expand", &damaged) == desk.process("expand", &silenced));
+}
+
+#[test]
+fn the_output_is_as_long_as_the_input_unless_it_rings_out() {
+    let desk = desk();
+    for frames in [0, 1, 117, 118, 119, 3000] {
+        assert_eq!(desk.process("expand", &part(&stereo(), 0..frames))[0].len(), frames);
+    }
+    let rung = desk.process("expand --tail", &stereo());
+    let padded = stereo().into_iter().map(|channel| [channel, vec![0.0; 2000]].concat()).collect();
+    let whole = desk.process("expand", &padded);
+    assert!(rung == part(&whole, 0..rung[0].len()));
+    assert!(energy(&part(&whole, rung[0].len()..5000)) < 1e-12 * energy(&whole));
+}
+
+#[test]
+fn the_input_may_be_the_output() {
+    let desk = desk();
+    let wanted = desk.process("expand", &stereo());
+    desk.run("expand in.wav in.wav");
+    assert!(read_wav(&desk.path("in.wav")) == wanted);
+}

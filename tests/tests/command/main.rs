@@ -1,0 +1,10 @@
+//! The command, through files and flags.
+
+mod expand;
+mod files;
+
+use earspan_tests::command::Desk;
+
+fn desk() -> Desk {
+    Desk::new(env!("CARGO_BIN_EXE_earspan-tested"))
+}

@@ -1,0 +1,22 @@
+//! The built CLAP in a real host, against the command.
+
+mod habits;
+mod state;
+
+use earspan_tests::command::Desk;
+use earspan_tests::host::Plugin;
+use earspan_tests::sound::{RATE_HZ, SECOND, Sound, mix, talkers};
+
+fn desk() -> Desk {
+    Desk::new(env!("CARGO_BIN_EXE_earspan-tested"))
+}
+
+fn active() -> Plugin {
+    let mut plugin = Plugin::beside_test();
+    plugin.activate(RATE_HZ);
+    plugin
+}
+
+fn scene() -> Sound {
+    mix(&talkers(&[-15.0, 30.0], SECOND))
+}

@@ -1,0 +1,5 @@
+//! Chores that Cargo lacks.
+
+fn main() -> anyhow::Result<()> {
+    nice_plug_xtask::main()
+}
