@@ -22,6 +22,23 @@ pub fn file(name: &'static str, kind: &'static str, help: &'static str) -> Arg {
     Arg::new(name).long(name).value_name(kind).value_parser(value_parser!(PathBuf)).help(help)
 }
 
+pub fn input() -> Arg {
+    let help = "WAV, FLAC, AIFF, CAF, MP3 or Ogg Vorbis; - is standard input";
+    Arg::new("IN").required(true).value_parser(value_parser!(PathBuf)).help(help)
+}
+
+/// A flag that takes one of some names. The first is the default.
+pub fn choice<T>(name: &'static str, choices: &[(&'static str, T)], help: &'static str) -> Arg {
+    let names: Vec<_> = choices.iter().map(|&(name, _)| name).collect();
+    Arg::new(name).long(name).value_name("CHOICE").default_value(names[0]).value_parser(names).help(help)
+}
+
+/// What a [`choice`] names, or its default if this command lacks the flag.
+pub fn chosen<T: Copy>(matches: &ArgMatches, name: &str, choices: &[(&str, T)]) -> T {
+    let given = value::<String>(matches, name);
+    choices.iter().find(|(name, _)| given.is_some_and(|given| given == name)).unwrap_or(&choices[0]).1
+}
+
 /// A flag that takes a number within a range, which its help names.
 pub fn number(name: &'static str, unit: &'static str, [min, max]: [f32; 2], help: &str) -> Arg {
     let parse = move |text: &str| match text.parse::<f32>() {

@@ -9,6 +9,7 @@ mod commands;
 mod flags;
 mod plot;
 mod stream;
+mod track;
 
 use std::process::ExitCode;
 

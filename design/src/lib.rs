@@ -20,6 +20,7 @@ mod cache;
 mod error;
 mod expand;
 mod head;
+mod locate;
 mod measure;
 mod microphones;
 mod preset;
@@ -31,6 +32,7 @@ mod warp;
 
 pub use error::Error;
 pub use head::Head;
+pub use locate::{Cues, Locator, Method, Source};
 pub use microphones::Microphones;
 pub use preset::Preset;
 pub use setup::Setup;
@@ -41,6 +43,7 @@ pub use warp::{WarpCurve, WarpPoint};
 pub mod internal {
     pub use crate::error::{read_file, within};
     pub use crate::expand::{Assessment, Assessor, Curves, ExactFilters, PaperDesign, Trace, unconstrained};
+    pub use crate::locate::{GRID, LATERAL_CELLS, Likelihood, MAP_RANGE, Sighting, grid_direction, lateral_of_cell, cell_of_lateral};
     pub use crate::measure::{Measured, measure_itd_us, measurements, thinned};
     pub use crate::microphones::SPACING_M;
     pub use crate::preset::control_value;

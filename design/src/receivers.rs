@@ -5,9 +5,8 @@
 
 use std::f64::consts::{PI, TAU};
 
-use earspan_dsp::Ear;
-use earspan_dsp::internal::{Fourier, neighbours, unpack};
-use rustfft::num_complex::{Complex32, Complex64};
+use earspan_dsp::internal::{Direction, Fourier, neighbours};
+use rustfft::num_complex::Complex64;
 
 use crate::head::{Head, Measurements};
 use crate::microphones::{Microphones, SPEED_OF_SOUND};
@@ -24,7 +23,7 @@ pub(crate) enum Receivers {
     /// The head's measurements nearest to the frontal half ring, from right to left, and their lateral angles.
     Ears {
         laterals: Vec<f32>,
-        cues: Vec<Cues>,
+        cues: Vec<Differences>,
     },
 }
 
@@ -47,7 +46,7 @@ impl Receivers {
         let mut ring: Vec<usize> = (-36..=36)
             .map(|step| {
                 let lateral = 2.5 * step as f32;
-                let wanted = earspan_dsp::internal::Direction::from_degrees(lateral, 0.0);
+                let wanted = Direction::from_degrees(lateral, 0.0);
                 head.best(|direction| {
                     direction.angle_to(wanted) + 0.5 * (direction.0[1] - wanted.0[1]).abs().to_degrees()
                 })
@@ -60,7 +59,7 @@ impl Receivers {
         let mut fourier = Fourier::new(size);
         Self::Ears {
             laterals: ring.iter().map(|&index| lateral(index)).collect(),
-            cues: ring.iter().map(|&index| Cues::new(head, index, &mut fourier, size)).collect(),
+            cues: ring.iter().map(|&index| Differences::new(head, index, &mut fourier, size)).collect(),
         }
     }
 
@@ -137,28 +136,24 @@ pub(crate) fn median_delay(phases: impl Iterator<Item = (f64, f64)>) -> f64 {
 }
 
 /// One measured direction's interaural differences over frequency, left over right.
-pub(crate) struct Cues {
+pub(crate) struct Differences {
     step_hz: f64,
     /// In each bin, the logarithm of the power ratio, and the unwrapped phase.
     bins: Vec<[f64; 2]>,
     pub itd_seconds: f64,
 }
 
-impl Cues {
+impl Differences {
     pub fn new(head: &Measurements, direction: usize, fourier: &mut Fourier, size: usize) -> Self {
-        let [left, right] = Ear::BOTH.map(|ear| head.response(direction, ear));
-        let mut both: Vec<_> = left.iter().zip(right).map(|(&left, &right)| Complex32::new(left, right)).collect();
-        both.resize(size, Complex32::ZERO);
-        fourier.forward(&mut both);
-        let floor = 1e-6 * left.iter().chain(right).map(|&tap| f64::from(tap).powi(2)).sum::<f64>();
+        let spectra = head.spectra(direction, fourier, size);
+        let floor = 1e-6 * spectra.iter().flatten().map(Complex64::norm_sqr).sum::<f64>() / spectra.len() as f64;
         let step_hz = f64::from(head.rate_hz) / size as f64;
-        let lead = f64::from(head.delays[direction][1] - head.delays[direction][0]) / size as f64;
         let lowest = (LOWEST_MEASURED_HZ / step_hz).ceil() as usize;
 
         let mut bins = vec![[0.0; 2]; size / 2];
         for bin in lowest..size / 2 {
-            let [left, right] = unpack(both[bin], both[size - bin]).map(|z| Complex64::new(z.re.into(), z.im.into()));
-            let phase = (left * right.conj()).arg() + TAU * bin as f64 * lead;
+            let [left, right] = spectra[bin];
+            let phase = (left * right.conj()).arg();
             let before = bins[bin - 1][1];
             bins[bin] = [((left.norm_sqr() + floor) / (right.norm_sqr() + floor)).ln(), before + wrap(phase - before)];
         }

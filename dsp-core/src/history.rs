@@ -45,6 +45,6 @@ impl History {
 /// A sample that is safe to filter. What is not finite is silence. So is what lies below −300 dBFS, whose products
 /// would be denormal and slow; and the rest is held below +120 dBFS, so that no sum overflows.
 #[inline(always)]
-pub(crate) fn sanitise(sample: f32) -> f32 {
+pub fn sanitise(sample: f32) -> f32 {
     if (1e-15..=f32::MAX).contains(&sample.abs()) { sample.clamp(-1e6, 1e6) } else { 0.0 }
 }

@@ -26,11 +26,13 @@ mod direction;
 mod engine;
 mod filters;
 mod fourier;
+mod hearing;
 mod history;
 mod ramp;
 mod relay;
 mod simd;
 mod sinc;
+mod spectra;
 #[cfg(test)]
 mod testing;
 mod timing;
@@ -49,6 +51,9 @@ pub mod internal {
     pub use crate::direction::Direction;
     pub use crate::engine::mix_down;
     pub use crate::fourier::{Fourier, unpack};
+    pub use crate::hearing::*;
+    pub use crate::history::sanitise;
+    pub use crate::spectra::{Spectra, hann};
     pub use crate::relay::Relay;
     pub use crate::simd::{Isa, add_weighted, dot};
     pub use crate::sinc::windowed_sinc;

@@ -2,6 +2,7 @@
 
 mod demo;
 mod design;
+mod locate;
 mod sound;
 
 use anyhow::Result;
@@ -22,7 +23,7 @@ pub fn interface() -> Command {
         .max_term_width(110)
         .subcommand(demo::interface())
         .subcommands(sound::interfaces())
-        .subcommands([design::interface(), completions])
+        .subcommands([locate::interface(), design::interface(), completions])
         .after_help(examples(&[
             "earspan demo",
             "earspan expand meeting.wav wider.wav --factor 3",
@@ -35,6 +36,7 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
     match name {
         "demo" => demo::run(matches),
         "design" => design::run(matches),
+        "locate" => locate::run(matches),
         "completions" => {
             let (shell, mut script) = (*matches.get_one::<Shell>("SHELL").expect("it is required"), Vec::new());
             clap_complete::generate(shell, &mut interface(), "earspan", &mut script);

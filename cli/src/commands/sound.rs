@@ -14,6 +14,8 @@ use crate::batch::{self, Company};
 use crate::flags::{self, Named};
 use crate::stream::{Stream, file_progress};
 
+const DEPTHS: [(&str, Depth); 3] = [("32", Depth::Float32), ("24", Depth::Int24), ("16", Depth::Int16)];
+
 /// The controls that a command's flags set, and its automation tables move.
 fn controls(command: &str) -> Vec<Named> {
     let own: Vec<Named> = match command {
@@ -42,19 +44,19 @@ pub fn interfaces() -> Vec<Command> {
 }
 
 fn with_files(command: Command) -> Command {
-    let path = |name: &'static str| Arg::new(name).required(true).value_parser(value_parser!(PathBuf));
+    let out = Arg::new("OUT").required(true).value_parser(value_parser!(PathBuf));
     let automation = "Settings over time: a time column in seconds, and columns named like the flags";
-    let bits = Arg::new("bits").long("bits").value_name("BITS").value_parser(["16", "24", "32"]).default_value("32");
+    
     let [mix, gain] = flags::OUTPUT.map(flags::control);
     let output = [
         mix,
         gain,
         flags::switch("tail", "Let the filters ring out past the input's end"),
-        bits.help("Dithered integers, or 32-bit float"),
+        flags::choice("bits", &DEPTHS, "32-bit float, or dithered integers"),
     ];
     command
-        .arg(path("IN").num_args(1..).help("WAV, FLAC, AIFF, CAF, MP3 or Ogg Vorbis; - is standard input"))
-        .arg(path("OUT").help("A WAV file, a folder for several inputs, or - for standard output"))
+        .arg(flags::input().num_args(1..))
+        .arg(out.help("A WAV file, a folder for several inputs, or - for standard output"))
         .arg(flags::file("automation", "FILE.csv", automation))
         .args(output.map(|flag| flag.help_heading("Output")))
 }
@@ -74,11 +76,7 @@ pub fn run(command: &str, matches: &ArgMatches) -> Result<()> {
         preset.setup.warp.is_none() || !flags::EXPAND.iter().any(|&(_, control)| automation.moves(control)),
         "--automation moves factor, sector or centre, which the warp curve replaces; leave out one or the other"
     );
-    let depth = match flags::value::<String>(matches, "bits").map(String::as_str) {
-        Some("16") => Depth::Int16,
-        Some("24") => Depth::Int24,
-        _ => Depth::Float32,
-    };
+    let depth = flags::chosen(matches, "bits", &DEPTHS);
     let job = Job { command, preset, automation, depth, ring_out: matches.get_flag("tail") };
     let inputs: Vec<PathBuf> = matches.get_many("IN").into_iter().flatten().cloned().collect();
     let output = matches.get_one::<PathBuf>("OUT").expect("it is required");

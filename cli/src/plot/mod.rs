@@ -1,12 +1,17 @@
 //! Pictures, as PNG files.
 
+mod heat;
+mod image;
 mod response;
+mod sphere;
 
 use anyhow::{Result, anyhow};
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
+pub use image::Image;
 pub use response::response;
+pub use sphere::{Coordinates, blur, map};
 
 type Area<'a> = DrawingArea<BitMapBackend<'a>, Shift>;
 
@@ -36,8 +41,12 @@ fn picture(title: &str, (width, height): (u32, u32), draw: impl FnOnce(&Area<'_>
     Ok(file)
 }
 
+fn degrees(angle: f64) -> String {
+    format!("{}°", angle + 0.0)
+}
+
 /// An azimuth with its side.
-pub fn side(azimuth: f64) -> String {
+fn side(azimuth: f64) -> String {
     match azimuth.round() {
         degrees if degrees == 0.0 || degrees.abs() == 180.0 => format!("{}°", degrees.abs()),
         degrees => format!("{}° {}", degrees.abs(), if degrees > 0.0 { 'L' } else { 'R' }),

@@ -3,11 +3,13 @@
 mod packed;
 mod sofa;
 
+use std::f64::consts::TAU;
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use earspan_dsp::Ear;
-use earspan_dsp::internal::Direction;
+use earspan_dsp::internal::{Direction, Fourier, unpack};
+use rustfft::num_complex::{Complex32, Complex64};
 use sha2::{Digest, Sha256};
 
 use crate::error::{Error, read_file};
@@ -47,6 +49,23 @@ pub(crate) struct Measurements {
 impl Measurements {
     pub fn response(&self, direction: usize, ear: Ear) -> &[f32] {
         &self.responses[(2 * direction + ear as usize) * self.taps..][..self.taps]
+    }
+
+    /// Both ears' spectra with their delays, in the lower half of the bins of a transform of this size.
+    pub fn spectra(&self, direction: usize, fourier: &mut Fourier, size: usize) -> Vec<[Complex64; 2]> {
+        let [left, right] = Ear::BOTH.map(|ear| self.response(direction, ear));
+        let mut both: Vec<_> = left.iter().zip(right).map(|(&left, &right)| Complex32::new(left, right)).collect();
+        both.resize(size, Complex32::ZERO);
+        fourier.forward(&mut both);
+        let steps = self.delays[direction].map(|delay| Complex64::cis(-TAU * f64::from(delay) / size as f64));
+        let mut turns = [Complex64::ONE; 2];
+        let bin = |bin: usize| {
+            let ears = unpack(both[bin], both[(size - bin) % size]);
+            let ears = [0, 1].map(|ear| Complex64::new(ears[ear].re.into(), ears[ear].im.into()) * turns[ear]);
+            turns = [0, 1].map(|ear| turns[ear] * steps[ear]);
+            ears
+        };
+        (0..size / 2).map(bin).collect()
     }
 
     /// The measurement with the least cost.

@@ -1,0 +1,144 @@
+//! `earspan locate`: where the sources are, as a table, JSON, tracks and pictures.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use clap::{Arg, ArgMatches, Command, value_parser};
+use earspan_design::{Cues, Locator, Method, Microphones, Source};
+use serde_json::json;
+
+use super::examples;
+use crate::audio::{Reader, write_whole};
+use crate::flags::{self, choice, chosen};
+use crate::plot::{self, Coordinates, Image};
+use crate::stream::file_progress;
+use crate::track::TrackFile;
+
+const METHODS: [(&str, Method); 3] =
+    [("likelihood", Method::Likelihood), ("correlation", Method::Correlation), ("two-source", Method::TwoSource)];
+const CUES: [(&str, Cues); 3] = [("all", Cues::All), ("level", Cues::Level), ("delay", Cues::Delay)];
+const COORDINATES: [(&str, Coordinates); 2] =
+    [("azimuth-elevation", Coordinates::AzimuthElevation), ("interaural", Coordinates::Interaural)];
+
+pub fn interface() -> Command {
+    let count = Arg::new("sources").long("sources").value_name("N").value_parser(value_parser!(u8).range(1..=16));
+    let outputs = [
+        flags::switch("json", "Print JSON instead of a table"),
+        flags::file("track", "FILE.csv", "The sources over time, 20 rows a second for each"),
+        flags::file("map", "FILE.png", "The likelihood of every direction"),
+        flags::file("blur", "FILE.png", "The perceptual distance d′ of every direction from the strongest source"),
+        choice("coordinates", &COORDINATES, "The axes of --map and --blur"),
+        flags::file("image", "FILE.png", "Direction against time"),
+        flags::number("contrast", "POWER", [0.1, 10.0], "Raises --image to this power").default_value("1"),
+    ];
+    Command::new("locate")
+        .about("Find where the sources of a recording are")
+        .arg(flags::input())
+        .arg(count.help("How many sources there are [default: count them]"))
+        .arg(choice("method", &METHODS, "How to find them; only likelihood gives elevation, and only on a head"))
+        .arg(choice("cues", &CUES, "The interaural differences that the likelihood uses"))
+        .args(flags::recording())
+        .args(outputs.map(|flag| flag.help_heading("Output")))
+        .after_help(examples(&[
+            "earspan locate meeting.wav --map map.png --track track.csv",
+            "earspan locate burst.wav --head mine.sofa --sources 1 --json",
+            "earspan locate pair.wav --spacing 0.3 --method correlation --image image.png --contrast 3",
+        ]))
+}
+
+pub fn run(matches: &ArgMatches) -> Result<()> {
+    let path = |name| flags::value::<PathBuf>(matches, name).map(PathBuf::as_path);
+    let (mut setup, method) = (flags::setup(matches)?, chosen(matches, "method", &METHODS));
+    for flag in ["blur", "cues"].into_iter().filter(|flag| flags::given(matches, flag)) {
+        let has_templates = method == Method::Likelihood && setup.microphones == Microphones::Ears;
+        ensure!(has_templates, "--{flag} needs a head and --method likelihood; leave it out, or choose those");
+    }
+    let input = path("IN").expect("it is required");
+    for flag in ["track", "map", "blur", "image"] {
+        let is_input = |output: &Path| output.canonicalize().is_ok_and(|it| input.canonicalize().is_ok_and(|own| own == it));
+        ensure!(!path(flag).is_some_and(is_input), "--{flag} would replace the recording; name another file");
+    }
+    let mut reader = Reader::open(input)?;
+    flags::fit_channels(&mut setup, reader.channels()).with_context(|| input.display().to_string())?;
+    let mut locator = Locator::new(&setup, reader.rate_hz(), method).map_err(|error| flags::about(input, &error))?;
+    locator.set_cues(chosen(matches, "cues", &CUES));
+
+    let mut track = path("track").map(TrackFile::create).transpose()?;
+    let image = listen(&mut reader, &mut locator, track.as_mut())?;
+    let count = flags::value::<u8>(matches, "sources").map(|&count| usize::from(count));
+    let sources = locator.sources(count);
+
+    let name = input.file_name().unwrap_or_default().to_string_lossy();
+    let coordinates = chosen(matches, "coordinates", &COORDINATES);
+    let contrast = flags::value(matches, "contrast").copied().unwrap_or(1.0);
+    let pictures: [(_, &dyn Fn() -> Result<Vec<u8>>); 3] = [
+        ("map", &|| plot::map(&name, &sources, coordinates)),
+        ("blur", &|| plot::blur(&name, sources.first(), coordinates)),
+        ("image", &|| image.plot(&name, contrast)),
+    ];
+    for (flag, draw) in pictures {
+        path(flag).map(|path| write_whole(path, &draw()?)).transpose()?;
+    }
+    track.map(TrackFile::finish).transpose()?;
+    if let Some(warning) = reader.warning() {
+        eprintln!("warning: {warning}");
+    }
+    if let Some(count) = count.filter(|&count| count > sources.len()) {
+        eprintln!("warning: {}: there are signs of only {} of {count} sources", input.display(), sources.len());
+    }
+    crate::print(&if matches.get_flag("json") { as_json(&sources) } else { as_table(&sources) })
+}
+
+/// Feeds the whole file to the locator, an update at a time.
+fn listen(reader: &mut Reader, locator: &mut Locator, mut track: Option<&mut TrackFile>) -> Result<Image> {
+    let (interval, bar) = (locator.update_frames(), file_progress(reader.frames(), reader.rate_hz()));
+    let mut image = Image::new(interval as f64 / f64::from(reader.rate_hz()));
+    let (mut channels, mut heard) = (vec![Vec::new(); reader.channels()], 0);
+    while let frames @ 1.. = reader.read(&mut channels)? {
+        let mut start = 0;
+        while start < frames {
+            let end = frames.min(start + interval - heard);
+            locator.hear(&channels.iter().map(|channel| &channel[start..end]).collect::<Vec<_>>());
+            (heard, start) = ((heard + end - start) % interval, end);
+            if heard == 0 {
+                image.push(locator.take_column());
+                track.as_mut().map(|track| track.add(locator.sightings())).transpose()?;
+            }
+        }
+        bar.inc(frames as u64);
+    }
+    Ok(image)
+}
+
+fn as_json(sources: &[Source]) -> String {
+    let round = |value: f32| (f64::from(value) * 100.0).round() / 100.0 + 0.0;
+    let object = |source: &Source| {
+        json!({
+            "azimuth": round(source.azimuth),
+            "elevation": source.elevation.map(round),
+            "itd_us": round(source.itd_us),
+            "level_db": round(source.level_db),
+            "confidence": round(source.confidence),
+        })
+    };
+    format!("{:#}\n", json!({ "sources": sources.iter().map(object).collect::<Vec<_>>() }))
+}
+
+pub fn as_table(sources: &[Source]) -> String {
+    if sources.is_empty() {
+        return "No source stands out.\n".into();
+    }
+    let mut table = String::from("Source     Azimuth   Elevation       ITD         Level   Confidence\n");
+    let tenths = |value: f32| (value * 10.0).round() / 10.0 + 0.0;
+    for (source, number) in sources.iter().zip(1..) {
+        let azimuth = tenths(source.azimuth);
+        let side = if azimuth == 0.0 { ' ' } else if azimuth > 0.0 { 'L' } else { 'R' };
+        let elevation = source.elevation.map_or("unknown".into(), |degrees| format!("{:.1}°", tenths(degrees)));
+        let Source { itd_us, level_db, confidence, .. } = source;
+        let itd_us = itd_us.round() + 0.0;
+        writeln!(table, "{number:>6}{azimuth:>9.1}° {side}{elevation:>12}{itd_us:>7.0} µs{level_db:>9.1} dBFS{confidence:>13.2}")
+            .expect("a string takes any text");
+    }
+    table
+}

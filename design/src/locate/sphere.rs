@@ -1,0 +1,82 @@
+//! Gathers the front end's cues for each lateral angle, so that every source is fitted with its own onsets.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use earspan_dsp::internal::{FrontEnd, Onset, centre_hz};
+
+use super::cells::{LATERAL_CELLS, SPREAD};
+use super::cues::{Observed, Sums};
+use super::templates::Templates;
+use super::voter::Voter;
+use crate::cache::Cache;
+use crate::head::Head;
+
+/// Cells to a slot of cues.
+const SLOT: f32 = SPREAD;
+/// An onset is a source's if that source has this share of the power in its band.
+const OWNED: f32 = 0.8;
+/// How long the live map remembers cues.
+const RECENT_SECONDS: f32 = 0.5;
+
+/// Over what time cues are taken.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Span {
+    Recent,
+    Whole,
+}
+
+pub(super) struct Sphere {
+    pub templates: Arc<Templates>,
+    front_end: FrontEnd,
+    /// Onsets that the votes have yet to reach.
+    waiting: VecDeque<Onset>,
+    /// Each slot's recent and whole sums.
+    slots: Vec<[Sums; 2]>,
+}
+
+impl Sphere {
+    pub fn new(head: &Head, rate_hz: u32) -> Self {
+        static TEMPLATES: Cache<(String, u32), Templates> = Cache::new();
+        Self {
+            templates: TEMPLATES.get((head.hash().into(), rate_hz), || Templates::new(head.data(), rate_hz)),
+            front_end: FrontEnd::new(rate_hz),
+            waiting: VecDeque::new(),
+            slots: vec![Default::default(); LATERAL_CELLS / SLOT as usize + 2],
+        }
+    }
+
+    pub fn hear(&mut self, ears: [&[f32]; 2]) {
+        self.front_end.process(ears, |onset| self.waiting.push_back(onset));
+    }
+
+    /// Gives the onsets before a frame to whichever of these cells owns their band in the voter's last spectrum.
+    pub fn attribute(&mut self, before_frame: u64, cells: &[f32], voter: &Voter) {
+        while let Some(onset) = self.waiting.pop_front_if(|onset| onset.frame <= before_frame) {
+            let owner = if let [only] = cells {
+                Some(*only)
+            } else {
+                // Bands above the votes' range go with the top of it.
+                let middle_hz = centre_hz(onset.band).min(0.8 * voter.top_hz());
+                let shares = voter.share_power(cells, 0.88 * middle_hz - 16.0..1.13 * middle_hz + 16.0);
+                let total: f32 = shares.iter().map(|share| share.weight).sum();
+                shares.iter().find(|share| share.weight > OWNED * total).map(|share| share.cell)
+            };
+            if let Some(cell) = owner {
+                self.slots[(cell / SLOT).round() as usize].iter_mut().for_each(|sums| sums.add(&onset));
+            }
+        }
+    }
+
+    pub fn forget(&mut self, seconds: f32) {
+        self.slots.iter_mut().for_each(|[recent, _]| recent.blend((-seconds / RECENT_SECONDS).exp(), &Sums::default()));
+    }
+
+    /// The cues of the slots around a cell.
+    pub fn observed(&self, cell: f32, span: Span) -> Observed {
+        let mut sums = Sums::default();
+        let near = self.slots.iter().enumerate().filter(|(slot, _)| (*slot as f32 * SLOT - cell).abs() <= 2.0 * SPREAD);
+        near.for_each(|(_, slot)| sums.blend(1.0, &slot[usize::from(span == Span::Whole)]));
+        sums.observed()
+    }
+}

@@ -1,0 +1,191 @@
+//! The cues that the front end gives for white noise from any direction around a head.
+//!
+//! At a measured direction they follow from the responses and the front end's own filters by Parseval's theorem, which
+//! is exact and a thousand times quicker than playing noise. Between directions, a thin-plate spline interpolates them.
+
+use std::f32::consts::TAU;
+
+use earspan_dsp::internal::{
+    Bands, Direction, ENVELOPE_BANDS, Fourier, Isa, PHASE_BANDS, REACH_SECONDS, add_weighted, centre_hz, peak_position,
+};
+use nalgebra::DMatrix;
+use rustfft::num_complex::Complex32;
+
+use super::cells::cell_of_lateral;
+use super::cues::{ENVELOPE_SIGMA_SECONDS, ENVELOPES, LEVEL_SIGMA_DB, PHASE_SIGMA_SECONDS, PHASES, Vector};
+use crate::head::Measurements;
+
+/// The map's columns of azimuth and rows of elevation, 4° and 3.75° apart.
+pub const GRID: [usize; 2] = [90, 48];
+/// Denser heads are thinned to this, since the spline's cost grows with the cube of it.
+const MAX_KNOTS: usize = 800;
+/// The lags on either side of zero at which an envelope's correlation is tried.
+const LAGS: usize = 16;
+
+/// The middle of a cell of the map. Rows run from the top down, and columns from 180° on the left to the right.
+pub fn grid_direction(index: usize) -> Direction {
+    let [column, row] = [index % GRID[0], index / GRID[0]].map(|count| count as f32 + 0.5);
+    Direction::from_degrees(180.0 - 360.0 * column / GRID[0] as f32, 90.0 - 180.0 * row / GRID[1] as f32)
+}
+
+/// Where each cell of the map lies on the lateral axis.
+pub(super) fn grid_cells() -> &'static [f32] {
+    static CELLS: std::sync::LazyLock<Vec<f32>> = std::sync::LazyLock::new(|| {
+        (0..GRID[0] * GRID[1]).map(|index| cell_of_lateral(grid_direction(index).lateral())).collect()
+    });
+    &CELLS
+}
+
+/// A direction's cues, and how far it is from any measurement.
+#[derive(Clone)]
+pub(super) struct Template {
+    pub direction: Direction,
+    pub cell: f32,
+    pub cues: Vector,
+    pub gap_degrees: f32,
+}
+
+pub(super) struct Templates {
+    isa: Isa,
+    pub knots: Vec<Direction>,
+    /// The spline's weights for each knot, then for 1, x, y and z.
+    weights: Vec<Vector>,
+    pub grid: Vec<Template>,
+    /// Whether the head was measured off the horizontal plane.
+    pub has_elevation: bool,
+}
+
+/// r² ln r of the chord between two directions, up to a factor.
+fn kernel(a: Direction, b: Direction) -> f32 {
+    let chord = Direction(std::array::from_fn(|axis| a.0[axis] - b.0[axis]));
+    let square = chord.dot(chord).max(1e-12);
+    square * square.ln()
+}
+
+impl Templates {
+    pub fn new(head: &Measurements, rate_hz: u32) -> Self {
+        let chosen = spread_out(&head.directions);
+        let knots: Vec<Direction> = chosen.iter().map(|&index| head.directions[index]).collect();
+        let mut meter = Meter::new(head, rate_hz);
+        let cues: Vec<Vector> = chosen.iter().map(|&index| meter.cues(head, index)).collect();
+
+        let count = knots.len();
+        let plane = |knot: usize, term: usize| if term == 0 { 1.0 } else { f64::from(knots[knot].0[term - 1]) };
+        // The diagonal's small terms keep the system regular for a head that has only one ring.
+        let system = DMatrix::from_fn(count + 4, count + 4, |row, column| match (row < count, column < count) {
+            (true, true) => f64::from(kernel(knots[row], knots[column])) + 1e-5 * f64::from(row == column),
+            (true, false) => plane(row, column - count),
+            (false, true) => plane(column, row - count),
+            (false, false) => -1e-3 * f64::from(row == column),
+        });
+        let values = DMatrix::from_fn(count + 4, 64, |row, cue| cues.get(row).map_or(0.0, |cues| cues[cue].into()));
+        let solution = system.lu().solve(&values).unwrap_or(0.0 * values);
+        let mut templates = Self {
+            isa: Isa::best(),
+            has_elevation: knots.iter().any(|knot| knot.elevation().abs() > 10.0),
+            knots,
+            weights: solution.row_iter().map(|row| std::array::from_fn(|cue| row[cue] as f32)).collect(),
+            grid: Vec::new(),
+        };
+        templates.grid = (0..GRID[0] * GRID[1]).map(|index| templates.at(grid_direction(index))).collect();
+        templates
+    }
+
+    pub fn at(&self, direction: Direction) -> Template {
+        let mut terms: Vec<f32> = self.knots.iter().map(|&knot| kernel(knot, direction)).collect();
+        terms.extend([1.0].iter().chain(&direction.0));
+        let mut cues = [0.0; 64];
+        add_weighted(self.isa, &mut cues, &terms, self.weights.as_flattened(), 64);
+        let nearness = self.knots.iter().map(|knot| knot.dot(direction)).fold(-1.0, f32::max);
+        Template { direction, cell: cell_of_lateral(direction.lateral()), cues, gap_degrees: nearness.min(1.0).acos().to_degrees() }
+    }
+}
+
+/// The indices of at most [`MAX_KNOTS`] directions, as far apart as that needs.
+fn spread_out(directions: &[Direction]) -> Vec<usize> {
+    let mut spacing_degrees: f32 = 1.5;
+    loop {
+        let (mut chosen, nearness) = (Vec::<usize>::new(), spacing_degrees.to_radians().cos());
+        for (index, direction) in directions.iter().enumerate() {
+            if chosen.len() <= MAX_KNOTS && chosen.iter().all(|&other| direction.dot(directions[other]) < nearness) {
+                chosen.push(index);
+            }
+        }
+        if chosen.len() <= MAX_KNOTS {
+            return chosen;
+        }
+        spacing_degrees *= 1.15;
+    }
+}
+
+/// One band's filter on the bins of a head's spectra.
+struct Passband {
+    first_bin: usize,
+    gains: Vec<f32>,
+    /// For each bin's real and imaginary part, what it adds to the analytic correlation's two parts at each lag.
+    lags: Vec<f32>,
+}
+
+struct Meter {
+    fourier: Fourier,
+    size: usize,
+    step_hz: f32,
+    passbands: Vec<Passband>,
+}
+
+impl Meter {
+    const ROW: usize = 2 * (2 * LAGS + 1);
+
+    fn new(head: &Measurements, rate_hz: u32) -> Self {
+        let size = head.taps.max(head.rate_hz as usize / 30).next_power_of_two();
+        let (bands, step_hz) = (Bands { rate_hz: rate_hz as f32 }, head.rate_hz / size as f32);
+        let passband = |band: usize| {
+            let top_hz = (2.0 * centre_hz(band)).min(0.499 * bands.rate_hz.min(head.rate_hz));
+            let bins = (0.5 * centre_hz(band) / step_hz) as usize..(top_hz / step_hz).ceil() as usize;
+            let mut lags = Vec::new();
+            for bin in bins.clone().filter(|_| ENVELOPE_BANDS.contains(&band)) {
+                let seconds = (0..=2 * LAGS).map(|lag| REACH_SECONDS * (lag as f32 / LAGS as f32 - 1.0));
+                let turns: Vec<_> = seconds.map(|lag| Complex32::cis(-TAU * bin as f32 * step_hz * lag)).collect();
+                lags.extend(turns.iter().flat_map(|turn| [turn.re, turn.im]));
+                lags.extend(turns.iter().flat_map(|turn| [-turn.im, turn.re]));
+            }
+            Passband { first_bin: bins.start, gains: bins.map(|bin| bands.power_gain(band, bin as f32 * step_hz)).collect(), lags }
+        };
+        let count = bands.count().min(Bands { rate_hz: head.rate_hz }.count());
+        Self { fourier: Fourier::new(size), size, step_hz, passbands: (0..count).map(passband).collect() }
+    }
+
+    fn cues(&mut self, head: &Measurements, direction: usize) -> Vector {
+        let spectra = head.spectra(direction, &mut self.fourier, self.size);
+        let scale = (spectra.iter().flatten().map(|ear| ear.norm_sqr()).sum::<f64>() / spectra.len() as f64).recip();
+        let (mut cues, mut delay) = ([0.0; 64], 0.0);
+        for (band, passband) in self.passbands.iter().enumerate() {
+            let (mut powers, mut centroid_hz, mut crosses) = ([1e-9; 2], 0.0, Vec::new());
+            for (offset, (gain, [left, right])) in passband.gains.iter().zip(&spectra[passband.first_bin..]).enumerate() {
+                let (gain, cross) = (f64::from(*gain) * scale, left * right.conj());
+                let [left, right] = [left, right].map(|ear| (gain * ear.norm_sqr()) as f32);
+                powers = [powers[0] + left, powers[1] + right];
+                centroid_hz += (left + right) * (passband.first_bin + offset) as f32 * self.step_hz;
+                crosses.push([(gain * cross.re) as f32, (gain * cross.im) as f32]);
+            }
+            cues[band] = 10.0 * (powers[0] / powers[1]).log10() / LEVEL_SIGMA_DB;
+            if PHASE_BANDS.contains(&band) {
+                // Of the correlation's peaks, the one that continues the band below, so that the spline is smooth.
+                let period = (powers[0] + powers[1]) / centroid_hz.max(1e-9);
+                let turns = crosses.iter().map(|&[re, im]| Complex32::new(re, im)).sum::<Complex32>().arg() / TAU;
+                delay = period * (turns + (delay / period - turns).round());
+                delay = delay.clamp(-1.5 * REACH_SECONDS, 1.5 * REACH_SECONDS);
+                cues[PHASES.start + band] = delay / PHASE_SIGMA_SECONDS;
+            }
+            if ENVELOPE_BANDS.contains(&band) {
+                // For Gaussian noise, the envelopes correlate most where the analytic correlation is largest.
+                let mut correlation = [0.0; Self::ROW];
+                add_weighted(Isa::best(), &mut correlation, crosses.as_flattened(), &passband.lags, Self::ROW);
+                let sizes: Vec<f32> = correlation.as_chunks().0.iter().map(|[re, im]| re * re + im * im).collect();
+                let seconds = REACH_SECONDS * (peak_position(&sizes) / LAGS as f32 - 1.0);
+                cues[ENVELOPES.start + band - ENVELOPE_BANDS.start] = seconds / ENVELOPE_SIGMA_SECONDS;
+            }
+        }
+        cues
+    }
+}

@@ -1,0 +1,151 @@
+//! Follows sources through time: the votes of each short interval are clustered, and each cluster continues the
+//! nearest track or starts a new one.
+
+use super::cells::{Histogram, SPREAD, Vote};
+
+/// How far a cluster may lie from where its track was last seen, in cells, and how much farther for each second since.
+const GATE: f32 = 2.5 * SPREAD;
+const GATE_GROWTH: f32 = 20.0;
+/// A pause widens the gate for this long at most.
+const MAX_COASTING_SECONDS: f32 = 0.5;
+/// How long a track outlives its last cluster.
+const PATIENCE_SECONDS: f64 = 1.5;
+/// How fast a track's strength and its activity fade.
+const STRENGTH_SECONDS: f32 = 1.0;
+const ACTIVITY_SECONDS: f32 = 0.12;
+/// A track is a source if its strength reaches this many votes, and this share of the strongest track's.
+const LEAST_STRENGTH: f32 = 2.5;
+const LEAST_SHARE: f32 = 0.07;
+/// How many votes a track's position and speed each count for, against those of a new cluster.
+const INERTIA: f32 = 2.0;
+const SPEED_INERTIA: f32 = 25.0;
+/// A track whose votes scatter by more than this many cells has travelled.
+const TRAVELLED: f32 = 3.0 * SPREAD;
+
+#[derive(Clone)]
+pub(super) struct Track {
+    /// Counts from 1, in the order that tracks became sources.
+    pub number: Option<usize>,
+    pub cell: f32,
+    /// In cells a second.
+    speed: f32,
+    /// When it was last seen.
+    pub seconds: f64,
+    pub strength: f32,
+    /// Votes of about the last tenth of a second.
+    pub activity: f32,
+    votes: Histogram,
+}
+
+impl Track {
+    fn coasting(&self, seconds: f64) -> f32 {
+        ((seconds - self.seconds) as f32).min(MAX_COASTING_SECONDS)
+    }
+
+    fn expected(&self, seconds: f64) -> f32 {
+        self.cell + self.speed * self.coasting(seconds)
+    }
+
+    /// Its votes as if it had stood at their mean, less the votes themselves, if it has travelled.
+    fn gather(&self, journeys: &mut Histogram) {
+        let moment = |power: i32| self.votes.0.iter().zip(0..).map(|(weight, cell)| weight * f64::from(cell).powi(power)).sum::<f64>();
+        let mean = moment(1) / moment(0);
+        if self.number.is_some() && moment(2) / moment(0) - mean * mean > f64::from(TRAVELLED).powi(2) {
+            journeys.0.iter_mut().zip(self.votes.0).for_each(|(sum, weight)| *sum -= weight);
+            journeys.add(Vote { cell: mean as f32, weight: moment(0) as f32 });
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Tracker {
+    tracks: Vec<Track>,
+    numbered: usize,
+    /// The votes since the last update, with their times.
+    pending: Vec<(Vote, f64)>,
+    all_votes: Histogram,
+    /// What turns the votes of ended tracks that travelled into one peak each.
+    journeys: Histogram,
+}
+
+impl Tracker {
+    pub fn add(&mut self, vote: Vote, seconds: f64) {
+        self.pending.push((vote, seconds));
+        self.all_votes.add(vote);
+    }
+
+    pub fn sources(&self) -> impl Iterator<Item = &Track> {
+        let strongest = self.tracks.iter().map(|track| track.strength).fold(0.0, f32::max);
+        self.tracks.iter().filter(move |track| track.number.is_some() && track.strength > 0.5 * LEAST_SHARE * strongest)
+    }
+
+    /// All votes so far, with each moving source's gathered at its mean position.
+    pub fn summary(&self) -> Histogram {
+        let mut summary = self.journeys.clone();
+        self.tracks.iter().for_each(|track| track.gather(&mut summary));
+        summary.0.iter_mut().zip(self.all_votes.0).for_each(|(sum, weight)| *sum += weight);
+        summary
+    }
+
+    /// Takes in the votes of the interval that has just ended.
+    pub fn update(&mut self, now_seconds: f64, interval_seconds: f32) {
+        for track in &mut self.tracks {
+            track.strength *= (-interval_seconds / STRENGTH_SECONDS).exp();
+            track.activity *= (-interval_seconds / ACTIVITY_SECONDS).exp();
+        }
+        let mut recent = Histogram::default();
+        self.pending.iter().for_each(|&(vote, _)| recent.add(vote));
+        for peak in recent.peaks() {
+            let cluster: Vec<_> = self.pending.extract_if(.., |(vote, _)| (vote.cell - peak.cell).abs() < GATE).collect();
+            if !cluster.is_empty() {
+                self.continue_or_start(peak.cell, &cluster);
+            }
+        }
+        self.pending.clear();
+
+        // Of two tracks that have met, the stronger goes on.
+        self.tracks.sort_by(|a, b| b.strength.total_cmp(&a.strength));
+        let (strongest, mut taken) = (self.tracks.first().map_or(0.0, |track| track.strength), Vec::new());
+        self.tracks.retain_mut(|track| {
+            let has_met = taken.iter().any(|cell: &f32| (cell - track.cell).abs() < 0.5 * GATE);
+            if has_met || now_seconds - track.seconds > PATIENCE_SECONDS {
+                track.gather(&mut self.journeys);
+                return false;
+            }
+            if track.number.is_none() && track.strength > LEAST_STRENGTH.max(LEAST_SHARE * strongest) {
+                self.numbered += 1;
+                track.number = Some(self.numbered);
+            }
+            taken.push(track.cell);
+            true
+        });
+    }
+
+    fn continue_or_start(&mut self, cell: f32, cluster: &[(Vote, f64)]) {
+        let weight: f32 = cluster.iter().map(|(vote, _)| vote.weight).sum();
+        let seconds = cluster.iter().map(|(vote, seconds)| f64::from(vote.weight / weight) * (seconds - cluster[0].1));
+        let seconds = cluster[0].1 + seconds.sum::<f64>();
+        // A source has the first claim on a cluster, ahead of any stray track that lies nearer.
+        let miss = |track: &Track| {
+            let miss = (track.expected(seconds) - cell).abs().min((track.cell - cell).abs());
+            let reach = GATE + GATE_GROWTH * track.coasting(seconds) * f32::from(track.number.is_some());
+            (miss < reach).then_some(miss + GATE * f32::from(track.number.is_none()))
+        };
+        let misses = self.tracks.iter().enumerate().filter_map(|(index, track)| Some((index, miss(track)?)));
+        let nearest = misses.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index);
+        let index = nearest.unwrap_or_else(|| {
+            let votes = Histogram::default();
+            self.tracks.push(Track { number: None, cell, speed: 0.0, seconds, strength: 0.0, activity: 0.0, votes });
+            self.tracks.len() - 1
+        });
+        let track = &mut self.tracks[index];
+        let (expected, elapsed) = (track.expected(seconds), ((seconds - track.seconds) as f32).max(0.03));
+        let last = (super::cells::LATERAL_CELLS - 1) as f32;
+        track.cell = (expected + weight / (weight + INERTIA.min(track.strength)) * (cell - expected)).clamp(0.0, last);
+        track.speed += weight / (weight + SPEED_INERTIA) * (cell - expected) / elapsed;
+        track.seconds = seconds.max(track.seconds);
+        track.strength += weight;
+        track.activity += weight;
+        cluster.iter().for_each(|&(vote, _)| track.votes.add(vote));
+    }
+}
