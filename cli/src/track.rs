@@ -53,7 +53,11 @@ impl TrackFile {
 
     pub fn finish(mut self) -> Result<()> {
         self.write_before(u64::MAX)?;
-        self.file.into_inner().map_err(|error| error.into_error()).with_context(|| self.path.display().to_string())?.commit()
+        self.file
+            .into_inner()
+            .map_err(|error| error.into_error())
+            .with_context(|| self.path.display().to_string())?
+            .commit()
     }
 }
 
@@ -65,5 +69,10 @@ fn row(seconds: f64, from: &Sighting, to: &Sighting) -> String {
     let polar = if wrap_degrees(end - start).abs() < 30.0 { start + share * wrap_degrees(end - start) } else { end };
     let direction = Direction::from_interaural(between(from.direction.lateral(), to.direction.lateral()), polar);
     let elevation = if to.has_elevation { format!("{:.1}", direction.elevation()) } else { String::new() };
-    format!("{seconds:.2},{},{:.1},{elevation},{:.2}\n", to.number, direction.azimuth(), between(from.confidence, to.confidence))
+    format!(
+        "{seconds:.2},{},{:.1},{elevation},{:.2}\n",
+        to.number,
+        direction.azimuth(),
+        between(from.confidence, to.confidence)
+    )
 }

@@ -43,7 +43,9 @@ pub use warp::{WarpCurve, WarpPoint};
 pub mod internal {
     pub use crate::error::{read_file, within};
     pub use crate::expand::{Assessment, Assessor, Curves, ExactFilters, PaperDesign, Trace, unconstrained};
-    pub use crate::locate::{GRID, LATERAL_CELLS, Likelihood, MAP_RANGE, Sighting, grid_direction, lateral_of_cell, cell_of_lateral};
+    pub use crate::locate::{
+        GRID, LATERAL_CELLS, Likelihood, MAP_RANGE, Sighting, cell_of_lateral, grid_direction, lateral_of_cell,
+    };
     pub use crate::measure::{Measured, measure_itd_us, measurements, thinned};
     pub use crate::microphones::SPACING_M;
     pub use crate::preset::control_value;

@@ -5,7 +5,7 @@ use earspan_dsp::{Coefficients, Control, Settings};
 
 use crate::cache::Cache;
 use crate::error::{Error, within};
-use crate::expand::design_bank;
+use crate::expand::{FADE, design_bank};
 use crate::head::Head;
 use crate::microphones::Microphones;
 use crate::warp::WarpCurve;
@@ -68,6 +68,22 @@ impl Setup {
     pub fn check(&self) -> Result<(), Error> {
         within("the band in Hz", self.band_hz.into(), BAND_HZ)?;
         self.microphones.check()
+    }
+
+    /// The setup that the output is heard as.
+    #[doc(hidden)]
+    pub fn heard_as(&self) -> Self {
+        let microphones = match self.microphones {
+            Microphones::Line { spacing_m, .. } => Microphones::Line { spacing_m, count: 2 },
+            _ => Microphones::Ears,
+        };
+        Self { microphones, ..self.clone() }
+    }
+
+    /// Up to where Expand's fixed filters act in full.
+    #[doc(hidden)]
+    pub fn expanded_below_hz(&self) -> f32 {
+        FADE[0] as f32 * self.band_hz
     }
 
     /// What was recorded, in a few words.

@@ -53,10 +53,10 @@ pub mod internal {
     pub use crate::fourier::{Fourier, unpack};
     pub use crate::hearing::*;
     pub use crate::history::sanitise;
-    pub use crate::spectra::{Spectra, hann};
     pub use crate::relay::Relay;
     pub use crate::simd::{Isa, add_weighted, dot};
     pub use crate::sinc::windowed_sinc;
+    pub use crate::spectra::{Spectra, hann};
     pub use crate::timing::{MAX_CHANNELS, RATES_HZ, Timing};
     pub use crate::warp::Magnification;
 }

@@ -38,8 +38,14 @@ impl Spectra {
         for (pair, parts) in self.parts.chunks_mut(4 * bins).enumerate() {
             let (first, second) = self.frame.split_at_mut(size);
             read(2 * pair, first);
-            if parts.len() > 2 * bins { read(2 * pair + 1, second) } else { second.fill(0.0) }
-            for ((packed, weight), (first, second)) in self.packed.iter_mut().zip(&self.window).zip(first.iter().zip(second)) {
+            if parts.len() > 2 * bins {
+                read(2 * pair + 1, second)
+            } else {
+                second.fill(0.0)
+            }
+            for ((packed, weight), (first, second)) in
+                self.packed.iter_mut().zip(&self.window).zip(first.iter().zip(second))
+            {
                 *packed = Complex32::new(weight * first, weight * *second);
             }
             self.fourier.forward(&mut self.packed);
@@ -48,7 +54,8 @@ impl Spectra {
                 let (real, imaginary) = parts.split_at_mut(bins);
                 (real[0], imaginary[0]) = (unpack(packed[0], packed[0])[member].re, 0.0);
                 let mirrored = packed[1..].iter().zip(packed.iter().rev());
-                for ((real, imaginary), (&bin, &mirror)) in real[1..].iter_mut().zip(&mut imaginary[1..]).zip(mirrored) {
+                for ((real, imaginary), (&bin, &mirror)) in real[1..].iter_mut().zip(&mut imaginary[1..]).zip(mirrored)
+                {
                     let [first, second] = unpack(bin, mirror);
                     (*real, *imaginary) = if member == 0 { (first.re, first.im) } else { (second.re, second.im) };
                 }

@@ -10,10 +10,12 @@
 //! assert_eq!(parameters[0].0, "factor");
 //! ```
 
+mod analysis;
 mod editor;
 mod parameters;
 mod processor;
 mod rig;
+mod tap;
 mod units;
 mod worker;
 

@@ -8,12 +8,15 @@ use nice_plug::prelude::*;
 use crate::editor::Window;
 use crate::parameters::Parameters;
 use crate::rig::Player;
+use crate::tap::{self, Outlet, Side, Tap};
 use crate::worker::Worker;
 
 /// The plugin.
 pub struct Earspan {
     pub(crate) parameters: Arc<Parameters>,
     pub(crate) worker: Worker,
+    pub(crate) outlet: Arc<Outlet>,
+    tap: Tap,
     player: Option<Player>,
     is_mono_input: bool,
 }
@@ -21,7 +24,15 @@ pub struct Earspan {
 impl Default for Earspan {
     fn default() -> Self {
         let parameters = Arc::new(Parameters::new(Arc::default()));
-        Self { worker: Worker::spawn(parameters.rig.clone()), parameters, player: None, is_mono_input: false }
+        let (tap, outlet) = tap::pair();
+        Self {
+            worker: Worker::spawn(parameters.rig.clone()),
+            parameters,
+            outlet,
+            tap,
+            player: None,
+            is_mono_input: false,
+        }
     }
 }
 
@@ -41,7 +52,9 @@ impl Earspan {
             mix_down(channels, 1);
         }
         player.exchange();
+        self.tap.send(Side::Input, channels, player.relay.engine().coefficients().inputs());
         player.relay.process(&self.parameters.settings(), channels);
+        self.tap.send(Side::Output, channels, 2);
         player.relay.engine().tail()
     }
 }

@@ -38,6 +38,7 @@ pub fn interface() -> Command {
         .arg(count.help("How many sources there are [default: count them]"))
         .arg(choice("method", &METHODS, "How to find them; only likelihood gives elevation, and only on a head"))
         .arg(choice("cues", &CUES, "The interaural differences that the likelihood uses"))
+        .arg(flags::number("below", "HZ", [500.0, 7000.0], "Find sources below this alone; 1250 shows what expand did"))
         .args(flags::recording())
         .args(outputs.map(|flag| flag.help_heading("Output")))
         .after_help(examples(&[
@@ -56,13 +57,16 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
     }
     let input = path("IN").expect("it is required");
     for flag in ["track", "map", "blur", "image"] {
-        let is_input = |output: &Path| output.canonicalize().is_ok_and(|it| input.canonicalize().is_ok_and(|own| own == it));
+        let is_input =
+            |output: &Path| output.canonicalize().is_ok_and(|it| input.canonicalize().is_ok_and(|own| own == it));
         ensure!(!path(flag).is_some_and(is_input), "--{flag} would replace the recording; name another file");
     }
     let mut reader = Reader::open(input)?;
     flags::fit_channels(&mut setup, reader.channels()).with_context(|| input.display().to_string())?;
     let mut locator = Locator::new(&setup, reader.rate_hz(), method).map_err(|error| flags::about(input, &error))?;
     locator.set_cues(chosen(matches, "cues", &CUES));
+
+    locator.listen_below(flags::value(matches, "below").copied().unwrap_or(f32::INFINITY));
 
     let mut track = path("track").map(TrackFile::create).transpose()?;
     let image = listen(&mut reader, &mut locator, track.as_mut())?;
@@ -133,12 +137,21 @@ pub fn as_table(sources: &[Source]) -> String {
     let tenths = |value: f32| (value * 10.0).round() / 10.0 + 0.0;
     for (source, number) in sources.iter().zip(1..) {
         let azimuth = tenths(source.azimuth);
-        let side = if azimuth == 0.0 { ' ' } else if azimuth > 0.0 { 'L' } else { 'R' };
+        let side = if azimuth == 0.0 {
+            ' '
+        } else if azimuth > 0.0 {
+            'L'
+        } else {
+            'R'
+        };
         let elevation = source.elevation.map_or("unknown".into(), |degrees| format!("{:.1}°", tenths(degrees)));
         let Source { itd_us, level_db, confidence, .. } = source;
         let itd_us = itd_us.round() + 0.0;
-        writeln!(table, "{number:>6}{azimuth:>9.1}° {side}{elevation:>12}{itd_us:>7.0} µs{level_db:>9.1} dBFS{confidence:>13.2}")
-            .expect("a string takes any text");
+        writeln!(
+            table,
+            "{number:>6}{azimuth:>9.1}° {side}{elevation:>12}{itd_us:>7.0} µs{level_db:>9.1} dBFS{confidence:>13.2}"
+        )
+        .expect("a string takes any text");
     }
     table
 }

@@ -46,7 +46,7 @@ pub fn interfaces() -> Vec<Command> {
 fn with_files(command: Command) -> Command {
     let out = Arg::new("OUT").required(true).value_parser(value_parser!(PathBuf));
     let automation = "Settings over time: a time column in seconds, and columns named like the flags";
-    
+
     let [mix, gain] = flags::OUTPUT.map(flags::control);
     let output = [
         mix,

@@ -19,7 +19,8 @@ impl Axis {
     /// An axis with a tick at every multiple of a step.
     pub fn new(name: &'static str, range: Range<f64>, step: f64, label: fn(f64) -> String) -> Self {
         let (low, high) = (range.start.min(range.end), range.start.max(range.end));
-        let ticks = ((low / step).ceil() as i64..=(high / step).floor() as i64).map(|tick| tick as f64 * step).collect();
+        let ticks =
+            ((low / step).ceil() as i64..=(high / step).floor() as i64).map(|tick| tick as f64 * step).collect();
         Self { name, range, ticks, label }
     }
 
@@ -46,7 +47,8 @@ impl Heat {
     pub fn draw(&self, area: &Area<'_>, value: impl Fn(f64, f64) -> f64) -> Result<()> {
         let (width, height) = area.dim_in_pixel();
         let (left, top, right, bottom) = (92, 14, width as i32 - 150, height as i32 - 60);
-        let anchored = |horizontal, vertical| text(17).pos(plotters::style::text_anchor::Pos::new(horizontal, vertical));
+        let anchored =
+            |horizontal, vertical| text(17).pos(plotters::style::text_anchor::Pos::new(horizontal, vertical));
         use plotters::style::text_anchor::{HPos, VPos};
         let upright = || anchored(HPos::Center, VPos::Center).transform(FontTransform::Rotate270);
         let pixel = |x: f64, y: f64| {

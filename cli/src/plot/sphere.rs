@@ -18,7 +18,13 @@ pub enum Coordinates {
     Interaural,
 }
 
-fn draw(title: &str, coordinates: Coordinates, sources: &[Source], scale: Axis, value: impl Fn(Direction) -> f64) -> Result<Vec<u8>> {
+fn draw(
+    title: &str,
+    coordinates: Coordinates,
+    sources: &[Source],
+    scale: Axis,
+    value: impl Fn(Direction) -> f64,
+) -> Result<Vec<u8>> {
     let directions = sources.iter().map(|source| source.likelihood.direction());
     let (x, y, marks, direction): (_, _, Vec<_>, fn(f32, f32) -> Direction) = match coordinates {
         Coordinates::AzimuthElevation => (
@@ -39,9 +45,12 @@ fn draw(title: &str, coordinates: Coordinates, sources: &[Source], scale: Axis, 
 }
 
 pub fn map(name: &str, sources: &[Source], coordinates: Coordinates) -> Result<Vec<u8>> {
-    let scale = Axis::new("Log likelihood against each source's peak", f64::from(-MAP_RANGE)..0.0, 3.0, |it| format!("{it}"));
-    let best = |direction| sources.iter().map(|source| source.likelihood.log_ratio(direction)).fold(-MAP_RANGE, f32::max);
-    let title = if sources.is_empty() { format!("{name}: no source") } else { format!("{name}: where the sources are") };
+    let scale =
+        Axis::new("Log likelihood against each source's peak", f64::from(-MAP_RANGE)..0.0, 3.0, |it| format!("{it}"));
+    let best =
+        |direction| sources.iter().map(|source| source.likelihood.log_ratio(direction)).fold(-MAP_RANGE, f32::max);
+    let title =
+        if sources.is_empty() { format!("{name}: no source") } else { format!("{name}: where the sources are") };
     draw(&title, coordinates, sources, scale, |direction| best(direction).into())
 }
 

@@ -86,7 +86,11 @@ impl Histogram {
             let passes = [pass(&mut heights[..cell].iter().rev()), pass(&mut heights[cell..].iter())];
             let is_inside = (1..LATERAL_CELLS - 1).contains(&cell);
             let offset = if is_inside { vertex([at(cell - 1), height, at(cell + 1)]) } else { 0.0 };
-            Peak { cell: cell as f32 + offset, height, prominence: height - passes.into_iter().flatten().fold(0.0, f32::max) }
+            Peak {
+                cell: cell as f32 + offset,
+                height,
+                prominence: height - passes.into_iter().flatten().fold(0.0, f32::max),
+            }
         };
         let tops = (0..LATERAL_CELLS).filter(|&cell| at(cell) > at(cell.wrapping_sub(1)) && at(cell) >= at(cell + 1));
         let mut peaks: Vec<Peak> = tops.map(peak).collect();

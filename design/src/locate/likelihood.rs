@@ -21,7 +21,7 @@ pub const MAP_RANGE: f32 = 12.0;
 const PRIOR_CUES: f32 = 1.0;
 /// The templates are half trusted if the best fit misses by this many of the thesis's σ, or by this share of the cues.
 const HALF_TRUSTED_MISS: f32 = 2.6;
-const HALF_TRUSTED_SHARE: f32 = 0.3;
+const HALF_TRUSTED_SHARE: f32 = 0.135;
 /// The uncertainty of the votes' lateral angle, in cells.
 const LATERAL_SIGMA: f32 = 3.0;
 /// Where the cues leave a choice, sources are taken to be in front and near the horizon, by these costs.
@@ -31,6 +31,17 @@ const ZENITH_COST: f32 = 3.0;
 const KNOWN_DEGREES: f32 = 14.0;
 /// A direction counts as right within this angle.
 const CONFIDENCE_DEGREES: f32 = 15.0;
+
+/// What a fit is for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Occasion {
+    /// The present moment, on the map's grid. The votes are newer and finer, so they give the lateral angle.
+    Live,
+    /// A whole recording's only source.
+    Alone,
+    /// One of several. Their cues leak into each other and would draw them together, so the votes give the angle.
+    InCompany,
+}
 
 #[derive(Clone)]
 struct Fit {
@@ -54,21 +65,31 @@ impl Fit {
     fn cost(&self, template: &Template, counts: &[f32; 3]) -> f32 {
         let squares = self.squares(template);
         let kinds = self.cues.kinds().iter().zip(counts);
-        kinds.map(|(kind, count)| 0.5 * (count + PRIOR_CUES) * (PRIOR_CUES + squares[kind.clone()].iter().sum::<f32>()).ln()).sum()
+        kinds
+            .map(|(kind, count)| {
+                0.5 * (count + PRIOR_CUES) * (PRIOR_CUES + squares[kind.clone()].iter().sum::<f32>()).ln()
+            })
+            .sum()
     }
 
     fn counts(&self) -> [f32; 3] {
         let mut counts = [0.0; 3];
-        self.cues.kinds().iter().zip(&mut counts).for_each(|(kind, count)| *count = self.observed.weights[kind.clone()].iter().sum());
+        self.cues
+            .kinds()
+            .iter()
+            .zip(&mut counts)
+            .for_each(|(kind, count)| *count = self.observed.weights[kind.clone()].iter().sum());
         counts
     }
 
     fn trust_at(&self, template: &Template) -> f32 {
-        let (kind, Observed { values, weights, .. }) = (if self.cues == Cues::Delay { PHASES } else { LEVELS }, &self.observed);
+        let (kind, Observed { values, weights, .. }) =
+            (if self.cues == Cues::Delay { PHASES } else { LEVELS }, &self.observed);
         let missed: f32 = self.squares(template)[kind.clone()].iter().sum::<f32>() + 0.1;
-        let (count, size) = kind.fold((1e-6, 1e-6), |(count, size), cue| (count + weights[cue], size + weights[cue] * values[cue].powi(2)));
+        let (count, size) = kind
+            .fold((1e-6, 1e-6), |(count, size), cue| (count + weights[cue], size + weights[cue] * values[cue].powi(2)));
         let doubt = (missed / count / HALF_TRUSTED_MISS.powi(2)).max(missed / size / HALF_TRUSTED_SHARE.powi(2));
-        1.0 / (1.0 + doubt.powi(3))
+        1.0 / (1.0 + doubt.powi(4))
     }
 }
 
@@ -79,7 +100,9 @@ pub struct Likelihood {
     fit: Option<Fit>,
     counts: [f32; 3],
     cell: f32,
-    /// The most likely direction, and its cost.
+    /// How far the fit may draw the reported lateral angle from the votes', from 0 to 1.
+    pull: f32,
+    /// The direction of least cost, and that cost.
     best: (Direction, f32),
     /// The cost in each cell of the map.
     grid: Vec<f32>,
@@ -88,14 +111,21 @@ pub struct Likelihood {
 impl Likelihood {
     /// A cone around the ears' axis, whose front is reported.
     pub(super) fn cone(cell: f32) -> Self {
-        let mut cone = Self { fit: None, counts: [0.0; 3], cell, best: (Direction::FRONT, 0.0), grid: Vec::new() };
+        let mut cone =
+            Self { fit: None, counts: [0.0; 3], cell, pull: 0.0, best: (Direction::FRONT, 0.0), grid: Vec::new() };
         cone.best.0 = Direction::from_degrees(lateral_of_cell(cell), 0.0);
         cone.grid = super::templates::grid_cells().iter().map(|&cell| cone.cone_cost(cell)).collect();
         cone
     }
 
-    /// Fits the templates on the map's grid, and with `refine` between its cells too.
-    pub(super) fn fit(templates: &Arc<Templates>, observed: Observed, cues: Cues, cell: f32, refine: bool) -> Self {
+    /// Fits the templates to a source's cues.
+    pub(super) fn fit(
+        templates: &Arc<Templates>,
+        observed: Observed,
+        cues: Cues,
+        cell: f32,
+        occasion: Occasion,
+    ) -> Self {
         let fit = Fit { templates: templates.clone(), observed, cues, trust: 1.0 };
         let counts = fit.counts();
         let fitted: Vec<f32> = Isa::best().run(
@@ -108,13 +138,16 @@ impl Likelihood {
                 costs
             },
         );
-        let mut this = Self { fit: Some(fit), counts, cell, best: (Direction::FRONT, 0.0), grid: Vec::new() };
+        let mut this =
+            Self { fit: Some(fit), counts, cell, pull: 0.0, best: (Direction::FRONT, 0.0), grid: Vec::new() };
         for pass in 0..2 {
-            this.grid = templates.grid.iter().zip(&fitted).map(|(template, &fitted)| this.total(template, fitted)).collect();
-            this.best = this.search(templates, refine);
+            this.grid =
+                templates.grid.iter().zip(&fitted).map(|(template, &fitted)| this.total(template, fitted)).collect();
+            this.best = this.search(templates, occasion);
             // With a choice of cues, the map is to show what those cues say, whether or not they fit.
             if let Some(fit) = this.fit.as_mut().filter(|_| pass == 0) {
                 fit.trust = if cues == Cues::Level { 1.0 } else { fit.trust_at(&templates.at(this.best.0)) };
+                this.pull = if cues == Cues::Level || occasion == Occasion::Alone { fit.trust } else { 0.0 };
             }
         }
         this
@@ -140,11 +173,11 @@ impl Likelihood {
         self.total(&template, fit.cost(&template, &self.counts))
     }
 
-    fn search(&self, templates: &Templates, refine: bool) -> (Direction, f32) {
+    fn search(&self, templates: &Templates, occasion: Occasion) -> (Direction, f32) {
         let least = |a: &(Direction, f32), b: &(Direction, f32)| a.1.total_cmp(&b.1);
         let cells = templates.grid.iter().map(|template| template.direction).zip(self.grid.iter().copied());
         let coarse = cells.clone().min_by(least).unwrap_or(self.best);
-        if !refine {
+        if occasion == Occasion::Live {
             return coarse;
         }
         // Near the median plane the valley is narrower than the grid, so the votes' cone is searched as well.
@@ -180,7 +213,8 @@ impl Likelihood {
 
     /// The most likely direction.
     pub fn direction(&self) -> Direction {
-        self.best.0
+        let voted = lateral_of_cell(self.cell);
+        Direction::from_interaural(voted + self.pull * (self.best.0.lateral() - voted), self.best.0.polar())
     }
 
     pub(super) fn has_elevation(&self) -> bool {

@@ -5,6 +5,7 @@
 
 mod cells;
 mod cues;
+mod delays;
 mod likelihood;
 mod pairs;
 mod sphere;
@@ -17,9 +18,10 @@ use earspan_dsp::internal::{Direction, sanitise};
 use self::cells::{Histogram, Peak, Vote};
 pub use self::cells::{LATERAL_CELLS, cell_of_lateral, lateral_of_cell};
 pub use self::cues::Cues;
+use self::likelihood::Occasion;
 pub use self::likelihood::{Likelihood, MAP_RANGE};
 use self::pairs::PairVoter;
-use self::sphere::{Span, Sphere};
+use self::sphere::Sphere;
 pub use self::templates::{GRID, grid_direction};
 use self::tracker::Tracker;
 use self::voter::{Voter, Weighting};
@@ -138,7 +140,7 @@ impl Locator {
         let hop = 16 * (HOP_SECONDS * rate_hz as f32 / 16.0).round() as usize;
         // The correlation method keeps to its paper's short windows.
         let size = hop * if method == Method::Correlation { 3 } else { 8 };
-        let voter = |weighting| Voting::Spectra(Box::new(Voter::new(&receivers, rate_hz, size, hop, weighting)));
+        let voter = |weighting| Voting::Spectra(Box::new(Voter::new(&receivers, pair, rate_hz, size, hop, weighting)));
         let voting = match method {
             Method::Likelihood => voter(Weighting::Rising),
             Method::Correlation => voter(Weighting::Peaks),
@@ -166,6 +168,14 @@ impl Locator {
     /// Chooses the cues of the likelihood, at any time.
     pub fn set_cues(&mut self, cues: Cues) {
         self.cues = cues;
+    }
+
+    /// From now on, finds lateral angles from below this frequency alone. Expand without Follow moves only its band, so
+    /// that is where its result shows.
+    pub fn listen_below(&mut self, hertz: f32) {
+        if let Voting::Spectra(voter) = &mut self.voting {
+            voter.limit_hz = hertz;
+        }
     }
 
     /// Hears the next frames.
@@ -204,14 +214,26 @@ impl Locator {
                     sphere.attribute(middle, &cells, voter);
                 }
                 if self.method == Method::Correlation {
-                    self.column.0.0.iter_mut().zip(voter.scores).for_each(|(sum, score)| *sum += f64::from(score.max(0.0)));
+                    self.column
+                        .0
+                        .0
+                        .iter_mut()
+                        .zip(voter.scores)
+                        .for_each(|(sum, score)| *sum += f64::from(score.max(0.0)));
                 }
-                (votes, voter.share_power(&cells, 0.0..f32::INFINITY))
+                (votes, voter.share_power(&cells, 0.0..f32::INFINITY, f32::MIN))
             }
             Voting::Pairs(voter) => {
                 voter.estimator.process(newest);
                 let (powers, total) = voter.powers();
-                (powers.iter().map(|&power| Vote { weight: power.weight / total, ..power }).filter(|vote| vote.weight > 1e-3).collect(), powers)
+                (
+                    powers
+                        .iter()
+                        .map(|&power| Vote { weight: power.weight / total, ..power })
+                        .filter(|vote| vote.weight > 1e-3)
+                        .collect(),
+                    powers,
+                )
             }
         };
         self.column.1 += 1;
@@ -235,9 +257,11 @@ impl Locator {
         self.hop * HOPS_PER_UPDATE as usize
     }
 
-    fn likelihood(&self, cell: f32, span: Span) -> Likelihood {
+    fn likelihood(&self, cell: f32, occasion: Occasion) -> Likelihood {
         match &self.sphere {
-            Some(sphere) => Likelihood::fit(&sphere.templates, sphere.observed(cell, span), self.cues, cell, span == Span::Whole),
+            Some(sphere) => {
+                Likelihood::fit(&sphere.templates, sphere.observed(cell, occasion), self.cues, cell, occasion)
+            }
             None => Likelihood::cone(cell),
         }
     }
@@ -251,16 +275,21 @@ impl Locator {
         let (chance, highest) = (CHANCE_MULTIPLE * heights[LATERAL_CELLS / 2], heights[LATERAL_CELLS - 1]);
         match count {
             Some(count) => peaks.truncate(count),
-            None => peaks.retain(|peak| peak.prominence > LEAST_PROMINENCE * highest && peak.height > LEAST_VOTES + chance),
+            None => {
+                peaks.retain(|peak| peak.prominence > LEAST_PROMINENCE * highest && peak.height > LEAST_VOTES + chance)
+            }
         }
         let source = |peak: &Peak| {
-            let is_nearest = |cell: f32| peaks.iter().all(|other| (other.cell - cell).abs() >= (peak.cell - cell).abs());
-            let power: f64 = (0..LATERAL_CELLS).filter(|&cell| is_nearest(cell as f32)).map(|cell| self.powers.0[cell]).sum();
-            let likelihood = self.likelihood(peak.cell, Span::Whole);
+            let is_nearest =
+                |cell: f32| peaks.iter().all(|other| (other.cell - cell).abs() >= (peak.cell - cell).abs());
+            let power: f64 =
+                (0..LATERAL_CELLS).filter(|&cell| is_nearest(cell as f32)).map(|cell| self.powers.0[cell]).sum();
+            let likelihood =
+                self.likelihood(peak.cell, if peaks.len() == 1 { Occasion::Alone } else { Occasion::InCompany });
             Source {
                 azimuth: likelihood.direction().azimuth(),
                 elevation: likelihood.has_elevation().then(|| likelihood.direction().elevation()),
-                itd_us: 1e6 * self.receivers.itd_seconds(self.pair, lateral_of_cell(peak.cell).to_radians().sin()) as f32,
+                itd_us: self.itd_us(peak.cell),
                 level_db: 10.0 * (power / self.hops as f64).max(1e-20).log10() as f32,
                 confidence: presence(peak.height.powi(2) / (peak.height + chance)) * likelihood.concentration(),
                 likelihood,
@@ -271,17 +300,24 @@ impl Locator {
         sources
     }
 
+    /// Only the likelihood method's spectra are long enough to measure it; the other methods' peaks are delays already.
+    fn itd_us(&self, cell: f32) -> f32 {
+        let measured = match &self.voting {
+            Voting::Spectra(voter) if self.method == Method::Likelihood => voter.delays.median_us(cell),
+            _ => None,
+        };
+        measured.unwrap_or(1e6 * self.receivers.itd_seconds(self.pair, lateral_of_cell(cell).to_radians().sin()) as f32)
+    }
+
     /// The sources that are being followed now.
     #[doc(hidden)]
     pub fn sightings(&self) -> Vec<Sighting> {
         let sighting = |track: &tracker::Track| {
-            let likelihood = self.likelihood(track.cell, Span::Recent);
-            // The track is newer and finer than the map's cells, so it gives the lateral angle.
-            let lateral = if self.cues == Cues::Level { likelihood.direction().lateral() } else { lateral_of_cell(track.cell) };
+            let likelihood = self.likelihood(track.cell, Occasion::Live);
             Sighting {
                 number: track.number.unwrap_or_default(),
                 seconds: track.seconds,
-                direction: Direction::from_interaural(lateral, likelihood.direction().polar()),
+                direction: likelihood.direction(),
                 has_elevation: likelihood.has_elevation(),
                 confidence: presence(track.strength) * likelihood.concentration(),
                 activity: presence(track.activity),

@@ -7,6 +7,7 @@ use earspan_dsp::internal::{FrontEnd, Onset, centre_hz};
 
 use super::cells::{LATERAL_CELLS, SPREAD};
 use super::cues::{Observed, Sums};
+use super::likelihood::Occasion;
 use super::templates::Templates;
 use super::voter::Voter;
 use crate::cache::Cache;
@@ -16,15 +17,10 @@ use crate::head::Head;
 const SLOT: f32 = SPREAD;
 /// An onset is a source's if that source has this share of the power in its band.
 const OWNED: f32 = 0.8;
+/// A bin counts toward that if the cosine of its phase error is above this.
+const CLEAN: f32 = 0.95;
 /// How long the live map remembers cues.
 const RECENT_SECONDS: f32 = 0.5;
-
-/// Over what time cues are taken.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Span {
-    Recent,
-    Whole,
-}
 
 pub(super) struct Sphere {
     pub templates: Arc<Templates>,
@@ -58,8 +54,10 @@ impl Sphere {
             } else {
                 // Bands above the votes' range go with the top of it.
                 let middle_hz = centre_hz(onset.band).min(0.8 * voter.top_hz());
-                let shares = voter.share_power(cells, 0.88 * middle_hz - 16.0..1.13 * middle_hz + 16.0);
-                let total: f32 = shares.iter().map(|share| share.weight).sum();
+                let band = 0.88 * middle_hz - 16.0..1.13 * middle_hz + 16.0;
+                let shares = voter.share_power(cells, band.clone(), CLEAN);
+                let total: f32 =
+                    voter.share_power(&cells[..cells.len().min(1)], band, f32::MIN).iter().map(|all| all.weight).sum();
                 shares.iter().find(|share| share.weight > OWNED * total).map(|share| share.cell)
             };
             if let Some(cell) = owner {
@@ -73,10 +71,10 @@ impl Sphere {
     }
 
     /// The cues of the slots around a cell.
-    pub fn observed(&self, cell: f32, span: Span) -> Observed {
+    pub fn observed(&self, cell: f32, occasion: Occasion) -> Observed {
         let mut sums = Sums::default();
         let near = self.slots.iter().enumerate().filter(|(slot, _)| (*slot as f32 * SLOT - cell).abs() <= 2.0 * SPREAD);
-        near.for_each(|(_, slot)| sums.blend(1.0, &slot[usize::from(span == Span::Whole)]));
+        near.for_each(|(_, slot)| sums.blend(1.0, &slot[usize::from(occasion != Occasion::Live)]));
         sums.observed()
     }
 }

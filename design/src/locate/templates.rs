@@ -97,7 +97,12 @@ impl Templates {
         let mut cues = [0.0; 64];
         add_weighted(self.isa, &mut cues, &terms, self.weights.as_flattened(), 64);
         let nearness = self.knots.iter().map(|knot| knot.dot(direction)).fold(-1.0, f32::max);
-        Template { direction, cell: cell_of_lateral(direction.lateral()), cues, gap_degrees: nearness.min(1.0).acos().to_degrees() }
+        Template {
+            direction,
+            cell: cell_of_lateral(direction.lateral()),
+            cues,
+            gap_degrees: nearness.min(1.0).acos().to_degrees(),
+        }
     }
 }
 
@@ -149,7 +154,11 @@ impl Meter {
                 lags.extend(turns.iter().flat_map(|turn| [turn.re, turn.im]));
                 lags.extend(turns.iter().flat_map(|turn| [-turn.im, turn.re]));
             }
-            Passband { first_bin: bins.start, gains: bins.map(|bin| bands.power_gain(band, bin as f32 * step_hz)).collect(), lags }
+            Passband {
+                first_bin: bins.start,
+                gains: bins.map(|bin| bands.power_gain(band, bin as f32 * step_hz)).collect(),
+                lags,
+            }
         };
         let count = bands.count().min(Bands { rate_hz: head.rate_hz }.count());
         Self { fourier: Fourier::new(size), size, step_hz, passbands: (0..count).map(passband).collect() }
@@ -161,7 +170,8 @@ impl Meter {
         let (mut cues, mut delay) = ([0.0; 64], 0.0);
         for (band, passband) in self.passbands.iter().enumerate() {
             let (mut powers, mut centroid_hz, mut crosses) = ([1e-9; 2], 0.0, Vec::new());
-            for (offset, (gain, [left, right])) in passband.gains.iter().zip(&spectra[passband.first_bin..]).enumerate() {
+            for (offset, (gain, [left, right])) in passband.gains.iter().zip(&spectra[passband.first_bin..]).enumerate()
+            {
                 let (gain, cross) = (f64::from(*gain) * scale, left * right.conj());
                 let [left, right] = [left, right].map(|ear| (gain * ear.norm_sqr()) as f32);
                 powers = [powers[0] + left, powers[1] + right];

@@ -48,7 +48,9 @@ impl Track {
 
     /// Its votes as if it had stood at their mean, less the votes themselves, if it has travelled.
     fn gather(&self, journeys: &mut Histogram) {
-        let moment = |power: i32| self.votes.0.iter().zip(0..).map(|(weight, cell)| weight * f64::from(cell).powi(power)).sum::<f64>();
+        let moment = |power: i32| {
+            self.votes.0.iter().zip(0..).map(|(weight, cell)| weight * f64::from(cell).powi(power)).sum::<f64>()
+        };
         let mean = moment(1) / moment(0);
         if self.number.is_some() && moment(2) / moment(0) - mean * mean > f64::from(TRAVELLED).powi(2) {
             journeys.0.iter_mut().zip(self.votes.0).for_each(|(sum, weight)| *sum -= weight);
@@ -96,7 +98,8 @@ impl Tracker {
         let mut recent = Histogram::default();
         self.pending.iter().for_each(|&(vote, _)| recent.add(vote));
         for peak in recent.peaks() {
-            let cluster: Vec<_> = self.pending.extract_if(.., |(vote, _)| (vote.cell - peak.cell).abs() < GATE).collect();
+            let cluster: Vec<_> =
+                self.pending.extract_if(.., |(vote, _)| (vote.cell - peak.cell).abs() < GATE).collect();
             if !cluster.is_empty() {
                 self.continue_or_start(peak.cell, &cluster);
             }

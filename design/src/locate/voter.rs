@@ -4,11 +4,14 @@
 //! be chance, its bins are set aside, and the rest are searched once more. Phase alone is used because it carries
 //! over from one head to another, where level differences do not.
 
-use earspan_dsp::internal::{Isa, Spectra, add_weighted, hann, peak_position};
+use std::f32::consts::TAU;
+
+use earspan_dsp::internal::{Isa, Spectra, add_weighted, dot, hann, peak_position};
 use rustfft::num_complex::Complex32;
 
 use super::cells::{LATERAL_CELLS, Vote, lateral_of_cell};
-use crate::receivers::Receivers;
+use super::delays::Delays;
+use crate::receivers::{ITD_BAND_HZ, Receivers};
 
 const LOWEST_HZ: f32 = 100.0;
 /// Above this, the phase depends more on the pinna than on the lateral angle.
@@ -75,6 +78,12 @@ pub(super) struct Voter {
     /// For each line, a row of cosines and a row of sines over the cells.
     templates: Vec<f32>,
     features: Vec<f32>,
+    /// Lines above this do not count.
+    pub limit_hz: f32,
+    /// The pair whose delays are measured, if the ears hear neighbouring channels; each cell's delay for that pair.
+    ear_pair: usize,
+    template_delays: Vec<f32>,
+    pub delays: Delays,
     /// The frame's whole power, over that in its lines.
     power_scale: f32,
     /// The last frame's score in each cell, from −1 to 1.
@@ -82,9 +91,17 @@ pub(super) struct Voter {
 }
 
 impl Voter {
-    pub fn new(receivers: &Receivers, rate_hz: u32, size: usize, hop: usize, weighting: Weighting) -> Self {
+    pub fn new(
+        receivers: &Receivers,
+        ears: [usize; 2],
+        rate_hz: u32,
+        size: usize,
+        hop: usize,
+        weighting: Weighting,
+    ) -> Self {
         let (step_hz, pairs) = (rate_hz as f32 / size as f32, receivers.count() - 1);
-        let bins = (LOWEST_HZ / step_hz).ceil().max(3.0) as usize..((HIGHEST_HZ / step_hz) as usize).min(size * 15 / 32);
+        let bins =
+            (LOWEST_HZ / step_hz).ceil().max(3.0) as usize..((HIGHEST_HZ / step_hz) as usize).min(size * 15 / 32);
         let sines: Vec<f32> = (0..ROW).map(|cell| lateral_of_cell(cell as f32).to_radians().sin()).collect();
         let (mut lines, mut templates) = (Vec::new(), Vec::new());
         for (pair, bin) in (0..pairs).flat_map(|pair| bins.clone().map(move |bin| (pair, bin))) {
@@ -97,7 +114,8 @@ impl Voter {
             let row: Vec<_> = sines.iter().map(cross).collect();
             templates.extend(row.iter().map(|cross| cross.re as f32).chain(row.iter().map(|cross| cross.im as f32)));
             // Directions on a sphere are spread evenly in the sine of their lateral angle.
-            let diffuse = sines.windows(2).zip(&row).map(|(ends, cross)| 0.5 * (ends[1] - ends[0]) * cross.re as f32).sum();
+            let diffuse =
+                sines.windows(2).zip(&row).map(|(ends, cross)| 0.5 * (ends[1] - ends[0]) * cross.re as f32).sum();
             lines.push(Line { pair, bin, hertz, diffuse, ..Line::default() });
         }
         Self {
@@ -109,6 +127,10 @@ impl Voter {
             features: vec![0.0; 2 * lines.len()],
             lines,
             templates,
+            limit_hz: f32::INFINITY,
+            ear_pair: if ears[1] == ears[0] + 1 { ears[0] } else { usize::MAX },
+            template_delays: sines.iter().map(|&sine| receivers.itd_seconds(ears, sine) as f32).collect(),
+            delays: Delays::new(),
             power_scale: 0.0,
             scores: [0.0; ROW],
         }
@@ -123,10 +145,21 @@ impl Voter {
         let (first, scores) = self.best_direction();
         self.scores = scores;
         let Some(first) = first else { return self.steady_tone().into_iter().collect() };
+        for (index, line) in self.lines.iter().enumerate().filter(|(_, line)| line.weight > 0.0) {
+            if (ITD_BAND_HZ[0]..=ITD_BAND_HZ[1]).contains(&line.hertz.into()) && line.pair == self.ear_pair {
+                // Of the delays that give this phase, the one nearest to that of the vote's direction.
+                let expected = self.template_delays[(first.cell + 0.5) as usize];
+                let miss = (line.phase * Complex32::cis(-TAU * line.hertz * expected)).arg() / (TAU * line.hertz);
+                let fit = 0.5 + 0.5 * self.agreement(index, first.cell);
+                self.delays.add(first.cell, 1e6 * (expected + miss), first.weight * line.weight * fit);
+            }
+        }
         for line in 0..self.lines.len() {
             self.lines[line].weight *= f32::from(self.agreement(line, first.cell) < EXPLAINED);
         }
-        [Some(first), self.best_direction().0].into_iter().flatten().collect()
+        // What is left of one source that the templates fit badly must not pass for a second, so that has to fit better.
+        let second = self.best_direction().0.map(|vote| Vote { weight: vote.weight.powi(2), ..vote });
+        [Some(first), second].into_iter().flatten().collect()
     }
 
     #[inline(always)]
@@ -139,7 +172,7 @@ impl Voter {
         }
         let heard: f32 = self.lines.iter().map(Line::power).sum();
         let whole = (0..=self.pairs).flat_map(|channel| self.spectra.parts(channel));
-        let whole: f32 = whole.map(|part| earspan_dsp::internal::dot(part, part)).sum();
+        let whole: f32 = whole.map(|part| dot(part, part)).sum();
         self.power_scale = whole / (self.pairs + 1) as f32 / (heard + SILENCE);
 
         let floor = (MASKED * heard + SILENCE) / self.lines.len() as f32;
@@ -147,12 +180,14 @@ impl Voter {
         for line in &mut self.lines {
             let worth = (line.hertz / FULL_WEIGHT_HZ[0]).min(FULL_WEIGHT_HZ[1] / line.hertz).min(1.0);
             line.weight = match self.weighting {
+                _ if line.hertz > self.limit_hz => 0.0,
                 Weighting::Rising => {
                     let rise = line.power() / (line.recent_power + floor) / RISE[0];
                     if rise > 1.0 { worth * (rise.ln() / (RISE[1] / RISE[0]).ln()).min(1.0) } else { 0.0 }
                 }
                 Weighting::Peaks => {
-                    let is_peak = [line.pair, line.pair + 1].iter().all(|&channel| is_peak(&self.spectra, channel, line.bin));
+                    let is_peak =
+                        [line.pair, line.pair + 1].iter().all(|&channel| is_peak(&self.spectra, channel, line.bin));
                     if is_peak { (line.power() / floor).ln_1p() } else { 0.0 }
                 }
             };
@@ -218,12 +253,13 @@ impl Voter {
         })
     }
 
-    /// Divides the last frame's power within some frequencies among these cells, each bin to the one that it fits best.
-    pub fn share_power(&self, cells: &[f32], hertz: std::ops::Range<f32>) -> Vec<Vote> {
+    /// Divides the last frame's power within some frequencies among these cells, each bin to the one that it fits best,
+    /// if the cosine of its phase error is at least `least_fit`.
+    pub fn share_power(&self, cells: &[f32], hertz: std::ops::Range<f32>, least_fit: f32) -> Vec<Vote> {
         let mut shares: Vec<Vote> = cells.iter().map(|&cell| Vote { cell, weight: 0.0 }).collect();
         for (index, line) in self.lines.iter().enumerate().filter(|(_, line)| hertz.contains(&line.hertz)) {
             let fits = shares.iter_mut().map(|share| (self.agreement(index, share.cell), share));
-            if let Some((_, share)) = fits.max_by(|a, b| a.0.total_cmp(&b.0)) {
+            if let Some((_, share)) = fits.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 >= least_fit) {
                 share.weight += self.power_scale * line.power();
             }
         }

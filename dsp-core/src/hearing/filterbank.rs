@@ -71,7 +71,9 @@ impl Filterbank {
         let mut bank = Self { gains: [[0.0; LANES]; 3], damping: [0.0; LANES], state: [[[0.0; LANES]; 2]; 2] };
         for lane in (0..LANES).filter(|lane| lane % BANDS < bands.count()) {
             let (centre, damping) = bands.resonator(lane % BANDS);
-            (0..3).for_each(|power| bank.gains[power][lane] = centre.powi(power as i32) / (1.0 + centre * (centre + damping)));
+            (0..3).for_each(|power| {
+                bank.gains[power][lane] = centre.powi(power as i32) / (1.0 + centre * (centre + damping))
+            });
             bank.damping[lane] = damping;
         }
         bank

@@ -111,7 +111,8 @@ impl FrontEnd {
             let mut lanes = [[0.0; correlator::LANES]; 2];
             for (ear, lanes) in lanes.iter_mut().enumerate() {
                 lanes[PHASE_BANDS].copy_from_slice(&sample.real[ear * BANDS..][PHASE_BANDS]);
-                lanes[PHASE_BANDS.end..][..ENVELOPE_BANDS.len()].copy_from_slice(&envelope[ear * BANDS..][ENVELOPE_BANDS]);
+                lanes[PHASE_BANDS.end..][..ENVELOPE_BANDS.len()]
+                    .copy_from_slice(&envelope[ear * BANDS..][ENVELOPE_BANDS]);
             }
             self.correlator.push(lanes);
         }

@@ -28,7 +28,8 @@ impl OnsetDetector {
     #[inline(always)]
     pub fn step(&mut self, power: f32) -> bool {
         let is_suppressed = self.suppressed_seconds > 0.0;
-        let is_onset = self.is_rising && power < self.last && self.last > self.bar * if is_suppressed { OVERRIDE } else { 1.0 };
+        let is_onset =
+            self.is_rising && power < self.last && self.last > self.bar * if is_suppressed { OVERRIDE } else { 1.0 };
         if is_onset {
             (self.bar, self.suppressed_seconds) = (self.last, SUPPRESSION_SECONDS);
         } else if is_suppressed {

@@ -74,7 +74,8 @@ impl TwoSource {
                         for (band, [inner, outer]) in self.means.iter_mut().enumerate() {
                             let [left, right, before] = [analytic(band), analytic(BANDS + band), self.before[band]]
                                 .map(|value| Complex64::new(value.re.into(), value.im.into()));
-                            let (cross, power) = (0.5 * left * right.conj(), 0.25 * (left.norm_sqr() + right.norm_sqr()));
+                            let (cross, power) =
+                                (0.5 * left * right.conj(), 0.25 * (left.norm_sqr() + right.norm_sqr()));
                             let values = [cross, cross * cross, left * before.conj(), power.into()];
                             for ((inner, outer), value) in inner.iter_mut().zip(outer).zip(values) {
                                 // The tiny offset keeps the means from becoming denormal in silence.
@@ -106,8 +107,11 @@ mod tests {
     fn two_tones_in_one_band_give_both_phases_and_both_powers() {
         let sources = [(505.0, 0.4, 300e-6), (550.0, 0.2, -150e-6)];
         let ear = |side: f64| -> Vec<f32> {
-            let tone = |time: f64, (hertz, size, itd): (f64, f64, f64)| size * (TAU * hertz * (time + side * itd)).sin();
-            (0..48_000).map(|frame| sources.map(|source| tone(f64::from(frame) / 48e3, source)).iter().sum::<f64>() as f32).collect()
+            let tone =
+                |time: f64, (hertz, size, itd): (f64, f64, f64)| size * (TAU * hertz * (time + side * itd)).sin();
+            (0..48_000)
+                .map(|frame| sources.map(|source| tone(f64::from(frame) / 48e3, source)).iter().sum::<f64>() as f32)
+                .collect()
         };
         let mut estimator = TwoSource::new(48_000);
         estimator.process([&ear(0.5), &ear(-0.5)]);

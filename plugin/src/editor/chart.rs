@@ -19,6 +19,10 @@ impl Axis {
         Self { ends: [reach, -reach], step, label: |azimuth| units::side(azimuth, 0) }
     }
 
+    pub fn degrees(ends: [f32; 2], step: f32) -> Self {
+        Self { ends, step, label: |degrees| format!("{degrees:.0}°") }
+    }
+
     fn ticks(self) -> impl Iterator<Item = f32> {
         let (low, high) = (self.ends[0].min(self.ends[1]), self.ends[0].max(self.ends[1]));
         ((low / self.step).ceil() as i32..=(high / self.step).floor() as i32).map(move |tick| tick as f32 * self.step)
@@ -62,6 +66,14 @@ impl Chart {
         pos2(
             remap(x, self.x.ends[0]..=self.x.ends[1], self.rect.x_range()),
             remap(y, self.y.ends[1]..=self.y.ends[0], self.rect.y_range()),
+        )
+    }
+
+    /// The values at a point of the screen.
+    pub fn values(&self, point: Pos2) -> (f32, f32) {
+        (
+            egui::remap_clamp(point.x, self.rect.x_range(), self.x.ends[0]..=self.x.ends[1]),
+            egui::remap_clamp(point.y, self.rect.y_range(), self.y.ends[1]..=self.y.ends[0]),
         )
     }
 

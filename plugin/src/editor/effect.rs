@@ -1,10 +1,13 @@
 //! What the filters in use really do. It is worked out again only when they change.
 
 use earspan_design::internal::{Assessor, ExactFilters};
-use earspan_dsp::Settings;
 use earspan_dsp::internal::BANK_AXES;
+use earspan_dsp::{Control, Settings};
 
 use crate::rig::Status;
+
+/// Beyond this depth, the map draws no line for a source outside the focus.
+const REMOVED_DB: f32 = 20.0;
 
 pub struct Effect {
     assessor: Assessor,
@@ -27,5 +30,35 @@ impl Effect {
         let azimuths: Vec<f32> = (-45..=45).map(|step| 2.0 * step as f32).collect();
         self.destinations = azimuths.iter().copied().zip(self.assessor.destinations(&filters, &azimuths)).collect();
         (self.made_for, self.filters) = (values, Some(filters));
+    }
+
+    /// Where the fixed filters take a lateral angle.
+    pub fn expanded(&self, lateral: f32, settings: &Settings) -> f32 {
+        let next = self.destinations.partition_point(|&(from, _)| from < lateral).max(1);
+        match self.destinations.get(next - 1..=next) {
+            Some(&[before, after]) if !settings.is_on(Control::Bypass) => {
+                egui::remap(lateral, before.0..=after.0, before.1..=after.1)
+            }
+            _ => lateral,
+        }
+    }
+
+    /// The right and the left edge of what Focus keeps, if it is on.
+    pub fn focus_edges(&self, settings: &Settings) -> Option<[f32; 2]> {
+        let edge = |side: f32| settings.get(Control::FocusAzimuth) + side * settings.get(Control::FocusWidth) / 2.0;
+        settings.is_on(Control::Focus).then(|| [-1.0, 1.0].map(|side| edge(side).clamp(-90.0, 90.0)))
+    }
+
+    /// Where the whole chain takes a source; nowhere if Focus all but removes it.
+    pub fn destination(&self, lateral: f32, settings: &Settings) -> Option<f32> {
+        let focus = self.focus_edges(settings).filter(|_| !settings.is_on(Control::Bypass));
+        let moved = match focus.map(|[right, left]| (right..=left).contains(&lateral)) {
+            Some(true) if settings.is_on(Control::Move) => {
+                (lateral + settings.get(Control::MoveTo) - settings.get(Control::FocusAzimuth)).clamp(-90.0, 90.0)
+            }
+            Some(false) if settings.get(Control::FocusDepth) > REMOVED_DB => return None,
+            _ => lateral,
+        };
+        Some(self.expanded(moved, settings))
     }
 }

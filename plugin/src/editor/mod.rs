@@ -4,6 +4,7 @@ mod chart;
 mod effect;
 mod gestures;
 mod knob;
+mod map;
 mod strip;
 mod switch;
 mod theme;
@@ -11,14 +12,15 @@ mod window;
 
 use std::sync::Arc;
 
-use earspan_design::internal::Warp;
 use egui::{Panel, Ui};
 
-use self::chart::{Axis, Chart};
 use self::effect::Effect;
 use self::gestures::{Gestures, Host};
+use self::map::{MapPage, Stage};
 pub use self::window::{Window, WindowSize};
+use crate::analysis::{Analysis, Scene};
 use crate::rig::{Rig, Status};
+use crate::tap::Outlet;
 use crate::worker::Jobs;
 
 /// All that an open editor holds.
@@ -28,12 +30,24 @@ struct View {
     status: Status,
     effect: Effect,
     gestures: Gestures,
+    analysis: Analysis,
+    scenes: [Scene; 2],
+    map: MapPage,
 }
 
 impl View {
-    fn new(rig: Arc<Rig>, jobs: Jobs) -> Self {
+    fn new(rig: Arc<Rig>, jobs: Jobs, outlet: Arc<Outlet>) -> Self {
         let status = rig.status_since(None).unwrap_or_default();
-        Self { rig, jobs, effect: Effect::new(&status), status, gestures: Gestures::default() }
+        Self {
+            analysis: Analysis::start(rig.clone(), outlet),
+            scenes: Default::default(),
+            map: MapPage::default(),
+            rig,
+            jobs,
+            effect: Effect::new(&status),
+            status,
+            gestures: Gestures::default(),
+        }
     }
 
     fn show(&mut self, ui: &mut Ui, host: &mut dyn Host) {
@@ -46,14 +60,20 @@ impl View {
         Panel::bottom("strip").show(ui, |ui| strip::strip(ui, &mut self.gestures));
         ui.label(self.rig.notice().unwrap_or_else(|| self.status.setup.describe()));
 
-        let (sides, warp) =
-            (Axis::sides(90.0, 30.0), Warp::new(self.status.setup.warp.as_ref(), &self.gestures.settings));
-        let chart = Chart::new(ui, ui.available_rect_before_wrap(), "Where each direction ends up", sides, sides);
-        chart.shade(warp.sector_degrees(), theme::EXPAND.gamma_multiply(0.1));
-        chart.grid();
-        chart.ideal(self.effect.destinations.iter().map(|&(from, _)| (from, warp.apply_degrees(from))), theme::MUTED);
-        chart.actual(self.effect.destinations.iter().copied(), theme::EXPAND);
+        self.exchange_with_analysis();
+        let (status, effect, scenes) = (&self.status, &self.effect, &self.scenes);
+        self.map.show(ui, &mut Stage { status, effect, scenes, gestures: &mut self.gestures });
         self.gestures.end_frame(host);
-        ui.request_repaint_after_secs(if self.jobs.is_busy() { 0.03 } else { 0.1 });
+        ui.request_repaint();
+    }
+
+    fn exchange_with_analysis(&mut self) {
+        let mut board = self.analysis.board();
+        board.settings = self.gestures.settings;
+        for (shown, scene) in
+            self.scenes.iter_mut().zip(&board.scenes).filter(|(shown, new)| shown.revision != new.revision)
+        {
+            shown.clone_from(scene);
+        }
     }
 }

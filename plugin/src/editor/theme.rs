@@ -16,6 +16,9 @@ pub const FOCUS: Color32 = Color32::from_rgb(240, 228, 66);
 pub const PLACE: Color32 = Color32::from_rgb(30, 200, 150);
 pub const WARNING: Color32 = Color32::from_rgb(240, 120, 50);
 
+/// The space between cards.
+pub const GAP: f32 = 8.0;
+
 pub fn small() -> FontId {
     FontId::proportional(11.5)
 }
@@ -51,4 +54,23 @@ pub fn style() -> Style {
 /// The frame around a group of controls or a plot.
 pub fn card() -> egui::Frame {
     egui::Frame::new().fill(CARD).corner_radius(6).inner_margin(10)
+}
+
+/// Paints a card that fills a cell of a page, and gives the room inside it.
+pub fn card_at(ui: &egui::Ui, cell: egui::Rect) -> egui::Rect {
+    ui.painter().rect_filled(cell.shrink(GAP / 2.0), 6, CARD);
+    cell.shrink(GAP / 2.0 + 10.0)
+}
+
+/// Adds a ribbon through pairs of points, each pair with a colour.
+pub fn add_strip(mesh: &mut egui::Mesh, rungs: impl Iterator<Item = (egui::Pos2, egui::Pos2, Color32)>) {
+    for (rung, (near, far, colour)) in rungs.enumerate() {
+        let next = mesh.vertices.len() as u32;
+        mesh.colored_vertex(near, colour);
+        mesh.colored_vertex(far, colour);
+        if rung > 0 {
+            mesh.add_triangle(next - 2, next - 1, next);
+            mesh.add_triangle(next - 1, next, next + 1);
+        }
+    }
 }

@@ -20,6 +20,7 @@ use super::View;
 use super::gestures::{Host, Step};
 use crate::Earspan;
 use crate::parameters::{Parameter, Parameters};
+use crate::tap::Outlet;
 use crate::worker::Jobs;
 
 /// The window's size in points, which a HiDPI screen scales.
@@ -56,6 +57,7 @@ impl std::fmt::Display for WindowSize {
 pub struct Window {
     parameters: Arc<Parameters>,
     jobs: Jobs,
+    outlet: Arc<Outlet>,
     /// The pixels to a point, as the last window had them.
     scale: Arc<AtomicF64>,
 }
@@ -65,6 +67,7 @@ impl Window {
         Self {
             parameters: plugin.parameters.clone(),
             jobs: plugin.worker.jobs.clone(),
+            outlet: plugin.outlet.clone(),
             scale: Arc::new(AtomicF64::new(1.0)),
         }
     }
@@ -86,7 +89,7 @@ impl Editor for Window {
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<EguiEditorHandle>, Box<dyn Error>> {
         let app = App {
-            view: View::new(self.parameters.rig.clone(), self.jobs.clone()),
+            view: View::new(self.parameters.rig.clone(), self.jobs.clone(), self.outlet.clone()),
             daw: Daw { parameters: self.parameters.clone(), context: context.clone() },
             scale: self.scale.clone(),
         };

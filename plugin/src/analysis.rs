@@ -1,0 +1,187 @@
+//! Locate for the editor, on a thread that lives as long as the editor is open.
+
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use earspan_design::internal::{GRID, LATERAL_CELLS, MAP_RANGE, Sighting};
+use earspan_design::{Cues, Locator, Method, Setup};
+use earspan_dsp::{Control, Engine, Settings};
+
+use crate::rig::{Rig, Status};
+use crate::tap::{Outlet, Side};
+
+/// How many updates the direction-time image holds: about six seconds.
+pub const HISTORY: usize = 188;
+const POLL: Duration = Duration::from_millis(8);
+/// A host that has sent nothing for this long has stopped, and the map is given silence so that it fades.
+const STOPPED: Duration = Duration::from_millis(250);
+/// A source that pauses stays on the map this brightly until its track ends.
+const RESTING_GLOW: f32 = 0.3;
+
+/// What is known of the input or the output.
+#[derive(Clone)]
+pub struct Scene {
+    /// For each cell of the map, from 0 to 1: the likelihood on a logarithmic scale, dimmed as a source falls silent.
+    pub heat: Vec<f32>,
+    pub sources: Vec<Sighting>,
+    /// Direction against time, newest first.
+    pub history: VecDeque<[f32; LATERAL_CELLS]>,
+    /// Counts the changes.
+    pub revision: u64,
+}
+
+impl Default for Scene {
+    fn default() -> Self {
+        let history = vec![[0.0; LATERAL_CELLS]; HISTORY].into();
+        Self { heat: vec![0.0; GRID[0] * GRID[1]], sources: Vec::new(), history, revision: 0 }
+    }
+}
+
+/// What the editor and the thread tell each other.
+#[derive(Default)]
+pub struct Board {
+    pub settings: Settings,
+    pub cues: Cues,
+    pub scenes: [Scene; 2],
+}
+
+#[derive(Default)]
+struct Shared {
+    board: Mutex<Board>,
+    stopping: AtomicBool,
+}
+
+impl Shared {
+    fn board(&self) -> MutexGuard<'_, Board> {
+        self.board.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+pub struct Analysis {
+    shared: Arc<Shared>,
+    pub outlet: Arc<Outlet>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Analysis {
+    pub fn start(rig: Arc<Rig>, outlet: Arc<Outlet>) -> Self {
+        outlet.take_sound();
+        outlet.listeners.fetch_add(1, Relaxed);
+        let shared = Arc::new(Shared::default());
+        let ends = (shared.clone(), outlet.clone());
+        let thread = std::thread::Builder::new().name("earspan-map".into()).spawn(move || run(&rig, &ends.1, &ends.0));
+        Self { shared, outlet, thread: thread.ok() }
+    }
+
+    pub fn board(&self) -> MutexGuard<'_, Board> {
+        self.shared.board()
+    }
+}
+
+impl Drop for Analysis {
+    fn drop(&mut self) {
+        self.outlet.listeners.fetch_sub(1, Relaxed);
+        self.shared.stopping.store(true, Relaxed);
+        self.thread.take().map(JoinHandle::join);
+    }
+}
+
+fn run(rig: &Rig, outlet: &Outlet, shared: &Shared) {
+    let (mut revision, mut listeners, mut last_heard) = (None, None, Instant::now());
+    while !shared.stopping.load(Relaxed) {
+        if let Some(status) = rig.status_since(revision) {
+            (revision, listeners) = (Some(status.revision), Listeners::new(&status));
+        }
+        let sound = outlet.take_sound();
+        if sound.iter().any(|side| !side.is_empty()) {
+            last_heard = Instant::now();
+        }
+        if let Some(listeners) = &mut listeners {
+            let silence = listeners.silence(if last_heard.elapsed() > STOPPED { POLL } else { Duration::ZERO });
+            listeners.hear(if silence[0][0].is_empty() { sound } else { silence }, shared);
+        }
+        std::thread::sleep(POLL);
+    }
+}
+
+struct Listeners {
+    setup: Setup,
+    /// Repeats Place, so that the input's map shows what Focus and Expand are given.
+    placer: Engine,
+    /// Each side's locator, and how many frames it has heard since its last update.
+    locators: [(Locator, usize); 2],
+}
+
+impl Listeners {
+    fn new(status: &Status) -> Option<Self> {
+        let coefficients = status.coefficients.as_ref()?;
+        let locator = |setup: &Setup| Some((Locator::new(setup, coefficients.rate_hz(), Method::Likelihood).ok()?, 0));
+        let locators = [locator(&status.setup)?, locator(&status.setup.heard_as())?];
+        Some(Self { setup: status.setup.clone(), placer: Engine::new(coefficients), locators })
+    }
+
+    fn channels(&self, side: Side) -> usize {
+        if side == Side::Input { self.setup.microphones.count() } else { 2 }
+    }
+
+    fn silence(&self, duration: Duration) -> [Vec<Vec<f32>>; 2] {
+        let frames = (duration.as_secs_f32() * self.placer.coefficients().rate_hz() as f32) as usize;
+        Side::BOTH.map(|side| vec![vec![0.0; frames]; self.channels(side)])
+    }
+
+    fn hear(&mut self, sound: [Vec<Vec<f32>>; 2], shared: &Shared) {
+        let (settings, cues) = {
+            let board = shared.board();
+            (board.settings, board.cues)
+        };
+        for (side, mut channels) in Side::BOTH.into_iter().zip(sound) {
+            if channels.len() != self.channels(side) {
+                continue;
+            }
+            if side == Side::Input && settings.is_on(Control::Place) {
+                let only_place = [Control::Place, Control::PlaceAzimuth, Control::PlaceElevation];
+                let neutral = Settings::default().with(Control::Mix, 0.0);
+                self.placer
+                    .set(&only_place.iter().fold(neutral, |all, &control| all.with(control, settings.get(control))));
+                self.placer.process(&mut channels.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
+            }
+            let is_band_only = side == Side::Output && moves_band_only(&self.setup, &settings);
+            let (locator, heard) = &mut self.locators[side as usize];
+            locator.set_cues(cues);
+            locator.listen_below(if is_band_only { self.setup.expanded_below_hz() } else { f32::INFINITY });
+            locator.hear(&channels.iter().map(Vec::as_slice).collect::<Vec<_>>());
+            *heard += channels[0].len();
+            let updates = *heard / locator.update_frames();
+            *heard %= locator.update_frames();
+            if updates > 0 {
+                let (sources, row) = (locator.sightings(), locator.take_column());
+                let heat = heat(&sources);
+                let scene = &mut shared.board().scenes[side as usize];
+                (0..updates).for_each(|_| scene.history.push_front(row));
+                scene.history.truncate(HISTORY);
+                (scene.heat, scene.sources, scene.revision) = (heat, sources, scene.revision + 1);
+            }
+        }
+    }
+}
+
+/// Whether the output's cues disagree: those in the band have moved, and those above have not.
+pub fn moves_band_only(setup: &Setup, settings: &Settings) -> bool {
+    let is_plane = matches!(setup.microphones, earspan_design::Microphones::Plane(_));
+    let expands = is_plane || setup.warp.is_some() || (settings.get(Control::Factor) - 1.0).abs() > 0.01;
+    expands && !settings.is_on(Control::Follow) && !settings.is_on(Control::Bypass)
+}
+
+fn heat(sources: &[Sighting]) -> Vec<f32> {
+    let mut heat = vec![0.0f32; GRID[0] * GRID[1]];
+    for source in sources {
+        let glow = RESTING_GLOW + (1.0 - RESTING_GLOW) * source.activity;
+        for (heat, log_ratio) in heat.iter_mut().zip(source.likelihood.log_ratios()) {
+            *heat = heat.max(glow * (1.0 + log_ratio / MAP_RANGE).max(0.0).powi(3));
+        }
+    }
+    heat
+}

@@ -1,0 +1,182 @@
+//! The scene from above: the head in the middle, the input on the inner ring and the output on the outer, with a line
+//! from where each source was to where it went.
+
+use earspan_design::internal::{GRID, Warp};
+use earspan_dsp::Control;
+use earspan_dsp::internal::Direction;
+use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, Ui, vec2};
+
+use super::handles::{self, Lane, Projection};
+use super::{Stage, colour, marker};
+use crate::editor::theme;
+use crate::tap::Side;
+use crate::units;
+
+/// The inner and the outer edge of each side's ring, as shares of the radius.
+const RINGS: [[f32; 2]; 2] = [[0.44, 0.58], [0.86, 1.0]];
+const HEAD: f32 = 0.13;
+
+struct Above<'a> {
+    painter: &'a Painter,
+    centre: Pos2,
+    radius: f32,
+}
+
+fn middle(side: Side) -> f32 {
+    0.5 * (RINGS[side as usize][0] + RINGS[side as usize][1])
+}
+
+impl Above<'_> {
+    fn at(&self, azimuth: f32, share: f32) -> Pos2 {
+        let (left, forward) = azimuth.to_radians().sin_cos();
+        self.centre - self.radius * share * vec2(left, forward)
+    }
+
+    /// A line from one azimuth and radius to another, curving with the rings.
+    fn sweep(&self, from: (f32, f32), to: (f32, f32)) -> Vec<Pos2> {
+        let ease = |share: f32| share * share * (3.0 - 2.0 * share);
+        let shares = (0..=20).map(|step| step as f32 / 20.0);
+        shares.map(|share| self.at(egui::lerp(from.0..=to.0, ease(share)), egui::lerp(from.1..=to.1, share))).collect()
+    }
+
+    fn wedge(&self, edges: [f32; 2], [inner, outer]: [f32; 2], colour: Color32) {
+        let azimuths = (0..=40).map(|step| egui::lerp(edges[0]..=edges[1], step as f32 / 40.0));
+        let mut mesh = Mesh::default();
+        theme::add_strip(
+            &mut mesh,
+            azimuths.map(|it| (self.at(it, inner), self.at(it, outer), colour.gamma_multiply(0.13))),
+        );
+        self.painter.add(mesh);
+        for edge in edges {
+            self.painter.line_segment(
+                [self.at(edge, inner), self.at(edge, outer)],
+                Stroke::new(1.0, colour.gamma_multiply(0.7)),
+            );
+        }
+    }
+
+    /// The map at its brightest over the elevations near the horizon.
+    fn ring(&self, side: Side, heat: &[f32]) {
+        let ([inner, outer], mut mesh) = (RINGS[side as usize], Mesh::default());
+        let column = |column: usize| {
+            let azimuth = 180.0 - 360.0 * (column as f32 + 0.5) / GRID[0] as f32;
+            let weighted = heat.chunks(GRID[0]).enumerate().map(|(row, cells)| {
+                cells[column % GRID[0]] * (std::f32::consts::PI * (row as f32 + 0.5) / GRID[1] as f32).sin().powi(4)
+            });
+            (self.at(azimuth, inner), self.at(azimuth, outer), colour(weighted.fold(0.0, f32::max)))
+        };
+        theme::add_strip(&mut mesh, (0..=GRID[0]).map(column));
+        self.painter.add(mesh);
+        for share in [inner, outer] {
+            self.painter.circle_stroke(self.centre, self.radius * share, Stroke::new(1.0, theme::RAISED));
+        }
+        self.painter.text(
+            self.at(180.0, inner - 0.06),
+            Align2::CENTER_CENTER,
+            format!("{side:?}"),
+            theme::small(),
+            theme::MUTED,
+        );
+    }
+
+    fn head(&self) {
+        let (size, fill) = (self.radius * HEAD, theme::IDLE);
+        let nose = vec![self.at(-16.0, HEAD), self.at(0.0, 1.35 * HEAD), self.at(16.0, HEAD)];
+        self.painter.add(Shape::convex_polygon(nose, fill, Stroke::NONE));
+        self.painter.add(Shape::ellipse_filled(self.centre, size * vec2(0.86, 1.05), fill));
+        for (azimuth, name) in [(90.0, "L"), (-90.0, "R")] {
+            self.painter.add(Shape::ellipse_filled(self.at(azimuth, 0.88 * HEAD), size * vec2(0.16, 0.32), fill));
+            self.painter.text(self.at(azimuth, 1.6 * HEAD), Align2::CENTER_CENTER, name, theme::body(), theme::MUTED);
+        }
+    }
+}
+
+impl Projection for Above<'_> {
+    const NAME: &'static str = "from above";
+
+    fn shows(&self, _: Side) -> bool {
+        true
+    }
+
+    fn on_lane(&self, lane: Lane, lateral: f32) -> Pos2 {
+        let share = match lane {
+            Lane::Focus => 0.36,
+            Lane::Sector => 0.65,
+            Lane::Move => 0.73,
+            Lane::Factor => 0.8,
+        };
+        self.at(lateral, share)
+    }
+
+    fn angles(&self, point: Pos2) -> (f32, Option<f32>) {
+        let offset = self.centre - point;
+        (offset.x.atan2(offset.y).to_degrees(), None)
+    }
+
+    fn placed(&self, azimuth: f32, _: f32) -> Pos2 {
+        self.at(azimuth, middle(Side::Input))
+    }
+}
+
+pub fn show(ui: &Ui, rect: Rect, stage: &mut Stage<'_>) {
+    let (painter, settings) = (ui.painter(), stage.gestures.settings);
+    let view =
+        Above { painter, centre: rect.center(), radius: (0.5 * rect.height() - 16.0).min(0.5 * rect.width() - 42.0) };
+    painter.text(rect.left_top(), Align2::LEFT_TOP, "From above", theme::body(), theme::TEXT);
+    for azimuth in (-5..=6).map(|step| 30.0 * step as f32) {
+        painter.line_segment(
+            [view.at(azimuth, 0.28), view.at(azimuth, 1.02)],
+            Stroke::new(1.0, theme::GRID.gamma_multiply(0.6)),
+        );
+        let outward = (view.at(azimuth, 1.0) - view.centre).normalized() * vec2(24.0, 12.0);
+        painter.text(
+            view.at(azimuth, 1.0) + outward,
+            Align2::CENTER_CENTER,
+            units::side(azimuth, 0),
+            theme::small(),
+            theme::MUTED,
+        );
+    }
+    Side::BOTH.into_iter().for_each(|side| view.ring(side, &stage.scenes[side as usize].heat));
+
+    // The sector fans out from the inner ring to where the filters take it.
+    let sector = Warp::new(stage.status.setup.warp.as_ref(), &settings).sector_degrees();
+    let fan = |from: f32| view.sweep((from, RINGS[0][1]), (stage.effect.expanded(from, &settings), RINGS[1][0]));
+    let mut mesh = Mesh::default();
+    for strip in 0..16 {
+        let [near, far] = [strip, strip + 1].map(|step| fan(egui::lerp(sector[0]..=sector[1], step as f32 / 16.0)));
+        theme::add_strip(
+            &mut mesh,
+            near.into_iter().zip(far).map(|(near, far)| (near, far, theme::EXPAND.gamma_multiply(0.13))),
+        );
+    }
+    painter.add(mesh);
+    sector
+        .into_iter()
+        .for_each(|edge| drop(painter.line(fan(edge), Stroke::new(1.0, theme::EXPAND.gamma_multiply(0.7)))));
+    view.wedge(sector, RINGS[0], theme::EXPAND);
+    if let Some(edges) = stage.effect.focus_edges(&settings) {
+        view.wedge(edges, [1.5 * HEAD, RINGS[0][1]], theme::FOCUS);
+        if settings.is_on(Control::Move) {
+            let path =
+                view.sweep((settings.get(Control::FocusAzimuth), RINGS[0][1]), (settings.get(Control::MoveTo), 0.73));
+            painter.extend(Shape::dashed_line(&path, Stroke::new(1.2, theme::FOCUS), 4.0, 4.0));
+        }
+    }
+    view.head();
+
+    for source in &stage.scenes[Side::Input as usize].sources {
+        let Some(went) = stage.effect.destination(source.direction.lateral(), &settings) else { continue };
+        let from = source.direction.azimuth();
+        let turn = Direction::from_interaural(went, source.direction.polar()).azimuth() - from;
+        let to = from + earspan_dsp::internal::wrap_degrees(turn);
+        let ink = theme::TEXT.gamma_multiply(0.35 + 0.55 * source.activity);
+        painter.line(view.sweep((from, RINGS[0][1]), (to, RINGS[1][0])), Stroke::new(1.6, ink));
+    }
+    for side in Side::BOTH {
+        for source in &stage.scenes[side as usize].sources {
+            marker(ui, Above::NAME, side, view.at(source.direction.azimuth(), middle(side)), source, stage);
+        }
+    }
+    handles::show(ui, &view, stage);
+}

@@ -1,0 +1,161 @@
+//! The controls that are dragged on the map, in whichever view.
+
+use earspan_dsp::internal::{Direction, wrap_degrees};
+use earspan_dsp::{Control, Settings};
+use egui::{Align2, Color32, CursorIcon, Pos2, Rect, Sense, Stroke, Ui, Vec2, WidgetInfo};
+
+use super::Stage;
+use crate::editor::knob::FINE;
+use crate::editor::theme;
+use crate::tap::Side;
+use crate::units;
+
+/// Factor's handle shows where a source goes that lies this far, in sine, from the centre.
+const PROBE: f32 = 0.2;
+
+/// Handles of one stage keep to one lane, so that they do not cover another's.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Lane {
+    Sector,
+    Focus,
+    Factor,
+    Move,
+}
+
+/// A view's geometry.
+pub trait Projection {
+    const NAME: &str;
+
+    fn shows(&self, side: Side) -> bool;
+    fn on_lane(&self, lane: Lane, lateral: f32) -> Pos2;
+    /// The azimuth at a point of the screen, and the elevation if the view has one.
+    fn angles(&self, point: Pos2) -> (f32, Option<f32>);
+    fn placed(&self, azimuth: f32, elevation: f32) -> Pos2;
+}
+
+/// A control that is a lateral angle on the map.
+struct Handle {
+    control: Control,
+    /// Tells the two edges of a width apart.
+    edge: &'static str,
+    lane: Lane,
+    lateral: f32,
+    value: Box<dyn Fn(f32) -> f32>,
+}
+
+fn handles(settings: &Settings, has_curve: bool) -> Vec<Handle> {
+    let middle =
+        |control, lane| Handle { control, edge: "", lane, lateral: settings.get(control), value: Box::new(|it| it) };
+    let edges = |control, middle: f32, lane| {
+        [(" left", 1.0), (" right", -1.0)].map(|(edge, side): (_, f32)| Handle {
+            control,
+            edge,
+            lane,
+            lateral: (middle + side * settings.get(control) / 2.0).clamp(-90.0, 90.0),
+            value: Box::new(move |lateral| 2.0 * side * (lateral - middle)),
+        })
+    };
+    let mut handles = Vec::new();
+    if !has_curve {
+        let centre = settings.get(Control::Centre).to_radians().sin();
+        let probe = if centre > 0.0 { -PROBE } else { PROBE };
+        handles.extend(edges(Control::Sector, settings.get(Control::Centre), Lane::Sector));
+        handles.push(middle(Control::Centre, Lane::Sector));
+        handles.push(Handle {
+            lateral: (centre + probe * settings.get(Control::Factor)).asin().to_degrees(),
+            value: Box::new(move |lateral| (lateral.to_radians().sin() - centre) / probe),
+            ..middle(Control::Factor, Lane::Factor)
+        });
+    }
+    if settings.is_on(Control::Focus) {
+        handles.extend(edges(Control::FocusWidth, settings.get(Control::FocusAzimuth), Lane::Focus));
+        handles.push(middle(Control::FocusAzimuth, Lane::Focus));
+        handles.extend(settings.is_on(Control::Move).then(|| middle(Control::MoveTo, Lane::Move)));
+    }
+    handles
+}
+
+pub fn show<View: Projection>(ui: &Ui, view: &View, stage: &mut Stage<'_>) {
+    let settings = stage.gestures.settings;
+    for Handle { control, edge, lane, lateral, value } in handles(&settings, stage.status.setup.warp.is_some()) {
+        if !view.shows(if lane == Lane::Factor { Side::Output } else { Side::Input }) {
+            continue;
+        }
+        let colour = if matches!(lane, Lane::Sector | Lane::Factor) { theme::EXPAND } else { theme::FOCUS };
+        let sign = match control {
+            Control::Factor => "×",
+            Control::MoveTo => "to",
+            _ => "",
+        };
+        let look = Look {
+            colour,
+            sign,
+            radius: if !edge.is_empty() {
+                4.5
+            } else if sign.is_empty() {
+                6.5
+            } else {
+                9.0
+            },
+        };
+        let name = format!("{}{edge} {}", control.spec().name, View::NAME);
+        match grip(ui, &name, view.on_lane(lane, lateral), &look, control, &settings) {
+            Some(Grip::Drag(point)) => {
+                let (azimuth, elevation) = view.angles(point);
+                // Past the side, a handle stays there and does not come back along the rear.
+                let direction = Direction::from_degrees(azimuth.clamp(-90.0, 90.0), elevation.unwrap_or(0.0));
+                stage.gestures.hold(control, value(direction.lateral()));
+            }
+            Some(Grip::Reset) => stage.gestures.hold(control, control.spec().default),
+            None => {}
+        }
+    }
+    if settings.is_on(Control::Place) && view.shows(Side::Input) {
+        let at = view.placed(settings.get(Control::PlaceAzimuth), settings.get(Control::PlaceElevation));
+        let look = Look { colour: theme::PLACE, sign: "P", radius: 9.0 };
+        let (azimuth, elevation) =
+            match grip(ui, &format!("Place {}", View::NAME), at, &look, Control::PlaceAzimuth, &settings) {
+                Some(Grip::Drag(point)) => view.angles(point),
+                Some(Grip::Reset) => (0.0, Some(0.0)),
+                None => return,
+            };
+        stage.gestures.hold(Control::PlaceAzimuth, wrap_degrees(azimuth));
+        elevation.into_iter().for_each(|elevation| stage.gestures.hold(Control::PlaceElevation, elevation));
+    }
+}
+
+struct Look {
+    colour: Color32,
+    sign: &'static str,
+    radius: f32,
+}
+
+enum Grip {
+    Drag(Pos2),
+    Reset,
+}
+
+fn grip(ui: &Ui, name: &str, at: Pos2, look: &Look, control: Control, settings: &Settings) -> Option<Grip> {
+    let (id, spec) = (egui::Id::new(name), control.spec());
+    let response = ui.interact(Rect::from_center_size(at, Vec2::splat(18.0)), id, Sense::CLICK | Sense::DRAG);
+    response.widget_info(|| WidgetInfo::slider(true, settings.get(control).into(), name));
+    let (painter, is_lit) = (ui.painter(), response.hovered() || response.dragged());
+    painter.circle(at, look.radius + f32::from(is_lit), look.colour, Stroke::new(1.5, theme::WELL));
+    painter.text(at, Align2::CENTER_CENTER, look.sign, theme::small(), theme::WELL);
+    let hint = format!("{}: {}. {}", spec.name, units::show(spec.unit, settings.get(control)), spec.help);
+    let response = response.on_hover_cursor(CursorIcon::Grab).on_hover_text(hint);
+
+    if response.double_clicked() {
+        return Some(Grip::Reset);
+    }
+    // The handle follows a point of its own, so that it neither jumps to the pointer nor outruns a fine drag.
+    let speed = if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
+    let travelled = if response.drag_started() { response.total_drag_delta()? } else { response.drag_delta() };
+    response.dragged().then(|| {
+        ui.data_mut(|data| {
+            let point = data.get_temp_mut_or(id, at);
+            *point = if response.drag_started() { at } else { *point } + speed * travelled;
+            Grip::Drag(*point)
+        })
+    })
+}

@@ -1,0 +1,90 @@
+//! Copies of the sound for the editor, through a wait-free ring. Nothing is copied while no editor listens, and what
+//! does not fit is dropped, so the sound never depends on the editor.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use atomic_float::AtomicF32;
+use earspan_dsp::internal::sanitise;
+
+/// Over half a second of stereo in and out at 48 kHz.
+const CAPACITY: usize = 1 << 17;
+/// A long block is sent in parts, so that some of it fits even if all would not.
+const MAX_FRAMES: usize = 1024;
+/// Each part starts with its side, its number of channels and its number of frames.
+const HEADER: usize = 3;
+
+/// Before or after Earspan.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Side {
+    Input,
+    Output,
+}
+
+impl Side {
+    pub const BOTH: [Self; 2] = [Self::Input, Self::Output];
+}
+
+/// The audio thread's end.
+pub struct Tap {
+    ring: rtrb::Producer<f32>,
+    outlet: Arc<Outlet>,
+}
+
+/// The editor's end.
+pub struct Outlet {
+    ring: Mutex<rtrb::Consumer<f32>>,
+    /// How many editors listen. A host may open a new one before it has closed the last.
+    pub listeners: AtomicUsize,
+    /// Each side's highest left and right sample since they were last taken. Further channels count in turn.
+    peaks: [[AtomicF32; 2]; 2],
+}
+
+pub fn pair() -> (Tap, Arc<Outlet>) {
+    let (ring, consumer) = rtrb::RingBuffer::new(CAPACITY);
+    let outlet = Arc::new(Outlet { ring: consumer.into(), listeners: 0.into(), peaks: Default::default() });
+    (Tap { ring, outlet: outlet.clone() }, outlet)
+}
+
+impl Tap {
+    /// Sends the first `count` channels, or as many as there are.
+    pub fn send(&mut self, side: Side, channels: &[&mut [f32]], count: usize) {
+        if self.outlet.listeners.load(Relaxed) == 0 {
+            return;
+        }
+        let channels = &channels[..count.min(channels.len())];
+        for (channel, peak) in channels.iter().zip(self.outlet.peaks[side as usize].iter().cycle()) {
+            peak.fetch_max(channel.iter().fold(0.0, |peak, &sample| sanitise(sample).abs().max(peak)), Relaxed);
+        }
+        let total = channels.first().map_or(0, |channel| channel.len());
+        for span in (0..total).step_by(MAX_FRAMES).map(|start| start..total.min(start + MAX_FRAMES)) {
+            if let Ok(chunk) = self.ring.write_chunk_uninit(HEADER + channels.len() * span.len()) {
+                let header = [side as usize, channels.len(), span.len()].map(|count| count as f32);
+                chunk.fill_from_iter(header.iter().chain(channels.iter().flat_map(|it| &it[span.clone()])).copied());
+            }
+        }
+    }
+}
+
+impl Outlet {
+    pub fn take_peaks(&self, side: Side) -> [f32; 2] {
+        self.peaks[side as usize].each_ref().map(|peak| peak.swap(0.0, Relaxed))
+    }
+
+    /// All that has come since the last call, by side and channel.
+    pub fn take_sound(&self) -> [Vec<Vec<f32>>; 2] {
+        let mut ring = self.ring.lock().unwrap_or_else(PoisonError::into_inner);
+        let waiting = ring.slots();
+        let data: Vec<f32> = ring.read_chunk(waiting).into_iter().flatten().collect();
+        let (mut rest, mut sides): (_, [Vec<Vec<f32>>; 2]) = (&data[..], Default::default());
+        while let Some((header, body)) = rest.split_first_chunk::<HEADER>() {
+            let [side, count, frames] = header.map(|count| count as usize);
+            if sides[side].len() != count {
+                sides[side] = vec![Vec::new(); count];
+            }
+            sides[side].iter_mut().zip(body.chunks(frames)).for_each(|(channel, samples)| channel.extend(samples));
+            rest = &body[count * frames..];
+        }
+        sides
+    }
+}
