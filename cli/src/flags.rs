@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use clap::{Arg, ArgAction, ArgMatches, value_parser};
 use earspan_design::internal::{BAND_HZ, DEFAULT_BAND_HZ, MAX_TABLE_BYTES, SPACING_M, read_file};
-use earspan_design::{Head, Microphones, Setup, WarpCurve};
+use earspan_design::{Head, Interpolation, Microphones, Setup, WarpCurve};
 use earspan_dsp::{Control, Settings, Unit};
 
 /// A control under the name that a command and its automation tables give it.
 pub type Named = (&'static str, Control);
 
 pub const EXPAND: [Named; 3] = [("factor", Control::Factor), ("sector", Control::Sector), ("centre", Control::Centre)];
+pub const PLACE: [Named; 2] = [("azimuth", Control::PlaceAzimuth), ("elevation", Control::PlaceElevation)];
 pub const OUTPUT: [Named; 2] = [("mix", Control::Mix), ("gain", Control::Output)];
 
 pub fn switch(name: &'static str, help: &'static str) -> Arg {
@@ -134,6 +135,8 @@ pub fn setup(matches: &ArgMatches) -> Result<Setup> {
         setup.warp = Some(table(path, WarpCurve::from_table)?);
     }
     setup.band_hz = value(matches, "band").copied().unwrap_or(setup.band_hz);
+    setup.interpolation = chosen(matches, "interpolation", &Interpolation::NAMES);
+    setup.raw = given(matches, "raw");
     Ok(setup)
 }
 

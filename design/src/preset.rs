@@ -13,6 +13,7 @@ use earspan_dsp::{Control, Settings, Unit};
 use crate::error::{Error, read_file, within};
 use crate::head::Head;
 use crate::microphones::Microphones;
+use crate::place::Interpolation;
 use crate::setup::Setup;
 use crate::table::{MAX_BYTES, Row, Table, key};
 use crate::warp::{WarpCurve, WarpPoint};
@@ -111,11 +112,13 @@ impl Preset {
     fn for_each_setting(&self, controls: &[Control], row: &mut impl FnMut(&str, &str)) {
         for &control in controls {
             let (spec, value) = (control.spec(), self.settings.get(control));
-            let switch = if self.settings.is_on(control) { "on" } else { "off" };
+            let switch = on_or_off(self.settings.is_on(control));
             row(spec.id, &if spec.unit == Unit::Switch { switch.into() } else { value.to_string() });
         }
         let setup = &self.setup;
         row("band", &setup.band_hz.to_string());
+        row("interpolation", name_of(&Interpolation::NAMES, setup.interpolation));
+        row("raw", on_or_off(setup.raw));
         match &setup.microphones {
             Microphones::Ears => {}
             Microphones::Line { spacing_m, count } => {
@@ -140,6 +143,20 @@ pub fn control_value(row: &Row<'_>, column: &str, control: Control) -> Result<Op
     // A placed source may circle the head any number of times.
     let range = if control == Control::PlaceAzimuth { [-1e7, 1e7] } else { [spec.min, spec.max] };
     value.map(|value| within(spec.id, value, range).map_err(|error| Error::in_row(row.line(), error))).transpose()
+}
+
+fn on_or_off(is_on: bool) -> &'static str {
+    if is_on { "on" } else { "off" }
+}
+
+fn name_of<T: PartialEq>(names: &[(&'static str, T)], choice: T) -> &'static str {
+    names.iter().find(|(_, named)| *named == choice).map_or("", |(name, _)| name)
+}
+
+fn named<T: Copy>(names: &[(&str, T)], row: &Row<'_>) -> Result<T, Error> {
+    let (text, all) = (row.text("value"), names.iter().map(|&(name, _)| name).collect::<Vec<_>>());
+    let choice = names.iter().find(|(name, _)| *name == key(text)).map(|&(_, choice)| choice);
+    choice.ok_or_else(|| Error::Setting(format!("'{text}' is no choice here; write {}", all.join(" or "))))
 }
 
 fn switch(row: &Row<'_>, column: &str) -> Result<bool, Error> {
@@ -180,6 +197,8 @@ impl Draft {
             }
             "format" => {}
             "band" => setup.band_hz = within("band", row.required("value")?, crate::setup::BAND_HZ)?,
+            "interpolation" => setup.interpolation = named(&Interpolation::NAMES, row)?,
+            "raw" => setup.raw = switch(row, "value")?,
             "spacing" => self.spacing_m = Some(row.required("value")? as f32),
             "microphones" => self.count = Some(row.required("value")? as usize),
             "mic" => self.positions.push([row.required("x")? as f32, row.required("y")? as f32]),

@@ -1,6 +1,6 @@
 //! Everything that is chosen by hand and never automated, and the tables that are designed from it.
 
-use earspan_dsp::internal::{Bank, RATES_HZ, Timing};
+use earspan_dsp::internal::{Bank, Placement, RATES_HZ, Timing};
 use earspan_dsp::{Coefficients, Control, Settings};
 
 use crate::cache::Cache;
@@ -8,6 +8,7 @@ use crate::error::{Error, within};
 use crate::expand::{FADE, design_bank};
 use crate::head::Head;
 use crate::microphones::Microphones;
+use crate::place::{Interpolation, design_placement};
 use crate::warp::WarpCurve;
 
 /// The lowest and the highest edge of Expand's band.
@@ -27,11 +28,22 @@ pub struct Setup {
     pub band_hz: f32,
     /// A warp that replaces Factor, Sector and Centre.
     pub warp: Option<WarpCurve>,
+    /// How Place makes responses between a head's directions.
+    pub interpolation: Interpolation,
+    /// Whether Place keeps the head's measured colour and level, instead of equalising it to the diffuse field.
+    pub raw: bool,
 }
 
 impl Default for Setup {
     fn default() -> Self {
-        Self { head: Head::kemar(), microphones: Microphones::Ears, band_hz: DEFAULT_BAND_HZ, warp: None }
+        Self {
+            head: Head::kemar(),
+            microphones: Microphones::Ears,
+            band_hz: DEFAULT_BAND_HZ,
+            warp: None,
+            interpolation: Interpolation::Aligned,
+            raw: false,
+        }
     }
 }
 
@@ -56,12 +68,16 @@ impl Setup {
     #[doc(hidden)]
     pub fn design_between(&self, rate_hz: u32, span: &[Settings; 2]) -> Result<Coefficients, Error> {
         static BANKS: Cache<(ReceiverKey, f32, Option<WarpCurve>, [Settings; 2]), Bank> = Cache::new();
+        static PLACEMENTS: Cache<(ReceiverKey, Interpolation, bool), Placement> = Cache::new();
 
         self.check()?;
         let timing = timing(rate_hz)?;
         let receivers = (self.head.hash().to_owned(), self.microphones.clone(), rate_hz);
-        let bank = BANKS.get((receivers, self.band_hz, self.warp.clone(), *span), || design_bank(self, timing, span));
-        Ok(Coefficients::new(bank))
+        let bank =
+            BANKS.get((receivers.clone(), self.band_hz, self.warp.clone(), *span), || design_bank(self, timing, span));
+        let placement =
+            || PLACEMENTS.get((receivers.clone(), self.interpolation, self.raw), || design_placement(self, rate_hz));
+        Ok(Coefficients::new(bank, span[1].is_on(Control::Place).then(placement)))
     }
 
     /// Refuses a band or microphones that cannot be used.

@@ -1,4 +1,4 @@
-//! The whole chain: the lattice, then Mix, Output and Bypass.
+//! The whole chain: Place, the lattice, then Mix, Output and Bypass.
 
 use std::sync::Arc;
 
@@ -7,20 +7,24 @@ use crate::controls::{Control, Settings};
 use crate::convolve::{Lattice, MAX_TICK};
 use crate::filters::Filters;
 use crate::history::{History, sanitise};
+use crate::place::Place;
+use crate::placement::Placement;
 use crate::ramp::Ramp;
-use crate::simd::Isa;
+use crate::simd::{Isa, add_scaled};
 use crate::timing::{MAX_CHANNELS, Timing};
 
 /// Everything that is designed beforehand for one setup and sample rate. Clones share their tables.
 #[derive(Clone, Debug)]
 pub struct Coefficients {
     bank: Arc<Bank>,
+    /// Missing only where the command knows that Place stays off.
+    placement: Option<Arc<Placement>>,
 }
 
 impl Coefficients {
     #[doc(hidden)]
-    pub fn new(bank: Arc<Bank>) -> Self {
-        Self { bank }
+    pub fn new(bank: Arc<Bank>, placement: Option<Arc<Placement>>) -> Self {
+        Self { bank, placement }
     }
 
     /// How many input channels are used.
@@ -57,6 +61,7 @@ pub struct Engine {
     glide: [Settings; 2],
     /// The values that the lattice's filters were made for, once there has been sound.
     filtered: Option<Settings>,
+    place: Option<Place>,
     expand: Filters,
     lattice: Lattice,
     /// Every channel as it came, for Bypass.
@@ -77,6 +82,7 @@ impl Engine {
             ramp: Ramp::new(timing),
             glide: [Settings::default(); 2],
             filtered: None,
+            place: coefficients.placement.clone().map(|placement| Place::new(isa, timing, inputs, placement)),
             expand: coefficients.bank.silent_filters(),
             lattice: Lattice::new(isa, timing.tick, inputs, timing.expand_taps()),
             input: History::new(MAX_CHANNELS, timing.latency + timing.tick),
@@ -91,7 +97,7 @@ impl Engine {
 
     /// For how many frames the output can go on after the input has stopped, the latency included.
     pub fn tail(&self) -> usize {
-        self.timing.expand_taps()
+        self.coefficients.placement.as_ref().map_or(0, |placement| placement.length()) + self.timing.expand_taps()
     }
 
     /// The settings are read once in this many frames, counted from the first.
@@ -107,6 +113,7 @@ impl Engine {
     /// Forgets all sound, as if new.
     pub fn reset(&mut self) {
         self.filtered = None;
+        self.place.iter_mut().for_each(Place::stop);
         self.lattice.reset();
         self.input.reset();
         self.dry.reset();
@@ -144,6 +151,13 @@ impl Engine {
         }
         self.glide = [self.glide[1], self.ramp.next(&target)];
         let now = self.glide[1];
+        if let Some(place) = &mut self.place {
+            if self.glide.iter().any(|settings| settings.is_on(Control::Place)) {
+                place.begin_tick(&now)
+            } else {
+                place.stop()
+            }
+        }
         if self.filtered.is_none_or(|then| BANK_AXES.iter().any(|&control| then.get(control) != now.get(control))) {
             self.coefficients.bank.interpolate(self.isa, &now, &mut self.expand);
             self.lattice.fade_to(&self.expand, usize::from(self.filtered.is_some()));
@@ -158,6 +172,7 @@ impl Engine {
         let (tick, latency) = (self.timing.tick, self.timing.latency);
         let position = tick - self.lattice.room();
         let line = |value: fn(&Settings) -> f32| Line::new(self.glide.each_ref().map(value), position, tick);
+        let placing = line(|settings| settings.get(Control::Place));
         let mix = line(|settings| settings.get(Control::Mix) / 100.0);
         let gain = line(|settings| decibels_to_gain(settings.get(Control::Output)));
         let bypass = line(|settings| settings.get(Control::Bypass));
@@ -166,11 +181,19 @@ impl Engine {
             let clean = self.input.slot(index, frames);
             clean.iter_mut().zip(&channel[span.clone()]).for_each(|(clean, &sample)| *clean = sanitise(sample));
         }
-        for index in 0..self.coefficients.inputs() {
-            let dry = self.dry.slot(index, frames);
-            dry.copy_from_slice(self.input.slot(index, frames));
-            self.lattice.input(index)[..frames].copy_from_slice(dry);
+        let inputs = self.coefficients.inputs();
+        (0..inputs).for_each(|index| self.dry.slot(index, frames).copy_from_slice(self.input.slot(index, frames)));
+        if let Some(place) = self.place.as_mut().filter(|place| place.is_running()) {
+            let source = &mut [0.0; MAX_TICK][..frames];
+            (0..inputs).for_each(|index| add_scaled(source, 1.0 / inputs as f32, self.input.slot(index, frames)));
+            let placed = place.crossfaders.iter_mut().flat_map(|crossfader| crossfader.process(source));
+            for (index, placed) in placed.take(inputs).enumerate() {
+                let blend =
+                    |frame: usize, input: f32, share: f32| sanitise(share * placed[frame] + (1.0 - share) * input);
+                placing.apply(self.dry.slot(index, frames), blend);
+            }
         }
+        (0..inputs).for_each(|index| self.lattice.input(index)[..frames].copy_from_slice(self.dry.slot(index, frames)));
         self.input.advance(frames);
         self.dry.advance(frames);
 

@@ -28,6 +28,8 @@ mod filters;
 mod fourier;
 mod hearing;
 mod history;
+mod place;
+mod placement;
 mod ramp;
 mod relay;
 mod simd;
@@ -53,6 +55,7 @@ pub mod internal {
     pub use crate::fourier::{Fourier, unpack};
     pub use crate::hearing::*;
     pub use crate::history::sanitise;
+    pub use crate::placement::{DELAY_REACH, HeadMesh, Placement, Receivers, Triangle};
     pub use crate::relay::Relay;
     pub use crate::simd::{Isa, add_weighted, dot};
     pub use crate::sinc::windowed_sinc;

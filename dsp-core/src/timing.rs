@@ -8,6 +8,9 @@ pub const RATES_HZ: RangeInclusive<u32> = 8_000..=192_000;
 /// The most input channels that Earspan takes.
 pub const MAX_CHANNELS: usize = 8;
 
+/// Responses that move and filters that are steered change once in this many ticks.
+pub(crate) const TICKS_PER_HOP: usize = 4;
+
 /// The engine's lengths at one sample rate, in frames.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Timing {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::{Arg, ArgMatches, Command, value_parser};
-use earspan_design::Preset;
+use earspan_design::{Interpolation, Preset};
 use earspan_dsp::{Control, Settings};
 
 use super::examples;
@@ -20,9 +20,19 @@ const DEPTHS: [(&str, Depth); 3] = [("32", Depth::Float32), ("24", Depth::Int24)
 fn controls(command: &str) -> Vec<Named> {
     let own: Vec<Named> = match command {
         "expand" => flags::EXPAND.to_vec(),
+        "place" => flags::PLACE.to_vec(),
         _ => Control::ALL.iter().filter(|&&it| it != Control::Mix).map(|&it| (it.spec().id, it)).collect(),
     };
     [&own[..], &flags::OUTPUT].concat()
+}
+
+/// The default settings, with only a command's own stage on.
+pub fn stages(command: &str) -> Settings {
+    let without_expand = Settings::default().with(Control::Factor, 1.0);
+    match command {
+        "place" => without_expand.with(Control::Place, 1.0),
+        _ => Settings::default(),
+    }
 }
 
 pub fn interfaces() -> Vec<Command> {
@@ -36,11 +46,25 @@ pub fn interfaces() -> Vec<Command> {
             "earspan expand pair.flac wider.wav --spacing 0.17 --automation moves.csv",
             "earspan expand takes/*.wav wider/",
         ]));
+    let place = Command::new("place")
+        .about("Put a source anywhere around the head, and move it")
+        .args(flags::PLACE.map(flags::control))
+        .arg(flags::choice(
+            "interpolation",
+            &Interpolation::NAMES,
+            "How responses between measured directions are made",
+        ))
+        .arg(flags::switch("raw", "Keep the head's measured colour and level, with no diffuse-field equalisation"))
+        .arg(flags::head())
+        .after_help(examples(&[
+            "earspan place voice.wav left.wav --azimuth 60 --elevation 20",
+            "earspan place noise.wav circling.wav --automation circle.csv --head mine.sofa --raw --tail",
+        ]));
     let render = Command::new("render")
         .about("Run the plugin's whole chain, as a preset describes it")
         .arg(flags::file("preset", "FILE.csv", "A preset, as the plugin saves it").required(true))
         .after_help(examples(&["earspan render stimuli/*.wav processed/ --preset found-in-the-daw.csv"]));
-    [expand, render].map(with_files).into()
+    [expand, place, render].map(with_files).into()
 }
 
 fn with_files(command: Command) -> Command {
@@ -69,7 +93,7 @@ pub fn run(command: &str, matches: &ArgMatches) -> Result<()> {
     };
     let mut preset = match flags::value::<PathBuf>(matches, "preset") {
         Some(path) => Preset::open(path).map_err(|error| flags::about(path, &error))?,
-        None => Preset::new(flags::setup(matches)?, Settings::default()),
+        None => Preset::new(flags::setup(matches)?, stages(command)),
     };
     preset.settings = flags::settings(matches, &controls, preset.settings);
     ensure!(

@@ -51,12 +51,18 @@ impl Measurements {
         &self.responses[(2 * direction + ear as usize) * self.taps..][..self.taps]
     }
 
-    /// Both ears' spectra with their delays, in the lower half of the bins of a transform of this size.
-    pub fn spectra(&self, direction: usize, fourier: &mut Fourier, size: usize) -> Vec<[Complex64; 2]> {
+    /// Both ears' spectra in one, without their delays: that of left + i × right.
+    pub fn packed_spectrum(&self, direction: usize, fourier: &mut Fourier, size: usize) -> Vec<Complex32> {
         let [left, right] = Ear::BOTH.map(|ear| self.response(direction, ear));
         let mut both: Vec<_> = left.iter().zip(right).map(|(&left, &right)| Complex32::new(left, right)).collect();
         both.resize(size, Complex32::ZERO);
         fourier.forward(&mut both);
+        both
+    }
+
+    /// Both ears' spectra with their delays, in the lower half of the bins of a transform of this size.
+    pub fn spectra(&self, direction: usize, fourier: &mut Fourier, size: usize) -> Vec<[Complex64; 2]> {
+        let both = self.packed_spectrum(direction, fourier, size);
         let steps = self.delays[direction].map(|delay| Complex64::cis(-TAU * f64::from(delay) / size as f64));
         let mut turns = [Complex64::ONE; 2];
         let bin = |bin: usize| {

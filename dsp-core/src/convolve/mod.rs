@@ -6,9 +6,11 @@
 //!
 //! The two ears share every transform, as the real and imaginary parts of one complex signal.
 
+mod crossfader;
 mod kernel;
 mod lattice;
 
+pub use crossfader::Crossfader;
 pub use lattice::Lattice;
 
 /// The longest partition, which is the tick at the highest rate.

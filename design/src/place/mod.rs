@@ -1,0 +1,130 @@
+//! Place's tables: a head's responses at the engine's rate, the triangles between them, and how far apart in time
+//! neighbours are.
+
+mod align;
+mod colour;
+mod mesh;
+
+use std::f64::consts::TAU;
+
+use earspan_dsp::Ear;
+use earspan_dsp::internal::{DELAY_REACH, Direction, Fourier, HeadMesh, Placement, Receivers, Triangle, peak_position};
+
+use self::align::Aligner;
+use self::mesh::Mesh;
+use crate::head::Measurements;
+use crate::microphones::SPEED_OF_SOUND;
+use crate::receivers::Differences;
+use crate::resample::Resampler;
+use crate::setup::Setup;
+
+/// A click from the front peaks this late. Sound from the side arrives up to half of that sooner, and rings before it.
+const FRONT_PEAK_SECONDS: f32 = 0.00085;
+/// Room before a response for the ringing of a change of rate.
+const LEAD_IN_SAMPLES: usize = 32;
+
+/// How responses between measured directions are made.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Interpolation {
+    /// Neighbours are aligned in time and then mixed. At a measured direction, that gives the measurement.
+    #[default]
+    Aligned,
+    /// Minimum-phase responses are mixed, and a model of the head gives the interaural delay.
+    MinimumPhase,
+}
+
+impl Interpolation {
+    /// Each method under its name in flags and presets. The first is the default.
+    #[doc(hidden)]
+    pub const NAMES: [(&str, Self); 2] = [("aligned", Self::Aligned), ("minimum-phase", Self::MinimumPhase)];
+}
+
+pub(crate) fn design_placement(setup: &Setup, rate_hz: u32) -> Placement {
+    let Some(positions) = setup.microphones.positions() else { return around_head(setup, rate_hz) };
+    let samples_per_metre = (f64::from(rate_hz) / SPEED_OF_SOUND) as f32;
+    let farthest = positions.iter().map(|[x, y]| x.hypot(*y) * samples_per_metre).fold(0.0, f32::max);
+    let lead = farthest.ceil() + DELAY_REACH as f32;
+    let positions = positions.iter().map(|&[x, y]| Direction([x, y, 0.0].map(|metres| metres * samples_per_metre)));
+    Placement::new(Receivers::Omnis(positions.collect(), lead), 2 * lead as usize + 2)
+}
+
+fn around_head(setup: &Setup, rate_hz: u32) -> Placement {
+    let measured = setup.head.data();
+    let mesh = Mesh::new(&measured.directions);
+    let equalised = (!setup.raw).then(|| colour::equalise(measured, &mesh.areas()));
+    let head = equalised.as_ref().unwrap_or(measured);
+    let (simplified, triangles);
+    let ratio = rate_hz as f32 / head.rate_hz;
+    let head = match setup.interpolation {
+        Interpolation::Aligned => {
+            let mut aligner = Aligner::new(measured);
+            triangles = mesh.triangles(|from, to| aligner.lags(from, to).map(|lag| lag * ratio));
+            head
+        }
+        Interpolation::MinimumPhase => {
+            simplified = with_delay_model(head, colour::minimum_phase(head));
+            let delays = &simplified.delays;
+            triangles = mesh.triangles(|from, to| [0, 1].map(|ear| (delays[to][ear] - delays[from][ear]) * ratio));
+            &simplified
+        }
+    };
+    lay_out(head, rate_hz, triangles)
+}
+
+/// Gives minimum-phase responses the delays that they lack, from the model ITD = a sin θ + b θ of the lateral angle.
+/// The paper has a = 22 cm / c and no b; here both are fitted to the head, and b is Woodworth's way around it.
+fn with_delay_model(whole: &Measurements, mut simplified: Measurements) -> Measurements {
+    let size = whole.taps.max(whole.rate_hz as usize / 40).next_power_of_two();
+    let mut fourier = Fourier::new(size);
+    let terms =
+        |direction: &Direction| nalgebra::Vector2::new(direction.0[1], direction.lateral().to_radians()).cast::<f64>();
+    let (mut gram, mut moments) = (nalgebra::Matrix2::identity() * 1e-6, nalgebra::Vector2::zeros());
+    for (index, direction) in whole.directions.iter().enumerate().step_by(1 + whole.directions.len() / 200) {
+        let [wanted, kept] =
+            [whole, &simplified].map(|head| Differences::new(head, index, &mut fourier, size).itd_seconds);
+        gram += terms(direction) * terms(direction).transpose();
+        moments += terms(direction) * (wanted - kept);
+    }
+    let model = gram.lu().solve(&moments).unwrap_or_default() * f64::from(whole.rate_hz);
+    let reach = 0.5 * (model[0].abs() + model[1].abs() * TAU / 4.0);
+    let delays = |direction| [-0.5, 0.5].map(|side| (reach + side * model.dot(&terms(direction))) as f32);
+    simplified.delays = whole.directions.iter().map(delays).collect();
+    simplified
+}
+
+/// Changes the rate, removes the delay that all responses share, and stores them with their margins.
+fn lay_out(head: &Measurements, rate_hz: u32, triangles: Vec<Triangle>) -> Placement {
+    let ratio = rate_hz as f32 / head.rate_hz;
+    let lead_in = (LEAD_IN_SAMPLES as f32 / ratio.min(1.0)) as usize;
+    let outputs = ((head.taps + 2 * lead_in) as f32 * ratio) as usize;
+    let resampler = Resampler::new(head.rate_hz.round() as u32, rate_hz, outputs);
+    // With more samples to a second, each carries less of the response.
+    let resampled = |direction: usize, ear: Ear| -> Vec<f32> {
+        let response = head.response(direction, ear).iter().map(|tap| tap / ratio);
+        resampler.apply(&std::iter::repeat_n(0.0, lead_in).chain(response).collect::<Vec<_>>())
+    };
+    let front = head.best(|direction| direction.angle_to(Direction::FRONT));
+    let peaks = Ear::BOTH.map(|ear| {
+        let powers: Vec<f32> = resampled(front, ear).iter().map(|tap| tap * tap).collect();
+        peak_position(&powers) + head.delays[front][ear as usize] * ratio
+    });
+    let shared = (peaks[0].max(peaks[1]) - FRONT_PEAK_SECONDS * rate_hz as f32).ceil();
+
+    let delays: Vec<_> = head.delays.iter().map(|delays| delays.map(|delay| delay * ratio - shared)).collect();
+    let latest = delays.as_flattened().iter().fold(f32::MIN, |latest, &delay| latest.max(delay));
+    let end = (lead_in + head.taps) as f32 * ratio + latest + DELAY_REACH as f32;
+    let length = (end.max(1.0) as usize).next_multiple_of(16);
+    let widest =
+        triangles.iter().flat_map(|triangle| triangle.lags.as_flattened()).fold(0.0, |most, lag| lag.abs().max(most));
+    let margin = widest.ceil() as usize + DELAY_REACH + 2;
+
+    let mut responses = vec![0.0; 2 * delays.len() * (length + 2 * margin)];
+    for (index, stored) in responses.chunks_mut(length + 2 * margin).enumerate() {
+        let start = margin as isize + delays[index / 2][index % 2].floor() as isize;
+        let taps = resampled(index / 2, Ear::BOTH[index % 2]).into_iter().skip((-start).max(0) as usize);
+        stored.iter_mut().skip(start.max(0) as usize).zip(taps).for_each(|(stored, tap)| *stored = tap);
+    }
+    let delays = delays.iter().map(|delays| delays.map(|delay| delay - delay.floor())).collect();
+    Placement::new(Receivers::Head(HeadMesh { triangles, responses, margin, delays }), length)
+}
