@@ -6,12 +6,19 @@ use anyhow::{Context, Result, bail};
 use clap::{Arg, ArgAction, ArgMatches, value_parser};
 use earspan_design::internal::{BAND_HZ, DEFAULT_BAND_HZ, MAX_TABLE_BYTES, SPACING_M, read_file};
 use earspan_design::{Head, Interpolation, Microphones, Setup, WarpCurve};
-use earspan_dsp::{Control, Settings, Unit};
+use earspan_dsp::{Control, FocusMethod, Settings, Unit};
 
 /// A control under the name that a command and its automation tables give it.
 pub type Named = (&'static str, Control);
 
 pub const EXPAND: [Named; 3] = [("factor", Control::Factor), ("sector", Control::Sector), ("centre", Control::Centre)];
+pub const FOLLOW: Named = ("follow", Control::Follow);
+pub const FOCUS: [Named; 4] = [
+    ("azimuth", Control::FocusAzimuth),
+    ("width", Control::FocusWidth),
+    ("depth", Control::FocusDepth),
+    ("move-to", Control::MoveTo),
+];
 pub const PLACE: [Named; 2] = [("azimuth", Control::PlaceAzimuth), ("elevation", Control::PlaceElevation)];
 pub const OUTPUT: [Named; 2] = [("mix", Control::Mix), ("gain", Control::Output)];
 
@@ -136,6 +143,7 @@ pub fn setup(matches: &ArgMatches) -> Result<Setup> {
     }
     setup.band_hz = value(matches, "band").copied().unwrap_or(setup.band_hz);
     setup.interpolation = chosen(matches, "interpolation", &Interpolation::NAMES);
+    setup.focus_method = chosen(matches, "method", &FocusMethod::NAMES);
     setup.raw = given(matches, "raw");
     Ok(setup)
 }

@@ -28,6 +28,7 @@ mod preset;
 mod receivers;
 mod resample;
 mod setup;
+mod steering;
 mod table;
 mod warp;
 

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use earspan_dsp::{Control, Settings, Unit};
+use earspan_dsp::{Control, FocusMethod, Settings, Unit};
 
 use crate::error::{Error, read_file, within};
 use crate::head::Head;
@@ -118,6 +118,7 @@ impl Preset {
         let setup = &self.setup;
         row("band", &setup.band_hz.to_string());
         row("interpolation", name_of(&Interpolation::NAMES, setup.interpolation));
+        row("focus-method", name_of(&FocusMethod::NAMES, setup.focus_method));
         row("raw", on_or_off(setup.raw));
         match &setup.microphones {
             Microphones::Ears => {}
@@ -198,6 +199,7 @@ impl Draft {
             "format" => {}
             "band" => setup.band_hz = within("band", row.required("value")?, crate::setup::BAND_HZ)?,
             "interpolation" => setup.interpolation = named(&Interpolation::NAMES, row)?,
+            "focus-method" => setup.focus_method = named(&FocusMethod::NAMES, row)?,
             "raw" => setup.raw = switch(row, "value")?,
             "spacing" => self.spacing_m = Some(row.required("value")? as f32),
             "microphones" => self.count = Some(row.required("value")? as usize),

@@ -1,7 +1,7 @@
 //! Everything that is chosen by hand and never automated, and the tables that are designed from it.
 
-use earspan_dsp::internal::{Bank, Placement, RATES_HZ, Timing};
-use earspan_dsp::{Coefficients, Control, Settings};
+use earspan_dsp::internal::{Bank, Guide, Placement, RATES_HZ, Timing};
+use earspan_dsp::{Coefficients, Control, FocusMethod, Settings};
 
 use crate::cache::Cache;
 use crate::error::{Error, within};
@@ -9,6 +9,7 @@ use crate::expand::{FADE, design_bank};
 use crate::head::Head;
 use crate::microphones::Microphones;
 use crate::place::{Interpolation, design_placement};
+use crate::steering::design_guide;
 use crate::warp::WarpCurve;
 
 /// The lowest and the highest edge of Expand's band.
@@ -32,6 +33,8 @@ pub struct Setup {
     pub interpolation: Interpolation,
     /// Whether Place keeps the head's measured colour and level, instead of equalising it to the diffuse field.
     pub raw: bool,
+    /// How Focus tells what to keep from the rest.
+    pub focus_method: FocusMethod,
 }
 
 impl Default for Setup {
@@ -43,6 +46,7 @@ impl Default for Setup {
             warp: None,
             interpolation: Interpolation::Aligned,
             raw: false,
+            focus_method: FocusMethod::Steered,
         }
     }
 }
@@ -54,6 +58,8 @@ pub(crate) fn timing(rate_hz: u32) -> Result<Timing, Error> {
 
 /// What tables that depend on the receivers are shared by.
 type ReceiverKey = (String, Microphones, u32);
+/// The same with the band and the warp curve.
+type ExpandKey = (ReceiverKey, f32, Option<WarpCurve>);
 
 impl Setup {
     /// Designs the tables for every setting at a sample rate from 8 to 192 kHz. Equal tables are shared.
@@ -67,17 +73,20 @@ impl Setup {
     /// Designs only what the settings between these two need. Within them, it sounds as [`Self::design`] does.
     #[doc(hidden)]
     pub fn design_between(&self, rate_hz: u32, span: &[Settings; 2]) -> Result<Coefficients, Error> {
-        static BANKS: Cache<(ReceiverKey, f32, Option<WarpCurve>, [Settings; 2]), Bank> = Cache::new();
+        static BANKS: Cache<(ExpandKey, [Settings; 2]), Bank> = Cache::new();
         static PLACEMENTS: Cache<(ReceiverKey, Interpolation, bool), Placement> = Cache::new();
+        static GUIDES: Cache<(ExpandKey, FocusMethod), Guide> = Cache::new();
 
         self.check()?;
         let timing = timing(rate_hz)?;
         let receivers = (self.head.hash().to_owned(), self.microphones.clone(), rate_hz);
-        let bank =
-            BANKS.get((receivers.clone(), self.band_hz, self.warp.clone(), *span), || design_bank(self, timing, span));
+        let expand = (receivers.clone(), self.band_hz, self.warp.clone());
+        let bank = BANKS.get((expand.clone(), *span), || design_bank(self, timing, span));
         let placement =
             || PLACEMENTS.get((receivers.clone(), self.interpolation, self.raw), || design_placement(self, rate_hz));
-        Ok(Coefficients::new(bank, span[1].is_on(Control::Place).then(placement)))
+        let guide = || GUIDES.get((expand.clone(), self.focus_method), || design_guide(self, timing));
+        let steers = span[1].is_on(Control::Focus) || span[1].is_on(Control::Follow);
+        Ok(Coefficients::new(bank, span[1].is_on(Control::Place).then(placement), steers.then(guide)))
     }
 
     /// Refuses a band or microphones that cannot be used.

@@ -11,20 +11,26 @@ use crate::place::Place;
 use crate::placement::Placement;
 use crate::ramp::Ramp;
 use crate::simd::{Isa, add_scaled};
-use crate::timing::{MAX_CHANNELS, Timing};
+use crate::steering::{Guide, Steering, steering};
+use crate::timing::{MAX_CHANNELS, TICKS_PER_HOP, Timing};
 
 /// Everything that is designed beforehand for one setup and sample rate. Clones share their tables.
 #[derive(Clone, Debug)]
 pub struct Coefficients {
     bank: Arc<Bank>,
-    /// Missing only where the command knows that Place stays off.
+    /// These two are missing only where the command knows that their stages stay off.
     placement: Option<Arc<Placement>>,
+    guide: Option<Arc<Guide>>,
 }
 
 impl Coefficients {
     #[doc(hidden)]
-    pub fn new(bank: Arc<Bank>, placement: Option<Arc<Placement>>) -> Self {
-        Self { bank, placement }
+    pub fn new(bank: Arc<Bank>, placement: Option<Arc<Placement>>, guide: Option<Arc<Guide>>) -> Self {
+        Self { bank, placement, guide }
+    }
+
+    fn longest_filter(&self) -> usize {
+        self.guide.as_ref().map_or(self.bank.timing.expand_taps(), |guide| guide.grid.taps)
     }
 
     /// How many input channels are used.
@@ -59,14 +65,18 @@ pub struct Engine {
     ramp: Ramp,
     /// The ramp's values at the start and the end of the current tick.
     glide: [Settings; 2],
-    /// The values that the lattice's filters were made for, once there has been sound.
+    /// The values that Expand's filters were made for, once there has been sound.
     filtered: Option<Settings>,
     place: Option<Place>,
     expand: Filters,
+    steering: Option<Box<dyn Steering>>,
+    is_steering: bool,
+    /// Whether the lattice has other filters than Expand's latest.
+    is_lattice_stale: bool,
     lattice: Lattice,
     /// Every channel as it came, for Bypass.
     input: History,
-    /// What entered the lattice, for Mix.
+    /// What entered the lattice, for Mix and for steering.
     dry: History,
 }
 
@@ -84,9 +94,15 @@ impl Engine {
             filtered: None,
             place: coefficients.placement.clone().map(|placement| Place::new(isa, timing, inputs, placement)),
             expand: coefficients.bank.silent_filters(),
-            lattice: Lattice::new(isa, timing.tick, inputs, timing.expand_taps()),
+            lattice: Lattice::new(isa, timing.tick, inputs, coefficients.longest_filter()),
+            steering: coefficients.guide.clone().map(|guide| steering(isa, &coefficients.bank, guide)),
+            is_steering: false,
+            is_lattice_stale: true,
             input: History::new(MAX_CHANNELS, timing.latency + timing.tick),
-            dry: History::new(inputs, timing.latency + timing.tick),
+            dry: History::new(
+                inputs,
+                coefficients.guide.as_ref().map_or(timing.latency + timing.tick, |guide| guide.grid.size),
+            ),
         }
     }
 
@@ -97,7 +113,8 @@ impl Engine {
 
     /// For how many frames the output can go on after the input has stopped, the latency included.
     pub fn tail(&self) -> usize {
-        self.coefficients.placement.as_ref().map_or(0, |placement| placement.length()) + self.timing.expand_taps()
+        self.coefficients.placement.as_ref().map_or(0, |placement| placement.length())
+            + self.coefficients.longest_filter()
     }
 
     /// The settings are read once in this many frames, counted from the first.
@@ -112,7 +129,7 @@ impl Engine {
 
     /// Forgets all sound, as if new.
     pub fn reset(&mut self) {
-        self.filtered = None;
+        (self.filtered, self.is_steering) = (None, false);
         self.place.iter_mut().for_each(Place::stop);
         self.lattice.reset();
         self.input.reset();
@@ -158,10 +175,35 @@ impl Engine {
                 place.stop()
             }
         }
+        self.choose_filters(&now);
+    }
+
+    fn choose_filters(&mut self, now: &Settings) {
+        let is_first = self.filtered.is_none();
         if self.filtered.is_none_or(|then| BANK_AXES.iter().any(|&control| then.get(control) != now.get(control))) {
-            self.coefficients.bank.interpolate(self.isa, &now, &mut self.expand);
-            self.lattice.fade_to(&self.expand, usize::from(self.filtered.is_some()));
-            self.filtered = Some(now);
+            self.coefficients.bank.interpolate(self.isa, now, &mut self.expand);
+            self.steering.iter_mut().for_each(|steering| steering.expand_changed());
+            (self.filtered, self.is_lattice_stale) = (Some(*now), true);
+        }
+        let steered = now.get(Control::Focus).max(now.get(Control::Follow));
+        let steering = self.steering.as_mut().filter(|_| steered > 0.0);
+        let was_steering = std::mem::replace(&mut self.is_steering, steering.is_some());
+        if is_first || (!self.is_steering && self.is_lattice_stale && !self.lattice.is_fading()) {
+            self.lattice.fade_to(&self.expand, usize::from(!is_first));
+            self.is_lattice_stale = false;
+        }
+        if let Some(steering) = steering {
+            if !was_steering {
+                steering.start(&self.expand);
+            }
+            // Only a switch that flutters can find the last fade unfinished, and then this hop's filters are skipped.
+            if let Some(filters) = steering.tick(&self.dry, &self.expand, now).filter(|_| !self.lattice.is_fading()) {
+                if steered < 1.0 {
+                    filters.blend(steered, &self.expand);
+                }
+                self.lattice.fade_to(filters, TICKS_PER_HOP);
+                self.is_lattice_stale = true;
+            }
         }
     }
 

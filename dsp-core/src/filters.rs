@@ -27,6 +27,18 @@ impl Filters {
         Self { length, taps: vec![0.0; 2 * inputs * length] }
     }
 
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        self.taps.copy_from_slice(&other.taps);
+    }
+
+    /// Keeps a share of these filters, and makes up the rest with others that are no longer.
+    pub(crate) fn blend(&mut self, kept: f32, others: &Self) {
+        for (own, other) in self.taps.chunks_mut(self.length).zip(others.taps.chunks(others.length)) {
+            own.iter_mut().for_each(|tap| *tap *= kept);
+            crate::simd::add_scaled(own, 1.0 - kept, other);
+        }
+    }
+
     /// The number of inputs.
     pub fn inputs(&self) -> usize {
         self.taps.len() / (2 * self.length)

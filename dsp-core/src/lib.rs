@@ -35,6 +35,7 @@ mod relay;
 mod simd;
 mod sinc;
 mod spectra;
+mod steering;
 #[cfg(test)]
 mod testing;
 mod timing;
@@ -43,6 +44,7 @@ mod warp;
 pub use controls::{Control, Settings, Spec, Unit};
 pub use engine::{Coefficients, Engine};
 pub use filters::{Ear, Filters};
+pub use steering::FocusMethod;
 
 /// What Earspan's own crates share. It is no part of the public interface, and may change in any version.
 #[doc(hidden)]
@@ -60,6 +62,7 @@ pub mod internal {
     pub use crate::simd::{Isa, add_weighted, dot};
     pub use crate::sinc::windowed_sinc;
     pub use crate::spectra::{Spectra, hann};
+    pub use crate::steering::{DIRECTIONS, Grid, Guide, LANES, Real, Responses, direction_degrees};
     pub use crate::timing::{MAX_CHANNELS, RATES_HZ, Timing};
     pub use crate::warp::Magnification;
 }

@@ -81,6 +81,24 @@ pub fn error_db(reference: &Sound, estimate: &Sound) -> f64 {
     decibels(pairs.map(|(wanted, got)| f64::from(got - wanted).powi(2)).sum::<f64>() / energy(reference))
 }
 
+/// The scale-invariant signal-to-distortion ratio, with one scale for all channels.
+pub fn si_sdr_db(reference: &Sound, estimate: &Sound) -> f64 {
+    let shared: f64 = reference.iter().flatten().zip(estimate.iter().flatten()).map(|(&a, &b)| f64::from(a * b)).sum();
+    let explained = shared * shared / energy(reference);
+    decibels(explained / (energy(estimate) - explained))
+}
+
+/// A sound at another level.
+pub fn scaled(sound: &Sound, gain: f32) -> Sound {
+    sound.iter().map(|channel| channel.iter().map(|sample| gain * sample).collect()).collect()
+}
+
+/// A source at microphones on a line, each reached this many samples after the one on its left.
+pub fn on_line(source: &[f32], microphones: usize, step: isize) -> Sound {
+    let delay = |microphone: usize| (40 + step * microphone as isize) as usize;
+    (0..microphones).map(|it| [&vec![0.0; delay(it)], &source[..source.len() - delay(it)]].concat()).collect()
+}
+
 /// The most that [`click_db`] may be when a control jumps across its whole range. A hard switch is near 0 dB.
 pub const SMOOTH_DB: f64 = -55.0;
 

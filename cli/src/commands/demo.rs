@@ -1,4 +1,4 @@
-//! `earspan demo`: three talkers close together around the built-in head, before and after.
+//! `earspan demo`: three talkers close together around the built-in head, and what each stage makes of them.
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -6,69 +6,104 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use clap::{ArgMatches, Command};
 use earspan_assets::VOICE_RATE_HZ;
-use earspan_design::Preset;
-use earspan_design::internal::{Resampler, measure_itd_us, measurements};
-use earspan_dsp::internal::{Direction, dot};
+use earspan_design::internal::{Resampler, measure_itd_us};
+use earspan_design::{Locator, Method, Preset, Setup};
+use earspan_dsp::internal::dot;
+use earspan_dsp::{Control, Settings};
 
 use super::examples;
-use crate::audio::{Depth, Format, Writer};
+use super::sound::stages;
+use crate::audio::{Depth, Format, Writer, write_whole};
 use crate::automation::Automation;
-use crate::flags;
-use crate::stream::render;
+use crate::plot::{self, Coordinates};
+use crate::{flags, stream};
 
-const RATE_HZ: u32 = 44_100;
+const RATE_HZ: u32 = 48_000;
 const FRAMES: usize = 7 * RATE_HZ as usize;
 /// Each voice's RMS, which leaves room for the peaks of the expanded scene.
-const LEVEL: f32 = 0.02;
+const LEVEL: f32 = 0.03;
 const VOICES: [(&str, f32); 3] = [("the novel", 15.0), ("the cards", 0.0), ("the numbers", -15.0)];
+/// The path of the voice that moves: once around the head, rising behind it.
+const WALK: &str = "time,azimuth,elevation\n0.5,15,0\n3.5,195,40\n6.5,375,0";
+
+const GUIDE: &str = "\
+1-before.wav    Three people talk at once, close together in front of you. Try to follow one.
+2-expanded.wav  Expand: the delays below 1 kHz are doubled, and the outer voices step aside.
+3-followed.wav  With Follow, the levels and delays above that move too, so each voice is compact again.
+4-focused.wav   Focus on the left voice: the novel stays where it was, and the others recede.
+5-moving.wav    Place: the novel walks once around your head, while the others stay.
+before.png, expanded.png and followed.png show where Locate finds the voices. A ring is a cone of
+directions that two ears cannot tell apart.
+";
 
 type Ears = [Vec<f32>; 2];
 
 pub fn interface() -> Command {
     Command::new("demo")
-        .about("Write a scene before and after, and say what to listen for")
+        .about("Write a scene before and after, as sound and pictures, and say what to listen for")
         .arg(flags::folder("earspan-demo"))
         .after_help(examples(&["earspan demo", "earspan demo ~/Desktop/earspan"]))
+}
+
+fn render(settings: Settings, automation: &Automation, sound: &[Vec<f32>]) -> Result<Ears> {
+    stream::render(&Preset::new(Setup::default(), settings), automation, RATE_HZ, sound)
+}
+
+fn mix(voices: &[&Ears]) -> Ears {
+    [0, 1].map(|ear| (0..FRAMES).map(|frame| voices.iter().map(|voice| voice[ear][frame]).sum()).collect())
 }
 
 pub fn run(matches: &ArgMatches) -> Result<()> {
     let folder = matches.get_one::<PathBuf>("DIR").expect("it has a default");
     flags::make_folder(folder)?;
-    let preset = Preset::default();
-    let expand = |sound: &Ears| render(&preset, &Automation::default(), RATE_HZ, sound);
-    let itd_us = |[left, right]: &Ears| measure_itd_us([left, right], RATE_HZ);
-
-    let mut scene: Ears = [vec![0.0; FRAMES], vec![0.0; FRAMES]];
-    let mut report = String::from("Voice         Azimuth   ITD before   ITD after\n");
-    for (speech, (name, azimuth)) in earspan_assets::voices().iter().zip(VOICES) {
-        let speech = Resampler::new(VOICE_RATE_HZ, RATE_HZ, FRAMES).apply(speech);
+    let (still, expand) = (Automation::default(), stages("expand"));
+    let speech = earspan_assets::voices().map(|speech| {
+        let speech = Resampler::new(VOICE_RATE_HZ, RATE_HZ, FRAMES).apply(&speech);
         let gain = LEVEL / (dot(&speech, &speech) / FRAMES as f32).sqrt();
-        let there = |direction: Direction| direction.angle_to(Direction::from_degrees(azimuth, 0.0)) < 0.1;
-        let measured =
-            measurements(&preset.setup.head).into_iter().find(|it| there(it.direction)).expect("KEMAR has it");
-        let voice = measured.ears.map(|response| {
-            let reversed: Vec<f32> = response.iter().rev().map(|tap| gain * tap).collect();
-            [&vec![0.0; response.len() - 1][..], &speech]
-                .concat()
-                .windows(response.len())
-                .map(|past| dot(past, &reversed))
-                .collect()
-        });
-        writeln!(report, "{name:<13}{azimuth:>7}°{:>10.0} µs{:>9.0} µs", itd_us(&voice), itd_us(&expand(&voice)?))?;
-        scene.iter_mut().flatten().zip(voice.iter().flatten()).for_each(|(sum, sample)| *sum += sample);
+        [speech.iter().map(|sample| gain * sample).collect()]
+    });
+
+    let (mut report, mut voices) = (String::from("Voice         Azimuth   ITD before   ITD after\n"), Vec::new());
+    for (speech, (name, azimuth)) in speech.iter().zip(VOICES) {
+        let voice = render(stages("place").with(Control::PlaceAzimuth, azimuth), &still, speech)?;
+        let itd_us = |[left, right]: &Ears| measure_itd_us([left, right], RATE_HZ).round() + 0.0;
+        writeln!(
+            report,
+            "{name:<13}{azimuth:>7}°{:>10} µs{:>9} µs",
+            itd_us(&voice),
+            itd_us(&render(expand, &still, &voice)?)
+        )?;
+        voices.push(voice);
     }
-    save(folder, "1-before.wav", &scene)?;
-    save(folder, "2-expanded.wav", &expand(&scene)?)?;
-    crate::print(&format!(
-        "{report}\nOn headphones, compare 1-before.wav and 2-expanded.wav in {}.\n",
-        folder.display()
-    ))
+    let before = mix(&[&voices[0], &voices[1], &voices[2]]);
+    let expanded = render(expand, &still, &before)?;
+    let followed = render(expand.with(Control::Follow, 1.0), &still, &before)?;
+    let focus = stages("focus").with(Control::FocusAzimuth, VOICES[0].1).with(Control::FocusWidth, 15.0);
+    let walker = render(stages("place"), &Automation::from_table(WALK.as_bytes(), &flags::PLACE)?, &speech[0])?;
+
+    save(&folder.join("1-before.wav"), &before)?;
+    save(&folder.join("2-expanded.wav"), &expanded)?;
+    save(&folder.join("3-followed.wav"), &followed)?;
+    save(&folder.join("4-focused.wav"), &render(focus, &still, &before)?)?;
+    save(&folder.join("5-moving.wav"), &mix(&[&walker, &voices[1], &voices[2]]))?;
+    let band_hz = Setup::default().expanded_below_hz();
+    map(&folder.join("before.png"), "Before", &before, f32::INFINITY)?;
+    map(&folder.join("expanded.png"), &format!("Expanded, below {band_hz} Hz"), &expanded, band_hz)?;
+    map(&folder.join("followed.png"), "Expanded with Follow", &followed, f32::INFINITY)?;
+    crate::print(&format!("{report}\nListen on headphones. In {}:\n{GUIDE}", folder.display()))
 }
 
-fn save(folder: &Path, name: &str, [left, right]: &Ears) -> Result<()> {
+fn save(path: &Path, [left, right]: &Ears) -> Result<()> {
     let (frames, comment) = (Some(left.len() as u64), "earspan demo".into());
     let format = Format { rate_hz: RATE_HZ, channels: 2, depth: Depth::Float32, frames, time_reference: None, comment };
-    let mut writer = Writer::create(&folder.join(name), format)?;
+    let mut writer = Writer::create(path, format)?;
     writer.write(&[left, right])?;
     writer.finish().map(drop)
+}
+
+fn map(path: &Path, name: &str, [left, right]: &Ears, below_hz: f32) -> Result<()> {
+    let mut locator = Locator::new(&Setup::default(), RATE_HZ, Method::Likelihood)?;
+    locator.listen_below(below_hz);
+    locator.hear(&[left, right]);
+    write_whole(path, &plot::map(name, &locator.sources(None), Coordinates::AzimuthElevation)?)
 }

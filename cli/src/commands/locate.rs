@@ -129,7 +129,7 @@ fn as_json(sources: &[Source]) -> String {
     format!("{:#}\n", json!({ "sources": sources.iter().map(object).collect::<Vec<_>>() }))
 }
 
-pub fn as_table(sources: &[Source]) -> String {
+fn as_table(sources: &[Source]) -> String {
     if sources.is_empty() {
         return "No source stands out.\n".into();
     }

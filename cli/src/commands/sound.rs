@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use clap::{Arg, ArgMatches, Command, value_parser};
 use earspan_design::{Interpolation, Preset};
-use earspan_dsp::{Control, Settings};
+use earspan_dsp::{Control, FocusMethod, Settings};
 
 use super::examples;
 use crate::audio::{Depth, Format, Reader, Writer};
@@ -19,7 +19,8 @@ const DEPTHS: [(&str, Depth); 3] = [("32", Depth::Float32), ("24", Depth::Int24)
 /// The controls that a command's flags set, and its automation tables move.
 fn controls(command: &str) -> Vec<Named> {
     let own: Vec<Named> = match command {
-        "expand" => flags::EXPAND.to_vec(),
+        "expand" => [&flags::EXPAND[..], &[flags::FOLLOW]].concat(),
+        "focus" => flags::FOCUS.to_vec(),
         "place" => flags::PLACE.to_vec(),
         _ => Control::ALL.iter().filter(|&&it| it != Control::Mix).map(|&it| (it.spec().id, it)).collect(),
     };
@@ -30,6 +31,7 @@ fn controls(command: &str) -> Vec<Named> {
 pub fn stages(command: &str) -> Settings {
     let without_expand = Settings::default().with(Control::Factor, 1.0);
     match command {
+        "focus" => without_expand.with(Control::Focus, 1.0),
         "place" => without_expand.with(Control::Place, 1.0),
         _ => Settings::default(),
     }
@@ -39,12 +41,22 @@ pub fn interfaces() -> Vec<Command> {
     let expand = Command::new("expand")
         .about("Spread the sources of a dummy-head or stereo recording apart")
         .args(flags::EXPAND.map(flags::control))
+        .arg(flags::control(flags::FOLLOW))
         .args(flags::band_and_warp())
         .args(flags::recording())
         .after_help(examples(&[
             "earspan expand meeting.wav wider.wav --factor 3 --sector 40",
             "earspan expand pair.flac wider.wav --spacing 0.17 --automation moves.csv",
             "earspan expand takes/*.wav wider/",
+        ]));
+    let focus = Command::new("focus")
+        .about("Keep the source in one direction, and lower or leave the rest")
+        .args(flags::FOCUS.map(flags::control))
+        .arg(flags::choice("method", &FocusMethod::NAMES, "How to part the sources; two-source is for steady tones"))
+        .args(flags::recording())
+        .after_help(examples(&[
+            "earspan focus meeting.wav one.wav --azimuth -30",
+            "earspan focus meeting.wav moved.wav --azimuth 40 --depth 0 --move-to -50",
         ]));
     let place = Command::new("place")
         .about("Put a source anywhere around the head, and move it")
@@ -64,7 +76,7 @@ pub fn interfaces() -> Vec<Command> {
         .about("Run the plugin's whole chain, as a preset describes it")
         .arg(flags::file("preset", "FILE.csv", "A preset, as the plugin saves it").required(true))
         .after_help(examples(&["earspan render stimuli/*.wav processed/ --preset found-in-the-daw.csv"]));
-    [expand, place, render].map(with_files).into()
+    [expand, focus, place, render].map(with_files).into()
 }
 
 fn with_files(command: Command) -> Command {
@@ -96,6 +108,9 @@ pub fn run(command: &str, matches: &ArgMatches) -> Result<()> {
         None => Preset::new(flags::setup(matches)?, stages(command)),
     };
     preset.settings = flags::settings(matches, &controls, preset.settings);
+    if command == "focus" && (flags::given(matches, "move-to") || automation.moves(Control::MoveTo)) {
+        preset.settings.set(Control::Move, 1.0);
+    }
     ensure!(
         preset.setup.warp.is_none() || !flags::EXPAND.iter().any(|&(_, control)| automation.moves(control)),
         "--automation moves factor, sector or centre, which the warp curve replaces; leave out one or the other"

@@ -12,5 +12,5 @@ mod paper;
 
 pub use assess::{Assessment, Assessor, Curves, Trace};
 pub(crate) use bank::design_bank;
-pub(crate) use fit::FADE;
+pub(crate) use fit::{FADE, correction_share};
 pub use paper::{ExactFilters, PaperDesign, unconstrained};

@@ -53,9 +53,7 @@ impl Effect {
     pub fn destination(&self, lateral: f32, settings: &Settings) -> Option<f32> {
         let focus = self.focus_edges(settings).filter(|_| !settings.is_on(Control::Bypass));
         let moved = match focus.map(|[right, left]| (right..=left).contains(&lateral)) {
-            Some(true) if settings.is_on(Control::Move) => {
-                (lateral + settings.get(Control::MoveTo) - settings.get(Control::FocusAzimuth)).clamp(-90.0, 90.0)
-            }
+            Some(true) if settings.is_on(Control::Move) => settings.get(Control::MoveTo),
             Some(false) if settings.get(Control::FocusDepth) > REMOVED_DB => return None,
             _ => lateral,
         };

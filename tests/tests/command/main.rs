@@ -2,6 +2,9 @@
 
 mod expand;
 mod files;
+mod focus;
+mod locate;
+mod place;
 
 use earspan_tests::command::Desk;
 

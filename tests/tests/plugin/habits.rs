@@ -28,6 +28,39 @@ fn automated_factor_and_sector_equal_the_commands_in_any_blocks() {
 }
 
 #[test]
+fn place_focus_move_and_follow_equal_the_commands_in_any_blocks() {
+    let all = [
+        (Place, 1.0),
+        (PlaceAzimuth, 45.0),
+        (Focus, 1.0),
+        (FocusAzimuth, 45.0),
+        (Move, 1.0),
+        (MoveTo, -22.5),
+        (Follow, 1.0),
+    ];
+    for stages in [&all[..], &all[2..]] {
+        let (desk, changes) = (desk(), stages.iter().map(|&(control, value)| (0, control, value)).collect::<Vec<_>>());
+        let rows = stages.iter().map(|(control, value)| format!("\n{},{value}", control.spec().id));
+        desk.put("preset.csv", format!("setting,value{}", rows.collect::<String>()));
+        let played = active().bounce(&scene(), &[512], &changes);
+        assert!(error_db(&desk.process("render --preset preset.csv", &scene()), &played) < -100.0);
+        assert!(played == active().bounce(&scene(), &[1, 37, 4096, 64, 3], &changes));
+    }
+}
+
+#[test]
+fn azimuth_that_wraps_takes_the_short_way() {
+    let sound = vec![noise(1, SECOND / 4); 2];
+    let moved = |to: f32| {
+        active().bounce(&sound, &[64], &[(0, Place, 1.0), (0, PlaceAzimuth, 179.0), (4000, PlaceAzimuth, to)])
+    };
+    assert!(error_db(&moved(179.0), &moved(-179.0)) < -3.0);
+    // Through the front, the delay between the ears would swing by 0.7 ms each way.
+    let during = |sound: &Sound| earspan_tests::sound::part(sound, 4300..4700);
+    assert!(error_db(&during(&moved(180.0)), &during(&moved(-179.0))) < -12.0);
+}
+
+#[test]
 fn the_reported_latency_is_the_real_one_and_at_most_3_ms() {
     let mut plugin = Plugin::beside_test();
     let sound = vec![noise(1, 4000), noise(2, 4000)];

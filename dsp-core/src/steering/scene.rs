@@ -1,0 +1,183 @@
+//! Which direction each bin comes from, and which directions the scene is using.
+//!
+//! A bin's covariance C, with a trace of 1, has the likelihood tr(B⁻¹ C)⁻² under a direction's B: the complex angular
+//! central Gaussian, whose long tails forgive a head that is not the templates'. The prior is the scene itself, over
+//! the last second and the last few hops, so bins that cannot decide follow those that can.
+
+use super::guide::{DIRECTIONS, Guide, STEP_DEGREES, direction_degrees};
+use super::lanes::{Hermitian, Real, with_neighbours};
+use super::{Bin, SILENCE};
+use crate::controls::{Control, Settings};
+
+/// What Focus keeps, what lies to the left of it, and what lies to the right. While Focus is off, the first
+/// class is what lies at Expand's centre.
+pub(super) const CLASSES: usize = 3;
+
+const SLOW_SECONDS: f32 = 0.7;
+const FAST_SECONDS: f32 = 0.02;
+/// The prior's share that comes from the last few hops, and that is spread evenly so that a new source can start.
+const FAST_SHARE: f32 = 0.8;
+const EVEN_SHARE: f32 = 0.05;
+/// A bin this far below the mean counts half as evidence.
+const MASKED: f32 = 0.01;
+/// The scene moves at its full pace once this share of the bins is evidence.
+const FULL_PACE: f32 = 0.25;
+/// A class with less than this share of the scene is taken to be empty.
+const EMPTY: f32 = 0.05;
+
+type Spread = [f32; DIRECTIONS];
+const EVEN: Spread = [1.0 / DIRECTIONS as f32; DIRECTIONS];
+
+/// How much of the scene each class has.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Shares {
+    /// Over the last second.
+    pub slow: [f32; CLASSES],
+    /// In this hop.
+    pub now: [f32; CLASSES],
+    /// From 0 to 1: whether there is a source in it at all.
+    pub presence: [f32; CLASSES],
+    /// The share of the scene that has changed class since the last hop, because the focus has moved.
+    pub reassigned: f32,
+}
+
+pub(super) struct Scene {
+    hop_seconds: f32,
+    /// How much each bin counts as evidence: alike for each octave from 1 kHz up, and less below 400 Hz.
+    pub worth: Vec<Real>,
+    slow: Spread,
+    fast: Spread,
+    members: [[f32; CLASSES]; DIRECTIONS],
+    /// By class and block, the power that belongs to it.
+    powers: [Vec<Real>; CLASSES],
+    pub shares: Shares,
+}
+
+impl Scene {
+    pub fn new(guide: &Guide, hop_seconds: f32) -> Self {
+        let worth = |hertz: f32| if hertz < 7_000.0 { (hertz / 400.0).min(1_000.0 / hertz).min(1.0) } else { 0.0 };
+        let blocks = 0..guide.grid.blocks;
+        Self {
+            hop_seconds,
+            worth: blocks.map(|block| Real(std::array::from_fn(|lane| worth(guide.grid.hertz(block, lane))))).collect(),
+            slow: EVEN,
+            fast: EVEN,
+            members: [[0.0; CLASSES]; DIRECTIONS],
+            powers: std::array::from_fn(|_| vec![Real::ZERO; guide.grid.blocks]),
+            shares: Shares::default(),
+        }
+    }
+
+    pub fn reset(&mut self) {
+        (self.slow, self.fast, self.members) = (EVEN, EVEN, [[0.0; CLASSES]; DIRECTIONS]);
+    }
+
+    /// Sorts the directions into classes. A source near an edge goes whole to the side that its centre is on.
+    fn sort(&mut self, settings: &Settings) {
+        let (azimuth, half) = match settings.is_on(Control::Focus) {
+            true => (settings.get(Control::FocusAzimuth), settings.get(Control::FocusWidth) / 2.0),
+            false => (settings.get(Control::Centre), STEP_DEGREES),
+        };
+        self.shares.reassigned = 0.0;
+        for index in 0..DIRECTIONS {
+            let offset = direction_degrees(self.centre_near(index)) - azimuth;
+            let outside = (2.0 * (offset.abs() - half) / STEP_DEGREES).clamp(0.0, 1.0);
+            let member = if offset > 0.0 { [1.0 - outside, outside, 0.0] } else { [1.0 - outside, 0.0, outside] };
+            let change: f32 = member.iter().zip(self.members[index]).map(|(new, old)| (new - old).abs()).sum();
+            self.shares.reassigned += 0.5 * change * self.slow[index];
+            self.members[index] = member;
+        }
+    }
+
+    /// The scene's centre of mass around a direction, which finds a source that lies between two.
+    pub fn centre_near(&self, index: usize) -> f32 {
+        self.centre((index.saturating_sub(1)..DIRECTIONS.min(index + 2)).map(|near| (near, 1.0)))
+    }
+
+    /// Where the kept source is, as a position among the directions.
+    pub fn kept_centre(&self) -> f32 {
+        self.centre(self.members.iter().map(|member| member[0] + 1e-9).enumerate())
+    }
+
+    fn centre(&self, weights: impl Iterator<Item = (usize, f32)>) -> f32 {
+        let masses = weights
+            .map(|(index, weight)| (index as f32, weight * (self.slow[index] + 0.1 * self.fast[index] + 1e-4).powi(2)));
+        let (moment, mass) =
+            masses.fold((0.0, 0.0), |(moment, total), (index, mass)| (moment + index * mass, total + mass));
+        moment / mass
+    }
+
+    /// Finds each bin's share and likeliest direction in each class, and updates the scene.
+    #[inline(always)]
+    pub fn listen<const N: usize>(&mut self, guide: &Guide, bins: &mut [Bin<N>], settings: &Settings) {
+        self.sort(settings);
+        let peaked = self.slow.map(|share| share * share);
+        let total = peaked.iter().sum::<f32>();
+        let even = EVEN_SHARE * EVEN[0];
+        let prior: Spread = std::array::from_fn(|index| {
+            (1.0 - FAST_SHARE) * peaked[index] / total + FAST_SHARE * self.fast[index] + even
+        });
+
+        let (mut heard, mut counted) = (Real::ZERO, Real::ZERO);
+        for (bin, worth) in bins.iter().zip(&self.worth) {
+            heard += bin.power * *worth;
+            counted += *worth;
+        }
+        let masked = MASKED * heard.sum() / counted.sum() + SILENCE;
+        let homes = self.members.map(|member| member.iter().position(|&share| share >= 0.5).unwrap_or(0));
+        let (mut evidence, mut posterior) = ([Real::ZERO; DIRECTIONS], [Real::ZERO; DIRECTIONS]);
+        for (block, bin) in bins.iter_mut().enumerate() {
+            let (mut classes, mut highest) = ([Real::ZERO; CLASSES], [Real::ZERO; CLASSES]);
+            for index in 0..DIRECTIONS {
+                let misfit = Hermitian::<N>::load(&guide.shapes, block * DIRECTIONS + index).inner(&bin.shape);
+                let chance = Real::all(prior[index]) / (misfit * misfit + 1e-12);
+                for (class, member) in classes.iter_mut().zip(self.members[index]) {
+                    *class += chance * member;
+                }
+                let (highest, direction) = (&mut highest[homes[index]], &mut bin.directions[homes[index]]);
+                let is_higher = chance.zip(*highest, |new, old| f32::from(new > old));
+                *direction += is_higher * (Real::all(index as f32) - *direction);
+                (*highest, posterior[index]) =
+                    (highest.zip(chance, |old, new| if new > old { new } else { old }), chance);
+            }
+            let scale = Real::ONE / (classes[0] + classes[1] + classes[2]);
+            for (powers, class) in self.powers.iter_mut().zip(classes) {
+                powers[block] = class * scale * (bin.power + SILENCE);
+            }
+            let weight = scale * self.worth[block] * bin.power / (bin.power + masked);
+            for (evidence, chance) in evidence.iter_mut().zip(&posterior) {
+                *evidence += *chance * weight;
+            }
+        }
+        for (block, bin) in bins.iter_mut().enumerate() {
+            for (class, powers) in bin.classes.iter_mut().zip(&self.powers) {
+                *class = with_neighbours(powers, block);
+            }
+            let scale = Real::ONE / (bin.classes[0] + bin.classes[1] + bin.classes[2]);
+            for class in &mut bin.classes {
+                *class = *class * scale + 1e-6;
+            }
+        }
+        self.remember(evidence.map(Real::sum), counted.sum());
+    }
+
+    /// The scene moves on only as far as there is sound, so it stays as it is through a silence.
+    fn remember(&mut self, evidence: Spread, possible: f32) {
+        let total = evidence.iter().sum::<f32>() + 1e-9;
+        let (now, pace) = (evidence.map(|share| share / total), (total / possible / FULL_PACE).min(1.0));
+        for (spread, seconds) in [(&mut self.slow, SLOW_SECONDS), (&mut self.fast, FAST_SECONDS)] {
+            let step = pace * (1.0 - (-self.hop_seconds / seconds).exp());
+            spread.iter_mut().zip(now).for_each(|(share, now)| *share += step * (now + 1e-9 - *share));
+        }
+        let by_class = |spread: &Spread| -> [f32; CLASSES] {
+            std::array::from_fn(|class| {
+                spread.iter().zip(&self.members).map(|(share, member)| share * member[class]).sum()
+            })
+        };
+        let (slow, fast) = (by_class(&self.slow), by_class(&self.fast));
+        let presence = std::array::from_fn(|class| {
+            1.0 / (1.0 + (EMPTY / (slow[class].max(0.3 * fast[class]) + 1e-4)).powi(4)) + 1e-5
+        });
+        self.shares = Shares { slow, now: by_class(&now), presence, ..self.shares };
+    }
+}

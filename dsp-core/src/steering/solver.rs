@@ -1,0 +1,79 @@
+//! The lattice that best turns what is heard into what is wanted:
+//!
+//! ```text
+//! W = (smooth(y xᴴ) + ρ W′) (smooth(x xᴴ) + ρ I)⁻¹
+//! ```
+//!
+//! W′ is the last filter as it was really run, cut to its taps. Wherever there is little sound, the new one keeps to
+//! it, so the error of cutting moves to where nobody hears it, and in silence the filter holds still.
+
+use super::lanes::{Complex, Hermitian, Real, Vector, with_neighbours};
+use super::{Bin, SILENCE};
+
+const MEMORY_SECONDS: f32 = 0.03;
+/// ρ, against the mean power of a bin and its neighbours.
+const HOLD: f32 = 0.08;
+/// No bin's lattice has a larger sum of squares than this: 17 dB.
+const MAX_POWER_GAIN: f32 = 50.0;
+
+/// For each block, each ear's response to each input.
+pub(super) type Response<const N: usize> = Vec<[Vector<N>; 2]>;
+
+pub(super) struct Solver<const N: usize> {
+    step: f32,
+    heard: Vec<Hermitian<N>>,
+    powers: Vec<Real>,
+    wanted: Response<N>,
+}
+
+impl<const N: usize> Solver<N> {
+    pub fn new(blocks: usize, hop_seconds: f32) -> Self {
+        Self {
+            step: 1.0 - (-hop_seconds / MEMORY_SECONDS).exp(),
+            heard: vec![Hermitian::ZERO; blocks],
+            powers: vec![Real::ZERO; blocks],
+            wanted: vec![[[Complex::ZERO; N]; 2]; blocks],
+        }
+    }
+
+    pub fn reset(&mut self) {
+        self.heard.fill(Hermitian::ZERO);
+        self.wanted.fill([[Complex::ZERO; N]; 2]);
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, block: usize, bin: &Bin<N>, ears: [Complex; 2]) {
+        let (kept, added) = (Real::all(1.0 - self.step), Real::all(self.step));
+        self.heard[block] = self.heard[block].blended(kept, &Hermitian::outer(&bin.heard), added);
+        self.powers[block] = self.heard[block].trace();
+        for (sums, ear) in self.wanted[block].iter_mut().zip(ears) {
+            for (sum, heard) in sums.iter_mut().zip(&bin.heard) {
+                *sum = (*sum * kept + ear * heard.conj() * added).flushed();
+            }
+        }
+    }
+
+    /// Replaces the last filter's response by the next one's.
+    #[inline(always)]
+    pub fn solve(&self, response: &mut Response<N>) {
+        for (block, ears) in response.iter_mut().enumerate() {
+            let hold = with_neighbours(&self.powers, block) * (HOLD / 3.0) + SILENCE;
+            let scale = Real::ONE / (self.powers[block] + hold);
+            let (inverse, mut power_gain) = (self.heard[block].scaled(scale, hold * scale).inverse().0, Real::ZERO);
+            for (ear, wanted) in ears.iter_mut().zip(&self.wanted[block]) {
+                // The row times the inverse is the conjugate of the inverse times the row's conjugate.
+                for (gain, wanted) in ear.iter_mut().zip(wanted) {
+                    *gain = ((*wanted + *gain * hold) * scale).conj();
+                }
+                *ear = inverse.times(ear);
+                for gain in ear.iter() {
+                    power_gain += gain.power();
+                }
+            }
+            let limit = (Real::all(MAX_POWER_GAIN) / power_gain.at_least(MAX_POWER_GAIN)).sqrt();
+            for gain in ears.as_flattened_mut() {
+                *gain = (gain.conj() * limit).flushed();
+            }
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! The cocktail-party processor of the two-source paper, with the spectrum's bins as its bands.
+//!
+//! Each bin's two estimates give two interaural phases and two powers. Those whose phase lies within the focus are
+//! kept, and the others cancelled: x̂ = (Σ kept p a aᴴ) (Σ all p a aᴴ)⁻¹ x, where a is a source's pair of phases.
+
+use rustfft::num_complex::Complex64;
+
+use super::guide::{Guide, direction_index};
+use super::lanes::{Complex, Hermitian, LANES, Real};
+use super::{Bin, SILENCE};
+use crate::controls::{Control, Settings};
+use crate::hearing::two_cross_powers;
+
+/// Each of two smoothers in a row.
+const SMOOTHING_SECONDS: f32 = 0.05;
+/// The share of a bin's power that is taken as unexplained, which limits the gain of a cancellation.
+const UNEXPLAINED: f32 = 0.003;
+/// The focus fades out over this much interaural phase beyond its edges, in radians.
+const EDGE: f32 = 0.1;
+
+pub(super) struct TwoSourceProcessor {
+    share: f64,
+    /// For each bin and smoother: c, c², and the two ears' powers as one complex number.
+    means: Vec<[[[Complex64; 3]; 2]; LANES]>,
+}
+
+impl TwoSourceProcessor {
+    pub fn new(blocks: usize, hop_seconds: f32) -> Self {
+        Self { share: (hop_seconds / SMOOTHING_SECONDS).into(), means: vec![Default::default(); blocks] }
+    }
+
+    pub fn reset(&mut self) {
+        self.means.fill(Default::default());
+    }
+
+    /// Works on the pair that the ears hear. Any other input keeps the share of its power that the pair does.
+    pub fn separate<const N: usize>(
+        &mut self,
+        guide: &Guide,
+        pair: [usize; 2],
+        bins: &mut [Bin<N>],
+        settings: &Settings,
+    ) {
+        let half = settings.get(Control::FocusWidth) / 2.0;
+        let edges = [-half, half].map(|offset| direction_index(settings.get(Control::FocusAzimuth) + offset));
+        for (block, (bin, means)) in bins.iter_mut().zip(&mut self.means).enumerate() {
+            let [right, left] = edges
+                .map(|edge| guide.arriving.at(block, pair[0], edge)[1] - guide.arriving.at(block, pair[1], edge)[1]);
+            let heard = pair.map(|input| bin.heard[input]);
+            let (cross, powers) = (heard[0] * heard[1].conj(), heard.map(Complex::power));
+            let (mut kept, mut all) = (Hermitian::<2>::ZERO, Hermitian::<2>::ZERO);
+            for (lane, [inner, outer]) in means.iter_mut().enumerate() {
+                let wide = |re: Real, im: Real| Complex64::new(re.0[lane].into(), im.0[lane].into());
+                let values = [wide(cross.re, cross.im), wide(cross.re, cross.im).powi(2), wide(powers[0], powers[1])];
+                for ((inner, outer), value) in inner.iter_mut().zip(outer.iter_mut()).zip(values) {
+                    *inner += self.share * (value + Complex64::new(1e-60, 1e-60) - *inner);
+                    *outer += self.share * (*inner - *outer);
+                }
+                // The method knows no level differences, so both sources get the bin's.
+                let balance = (outer[2].re / outer[2].im).sqrt().clamp(0.03, 30.0);
+                let (middle, reach) =
+                    (0.5 * (left.0[lane] + right.0[lane]), 0.5 * (left.0[lane] - right.0[lane]).abs());
+                for source in two_cross_powers(outer[0], outer[1]) {
+                    let apart = (source * Complex64::cis((-middle).into())).arg().abs() as f32;
+                    let inside = (1.0 - (apart - reach) / EDGE).clamp(0.0, 1.0);
+                    let entries = [source.norm() * balance, source.re, source.im, source.norm() / balance];
+                    for (index, entry) in entries.into_iter().enumerate() {
+                        kept.0[index / 2][index % 2].0[lane] += inside * entry as f32;
+                        all.0[index / 2][index % 2].0[lane] += entry as f32;
+                    }
+                }
+            }
+            let scale = Real::ONE / (all.trace() + SILENCE);
+            let share = kept.trace() * scale;
+            let inverse = all.scaled(scale, Real::all(UNEXPLAINED)).inverse().0;
+            let estimate = kept.scaled(scale, share * UNEXPLAINED).times(&inverse.times(&heard));
+            let mut kept = bin.heard.map(|input| input * share);
+            pair.into_iter().zip(estimate).for_each(|(input, estimate)| kept[input] = estimate);
+            let rest = |side: usize| {
+                let share = bin.classes[side] / (bin.classes[1] + bin.classes[2]);
+                std::array::from_fn(|input| (bin.heard[input] - kept[input]) * share)
+            };
+            bin.parts = [kept, rest(1), rest(2)];
+        }
+    }
+}

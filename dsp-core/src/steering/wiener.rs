@@ -1,0 +1,97 @@
+//! Parts the classes of sources: x̂ₖ = vₖ Rₖ (Σⱼ vⱼ Rⱼ)⁻¹ x.
+//!
+//! Each class's spatial covariance Rₖ is learned from the recording, so the head and the room need not be the
+//! templates'. Tyler's estimator weighs a bin by how well it fits so far, which lets Rₖ become as narrow as a dry source
+//! is, and so gives a deep null. The power vₖ is the bin's own.
+
+use super::guide::Guide;
+use super::lanes::{Hermitian, Real};
+use super::scene::{CLASSES, Scene};
+use super::{Bin, SILENCE};
+
+const MEMORY_SECONDS: f32 = 0.6;
+/// No class is narrower than this, which limits a null to about 40 dB.
+const LEAST_WIDTH: f32 = 1e-4;
+/// A class that is there has at least this share of every bin, which keeps its null in place between its words.
+const LEAST_SHARE: f32 = 0.006;
+/// The width of the learned classes at which a recording counts as half reverberant. Dry ones have 0.02, rooms 0.3.
+const HALF_WET: f32 = 0.17;
+/// In a room, each class is widened toward the diffuse field by this share of that width.
+const WIDENING: f32 = 0.5;
+/// What has been learned falls by a factor of e when this share of the scene changes class.
+const FORGOTTEN_AT: f32 = 0.05;
+
+pub(super) struct Wiener<const N: usize> {
+    hop_seconds: f32,
+    covariances: Vec<[Hermitian<N>; CLASSES]>,
+    width: f32,
+}
+
+impl<const N: usize> Wiener<N> {
+    pub fn new(blocks: usize, hop_seconds: f32) -> Self {
+        Self { hop_seconds, covariances: vec![[Hermitian::ZERO; CLASSES]; blocks], width: 0.0 }
+    }
+
+    pub fn reset(&mut self) {
+        self.covariances.fill([Hermitian::ZERO; CLASSES]);
+        self.width = 0.0;
+    }
+
+    /// From 0 in a dry recording to nearly 1 in a room.
+    pub fn wetness(&self) -> f32 {
+        self.width.powi(4) / (self.width.powi(4) + HALF_WET.powi(4))
+    }
+
+    #[inline(always)]
+    pub fn separate(&mut self, guide: &Guide, scene: &Scene, bins: &mut [Bin<N>]) {
+        let shares = scene.shares;
+        let widening = Real::all(WIDENING * self.width * self.wetness());
+        let kept = Real::all((-self.hop_seconds / MEMORY_SECONDS - shares.reassigned / FORGOTTEN_AT).exp());
+        let (mut widths, mut counted) = ([Real::ZERO; CLASSES], Real::ZERO);
+        for (block, (bin, covariances)) in bins.iter_mut().zip(&mut self.covariances).enumerate() {
+            let (diffuse, worth) = (Hermitian::load(&guide.diffuse, block), scene.worth[block]);
+            let (mut models, mut misfits, mut chances) = (*covariances, [Real::ZERO; CLASSES], [Real::ZERO; CLASSES]);
+            for class in 0..CLASSES {
+                let learned = models[class].scaled(Real::ONE / (models[class].trace() + 1e-17), Real::ZERO);
+                widths[class] += (learned.trace() * learned.trace() - learned.inner(&learned)) * worth * 2.0;
+                // Until something has been learned, a class is the diffuse field.
+                let unlearned = (Real::ONE - learned.trace()).at_least(0.0);
+                models[class] = learned.scaled(Real::ONE, Real::all(LEAST_WIDTH)).blended(
+                    Real::ONE,
+                    &diffuse,
+                    widening + unlearned,
+                );
+                let (inverse, determinant) = models[class].inverse();
+                misfits[class] = inverse.inner(&bin.shape).at_least(0.01);
+                chances[class] =
+                    bin.classes[class] * shares.presence[class] / (misfits[class] * misfits[class] * determinant);
+            }
+            counted += worth;
+
+            let scale = Real::ONE / (chances[0] + chances[1] + chances[2]);
+            let mut powers = [Real::ZERO; CLASSES];
+            for class in 0..CLASSES {
+                powers[class] = (chances[class] * scale + LEAST_SHARE * shares.presence[class]) * misfits[class];
+                // Loud bins count for more, and so do the moments that a class has to itself.
+                let loudness = (bin.power * bin.power / (bin.power + SILENCE)).sqrt();
+                let weight = bin.classes[class] * loudness * shares.now[class].powi(2) / misfits[class];
+                covariances[class] = covariances[class].blended(kept, &bin.shape, weight);
+            }
+            let scale = Real::ONE / (powers[0] + powers[1] + powers[2]);
+            let mut all = Hermitian::ZERO;
+            for (model, power) in models.iter_mut().zip(powers) {
+                *model = model.scaled(power * scale, Real::ZERO);
+                all = all.blended(Real::ONE, model, Real::ONE);
+            }
+            let whitened = all.inverse().0.times(&bin.heard);
+            (bin.parts[0], bin.parts[1]) = (models[0].times(&whitened), models[1].times(&whitened));
+            // The last is what remains, so that the parts add up exactly whatever the rounding.
+            for input in 0..N {
+                bin.parts[2][input] = bin.heard[input] - bin.parts[0][input] - bin.parts[1][input];
+            }
+        }
+        let weights = shares.slow.map(|share| share * share);
+        let width: f32 = widths.iter().zip(weights).map(|(width, weight)| width.sum() * weight).sum();
+        self.width = (width / counted.sum() / (weights.iter().sum::<f32>() + 1e-9)).max(0.0);
+    }
+}

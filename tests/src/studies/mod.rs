@@ -1,0 +1,5 @@
+//! The papers' experiments, repeated. The tests assert their results, and `cargo xtask figures` prints them.
+
+pub mod blur;
+pub mod moving_image;
+pub mod separation;
