@@ -86,8 +86,9 @@ impl Microphones {
         pairs.min_by(|a, b| unlikeness(a).total_cmp(&unlikeness(b))).unwrap_or([0, 1])
     }
 
-    /// Bare microphones' positions, measured from the middle of [`Self::ear_inputs`].
-    pub(crate) fn positions(&self) -> Option<Vec<[f32; 2]>> {
+    /// Bare microphones' positions, measured from the middle of the pair that the ears hear.
+    #[doc(hidden)]
+    pub fn positions(&self) -> Option<Vec<[f32; 2]>> {
         let [left, right] = self.ear_inputs();
         match self {
             Self::Ears => None,

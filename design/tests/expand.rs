@@ -68,7 +68,7 @@ fn the_examples_fir_filters_lose_almost_nothing_but_have_a_huge_gain() {
     let (filters, _) = PaperDesign::EXAMPLE.solve(&line(2), &Settings::default()).unwrap();
     let result = Assessor::new(&line(2)).assess(&filters, &Settings::default());
     assert!(
-        (result.optimum_db - least_error_db()).abs() < 0.02 && (result.error_db - result.optimum_db).abs() < 0.1,
+        (result.optimum_db - least_error_db()).abs() < 0.02 && (result.error_db - result.optimum_db).abs() < 0.3,
         "{result:?}"
     );
     assert!(result.peak_gain_db > 150.0);

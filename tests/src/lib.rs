@@ -3,5 +3,7 @@
 pub mod command;
 pub mod engine;
 pub mod host;
+#[cfg(target_os = "linux")]
+pub mod screen;
 pub mod sound;
 pub mod studies;

@@ -47,6 +47,9 @@ impl<const N: usize> Wiener<N> {
         let shares = scene.shares;
         let widening = Real::all(WIDENING * self.width * self.wetness());
         let kept = Real::all((-self.hop_seconds / MEMORY_SECONDS - shares.reassigned / FORGOTTEN_AT).exp());
+        // Two microphones cannot hold two nulls, so with three classes each bin has to choose.
+        let least_share =
+            LEAST_SHARE * (1.0 - if N == 2 { 0.9 * shares.presence.iter().product::<f32>() } else { 0.0 });
         let (mut widths, mut counted) = ([Real::ZERO; CLASSES], Real::ZERO);
         for (block, (bin, covariances)) in bins.iter_mut().zip(&mut self.covariances).enumerate() {
             let (diffuse, worth) = (Hermitian::load(&guide.diffuse, block), scene.worth[block]);
@@ -71,7 +74,7 @@ impl<const N: usize> Wiener<N> {
             let scale = Real::ONE / (chances[0] + chances[1] + chances[2]);
             let mut powers = [Real::ZERO; CLASSES];
             for class in 0..CLASSES {
-                powers[class] = (chances[class] * scale + LEAST_SHARE * shares.presence[class]) * misfits[class];
+                powers[class] = (chances[class] * scale + least_share * shares.presence[class]) * misfits[class];
                 // Loud bins count for more, and so do the moments that a class has to itself.
                 let loudness = (bin.power * bin.power / (bin.power + SILENCE)).sqrt();
                 let weight = bin.classes[class] * loudness * shares.now[class].powi(2) / misfits[class];

@@ -1,6 +1,6 @@
 //! What the filters in use really do. It is worked out again only when they change.
 
-use earspan_design::internal::{Assessor, ExactFilters};
+use earspan_design::internal::{Assessment, Assessor, ExactFilters};
 use earspan_dsp::internal::BANK_AXES;
 use earspan_dsp::{Control, Settings};
 
@@ -12,6 +12,7 @@ const REMOVED_DB: f32 = 20.0;
 pub struct Effect {
     assessor: Assessor,
     made_for: Option<[f32; 3]>,
+    assessment: Option<Assessment>,
     /// None until the host has activated the plugin.
     pub filters: Option<ExactFilters>,
     /// Each second degree of azimuth, from right to left, and where its delay in the band puts it.
@@ -20,7 +21,13 @@ pub struct Effect {
 
 impl Effect {
     pub fn new(status: &Status) -> Self {
-        Self { assessor: Assessor::new(&status.setup), made_for: None, filters: None, destinations: Vec::new() }
+        Self {
+            assessor: Assessor::new(&status.setup),
+            made_for: None,
+            assessment: None,
+            filters: None,
+            destinations: Vec::new(),
+        }
     }
 
     pub fn update(&mut self, status: &Status, settings: &Settings) {
@@ -29,7 +36,13 @@ impl Effect {
         let filters = ExactFilters::in_use(coefficients, settings);
         let azimuths: Vec<f32> = (-45..=45).map(|step| 2.0 * step as f32).collect();
         self.destinations = azimuths.iter().copied().zip(self.assessor.destinations(&filters, &azimuths)).collect();
-        (self.made_for, self.filters) = (values, Some(filters));
+        (self.made_for, self.filters, self.assessment) = (values, Some(filters), None);
+    }
+
+    /// This takes some milliseconds, so it is made only for the page that shows it.
+    pub fn assessment(&mut self, settings: &Settings) -> Option<&Assessment> {
+        let filters = self.filters.as_ref()?;
+        Some(self.assessment.get_or_insert_with(|| self.assessor.assess(filters, settings)))
     }
 
     /// Where the fixed filters take a lateral angle.

@@ -1,26 +1,110 @@
-//! The row of controls under every page, grouped by stage.
+//! The row of controls under every page, grouped by stage in the order that sound passes them.
 
-use earspan_dsp::Control;
-use egui::{Color32, RichText, Ui};
+use earspan_dsp::Control::{self, *};
+use egui::{Align, Color32, Layout, Rect, RichText, Ui, UiBuilder, vec2};
 
-use super::gestures::Gestures;
-use super::knob::knob;
+use super::knob::{self, knob};
 use super::switch::switch;
-use super::theme;
+use super::{View, meter, theme};
+use crate::tap::Side;
 
-pub fn strip(ui: &mut Ui, gestures: &mut Gestures) {
-    ui.horizontal(|ui| {
-        theme::card().show(ui, |ui| {
-            ui.label(RichText::new("Expand").color(theme::EXPAND));
-            for control in [Control::Factor, Control::Sector, Control::Centre] {
-                knob(ui, gestures, control, control.spec().name, theme::EXPAND);
+pub const HEIGHT: f32 = knob::SIZE.y + 28.0 + 20.0 + theme::GAP;
+
+struct Group {
+    /// The name of a group that has no switch of its own.
+    title: Option<&'static str>,
+    colour: Color32,
+    switches: &'static [Control],
+    knobs: &'static [Control],
+    has_meters: bool,
+}
+
+const GROUPS: [Group; 4] = [
+    Group {
+        title: None,
+        colour: theme::PLACE,
+        switches: &[Place],
+        knobs: &[PlaceAzimuth, PlaceElevation],
+        has_meters: false,
+    },
+    Group {
+        title: None,
+        colour: theme::FOCUS,
+        switches: &[Focus, Move],
+        knobs: &[FocusAzimuth, FocusWidth, FocusDepth, MoveTo],
+        has_meters: false,
+    },
+    Group {
+        title: Some("Expand"),
+        colour: theme::EXPAND,
+        switches: &[Follow],
+        knobs: &[Factor, Sector, Centre],
+        has_meters: false,
+    },
+    Group { title: Some("Level"), colour: theme::TEXT, switches: &[], knobs: &[Mix, Output], has_meters: true },
+];
+
+impl Group {
+    fn width(&self) -> f32 {
+        self.knobs.len() as f32 * knob::SIZE.x + f32::from(self.has_meters) * 2.0 * meter::WIDTH
+    }
+}
+
+/// Whether a control has an effect now. One that has none is dimmed, and can still be set.
+fn is_live(control: Control, view: &View) -> bool {
+    let settings = &view.gestures.settings;
+    let is_in_use = match control {
+        PlaceAzimuth | PlaceElevation => settings.is_on(Place),
+        FocusAzimuth | FocusWidth | FocusDepth | Move => settings.is_on(Focus),
+        MoveTo => settings.is_on(Focus) && settings.is_on(Move),
+        Factor | Sector | Centre => view.status.setup.warp.is_none(),
+        _ => true,
+    };
+    is_in_use && !settings.is_on(Bypass)
+}
+
+pub fn strip(ui: &mut Ui, area: Rect, view: &mut View) {
+    let spare = (area.width() - GROUPS.iter().map(Group::width).sum::<f32>()) / GROUPS.len() as f32;
+    let mut left = area.left();
+    for group in &GROUPS {
+        let inside = theme::card_at(ui, Rect::from_x_y_ranges(left..=left + group.width() + spare, area.y_range()));
+        left += group.width() + spare;
+        let (header, body) = inside.split_top_bottom_at_y(inside.top() + 22.0);
+        let colour = |control, view: &View| if is_live(control, view) { group.colour } else { theme::IDLE };
+
+        let mut row = ui.new_child(UiBuilder::new().max_rect(header).layout(Layout::left_to_right(Align::Center)));
+        let mut switches = group.switches.iter();
+        match group.title {
+            Some(title) => drop(row.label(RichText::new(title).color(group.colour).size(15.0))),
+            None => {
+                switches.next().into_iter().for_each(|&own| switch(&mut row, &mut view.gestures, own, group.colour))
+            }
+        }
+        row.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            for &control in switches {
+                let colour = colour(control, view);
+                switch(ui, &mut view.gestures, control, colour);
             }
         });
-        theme::card().show(ui, |ui| {
-            switch(ui, gestures, Control::Bypass, theme::WARNING);
-            for control in [Control::Mix, Control::Output] {
-                knob(ui, gestures, control, control.spec().name, Color32::WHITE);
-            }
-        });
-    });
+
+        let body = body.translate(vec2(0.0, 6.0));
+        let mut row = ui.new_child(UiBuilder::new().max_rect(body).layout(Layout::left_to_right(Align::Min)));
+        let gap = (body.width() - group.width()) / (group.knobs.len() + 1) as f32;
+        row.spacing_mut().item_spacing.x = 0.0;
+        row.add_space(gap);
+        for &control in group.knobs {
+            let (name, colour) = (control.spec().name, colour(control, view));
+            knob(
+                &mut row,
+                &mut view.gestures,
+                control,
+                name.trim_start_matches("Focus ").trim_start_matches("Place "),
+                colour,
+            );
+            row.add_space(gap);
+        }
+        for (meter, side) in view.meters.iter_mut().zip(Side::BOTH).filter(|_| group.has_meters) {
+            meter.show(&mut row, side, view.analysis.outlet.take_peaks(side));
+        }
+    }
 }

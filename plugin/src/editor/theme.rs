@@ -36,6 +36,7 @@ pub fn style() -> Style {
         (TextStyle::Heading, FontId::proportional(20.0)),
     ]);
     (style.spacing.item_spacing, style.spacing.button_padding) = (vec2(8.0, 6.0), vec2(10.0, 4.0));
+    style.spacing.slider_width = 260.0;
     style.interaction.selectable_labels = false;
 
     let visuals = &mut style.visuals;
@@ -49,11 +50,6 @@ pub fn style() -> Style {
         (state.fg_stroke.color, state.corner_radius) = (TEXT, CornerRadius::same(4));
     }
     style
-}
-
-/// The frame around a group of controls or a plot.
-pub fn card() -> egui::Frame {
-    egui::Frame::new().fill(CARD).corner_radius(6).inner_margin(10)
 }
 
 /// Paints a card that fills a cell of a page, and gives the room inside it.
@@ -73,4 +69,20 @@ pub fn add_strip(mesh: &mut egui::Mesh, rungs: impl Iterator<Item = (egui::Pos2,
             mesh.add_triangle(next - 1, next, next + 1);
         }
     }
+}
+
+/// A card of widgets that fills a cell, and scrolls if they need more room.
+pub fn form(ui: &mut egui::Ui, cell: egui::Rect, contents: impl FnOnce(&mut egui::Ui)) {
+    let inside = card_at(ui, cell).shrink2(vec2(6.0, 0.0));
+    egui::ScrollArea::both()
+        .auto_shrink(false)
+        .show(&mut ui.new_child(egui::UiBuilder::new().max_rect(inside)), contents);
+}
+
+/// A heading within a form, with a line of explanation.
+pub fn section(ui: &mut egui::Ui, title: &str, explanation: &str) {
+    ui.add_space(14.0);
+    ui.label(egui::RichText::new(title).size(16.0));
+    ui.weak(explanation);
+    ui.add_space(2.0);
 }

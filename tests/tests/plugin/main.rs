@@ -1,5 +1,7 @@
 //! The built CLAP in a real host, against the command.
 
+#[cfg(target_os = "linux")]
+mod editor;
 mod habits;
 mod state;
 

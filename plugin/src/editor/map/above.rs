@@ -151,9 +151,7 @@ pub fn show(ui: &Ui, rect: Rect, stage: &mut Stage<'_>) {
         );
     }
     painter.add(mesh);
-    sector
-        .into_iter()
-        .for_each(|edge| drop(painter.line(fan(edge), Stroke::new(1.0, theme::EXPAND.gamma_multiply(0.7)))));
+    painter.extend(sector.map(|edge| Shape::line(fan(edge), Stroke::new(1.0, theme::EXPAND.gamma_multiply(0.7)))));
     view.wedge(sector, RINGS[0], theme::EXPAND);
     if let Some(edges) = stage.effect.focus_edges(&settings) {
         view.wedge(edges, [1.5 * HEAD, RINGS[0][1]], theme::FOCUS);

@@ -35,8 +35,7 @@ pub struct MapPage {
 }
 
 impl MapPage {
-    pub fn show(&mut self, ui: &mut Ui, stage: &mut Stage<'_>) {
-        let page = ui.available_rect_before_wrap();
+    pub fn show(&mut self, ui: &Ui, page: Rect, stage: &mut Stage<'_>) {
         let (left, right) = page.split_left_right_at_fraction(0.44);
         let (above, timelines) = left.split_top_bottom_at_fraction(0.71);
         let panoramas: [Rect; 2] = right.split_top_bottom_at_fraction(0.5).into();

@@ -37,9 +37,9 @@ impl Panorama {
             );
         }
         self.chart.painter.add(mesh);
-        edges
-            .into_iter()
-            .for_each(|edge| drop(self.chart.painter.line(cone(edge), Stroke::new(1.0, colour.gamma_multiply(0.7)))));
+        self.chart
+            .painter
+            .extend(edges.map(|edge| egui::Shape::line(cone(edge), Stroke::new(1.0, colour.gamma_multiply(0.7)))));
     }
 }
 

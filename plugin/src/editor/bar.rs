@@ -1,0 +1,75 @@
+//! The top of the window: the pages, the presets, what was recorded, and anything that the user must be told.
+
+use earspan_design::Preset;
+use earspan_dsp::Control;
+use egui::{Align, Layout, RichText, Ui};
+
+use super::errands::Purpose;
+use super::presets::FACTORY;
+use super::switch::switch;
+use super::{Page, View, theme};
+
+pub fn bar(ui: &mut Ui, view: &mut View) {
+    ui.horizontal(|ui| {
+        ui.label(RichText::new("Earspan").heading().extra_letter_spacing(1.5));
+        ui.add_space(16.0);
+        for (page, help) in [
+            (Page::Map, "Where the sources are, before and after"),
+            (Page::Recording, "The head or the microphones, and the band"),
+            (Page::Research, "What the filters do, the warp curve, and the methods"),
+        ] {
+            ui.selectable_value(&mut view.page, page, format!("{page:?}")).on_hover_text(help);
+        }
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            switch(ui, &mut view.gestures, Control::Bypass, theme::WARNING);
+            ui.menu_button("Presets", |ui| presets(ui, view));
+            let recording = egui::Button::new(view.status.setup.describe()).frame(false).truncate();
+            if ui.add(recording).on_hover_text("What Earspan takes the recording to be made with").clicked() {
+                view.page = Page::Recording;
+            }
+            ui.weak("Recorded with");
+            if view.errands.is_busy() {
+                ui.spinner();
+            }
+        });
+    });
+    let (needed, channels) = (view.status.setup.microphones.count(), view.status.channels);
+    if channels == 1 {
+        warning(ui, "This track is mono, so the sound passes through unchanged. Put Earspan on a stereo track.");
+    } else if (2..needed).contains(&channels) {
+        warning(
+            ui,
+            &format!(
+                "{needed} microphones need a track of {needed} channels; this one has {channels}, and passes through."
+            ),
+        );
+    }
+    if let Some(notice) = view.rig.notice() {
+        ui.horizontal(|ui| {
+            if ui.button("Dismiss").clicked() {
+                view.rig.set_notice(None);
+            }
+            warning(ui, &notice);
+        });
+    }
+}
+
+fn warning(ui: &mut Ui, text: &str) {
+    ui.add(egui::Label::new(RichText::new(text).color(theme::WARNING)).wrap());
+}
+
+fn presets(ui: &mut Ui, view: &mut View) {
+    for factory in &FACTORY {
+        if ui.button(factory.name).on_hover_text(factory.lesson).clicked() {
+            view.errands.apply_preset(|current| Ok(factory.for_recording(current)));
+        }
+    }
+    ui.separator();
+    if ui.button("Load…").clicked() {
+        view.errands.ask(Purpose::LoadPreset);
+    }
+    if ui.button("Save…").on_hover_text("The file holds the head too, and `earspan render` takes it").clicked() {
+        let preset = Preset::new(view.status.setup.clone(), view.gestures.settings.with(Control::Bypass, 0.0));
+        view.errands.ask(Purpose::SavePreset(Box::new(preset)));
+    }
+}

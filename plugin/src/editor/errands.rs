@@ -1,0 +1,156 @@
+//! What the editor asks of the worker: changes of setup, and files. The dialog is drawn in the editor, since a native
+//! one can freeze or crash a host.
+
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Receiver, Sender, channel};
+
+use earspan_design::internal::{ExactFilters, MAX_TABLE_BYTES, read_file};
+use earspan_design::{Error, Head, Microphones, Preset, Setup, WarpCurve};
+use earspan_dsp::Settings;
+use egui_file_dialog::{FileDialog, Filter};
+
+use crate::rig::Rig;
+use crate::worker::Jobs;
+
+/// What a chosen file is for.
+pub enum Purpose {
+    LoadHead,
+    LoadMicrophones,
+    LoadCurve,
+    LoadPreset,
+    SavePreset(Box<Preset>),
+    /// As CSV if the name ends so, and else as WAV.
+    ExportFilters(ExactFilters),
+}
+
+pub struct Errands {
+    jobs: Jobs,
+    dialog: Option<(FileDialog, Purpose)>,
+    /// Where the next dialog opens.
+    pub folder: Option<PathBuf>,
+    /// The settings of presets whose setup is ready, on their way to the host.
+    loaded: (Sender<Settings>, Receiver<Settings>),
+}
+
+impl Errands {
+    pub fn new(jobs: Jobs) -> Self {
+        Self { jobs, dialog: None, folder: None, loaded: channel() }
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.jobs.is_busy()
+    }
+
+    pub fn take_settings(&self) -> Option<Settings> {
+        self.loaded.1.try_iter().last()
+    }
+
+    pub fn change(&self, change: impl FnOnce(&mut Setup) + Send + 'static) {
+        self.try_change(|setup| {
+            change(setup);
+            Ok(())
+        });
+    }
+
+    fn try_change(&self, change: impl FnOnce(&mut Setup) -> Result<(), String> + Send + 'static) {
+        self.jobs.push(|rig| {
+            rig.edit(|mut setup| change(&mut setup).map(|()| setup));
+        });
+    }
+
+    pub fn apply_preset(&self, preset: impl FnOnce(&Setup) -> Result<Preset, String> + Send + 'static) {
+        let loaded = self.loaded.0.clone();
+        self.jobs.push(move |rig| {
+            let mut settings = Settings::default();
+            if rig.edit(|setup| preset(&setup).inspect(|preset| settings = preset.settings).map(|preset| preset.setup))
+            {
+                loaded.send(settings).ok();
+            }
+        });
+    }
+
+    pub fn ask(&mut self, purpose: Purpose) {
+        let (title, endings, new_name): (_, &[&str], _) = match purpose {
+            Purpose::LoadHead => ("Load a head", &["sofa"], None),
+            Purpose::LoadMicrophones => ("Load microphones: columns x and y, in metres", &["csv", "tsv", "txt"], None),
+            Purpose::LoadCurve => ("Load a warp curve: columns from, to and weight", &["csv", "tsv", "txt"], None),
+            Purpose::LoadPreset => ("Load a preset", &["csv"], None),
+            Purpose::SavePreset(_) => ("Save the preset", &["csv"], Some("preset.csv")),
+            Purpose::ExportFilters(_) => ("Export the filters, as .wav or .csv", &["wav", "csv"], Some("filters.wav")),
+        };
+        let fits = move |path: &Path| endings.iter().any(|ending| has_ending(path, ending));
+        // A thread of the dialog's own could outlive the plugin's code, so folders are read in place.
+        let dialog =
+            FileDialog::new().title(title).load_via_thread(false).anchor(egui::Align2::CENTER_CENTER, [0.0; 2]);
+        let mut dialog = dialog.add_file_filter(endings[0], Filter::new(fits)).default_file_filter(endings[0]);
+        if let Some(folder) = self.folder.clone().or_else(std::env::home_dir) {
+            dialog = dialog.initial_directory(folder);
+        }
+        match new_name {
+            Some(name) => {
+                dialog = dialog.default_file_name(name);
+                dialog.save_file();
+            }
+            None => dialog.pick_file(),
+        }
+        self.dialog = Some((dialog, purpose));
+    }
+
+    pub fn show_dialog(&mut self, context: &egui::Context) {
+        let picked = self.dialog.as_mut().and_then(|(dialog, _)| {
+            dialog.update(context);
+            dialog.take_picked()
+        });
+        if let Some((path, (_, purpose))) = picked.and_then(|path| Some((path, self.dialog.take()?))) {
+            self.folder = path.parent().map(Path::to_path_buf);
+            self.fulfil(purpose, path);
+        }
+    }
+
+    fn fulfil(&self, purpose: Purpose, path: PathBuf) {
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let unread = move |error: Error| format!("{name} was not loaded: {error}");
+        let table = |path: &Path| read_file(path, MAX_TABLE_BYTES);
+        match purpose {
+            Purpose::LoadHead => self.try_change(move |setup| {
+                setup.head = Head::open(&path).map_err(unread)?;
+                // A line of microphones is not heard through any head, so whoever loads one means its ears.
+                if matches!(setup.microphones, Microphones::Line { .. }) {
+                    setup.microphones = Microphones::Ears;
+                }
+                Ok(())
+            }),
+            Purpose::LoadMicrophones => self.try_change(move |setup| {
+                table(&path)
+                    .and_then(|bytes| Microphones::from_table(&bytes))
+                    .map(|it| setup.microphones = it)
+                    .map_err(unread)
+            }),
+            Purpose::LoadCurve => self.try_change(move |setup| {
+                table(&path)
+                    .and_then(|bytes| WarpCurve::from_table(&bytes))
+                    .map(|it| setup.warp = Some(it))
+                    .map_err(unread)
+            }),
+            Purpose::LoadPreset => self.apply_preset(move |_| Preset::open(&path).map_err(unread)),
+            Purpose::SavePreset(preset) => self.jobs.push(move |rig| write(rig, &path, preset.to_table().as_bytes())),
+            Purpose::ExportFilters(filters) => self.jobs.push(move |rig| {
+                write(rig, &path, &if has_ending(&path, "csv") { filters.to_csv().into() } else { filters.to_wav() });
+            }),
+        }
+    }
+}
+
+fn has_ending(path: &Path, ending: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending))
+}
+
+/// Writes beside the file and then renames, so that a full disk leaves an earlier file whole.
+fn write(rig: &Rig, path: &Path, bytes: &[u8]) {
+    let partial = path.with_added_extension("earspan-partial");
+    let outcome = std::fs::write(&partial, bytes).and_then(|()| std::fs::rename(&partial, path));
+    rig.set_notice(outcome.err().map(|error| {
+        std::fs::remove_file(&partial).ok();
+        format!("{} was not saved: {error}; choose another folder", path.display())
+    }));
+}

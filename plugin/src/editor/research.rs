@@ -1,0 +1,144 @@
+//! The page for researchers: what the filters in use do, ideal beside actual; the warp curve; and the methods.
+
+use earspan_design::internal::{Assessment, Curves};
+use earspan_design::{Cues, Interpolation};
+use earspan_dsp::FocusMethod;
+use egui::{Align2, Color32, Rect, Ui, vec2};
+
+use super::chart::{Axis, Chart};
+use super::errands::Purpose;
+use super::{View, curve, theme, units};
+
+const COLOURS: [Color32; 5] =
+    [theme::WARNING, theme::FOCUS, theme::PLACE, theme::EXPAND, Color32::from_rgb(204, 121, 167)];
+
+pub fn show(ui: &mut Ui, area: Rect, view: &mut View) {
+    let (top, bottom) = area.split_top_bottom_at_fraction(0.44);
+    let (top, (left, right)) = (theme::card_at(ui, top), bottom.split_left_right_at_fraction(0.44));
+    let settings = view.gestures.settings;
+    let assessment = view.effect.assessment(&settings).cloned();
+    match &assessment {
+        Some(assessment) => responses(ui, top, assessment, view.status.setup.band_hz),
+        None => {
+            let text = "The filters appear when the host starts the plugin.";
+            ui.painter().text(top.center(), Align2::CENTER_CENTER, text, theme::body(), theme::MUTED);
+        }
+    }
+    view.curve.show(ui, theme::card_at(ui, left), &view.status.setup, &settings, &view.effect, &view.errands);
+    theme::form(ui, right, |ui| {
+        egui::Grid::new("research").num_columns(2).spacing([18.0, 8.0]).show(ui, |ui| {
+            figures(ui, assessment.as_ref());
+            warp(ui, view);
+            methods(ui, view);
+            row(ui, "Filters", "Expand's filters as they are now, for another convolver", |ui| {
+                if let Some(filters) = view.effect.filters.as_ref().filter(|_| ui.button("Export…").clicked()) {
+                    view.errands.ask(Purpose::ExportFilters(filters.clone()));
+                }
+            });
+        });
+    });
+}
+
+fn responses(ui: &Ui, rect: Rect, assessment: &Assessment, band_hz: f32) {
+    let (charts, legend) = rect.split_top_bottom_at_y(rect.bottom() - 16.0);
+    let frequencies = &assessment.frequencies_hz;
+    let in_band = frequencies.partition_point(|&hertz| hertz <= band_hz);
+    let across =
+        Axis { ends: [0.0, frequencies[frequencies.len() - 1]], step: band_hz, label: |hertz| format!("{hertz} Hz") };
+    for ((name, values), column) in Curves::QUANTITIES.into_iter().zip(0u8..) {
+        let shown = assessment.traces.iter().flat_map(|trace| [&trace.ideal, &trace.actual]);
+        let reach = 1.3 * shown.flat_map(|it| &values(it)[..in_band]).fold(4.0, |most, value| value.abs().max(most));
+        let step = [3.0, 6.0, 10.0, 30.0, 45.0, 90.0, 200.0, 500.0]
+            .into_iter()
+            .find(|step| reach / step < 3.0)
+            .unwrap_or(2000.0);
+        let cell = charts
+            .with_max_x(charts.left() + charts.width() / 3.0)
+            .translate(vec2(f32::from(column) * charts.width() / 3.0, 0.0));
+        let chart =
+            Chart::new(ui, cell, name, across, Axis { ends: [-reach, reach], step, label: |value| format!("{value}") });
+        chart.shade([0.0, band_hz], theme::EXPAND.gamma_multiply(0.08));
+        chart.grid();
+        for (trace, colour) in assessment.traces.iter().zip(COLOURS) {
+            chart.ideal(frequencies.iter().copied().zip(values(&trace.ideal).iter().copied()), colour);
+            chart.actual(frequencies.iter().copied().zip(values(&trace.actual).iter().copied()), colour);
+        }
+    }
+    let names = assessment.traces.iter().zip(COLOURS).rev().map(|(trace, colour)| (units::side(trace.from, 0), colour));
+    let intro = ("Ideal is dashed and actual is solid, for sources from".to_string(), theme::MUTED);
+    std::iter::once(intro).chain(names).fold(legend.left_bottom() + vec2(42.0, 3.0), |at, (text, colour)| {
+        ui.painter().text(at, Align2::LEFT_BOTTOM, text, theme::small(), colour).right_bottom() + vec2(12.0, 0.0)
+    });
+}
+
+fn row(ui: &mut Ui, name: &str, help: &str, contents: impl FnOnce(&mut Ui)) {
+    ui.weak(name).on_hover_text(help);
+    ui.horizontal(contents);
+    ui.end_row();
+}
+
+fn figures(ui: &mut Ui, assessment: Option<&Assessment>) {
+    row(ui, "Design error", "The mean squared error over the band and the sector, against the target's power", |ui| {
+        if let Some(Assessment { error_db, optimum_db, peak_gain_db, .. }) = assessment {
+            ui.label(format!("{error_db:.1} dB"));
+            ui.weak(format!("optimum {optimum_db:.1} dB, largest gain {peak_gain_db:+.1} dB"));
+        }
+    });
+}
+
+fn warp(ui: &mut Ui, view: &mut View) {
+    row(ui, "Warp", "A curve replaces Factor, Sector and Centre", |ui| {
+        let has_curve = view.status.setup.warp.is_some();
+        if ui.selectable_label(!has_curve, "From the knobs").clicked() {
+            view.errands.change(|setup| setup.warp = None);
+        }
+        let help = "Drag its points. Double-click to add one, and right-click to remove one";
+        if ui.selectable_label(has_curve, "A curve").on_hover_text(help).clicked() && !has_curve {
+            let curve = curve::from_controls(&view.gestures.settings);
+            view.errands.change(|setup| setup.warp = curve);
+        }
+        if ui.button("Load a curve…").clicked() {
+            view.errands.ask(Purpose::LoadCurve);
+        }
+    });
+}
+
+/// Shows the choices side by side, and gives the one that was clicked.
+fn choose<T: Copy + PartialEq>(ui: &mut Ui, name: &str, help: &str, current: T, choices: &[(&str, T)]) -> Option<T> {
+    let mut chosen = current;
+    row(ui, name, help, |ui| {
+        choices
+            .iter()
+            .for_each(|&(label, choice)| drop(ui.selectable_value(&mut chosen, choice, label).on_hover_text(help)));
+    });
+    (chosen != current).then_some(chosen)
+}
+
+fn methods(ui: &mut Ui, view: &mut View) {
+    let (setup, errands) = (&view.status.setup, &view.errands);
+    let cues = [("All", Cues::All), ("Level only", Cues::Level), ("Delay only", Cues::Delay)];
+    view.cues =
+        choose(ui, "Map's cues", "Which interaural differences the map fits", view.cues, &cues).unwrap_or(view.cues);
+
+    let methods = [("Steered", FocusMethod::Steered), ("Two-source", FocusMethod::TwoSource)];
+    if let Some(method) =
+        choose(ui, "Focus method", "The two-source estimator is for steady tones", setup.focus_method, &methods)
+    {
+        errands.change(move |setup| setup.focus_method = method);
+    }
+    let ways = [("Aligned", Interpolation::Aligned), ("Minimum phase", Interpolation::MinimumPhase)];
+    if let Some(way) = choose(
+        ui,
+        "Place interpolation",
+        "How responses between measured directions are made",
+        setup.interpolation,
+        &ways,
+    ) {
+        errands.change(move |setup| setup.interpolation = way);
+    }
+    let colours = [("Diffuse-field equalised", false), ("Raw", true)];
+    if let Some(raw) = choose(ui, "Place colour", "Raw keeps the head's measured colour and level", setup.raw, &colours)
+    {
+        errands.change(move |setup| setup.raw = raw);
+    }
+}

@@ -1,0 +1,49 @@
+//! Puts the bundles where hosts look for this user's plugins.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+/// The VST3 and the CLAP folder, as the two standards name them. `base` is the local application data on Windows, and
+/// the home elsewhere.
+fn folders(system: &str, base: &Path) -> [PathBuf; 2] {
+    match system {
+        "windows" => ["VST3", "CLAP"].map(|format| base.join("Programs").join("Common").join(format)),
+        "macos" => ["VST3", "CLAP"].map(|format| base.join("Library/Audio/Plug-Ins").join(format)),
+        _ => [".vst3", ".clap"].map(|format| base.join(format)),
+    }
+}
+
+pub fn run() -> Result<()> {
+    let base = if cfg!(windows) { std::env::var_os("LOCALAPPDATA").map(PathBuf::from) } else { std::env::home_dir() };
+    let folders = folders(std::env::consts::OS, &base.context("this user has no home folder")?);
+    for (bundle, folder) in crate::release_bundles()?.iter().zip(folders) {
+        println!("Installed {}", crate::copy_into(bundle, &folder)?.display());
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_system_has_its_standard_folders() {
+        let on = |system| folders(system, Path::new("me"));
+        assert_eq!(on("linux"), ["me/.vst3", "me/.clap"].map(PathBuf::from));
+        assert_eq!(on("macos")[1], Path::new("me/Library/Audio/Plug-Ins/CLAP"));
+        assert_eq!(on("windows")[0], Path::new("me/Programs/Common/VST3"));
+    }
+
+    #[test]
+    fn a_new_bundle_replaces_an_old_one_whole() {
+        let root = tempfile::tempdir().unwrap();
+        let [new, old] =
+            ["built/A.vst3/Contents/new.so", "plugins/A.vst3/Contents/old.so"].map(|path| root.path().join(path));
+        for file in [&new, &old] {
+            std::fs::create_dir_all(file.parent().unwrap()).and_then(|()| std::fs::write(file, "code")).unwrap();
+        }
+        crate::copy_into(&root.path().join("built/A.vst3"), &root.path().join("plugins")).unwrap();
+        assert!(!old.exists() && old.with_file_name("new.so").exists());
+    }
+}

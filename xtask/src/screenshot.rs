@@ -1,0 +1,39 @@
+//! The README's picture: the release plugin's own window, while three talkers play through it in real time.
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use earspan_dsp::Control::{Factor, Follow, Sector};
+use earspan_tests::host::Plugin;
+use earspan_tests::screen::{Frame, on_virtual_screen};
+use earspan_tests::sound::{RATE_HZ, SECOND, mix, part, scaled, talkers};
+
+const BLOCK: usize = SECOND / 100;
+/// Long enough to fill the direction-time image, and a moment at which all three speak.
+const BLOCKS: usize = 810;
+
+pub fn run() -> Result<()> {
+    let [_, clap] = crate::release_bundles()?;
+    on_virtual_screen(&["screenshot"], || draw(&clap).expect("the screenshot is written"));
+    Ok(())
+}
+
+fn draw(clap: &std::path::Path) -> Result<()> {
+    let (frame, mut plugin) = (Frame::default(), Plugin::load(&std::path::absolute(clap)?));
+    let scene = scaled(&mix(&talkers(&[25.0, 5.0, -20.0], BLOCKS * BLOCK)), 2.0);
+    frame.open(plugin.activate(RATE_HZ), 1.5);
+    let start = Instant::now();
+    for block in 0..BLOCKS {
+        let sound = part(&scene, block * BLOCK..(block + 1) * BLOCK);
+        plugin.play(&sound, &[BLOCK], &[(0, Factor, 2.0), (0, Sector, 70.0), (0, Follow, 1.0)]);
+        plugin.instance.call_on_main_thread_callback();
+        std::thread::sleep((Duration::from_millis(10) * block as u32).saturating_sub(start.elapsed()));
+    }
+    let picture = frame.picture(&mut plugin);
+    frame.close(&mut plugin);
+
+    let mut encoder = png::Encoder::new(std::fs::File::create("docs/editor.png")?, picture.size[0], picture.size[1]);
+    encoder.set_color(png::ColorType::Rgb);
+    encoder.set_compression(png::Compression::High);
+    Ok(encoder.write_header()?.write_image_data(picture.pixels.as_flattened())?)
+}
