@@ -3,36 +3,22 @@
 Usage: pedalboard_check.py EARSPAN BUNDLE.vst3
 """
 
-import subprocess
 import sys
-import tempfile
-from pathlib import Path
 
 import numpy as np
 import pedalboard
-from numpy.typing import NDArray
-from pedalboard.io import AudioFile
+from sound import RATE, Sound, error_db, through_command
 
-RATE = 48000
 LIMIT_DB = -60
-Sound = NDArray[np.float32]
 
 # The plugin's parameters as a user types them, and the command that should sound the same.
 CASES: list[tuple[dict[str, str], str]] = [
     ({}, "expand"),
     ({"Factor": "3", "Sector": "40", "Centre": "10 R"}, "expand --factor 3 --sector 40 --centre -10"),
     ({"Mix": "50", "Output": "-6"}, "expand --mix 50 --gain -6"),
+    ({"Follow": "On"}, "expand --follow"),
+    ({"Factor": "1", "Focus": "On", "Focus Azimuth": "30"}, "focus --azimuth 30"),
 ]
-
-
-def through_command(program: str, arguments: str, sound: Sound) -> Sound:
-    with tempfile.TemporaryDirectory() as folder:
-        source, result = str(Path(folder, "in.wav")), str(Path(folder, "out.wav"))
-        with AudioFile(source, "w", RATE, 2, bit_depth=32) as written:
-            written.write(sound)
-        subprocess.run([program, *arguments.split(), source, result], check=True)
-        with AudioFile(result) as read:
-            return np.asarray(read.read(read.frames), np.float32)
 
 
 def through_plugin(bundle: str, typed: dict[str, str], sound: Sound) -> Sound:
@@ -50,10 +36,10 @@ def main(program: str, bundle: str) -> int:
     sound = np.random.default_rng(1).uniform(-0.2, 0.2, (2, RATE)).astype(np.float32)
     failed = 0
     for typed, arguments in CASES:
-        wanted, played = through_command(program, arguments, sound), through_plugin(bundle, typed, sound)
-        error_db = 10 * np.log10(np.sum((played - wanted) ** 2) / np.sum(wanted**2) + 1e-30)
-        print(f"VST3 against `earspan {arguments}`: {error_db:.0f} dB")
-        failed += not error_db <= LIMIT_DB
+        wanted, played = through_command(program, arguments.split(), sound), through_plugin(bundle, typed, sound)
+        error = error_db(played, wanted)
+        print(f"VST3 against `earspan {arguments}`: {error:.0f} dB")
+        failed += not error <= LIMIT_DB
     print(f"pedalboard: {len(CASES) - failed} passed, {failed} failed")
     return 1 if failed else 0
 
