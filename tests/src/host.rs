@@ -5,7 +5,8 @@ use std::ffi::CString;
 use std::path::Path;
 
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
-use clack_extensions::latency::PluginLatency;
+use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
+use clack_extensions::latency::{HostLatency, HostLatencyImpl, PluginLatency};
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::state::PluginState;
 use clack_extensions::tail::{PluginTail, TailLength};
@@ -18,13 +19,47 @@ use crate::sound::Sound;
 
 const LARGEST_BLOCK: usize = 8192;
 
-/// A host with no extensions of its own.
+/// A host that grants whatever an editor asks of its window, and reads the latency when it needs it.
 pub struct Host;
 
 impl HostHandlers for Host {
-    type Shared<'a> = ();
-    type MainThread<'a> = ();
+    type Shared<'a> = Self;
+    type MainThread<'a> = Self;
     type AudioProcessor<'a> = ();
+
+    fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Self) {
+        extensions.register::<HostGui>().register::<HostLatency>();
+    }
+}
+
+impl SharedHandler<'_> for Host {
+    fn request_restart(&self) {}
+    fn request_process(&self) {}
+    fn request_callback(&self) {}
+}
+
+impl MainThreadHandler<'_> for Host {}
+
+impl HostLatencyImpl for Host {
+    fn changed(&self) {}
+}
+
+impl HostGuiImpl for Host {
+    fn resize_hints_changed(&self) {}
+
+    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn request_show(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn request_hide(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn closed(&self, _: bool) {}
 }
 
 /// A control's new value, in its own unit, at a frame.
@@ -53,7 +88,8 @@ impl Plugin {
         #[allow(unsafe_code)]
         let entry = unsafe { PluginEntry::load(library) }.expect("the plugin loads");
         let host = HostInfo::new("Earspan's tests", "Earspan", "", "1").expect("the names are plain");
-        let mut instance = PluginInstance::new(|_| (), |_| (), &entry, c"earspan.earspan", &host).expect("an instance");
+        let mut instance =
+            PluginInstance::new(|_| Host, |_| Host, &entry, c"earspan.earspan", &host).expect("an instance");
         let handle = instance.plugin_handle();
         let (extension, mut buffer) = (handle.get_extension::<PluginParams>().expect("params"), ParamInfoBuffer::new());
         let mut describe = |index| {

@@ -95,7 +95,7 @@ pub fn scaled(sound: &Sound, gain: f32) -> Sound {
 
 /// A source at microphones on a line, each reached this many samples after the one on its left.
 pub fn on_line(source: &[f32], microphones: usize, step: isize) -> Sound {
-    let delay = |microphone: usize| (40 + step * microphone as isize) as usize;
+    let delay = |microphone: usize| (80 + step * microphone as isize) as usize;
     (0..microphones).map(|it| [&vec![0.0; delay(it)], &source[..source.len() - delay(it)]].concat()).collect()
 }
 

@@ -2,8 +2,6 @@
 
 mod dist;
 mod install;
-#[cfg(target_os = "linux")]
-mod screenshot;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -24,8 +22,14 @@ enum Task {
     Install,
     /// Make a release archive in target/dist, with the bundles, the command and the licences
     Dist,
-    /// Redraw docs/editor.png from the real editor; needs Xvfb
-    #[cfg(target_os = "linux")]
+    /// Time Earspan beside its peers, and print the tables of docs/speed.md; needs Linux and ffmpeg
+    Bench {
+        /// Only the tables whose title has this word
+        only: Option<String>,
+    },
+    /// Recompute the figures and the plots of docs/papers.md
+    Figures,
+    /// Redraw docs/editor.png from the real editor; needs Linux and Xvfb
     Screenshot,
 }
 
@@ -36,9 +40,17 @@ fn main() -> Result<()> {
         Task::Bundle { arguments } => bundle(arguments),
         Task::Install => install::run(),
         Task::Dist => dist::run(),
-        #[cfg(target_os = "linux")]
-        Task::Screenshot => screenshot::run(),
+        Task::Bench { only } => lab(&["bench", &only.unwrap_or_default()]),
+        Task::Figures => lab(&["figures", ""]),
+        Task::Screenshot => lab(&["screenshot", ""]),
     }
+}
+
+/// Builds the product as it ships, and has the `lab` program measure or draw it.
+fn lab(task: &[&str; 2]) -> Result<()> {
+    let (command, [_, clap]) = (release_command()?, release_bundles()?);
+    let lab = ["run", "--release", "--package", "xtask", "--features", "lab", "--bin", "lab", "--"];
+    run(Command::new(env!("CARGO")).args(lab).args(task).arg(command).arg(std::path::absolute(clap)?))
 }
 
 fn bundle(arguments: impl IntoIterator<Item = String>) -> Result<()> {

@@ -35,8 +35,9 @@ const CONFIDENCE_DEGREES: f32 = 15.0;
 /// What a fit is for.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Occasion {
-    /// The present moment, on the map's grid. The votes are newer and finer, so they give the lateral angle.
-    Live,
+    /// The present moment, on the map's grid. The votes are newer and finer, so they give the lateral angle. The cues
+    /// are trusted only as far as the source is settled, from 0 to 1: a new one has few, and a moving one smears them.
+    Live { settled: f32 },
     /// A whole recording's only source.
     Alone,
     /// One of several. Their cues leak into each other and would draw them together, so the votes give the angle.
@@ -147,6 +148,9 @@ impl Likelihood {
             // With a choice of cues, the map is to show what those cues say, whether or not they fit.
             if let Some(fit) = this.fit.as_mut().filter(|_| pass == 0) {
                 fit.trust = if cues == Cues::Level { 1.0 } else { fit.trust_at(&templates.at(this.best.0)) };
+                if let Occasion::Live { settled } = occasion {
+                    fit.trust *= settled;
+                }
                 this.pull = if cues == Cues::Level || occasion == Occasion::Alone { fit.trust } else { 0.0 };
             }
         }
@@ -177,7 +181,7 @@ impl Likelihood {
         let least = |a: &(Direction, f32), b: &(Direction, f32)| a.1.total_cmp(&b.1);
         let cells = templates.grid.iter().map(|template| template.direction).zip(self.grid.iter().copied());
         let coarse = cells.clone().min_by(least).unwrap_or(self.best);
-        if occasion == Occasion::Live {
+        if matches!(occasion, Occasion::Live { .. }) {
             return coarse;
         }
         // Near the median plane the valley is narrower than the grid, so the votes' cone is searched as well.

@@ -313,7 +313,7 @@ impl Locator {
     #[doc(hidden)]
     pub fn sightings(&self) -> Vec<Sighting> {
         let sighting = |track: &tracker::Track| {
-            let likelihood = self.likelihood(track.cell, Occasion::Live);
+            let likelihood = self.likelihood(track.cell, Occasion::Live { settled: track.settled() });
             Sighting {
                 number: track.number.unwrap_or_default(),
                 seconds: track.seconds,

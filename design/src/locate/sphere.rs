@@ -74,7 +74,7 @@ impl Sphere {
     pub fn observed(&self, cell: f32, occasion: Occasion) -> Observed {
         let mut sums = Sums::default();
         let near = self.slots.iter().enumerate().filter(|(slot, _)| (*slot as f32 * SLOT - cell).abs() <= 2.0 * SPREAD);
-        near.for_each(|(_, slot)| sums.blend(1.0, &slot[usize::from(occasion != Occasion::Live)]));
+        near.for_each(|(_, slot)| sums.blend(1.0, &slot[usize::from(!matches!(occasion, Occasion::Live { .. }))]));
         sums.observed()
     }
 }

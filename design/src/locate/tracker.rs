@@ -19,6 +19,9 @@ const LEAST_SHARE: f32 = 0.07;
 /// How many votes a track's position and speed each count for, against those of a new cluster.
 const INERTIA: f32 = 2.0;
 const SPEED_INERTIA: f32 = 25.0;
+/// A track is half settled at this strength, or at this speed in cells a second.
+const SETTLED_STRENGTH: f32 = 40.0;
+const SETTLED_SPEED: f32 = 6.0;
 /// A track whose votes scatter by more than this many cells has travelled.
 const TRAVELLED: f32 = 3.0 * SPREAD;
 
@@ -38,6 +41,13 @@ pub(super) struct Track {
 }
 
 impl Track {
+    /// From 0 for a track that is new or fast, to 1.
+    pub fn settled(&self) -> f32 {
+        self.strength.powi(2)
+            / (self.strength.powi(2) + SETTLED_STRENGTH.powi(2))
+            / (1.0 + (self.speed / SETTLED_SPEED).powi(2))
+    }
+
     fn coasting(&self, seconds: f64) -> f32 {
         ((seconds - self.seconds) as f32).min(MAX_COASTING_SECONDS)
     }

@@ -39,7 +39,9 @@ impl<const N: usize> Wiener<N> {
 
     /// From 0 in a dry recording to nearly 1 in a room.
     pub fn wetness(&self) -> f32 {
-        self.width.powi(4) / (self.width.powi(4) + HALF_WET.powi(4))
+        // More microphones leave a class more room to be wide in.
+        let half = HALF_WET * (N / 2).min(3) as f32;
+        self.width.powi(4) / (self.width.powi(4) + half.powi(4))
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use earspan_design::Setup;
 use earspan_dsp::{Control, FocusMethod, Settings};
 
 use crate::engine::render;
-use crate::sound::{RATE_HZ, SECOND, Sound, heard, mix, noise, part, si_sdr_db, talkers, tone};
+use crate::sound::{RATE_HZ, SECOND, Sound, heard, mix, noise, part, si_sdr_db, talker, talkers, tone};
 
 const FRAMES: usize = 4 * SECOND;
 
@@ -26,6 +26,7 @@ pub fn table() -> Vec<(&'static str, [f64; 2])> {
         ("Two tones, 500 and 530 Hz", pair(tone(500.0, 0.0, FRAMES), tone(530.0, 0.0, FRAMES))),
         ("Two white noises", pair(noise(1, FRAMES), noise(2, FRAMES))),
         ("Two talkers", talkers(&[30.0, -30.0], FRAMES)),
+        ("A talker and white noise", pair(talker(0, FRAMES), noise(2, FRAMES))),
         ("Three talkers", talkers(&[30.0, -20.0, 75.0], FRAMES)),
     ];
     let setups = [FocusMethod::Steered, FocusMethod::TwoSource].map(|method| {

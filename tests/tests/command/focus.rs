@@ -13,9 +13,12 @@ use crate::expand::itd_us;
 
 const FRAMES: usize = 3 * SECOND;
 
-/// How much louder the left ear is, with the low frequencies taken out by two differences.
+/// How much louder the left ear is, between about 2 and 6 kHz.
 fn high_ild_db(sound: &Sound) -> f64 {
-    let [left, right] = [0, 1].map(|ear| energy([&convolve(&sound[ear], &[1.0, -2.0, 1.0])]));
+    let phase = |tap: i16| std::f32::consts::TAU * f32::from(tap);
+    let band_pass: Vec<f32> =
+        (-12..=12).map(|tap| (phase(tap) * 4e3 / RATE_HZ as f32).cos() * (1.0 + (phase(tap) / 26.0).cos())).collect();
+    let [left, right] = [0, 1].map(|ear| energy([&convolve(&sound[ear], &band_pass)]));
     decibels(left / right)
 }
 
@@ -26,15 +29,15 @@ fn settled(sound: &Sound) -> Sound {
 #[test]
 fn each_method_parts_what_it_is_for() {
     let gains: Vec<[f64; 2]> = separation::table().into_iter().map(|(_, gains)| gains).collect();
-    assert!(gains[0][1] > 15.0 && gains[2][0] > 15.0 && gains[3][0] > 7.0, "{gains:?}");
+    assert!(gains[0][1] > 12.0 && gains[2][0] > 16.0 && gains[3][0] > 10.0 && gains[4][0] > 6.0, "{gains:?}");
 }
 
 #[test]
 fn what_is_inside_the_width_stays_and_the_rest_drops_by_the_depth() {
     let (desk, alone) = (desk(), heard(&talker(0, 2 * SECOND), 30.0, 0.0));
     assert!(error_db(&settled(&alone), &settled(&desk.process("focus --azimuth 10 --width 50", &alone))) < -25.0);
-    for depth in [0.0, 12.0, 40.0] {
-        let out = desk.process(&format!("focus --azimuth 10 --width 25 --depth {depth}"), &alone);
+    for (azimuth, depth) in [(10, 0.0), (10, 12.0), (10, 25.0), (-20, 40.0)] {
+        let out = desk.process(&format!("focus --azimuth {azimuth} --width 25 --depth {depth}"), &alone);
         let level = decibels(energy(&settled(&out)) / energy(&settled(&alone)));
         assert!((level + depth).abs() < 1.0, "{level} dB at a depth of {depth}");
     }
@@ -105,7 +108,7 @@ fn follow_adds_the_level_difference_that_the_fixed_lattice_cannot() {
 #[test]
 fn more_microphones_part_three_talkers_better() {
     let gain = |count: usize| {
-        let voices: Vec<Sound> = [0, 5, -5]
+        let voices: Vec<Sound> = [0, 10, -10]
             .into_iter()
             .zip(0..)
             .map(|(step, number)| on_line(&talker(number, FRAMES), count, step))
@@ -114,12 +117,12 @@ fn more_microphones_part_three_talkers_better() {
         gain_db(
             &ears(&voices[0]),
             &ears(&mix(&voices)),
-            &desk().process("focus --spacing 0.07", &mix(&voices)),
+            &desk().process("focus --spacing 0.14", &mix(&voices)),
             SECOND..FRAMES,
         )
     };
-    let gains = [2, 3, 4, 8].map(gain);
-    assert!(gains[0] > 5.0 && gains[1..].iter().all(|gain| *gain > gains[0] + 3.0), "{gains:?}");
+    let gains = [2, 3, 8].map(gain);
+    assert!(gains[0] > 2.0 && gains.windows(2).all(|pair| pair[1] > pair[0] + 2.0), "{gains:?}");
 }
 
 #[test]

@@ -64,7 +64,8 @@ fn no_path_and_no_switch_clicks() {
     ] {
         desk.put("moves.csv", table);
         let out = desk.process("render --preset preset.csv --automation moves.csv", &sound);
-        assert!(click_db(&part(&out, 4000..40_000), 500.0) < SMOOTH_DB, "{table}");
+        // A triangular window of 256 frames has corners of 2 / 256, or −42 dB, and the measure adds up to 12 dB to them.
+        assert!(click_db(&part(&out, 4000..40_000), 500.0) < -30.0, "{table}");
     }
 }
 

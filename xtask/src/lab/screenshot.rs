@@ -12,14 +12,15 @@ const BLOCK: usize = SECOND / 100;
 /// Long enough to fill the direction-time image, and a moment at which all three speak.
 const BLOCKS: usize = 810;
 
-pub fn run() -> Result<()> {
-    let [_, clap] = crate::release_bundles()?;
-    on_virtual_screen(&["screenshot"], || draw(&clap).expect("the screenshot is written"));
-    Ok(())
+pub fn run(clap: &std::path::Path) {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    on_virtual_screen(&arguments.iter().map(String::as_str).collect::<Vec<_>>(), || {
+        draw(clap).expect("the picture is written")
+    });
 }
 
 fn draw(clap: &std::path::Path) -> Result<()> {
-    let (frame, mut plugin) = (Frame::default(), Plugin::load(&std::path::absolute(clap)?));
+    let (frame, mut plugin) = (Frame::default(), Plugin::load(clap));
     let scene = scaled(&mix(&talkers(&[25.0, 5.0, -20.0], BLOCKS * BLOCK)), 2.0);
     frame.open(plugin.activate(RATE_HZ), 1.5);
     let start = Instant::now();
@@ -32,8 +33,5 @@ fn draw(clap: &std::path::Path) -> Result<()> {
     let picture = frame.picture(&mut plugin);
     frame.close(&mut plugin);
 
-    let mut encoder = png::Encoder::new(std::fs::File::create("docs/editor.png")?, picture.size[0], picture.size[1]);
-    encoder.set_color(png::ColorType::Rgb);
-    encoder.set_compression(png::Compression::High);
-    Ok(encoder.write_header()?.write_image_data(picture.pixels.as_flattened())?)
+    crate::write_png("docs/editor.png", picture.size, picture.pixels.as_flattened())
 }

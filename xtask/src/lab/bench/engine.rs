@@ -1,0 +1,166 @@
+//! The engine and the analysis against real time and against the processor, and how their cost grows.
+
+use std::hint::black_box;
+use std::time::Instant;
+
+use anyhow::Result;
+use earspan_design::{Locator, Method, Microphones, Setup};
+use earspan_dsp::Settings;
+use earspan_dsp::internal::{Isa, Lattice, Timing};
+use earspan_tests::sound::scaled;
+use pulp::{Simd, WithSimd};
+
+use super::{EVERYTHING, FIXED, FRAMES, Player, RATE_HZ, ROUNDS, Samples, in_turns, scene, seconds};
+use crate::table;
+
+fn share_of_core(samples: &Samples, rate_hz: u32) -> String {
+    samples.map(|seconds| 100.0 * seconds * f64::from(rate_hz) / FRAMES as f64).show("%")
+}
+
+pub fn real_time() -> Result<String> {
+    let setup = Setup::default();
+    let player = |block| Player::new(&setup, RATE_HZ, block, EVERYTHING);
+    let (mut music, mut faint, mut fading, mut small) = (player(128)?, player(128)?, player(128)?, player(64)?);
+    faint.sound = scaled(&faint.sound, 1e-39);
+    for channel in &mut fading.sound {
+        channel
+            .iter_mut()
+            .zip(0..)
+            .for_each(|(sample, frame)| *sample *= 1e-44f64.powf(f64::from(frame) / FRAMES as f64) as f32);
+    }
+    let mut slow_block = || {
+        let (mut blocks, mut last) = (Vec::with_capacity(FRAMES), Instant::now());
+        small.play(|| blocks.push(std::mem::replace(&mut last, Instant::now()).elapsed().as_secs_f64()));
+        Samples(blocks).quantile(0.999)
+    };
+    let (mut locator, sound) = (Locator::new(&setup, RATE_HZ, Method::Likelihood)?, scene(2));
+    let mut analyse = || {
+        for (left, right) in sound[0].chunks(locator.update_frames()).zip(sound[1].chunks(locator.update_frames())) {
+            locator.hear(&[left, right]);
+            black_box((locator.sightings(), locator.take_column()));
+        }
+    };
+    let [music, faint, fading, slow_block, analysis] = in_turns(
+        ROUNDS,
+        [
+            &mut || music.play(|| {}),
+            &mut || faint.play(|| {}),
+            &mut || fading.play(|| {}),
+            &mut slow_block,
+            &mut || seconds(&mut analyse),
+        ],
+    );
+    let rate_hz = f64::from(RATE_HZ);
+    let rows = [
+        ("Place moving, Focus, Follow and Factor automated: share of a core", share_of_core(&music, RATE_HZ)),
+        (
+            "The same in blocks of 64: the 99.9th percentile block, of its duration",
+            slow_block.map(|it| 100.0 * it * rate_hz / 64.0).show("%"),
+        ),
+        ("The same on denormal input, against speech", faint.over(&music).show("×")),
+        ("The same on a fade to −880 dB, against speech", fading.over(&music).show("×")),
+        (
+            "One map with two talkers: times as fast as real time",
+            analysis.map(|it| FRAMES as f64 / rate_hz / it).show("×"),
+        ),
+    ];
+    Ok(table(&["Work", "Result"], rows.map(|(work, result)| vec![work.into(), result])))
+}
+
+/// Nothing but independent multiply-adds, in registers.
+struct Peak;
+
+impl Peak {
+    const STEPS: usize = 2_000_000;
+    const CHAINS: usize = 12;
+}
+
+impl WithSimd for Peak {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let (gain, mut sums) = (simd.splat_f32s(black_box(0.5)), [simd.splat_f32s(0.0); Self::CHAINS]);
+        sums.iter_mut().for_each(|sum| *sum = simd.splat_f32s(black_box(1.0)));
+        for _ in 0..Self::STEPS {
+            sums.iter_mut().for_each(|sum| *sum = simd.mul_add_e_f32s(*sum, gain, gain));
+        }
+        black_box(sums);
+    }
+}
+
+pub fn peak() -> Result<String> {
+    let (timing, sound) = (Timing::new(RATE_HZ), scene(2));
+    let (tick, filters) = (timing.tick, Setup::default().design(RATE_HZ)?.expand_filters(&Settings::default()));
+    let row = |isa: Isa| {
+        let mut lattice = Lattice::new(isa, tick, 2, filters.length());
+        lattice.fade_to(&filters, 0);
+        let mut filter = || {
+            for start in (0..FRAMES).step_by(tick) {
+                (0..2).for_each(|input| lattice.input(input).copy_from_slice(&sound[input][start..start + tick]));
+                black_box(lattice.process(tick));
+            }
+        };
+        let [ours, peak] = in_turns(ROUNDS, [&mut || seconds(&mut filter), &mut || seconds(|| isa.run(Peak))]);
+        // For a frame: the direct part, the products of spectra, and two transforms at 5 n log₂ n operations each.
+        let done = 2 * (tick + isa.lanes()) + 16 * filters.length() / tick + 10 * (2 * tick).ilog2() as usize;
+        let billions = |count: usize, samples: &Samples| samples.map(|seconds| count as f64 / seconds / 1e9);
+        let (plain, done) = (billions(4 * filters.length() * FRAMES, &ours), billions(done * FRAMES, &ours));
+        let peak = billions(Peak::STEPS * Peak::CHAINS * isa.lanes(), &peak);
+        let share = done.over(&peak).map(|share| 100.0 * share).show("%");
+        vec![isa.lanes().to_string(), peak.show("G/s"), done.show("G/s"), share, plain.show("G/s")]
+    };
+    let header =
+        ["Samples to a vector", "Peak multiply-adds", "Done by the lattice", "Of the peak", "A plain FIR would need"];
+    Ok(table(&header, Isa::all().into_iter().map(row)))
+}
+
+pub fn growth() -> Result<String> {
+    let mut rows = Vec::new();
+    for (rate_hz, microphones, instances) in [
+        (48_000, 0, 1),
+        (96_000, 0, 1),
+        (192_000, 0, 1),
+        (48_000, 4, 1),
+        (48_000, 8, 1),
+        (48_000, 0, 8),
+        (48_000, 0, 64),
+    ] {
+        let mut setup = Setup::default();
+        if microphones > 0 {
+            setup.microphones = Microphones::Line { spacing_m: 0.1, count: microphones };
+        }
+        let mut runs = [FIXED, EVERYTHING].map(|script| {
+            let mut player = Player::new(&setup, rate_hz, 128, script).expect("the setup is sound");
+            let mut others: Vec<_> =
+                (1..instances).map(|_| earspan_dsp::Engine::new(player.engine.coefficients())).collect();
+            let (script, sound, mut buffer) = (player.script.clone(), player.sound.clone(), player.buffer.clone());
+            // The instances take turns block by block, as in a host, so that they compete for the caches.
+            move || {
+                let mut blocks = script.iter().zip((0..).step_by(128));
+                let in_turn = || {
+                    let Some((settings, start)) = blocks.next() else { return };
+                    for engine in &mut others {
+                        buffer
+                            .iter_mut()
+                            .zip(&sound)
+                            .for_each(|(out, sound)| out.copy_from_slice(&sound[start..start + 128]));
+                        let [left, right] = &mut buffer[..] else { unreachable!("many instances are tried on a head") };
+                        engine.set(settings);
+                        engine.process(&mut [left, right]);
+                    }
+                };
+                player.play(in_turn) / instances as f64
+            }
+        });
+        let [fixed, everything] = runs.each_mut().map(|run| run as &mut dyn FnMut() -> f64);
+        let costs = in_turns(5, [fixed, everything]).map(|samples| share_of_core(&samples, rate_hz));
+        rows.push(
+            [format!("{} kHz", rate_hz / 1000), setup.describe(), instances.to_string()]
+                .into_iter()
+                .chain(costs)
+                .collect(),
+        );
+    }
+    Ok(table(&["Rate", "Recording", "Instances", "Expand, each, of a core", "Everything, each, of a core"], rows))
+}
