@@ -49,6 +49,12 @@ impl Rig {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    #[cfg(test)]
+    pub fn while_locked(&self, work: impl FnOnce()) {
+        let _state = self.state();
+        work();
+    }
+
     /// The status, unless it still has this revision.
     pub fn status_since(&self, revision: Option<u64>) -> Option<Status> {
         let state = self.state();

@@ -65,3 +65,74 @@ impl Drop for Worker {
         self.thread.take().map(JoinHandle::join);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc::channel;
+
+    use earspan_design::Microphones;
+
+    use crate::Earspan;
+    use crate::analysis::Analysis;
+
+    fn play(plugin: &mut Earspan) -> [Vec<f32>; 2] {
+        let mut random = fastrand::Rng::with_seed(1);
+        let [mut left, mut right] = [(); 2].map(|()| (0..100_000).map(|_| random.f32() - 0.5).collect::<Vec<_>>());
+        left.chunks_mut(500).zip(right.chunks_mut(500)).for_each(|(left, right)| _ = plugin.play(&mut [left, right]));
+        [left, right]
+    }
+
+    fn active() -> Earspan {
+        let mut plugin = Earspan::default();
+        plugin.prepare(16_000, 2, 2).unwrap();
+        plugin
+    }
+
+    /// If the audio thread waited for either, this would never end.
+    #[test]
+    fn a_stalled_worker_and_a_stalled_editor_do_not_hold_up_or_change_the_sound() {
+        let (mut plugin, (started, has_started), (release, stall)) = (active(), channel(), channel::<()>());
+        plugin.worker.jobs.push(move |rig| {
+            rig.while_locked(|| {
+                started.send(()).unwrap();
+                stall.recv().ok();
+            });
+        });
+        has_started.recv().unwrap();
+        let analysis = Analysis::start(plugin.parameters.rig.clone(), plugin.outlet.clone());
+        let board = analysis.board();
+        let played = play(&mut plugin);
+        drop((board, release));
+        assert!(played == play(&mut active()));
+    }
+
+    #[test]
+    fn an_instance_can_go_in_the_middle_of_a_design() {
+        for count in 2..=6 {
+            let (plugin, (started, has_started)) = (active(), channel());
+            let rig = std::sync::Arc::downgrade(&plugin.parameters.rig);
+            plugin.worker.jobs.push(move |rig| {
+                rig.edit(|mut setup| {
+                    started.send(()).unwrap();
+                    setup.microphones = Microphones::Line { spacing_m: 0.1, count };
+                    Ok(setup)
+                });
+            });
+            has_started.recv().unwrap();
+            drop(plugin);
+            assert!(rig.upgrade().is_none(), "the worker has ended, and let go of everything");
+        }
+    }
+
+    #[test]
+    fn a_loaded_state_wins_over_an_edit_that_began_before_it() {
+        let plugin = active();
+        let rig = &plugin.parameters.rig;
+        rig.edit(|mut setup| {
+            rig.restore("setting,value\nband,700");
+            setup.band_hz = 1500.0;
+            Ok(setup)
+        });
+        assert_eq!(rig.status_since(None).unwrap().setup.band_hz, 700.0);
+    }
+}

@@ -77,3 +77,82 @@ fn the_input_may_be_the_output() {
     desk.run("expand in.wav in.wav");
     assert!(read_wav(&desk.path("in.wav")) == wanted);
 }
+
+#[test]
+fn many_files_go_into_a_folder_and_a_bad_one_stops_no_other() {
+    let desk = desk();
+    let wanted = desk.process("expand", &stereo());
+    ["a.WAV", "Überfahrt録音.take.wav"].into_iter().for_each(|name| desk.put_sound(name, &stereo()));
+    desk.put("bad.flac", "not sound");
+    let output = desk.attempt("expand a.WAV bad.flac Überfahrt録音.take.wav wide");
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.code() == Some(1) && message.contains("bad.flac") && message.contains("1 of 3"), "{message}");
+    assert!(["a.wav", "Überfahrt録音.take.wav"].iter().all(|name| read_wav(&desk.path("wide").join(name)) == wanted));
+    assert_eq!(std::fs::read_dir(desk.path("wide")).unwrap().count(), 2);
+
+    for (arguments, cause) in [("expand a.WAV wide/a.wav other/", "would both become"), ("expand wide/a.wav wide/", "one of the inputs")] {
+        assert!(String::from_utf8_lossy(&desk.attempt(arguments).stderr).contains(cause), "{arguments}");
+    }
+}
+
+#[test]
+fn a_cut_off_file_gives_what_it_holds_with_a_warning() {
+    let desk = desk();
+    let whole = desk.process("expand", &stereo());
+    let bytes = std::fs::read(desk.path("in.wav")).unwrap();
+    desk.put("cut.wav", &bytes[..bytes.len() - 8 * 1000 - 3]);
+    let output = desk.attempt("expand cut.wav out.wav");
+    assert!(output.status.success() && String::from_utf8_lossy(&output.stderr).starts_with("warning: cut.wav"));
+    let out = read_wav(&desk.path("out.wav"));
+    assert!(out[0].len() == 1999 && part(&out, 0..1800) == part(&whole, 0..1800));
+}
+
+#[test]
+fn integer_output_warns_of_clipping_and_the_metadata_says_what_made_the_file() {
+    let desk = desk();
+    desk.put_sound("in.wav", &stereo());
+    assert!(desk.attempt("expand in.wav out.wav --bits 16").stderr.is_empty());
+    let output = desk.attempt("expand in.wav out.wav --bits 24 --gain 24 --factor 3");
+    assert!(output.status.success() && String::from_utf8_lossy(&output.stderr).contains("samples clipped"));
+    assert_eq!(hound::WavReader::open(desk.path("out.wav")).unwrap().spec().bits_per_sample, 24);
+    let text = String::from_utf8_lossy(&std::fs::read(desk.path("out.wav")).unwrap()).into_owned();
+    let hash = format!("head-sha256={}", earspan_design::Head::kemar().hash());
+    for fact in [concat!("earspan ", env!("CARGO_PKG_VERSION"), " expand"), "factor=3;", "output=24;", &hash] {
+        assert!(text.contains(fact), "{fact}");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn an_interrupt_or_a_full_disk_leaves_no_file_behind() {
+    use std::io::Write;
+    use std::process::{Command, Stdio};
+    let desk = desk();
+    desk.put_sound("in.wav", &vec![noise(1, 100_000); 2]);
+    desk.put("out.wav", "precious");
+    let files = || std::fs::read_dir(desk.path("")).unwrap().count();
+
+    let mut child = desk.command("expand - out.wav").stdin(Stdio::piped()).spawn().unwrap();
+    let mut pipe = child.stdin.take().unwrap();
+    pipe.write_all(&std::fs::read(desk.path("in.wav")).unwrap()[..700_000]).unwrap();
+    assert_eq!(files(), 3, "it has read more than a pipe holds, so it is writing");
+    Command::new("sh").args(["-c", &format!("kill -TERM {}", child.id())]).status().unwrap();
+    assert!(!child.wait().unwrap().success() && files() == 2);
+
+    // A limit on the size of files fails a write as a full disk does.
+    let script = format!("trap '' XFSZ; ulimit -f 100; exec '{}' expand in.wav out.wav", env!("CARGO_BIN_EXE_earspan-tested"));
+    let output = Command::new("sh").args(["-c", &script]).current_dir(desk.path("")).output().unwrap();
+    assert!(output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains("out.wav"));
+    assert!(files() == 2 && std::fs::read(desk.path("out.wav")).unwrap() == b"precious");
+}
+
+#[test]
+fn every_command_has_examples_and_every_shell_completions() {
+    let desk = desk();
+    for command in ["", "demo", "expand", "focus", "place", "render", "locate", "design", "completions"] {
+        assert!(desk.run(&format!("{command} --help")).contains(&format!("Examples:\n  earspan {command}")), "{command}");
+    }
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        assert!(desk.run(&format!("completions {shell}")).contains("move-to"), "{shell}");
+    }
+}

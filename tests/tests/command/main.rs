@@ -11,3 +11,13 @@ use earspan_tests::command::Desk;
 fn desk() -> Desk {
     Desk::new(env!("CARGO_BIN_EXE_earspan-tested"))
 }
+
+#[test]
+fn the_reference_has_every_controls_range_and_default() {
+    let page = include_str!("../../../docs/reference.md");
+    for spec in earspan_dsp::Control::ALL.iter().map(|control| control.spec()) {
+        let row = page.lines().find(|row| row.starts_with(&format!("| {} | `{}` |", spec.name, spec.id))).unwrap();
+        let values = format!("| {} to {} | {} |", spec.min, spec.max, spec.default);
+        assert!(row.ends_with(if spec.unit == earspan_dsp::Unit::Switch { "| off or on | off |" } else { &values }), "{row}");
+    }
+}

@@ -96,7 +96,7 @@ fn file(command: &Path) -> Result<[Samples; 2]> {
     product::write_scene(&desk, "in.wav", product::LONG);
     desk.run("design .");
     let graph =
-        "[0]pan=4c|c0=c0|c1=c0|c2=c1|c3=c1[in];[in][1]afir=gtype=none:dry=1:wet=0.5,pan=stereo|c0=c0+c2|c1=c1+c3";
+        "[0]pan=4c|c0=c0|c1=c0|c2=c1|c3=c1[in];[in][1]afir=gtype=none,pan=stereo|c0=c0+c2|c1=c1+c3";
     let mut ffmpeg = Command::new("ffmpeg");
     ffmpeg
         .current_dir(desk.path(""))
