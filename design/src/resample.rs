@@ -38,7 +38,7 @@ impl Resampler {
         padded.resize(padded.len().max(self.outputs * self.from_hz / self.to_hz + 1), 0.0);
         padded.resize(padded.len() + 2 * self.reach, 0.0);
         let mut out = vec![0.0; self.outputs];
-        Isa::best().run(
+        Isa::best().vectorise(
             #[inline(always)]
             || {
                 for ((output, out), kernel) in out.iter_mut().enumerate().zip(self.kernels.iter().cycle()) {

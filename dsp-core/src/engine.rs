@@ -149,7 +149,7 @@ impl Engine {
                 self.begin_tick(count);
             }
             let frames = self.lattice.room().min(total - start);
-            self.isa.run(
+            self.isa.vectorise(
                 #[inline(always)]
                 || self.run(channels, start, frames),
             );

@@ -59,7 +59,7 @@ pub mod internal {
     pub use crate::history::sanitise;
     pub use crate::placement::{DELAY_REACH, HeadMesh, Placement, Receivers, Triangle};
     pub use crate::relay::Relay;
-    pub use crate::simd::{Isa, add_weighted, dot};
+    pub use crate::simd::{Isa, add_weighted, dot, ln, multiply_add};
     pub use crate::sinc::windowed_sinc;
     pub use crate::spectra::{Spectra, hann};
     pub use crate::steering::{DIRECTIONS, Grid, Guide, LANES, Real, Responses, direction_degrees};

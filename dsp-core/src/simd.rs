@@ -38,7 +38,14 @@ impl Isa {
         self.run(Lanes)
     }
 
-    /// Runs explicit vector code, or an `#[inline(always)]` closure whose loops the compiler may vectorise.
+    /// Runs an `#[inline(always)]` closure, so that the compiler vectorises its loops for this instruction set. The bound
+    /// matters: a closure of another kind would be called through a shim that is compiled for the plainest processor.
+    #[inline(always)]
+    pub fn vectorise<Output>(self, work: impl FnOnce() -> Output) -> Output {
+        self.run(work)
+    }
+
+    /// Runs explicit vector code.
     #[inline(always)]
     pub fn run<Work: WithSimd>(self, work: Work) -> Work::Output {
         match self.0 {
@@ -46,6 +53,18 @@ impl Isa {
             arch => arch.dispatch(work),
         }
     }
+}
+
+/// Whether these vectors are real ones. The portable kind would fuse its multiply-adds in software, very slowly.
+#[inline(always)]
+pub(crate) fn is_native<S: Simd>() -> bool {
+    std::any::TypeId::of::<S>() != std::any::TypeId::of::<Scalar128b>()
+}
+
+/// `a × b + c`, fused where the processor can.
+#[inline(always)]
+pub fn multiply_add<S: Simd>(simd: S, a: S::f32s, b: S::f32s, c: S::f32s) -> S::f32s {
+    if is_native::<S>() { simd.mul_add_e_f32s(a, b, c) } else { simd.add_f32s(simd.mul_f32s(a, b), c) }
 }
 
 /// A zeroed buffer that starts on a cache line, so that no vector of it straddles two.
@@ -93,6 +112,17 @@ pub(crate) fn add_scaled(sum: &mut [f32], weight: f32, values: &[f32]) {
     sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
 }
 
+/// The natural logarithm of a positive, normal number, to single precision, in operations that vectorise.
+#[inline(always)]
+pub fn ln(value: f32) -> f32 {
+    let exponent = (value.to_bits() as i32 - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let rest = f32::from_bits((value.to_bits() as i32 - (exponent << 23)) as u32);
+    let ratio = (rest - 1.0) / (rest + 1.0);
+    let square = ratio * ratio;
+    exponent as f32 * std::f32::consts::LN_2
+        + ratio * (2.0 + square * (2.0 / 3.0 + square * (0.4 + square * (2.0 / 7.0))))
+}
+
 /// The sum of products, in sixteen running sums so that it vectorises.
 #[inline(always)]
 pub fn dot(a: &[f32], b: &[f32]) -> f32 {
@@ -129,7 +159,7 @@ impl Weighted<'_> {
             for (row, &weight) in self.weights.iter().enumerate() {
                 let values = S::as_simd_f32s(&self.values[row * self.stride + start..][..width]).0;
                 for index in 0..VECTORS {
-                    sums[index] = simd.mul_add_e_f32s(simd.splat_f32s(weight), values[index], sums[index]);
+                    sums[index] = multiply_add(simd, simd.splat_f32s(weight), values[index], sums[index]);
                 }
             }
             out.copy_from_slice(&sums);
@@ -158,6 +188,13 @@ impl WithSimd for Weighted<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_logarithm_is_the_librarys() {
+        for value in (-3000..3000).map(|step| 1.023f32.powi(step)) {
+            assert!((ln(value) - value.ln()).abs() <= 2e-7 * value.ln().abs().max(1.0), "{value}");
+        }
+    }
 
     #[test]
     fn weighted_sums_equal_plain_ones_on_every_instruction_set() {

@@ -148,7 +148,7 @@ impl Listeners {
                     .set(&only_place.iter().fold(neutral, |all, &control| all.with(control, settings.get(control))));
                 self.placer.process(&mut channels.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
             }
-            let is_band_only = side == Side::Output && moves_band_only(&self.setup, &settings);
+            let is_band_only = side == Side::Output && is_expanding(&self.setup, &settings);
             let (locator, heard) = &mut self.locators[side as usize];
             locator.set_cues(cues);
             locator.listen_below(if is_band_only { self.setup.expanded_below_hz() } else { f32::INFINITY });
@@ -168,11 +168,12 @@ impl Listeners {
     }
 }
 
-/// Whether the output's cues disagree: those in the band have moved, and those above have not.
-pub fn moves_band_only(setup: &Setup, settings: &Settings) -> bool {
+/// Whether Expand is at work. The output's map then listens in the band alone: above it the phase has not moved, or
+/// with Follow has moved by a plain delay that fits no direction's template closely.
+pub fn is_expanding(setup: &Setup, settings: &Settings) -> bool {
     let is_plane = matches!(setup.microphones, earspan_design::Microphones::Plane(_));
     let expands = is_plane || setup.warp.is_some() || (settings.get(Control::Factor) - 1.0).abs() > 0.01;
-    expands && !settings.is_on(Control::Follow) && !settings.is_on(Control::Bypass)
+    expands && !settings.is_on(Control::Bypass)
 }
 
 fn heat(sources: &[Sighting]) -> Vec<f32> {

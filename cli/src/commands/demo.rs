@@ -32,7 +32,7 @@ const GUIDE: &str = "\
 3-followed.wav  With Follow, the levels and delays above that move too, so each voice is compact again.
 4-focused.wav   Focus on the left voice: the novel stays where it was, and the others recede.
 5-moving.wav    Place: the novel walks once around your head, while the others stay.
-before.png, expanded.png and followed.png show where Locate finds the voices. A ring is a cone of
+before.png, expanded.png and focused.png show where Locate finds the voices. A ring is a cone of
 directions that two ears cannot tell apart.
 ";
 
@@ -79,17 +79,18 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
     let expanded = render(expand, &still, &before)?;
     let followed = render(expand.with(Control::Follow, 1.0), &still, &before)?;
     let focus = stages("focus").with(Control::FocusAzimuth, VOICES[0].1).with(Control::FocusWidth, 15.0);
+    let focused = render(focus, &still, &before)?;
     let walker = render(stages("place"), &Automation::from_table(WALK.as_bytes(), &flags::PLACE)?, &speech[0])?;
 
     save(&folder.join("1-before.wav"), &before)?;
     save(&folder.join("2-expanded.wav"), &expanded)?;
     save(&folder.join("3-followed.wav"), &followed)?;
-    save(&folder.join("4-focused.wav"), &render(focus, &still, &before)?)?;
+    save(&folder.join("4-focused.wav"), &focused)?;
     save(&folder.join("5-moving.wav"), &mix(&[&walker, &voices[1], &voices[2]]))?;
     let band_hz = Setup::default().expanded_below_hz();
     map(&folder.join("before.png"), "Before", &before, f32::INFINITY)?;
     map(&folder.join("expanded.png"), &format!("Expanded, below {band_hz} Hz"), &expanded, band_hz)?;
-    map(&folder.join("followed.png"), "Expanded with Follow", &followed, f32::INFINITY)?;
+    map(&folder.join("focused.png"), "Focused", &focused, f32::INFINITY)?;
     crate::print(&format!("{report}\nListen on headphones. In {}:\n{GUIDE}", folder.display()))
 }
 

@@ -59,7 +59,7 @@ pub(crate) fn design_bank(setup: &Setup, timing: Timing, span: &[Settings; 2]) -
             let sector = designer.sector(&Warp::new(setup.warp.as_ref(), &settings));
             for &factor in &axes[2] {
                 let warp = Warp::new(setup.warp.as_ref(), &settings.with(Control::Factor, factor));
-                weights.extend(designer.isa.run(
+                weights.extend(designer.isa.vectorise(
                     #[inline(always)]
                     || designer.entry(&sector, &warp),
                 ));

@@ -3,6 +3,9 @@
 
 use super::paper::ExactFilters;
 
+/// Where an extensible WAV header has its loudspeaker positions.
+const CHANNEL_MASK: std::ops::Range<usize> = 40..44;
+
 impl ExactFilters {
     fn frames(&self) -> impl Iterator<Item = impl Iterator<Item = f64>> {
         (0..self.taps[0][0].len()).map(|tap| self.taps.iter().flatten().map(move |filter| filter[tap]))
@@ -23,7 +26,10 @@ impl ExactFilters {
                 writer.finalize()
             })
             .expect("memory takes any WAV file");
-        file.into_inner()
+        // The channels are no loudspeakers. Left as written, their mask would make a player take one for a subwoofer.
+        let mut bytes = file.into_inner();
+        bytes[CHANNEL_MASK].fill(0);
+        bytes
     }
 
     /// A table with a row for each tap, in full precision.

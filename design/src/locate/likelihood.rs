@@ -7,13 +7,14 @@
 //! If even the best direction fits badly, the recording is of another head or in a room, and the templates say little.
 //! The cost is then scaled down, which leaves the cone of the lateral angle that the votes gave.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use earspan_dsp::internal::{Direction, Isa};
+use earspan_dsp::internal::{Direction, Isa, ln};
 
-use super::cells::{cell_of_lateral, lateral_of_cell};
-use super::cues::{Cues, LEVELS, Observed, PHASES, Vector};
-use super::templates::{Template, Templates};
+use super::cells::lateral_of_cell;
+use super::cues::{Cues, LEVELS, Observed, PHASES};
+use super::templates::{Patch, Templates};
 
 /// Maps show costs up to this many natural units above the best direction's.
 pub const MAP_RANGE: f32 = 12.0;
@@ -53,43 +54,49 @@ struct Fit {
 }
 
 impl Fit {
+    /// How many cues of a kind count, and for each direction the sum of their squared misses.
     #[inline(always)]
-    fn squares(&self, template: &Template) -> Vector {
-        let Observed { values, weights, periods } = &self.observed;
-        std::array::from_fn(|cue| {
-            let miss = values[cue] - template.cues[cue];
-            weights[cue] * (miss - periods[cue] * (miss / periods[cue]).round_ties_even()).powi(2)
-        })
+    fn squares(&self, kind: Range<usize>, patch: &Patch) -> (f32, Vec<f32>) {
+        let (Observed { values, weights, periods }, count) = (&self.observed, patch.directions.len());
+        let mut sums = vec![0.0; count];
+        for cue in kind.clone().filter(|&cue| weights[cue] > 0.0) {
+            let (value, weight, period, frequency) = (values[cue], weights[cue], periods[cue], periods[cue].recip());
+            for (sum, template) in sums.iter_mut().zip(&patch.cues[cue * count..]) {
+                // Adding and taking away 1.5 × 2²³ rounds to a whole number on any processor.
+                let turns = ((value - template) * frequency + 12_582_912.0) - 12_582_912.0;
+                *sum += weight * (value - template - period * turns).powi(2);
+            }
+        }
+        (weights[kind].iter().sum(), sums)
     }
 
-    #[inline(always)]
-    fn cost(&self, template: &Template, counts: &[f32; 3]) -> f32 {
-        let squares = self.squares(template);
-        let kinds = self.cues.kinds().iter().zip(counts);
-        kinds
-            .map(|(kind, count)| {
-                0.5 * (count + PRIOR_CUES) * (PRIOR_CUES + squares[kind.clone()].iter().sum::<f32>()).ln()
-            })
-            .sum()
+    /// What the templates say against each direction, before it is scaled by the trust in them.
+    fn costs(&self, patch: &Patch) -> Vec<f32> {
+        Isa::best().vectorise(
+            #[inline(always)]
+            || {
+                let mut costs = patch.gaps.clone();
+                costs
+                    .iter_mut()
+                    .for_each(|gap| *gap = ((*gap / KNOWN_DEGREES - 1.0).max(0.0) * 3.0).powi(2).min(MAP_RANGE));
+                for kind in self.cues.kinds() {
+                    let (count, squares) = self.squares(kind.clone(), patch);
+                    for (cost, squares) in costs.iter_mut().zip(&squares) {
+                        *cost += 0.5 * (count + PRIOR_CUES) * ln(PRIOR_CUES + squares);
+                    }
+                }
+                costs
+            },
+        )
     }
 
-    fn counts(&self) -> [f32; 3] {
-        let mut counts = [0.0; 3];
-        self.cues
-            .kinds()
-            .iter()
-            .zip(&mut counts)
-            .for_each(|(kind, count)| *count = self.observed.weights[kind.clone()].iter().sum());
-        counts
-    }
-
-    fn trust_at(&self, template: &Template) -> f32 {
+    fn trust_at(&self, direction: Direction) -> f32 {
         let (kind, Observed { values, weights, .. }) =
             (if self.cues == Cues::Delay { PHASES } else { LEVELS }, &self.observed);
-        let missed: f32 = self.squares(template)[kind.clone()].iter().sum::<f32>() + 0.1;
-        let (count, size) = kind
-            .fold((1e-6, 1e-6), |(count, size), cue| (count + weights[cue], size + weights[cue] * values[cue].powi(2)));
-        let doubt = (missed / count / HALF_TRUSTED_MISS.powi(2)).max(missed / size / HALF_TRUSTED_SHARE.powi(2));
+        let (count, squares) = self.squares(kind.clone(), &self.templates.at(vec![direction]));
+        let (missed, size) = (squares[0] + 0.1, kind.map(|cue| weights[cue] * values[cue].powi(2)).sum::<f32>());
+        let doubt = (missed / (count + 1e-6) / HALF_TRUSTED_MISS.powi(2))
+            .max(missed / (size + 1e-6) / HALF_TRUSTED_SHARE.powi(2));
         1.0 / (1.0 + doubt.powi(4))
     }
 }
@@ -99,7 +106,6 @@ impl Fit {
 pub struct Likelihood {
     /// None for bare microphones, and for the methods that give the lateral angle alone.
     fit: Option<Fit>,
-    counts: [f32; 3],
     cell: f32,
     /// How far the fit may draw the reported lateral angle from the votes', from 0 to 1.
     pull: f32,
@@ -112,14 +118,13 @@ pub struct Likelihood {
 impl Likelihood {
     /// A cone around the ears' axis, whose front is reported.
     pub(super) fn cone(cell: f32) -> Self {
-        let mut cone =
-            Self { fit: None, counts: [0.0; 3], cell, pull: 0.0, best: (Direction::FRONT, 0.0), grid: Vec::new() };
-        cone.best.0 = Direction::from_degrees(lateral_of_cell(cell), 0.0);
-        cone.grid = super::templates::grid_cells().iter().map(|&cell| cone.cone_cost(cell)).collect();
+        let best = (Direction::from_degrees(lateral_of_cell(cell), 0.0), 0.0);
+        let mut cone = Self { fit: None, cell, pull: 0.0, best, grid: Vec::new() };
+        cone.grid = cone.totals(Patch::grid(), &[]);
         cone
     }
 
-    /// Fits the templates to a source's cues.
+    /// Fits the templates to a source's cues: once in full trust, to see how well they fit, and then as they deserve.
     pub(super) fn fit(
         templates: &Arc<Templates>,
         observed: Observed,
@@ -127,75 +132,78 @@ impl Likelihood {
         cell: f32,
         occasion: Occasion,
     ) -> Self {
-        let fit = Fit { templates: templates.clone(), observed, cues, trust: 1.0 };
-        let counts = fit.counts();
-        let fitted: Vec<f32> = Isa::best().run(
+        let mut fit = Fit { templates: templates.clone(), observed, cues, trust: 1.0 };
+        let fitted = fit.costs(&templates.grid);
+        let search = |fit: Fit| {
+            let pull = if cues == Cues::Level || occasion == Occasion::Alone { fit.trust } else { 0.0 };
+            let mut this = Self { fit: Some(fit), cell, pull, best: (Direction::FRONT, 0.0), grid: Vec::new() };
+            this.grid = this.totals(&templates.grid, &fitted);
+            this.best = this.search(templates, occasion);
+            this
+        };
+        let trusting = search(fit.clone());
+        // The votes are of phase, so with levels alone the templates are all there is.
+        if cues == Cues::Level {
+            return trusting;
+        }
+        fit.trust =
+            fit.trust_at(trusting.best.0) * if let Occasion::Live { settled } = occasion { settled } else { 1.0 };
+        search(fit)
+    }
+
+    /// Each direction's whole cost. That of leaving the votes' cone grows only logarithmically, since the votes'
+    /// templates are those of the horizon.
+    fn totals(&self, patch: &Patch, fitted: &[f32]) -> Vec<f32> {
+        let on_cone = if self.fit.as_ref().is_some_and(|fit| fit.cues == Cues::Level) { 0.0 } else { 5.0 };
+        let (mut totals, cell, trust) =
+            (patch.cells.clone(), self.cell, self.fit.as_ref().map_or(0.0, |fit| fit.trust));
+        Isa::best().vectorise(
             #[inline(always)]
             || {
-                let mut costs = vec![0.0; templates.grid.len()];
-                for (cost, template) in costs.iter_mut().zip(&templates.grid) {
-                    *cost = fit.cost(template, &counts);
+                for total in &mut totals {
+                    *total = on_cone * ln(1.0 + 0.1 * ((*total - cell) / LATERAL_SIGMA).powi(2));
                 }
-                costs
+                for ((total, fitted), Direction([forward, _, up])) in
+                    totals.iter_mut().zip(fitted).zip(&patch.directions)
+                {
+                    *total +=
+                        trust * fitted + BEHIND_COST * (0.5 - 2.0 * forward).clamp(0.0, 1.0) + ZENITH_COST * up * up;
+                }
             },
         );
-        let mut this =
-            Self { fit: Some(fit), counts, cell, pull: 0.0, best: (Direction::FRONT, 0.0), grid: Vec::new() };
-        for pass in 0..2 {
-            this.grid =
-                templates.grid.iter().zip(&fitted).map(|(template, &fitted)| this.total(template, fitted)).collect();
-            this.best = this.search(templates, occasion);
-            // With a choice of cues, the map is to show what those cues say, whether or not they fit.
-            if let Some(fit) = this.fit.as_mut().filter(|_| pass == 0) {
-                fit.trust = if cues == Cues::Level { 1.0 } else { fit.trust_at(&templates.at(this.best.0)) };
-                if let Occasion::Live { settled } = occasion {
-                    fit.trust *= settled;
-                }
-                this.pull = if cues == Cues::Level || occasion == Occasion::Alone { fit.trust } else { 0.0 };
+        totals
+    }
+
+    /// These directions, each with its cost.
+    fn costs(&self, directions: Vec<Direction>) -> impl Iterator<Item = (Direction, f32)> {
+        let (fitted, patch) = match &self.fit {
+            Some(fit) => {
+                let patch = fit.templates.at(directions);
+                (fit.costs(&patch), patch)
             }
-        }
-        this
-    }
-
-    /// Grows only logarithmically far from the cone, since the votes' templates are those of the horizon.
-    fn cone_cost(&self, cell: f32) -> f32 {
-        5.0 * (0.1 * ((cell - self.cell) / LATERAL_SIGMA).powi(2)).ln_1p()
-    }
-
-    fn total(&self, template: &Template, fitted: f32) -> f32 {
-        let Some(fit) = &self.fit else { return 0.0 };
-        let [forward, _, up] = template.direction.0;
-        let habit = BEHIND_COST * (0.5 - 2.0 * forward).clamp(0.0, 1.0) + ZENITH_COST * up * up;
-        let unknown = ((template.gap_degrees / KNOWN_DEGREES - 1.0).max(0.0) * 3.0).powi(2).min(MAP_RANGE);
-        let cone = if fit.cues == Cues::Level { 0.0 } else { self.cone_cost(template.cell) };
-        fit.trust * (fitted + unknown) + habit + cone
-    }
-
-    fn cost(&self, direction: Direction) -> f32 {
-        let Some(fit) = &self.fit else { return self.cone_cost(cell_of_lateral(direction.lateral())) };
-        let template = fit.templates.at(direction);
-        self.total(&template, fit.cost(&template, &self.counts))
+            None => (Vec::new(), Patch::bare(directions)),
+        };
+        let totals = self.totals(&patch, &fitted);
+        patch.directions.into_iter().zip(totals)
     }
 
     fn search(&self, templates: &Templates, occasion: Occasion) -> (Direction, f32) {
-        let least = |a: &(Direction, f32), b: &(Direction, f32)| a.1.total_cmp(&b.1);
-        let cells = templates.grid.iter().map(|template| template.direction).zip(self.grid.iter().copied());
-        let coarse = cells.clone().min_by(least).unwrap_or(self.best);
+        let cells = templates.grid.directions.iter().copied().zip(self.grid.iter().copied());
         if matches!(occasion, Occasion::Live { .. }) {
-            return coarse;
+            return cheapest(cells);
         }
         // Near the median plane the valley is narrower than the grid, so the votes' cone is searched as well.
         let cone = (0..72).map(|step| Direction::from_interaural(lateral_of_cell(self.cell), 5.0 * step as f32));
-        let others = cone.chain(templates.knots.iter().copied()).map(|direction| (direction, self.cost(direction)));
-        let mut starts: Vec<_> = cells.chain(others).collect();
-        starts.sort_by(least);
+        let mut starts: Vec<_> =
+            cells.chain(self.costs(cone.chain(templates.knots.iter().copied()).collect())).collect();
+        starts.sort_by(|a, b| a.1.total_cmp(&b.1));
         let mut distinct: Vec<(Direction, f32)> = Vec::new();
         for start in starts.into_iter().take(200) {
             if distinct.len() < 6 && distinct.iter().all(|other| other.0.angle_to(start.0) > 7.0) {
                 distinct.push(start);
             }
         }
-        distinct.into_iter().map(|start| self.descend(start)).min_by(least).unwrap_or(coarse)
+        cheapest(distinct.into_iter().map(|start| self.descend(start)))
     }
 
     /// A compass search along and across the cone, with ever shorter steps.
@@ -206,8 +214,8 @@ impl Likelihood {
             let around = step / lateral.to_radians().cos().max(0.03);
             let tries = [(step, 0.0), (-step, 0.0), (0.0, around), (0.0, -around)]
                 .map(|(across, along)| Direction::from_interaural(lateral + across, polar + along));
-            match tries.map(|to| (to, self.cost(to))).into_iter().min_by(|a, b| a.1.total_cmp(&b.1)) {
-                Some(better) if better.1 < best.1 => best = better,
+            match cheapest(self.costs(tries.into())) {
+                better if better.1 < best.1 => best = better,
                 _ if step < 0.05 => break,
                 _ => step *= 0.5,
             }
@@ -227,7 +235,7 @@ impl Likelihood {
 
     /// The natural logarithm of a direction's likelihood over the best one's.
     pub fn log_ratio(&self, direction: Direction) -> f32 {
-        (self.best.1 - self.cost(direction)).min(0.0)
+        (self.best.1 - cheapest(self.costs(vec![direction])).1).min(0.0)
     }
 
     /// The same for each cell of the map's grid.
@@ -239,10 +247,12 @@ impl Likelihood {
     pub(super) fn concentration(&self) -> f32 {
         let Some(fit) = &self.fit else { return 1.0 };
         let (nearness, mut near, mut all) = (CONFIDENCE_DEGREES.to_radians().cos(), 1e-9, 1e-9);
-        for (template, ratio) in fit.templates.grid.iter().zip(self.log_ratios()).filter(|(_, ratio)| *ratio > -20.0) {
-            let mass = ratio.exp() * (1.0 - template.direction.0[2].powi(2)).sqrt();
+        for (direction, ratio) in
+            fit.templates.grid.directions.iter().zip(self.log_ratios()).filter(|(_, ratio)| *ratio > -MAP_RANGE)
+        {
+            let mass = ratio.exp() * (1.0 - direction.0[2].powi(2)).sqrt();
             all += mass;
-            near += mass * f32::from(template.direction.dot(self.best.0) > nearness);
+            near += mass * f32::from(direction.dot(self.best.0) > nearness);
         }
         near / all
     }
@@ -250,10 +260,14 @@ impl Likelihood {
     /// The thesis's perceptual distance d′ (eq. 5.2) from the best direction to another, if there are templates.
     pub fn perceptual_distance(&self) -> Option<impl Fn(Direction) -> f32> {
         let fit = self.fit.as_ref()?;
-        let here = fit.templates.at(self.best.0).cues;
+        let here = fit.templates.at(vec![self.best.0]).cues;
         Some(move |direction| {
-            let there = fit.templates.at(direction).cues;
+            let there = fit.templates.at(vec![direction]).cues;
             fit.cues.kinds().iter().cloned().flatten().map(|cue| (here[cue] - there[cue]).powi(2)).sum::<f32>().sqrt()
         })
     }
+}
+
+fn cheapest(costs: impl Iterator<Item = (Direction, f32)>) -> (Direction, f32) {
+    costs.fold((Direction::FRONT, f32::MAX), |best, other| if other.1 < best.1 { other } else { best })
 }

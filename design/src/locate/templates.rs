@@ -4,9 +4,11 @@
 //! is exact and a thousand times quicker than playing noise. Between directions, a thin-plate spline interpolates them.
 
 use std::f32::consts::TAU;
+use std::sync::LazyLock;
 
 use earspan_dsp::internal::{
-    Bands, Direction, ENVELOPE_BANDS, Fourier, Isa, PHASE_BANDS, REACH_SECONDS, add_weighted, centre_hz, peak_position,
+    Bands, Direction, ENVELOPE_BANDS, Fourier, Isa, PHASE_BANDS, REACH_SECONDS, add_weighted, centre_hz, ln,
+    peak_position,
 };
 use nalgebra::DMatrix;
 use rustfft::num_complex::Complex32;
@@ -28,21 +30,29 @@ pub fn grid_direction(index: usize) -> Direction {
     Direction::from_degrees(180.0 - 360.0 * column / GRID[0] as f32, 90.0 - 180.0 * row / GRID[1] as f32)
 }
 
-/// Where each cell of the map lies on the lateral axis.
-pub(super) fn grid_cells() -> &'static [f32] {
-    static CELLS: std::sync::LazyLock<Vec<f32>> = std::sync::LazyLock::new(|| {
-        (0..GRID[0] * GRID[1]).map(|index| cell_of_lateral(grid_direction(index).lateral())).collect()
-    });
-    &CELLS
+/// Some directions, with each quantity in a row of its own so that loops over them vectorise.
+pub(super) struct Patch {
+    pub directions: Vec<Direction>,
+    /// Where each lies on the lateral axis.
+    pub cells: Vec<f32>,
+    /// How far each is from any measurement, in degrees; empty without templates.
+    pub gaps: Vec<f32>,
+    /// The cues, by cue and direction; empty without templates.
+    pub cues: Vec<f32>,
 }
 
-/// A direction's cues, and how far it is from any measurement.
-#[derive(Clone)]
-pub(super) struct Template {
-    pub direction: Direction,
-    pub cell: f32,
-    pub cues: Vector,
-    pub gap_degrees: f32,
+impl Patch {
+    pub fn bare(directions: Vec<Direction>) -> Self {
+        let cells = directions.iter().map(|direction| cell_of_lateral(direction.lateral())).collect();
+        Self { directions, cells, gaps: Vec::new(), cues: Vec::new() }
+    }
+
+    /// The map's grid, without templates.
+    pub fn grid() -> &'static Self {
+        static CELLS: LazyLock<Patch> =
+            LazyLock::new(|| Patch::bare((0..GRID[0] * GRID[1]).map(grid_direction).collect()));
+        &CELLS
+    }
 }
 
 pub(super) struct Templates {
@@ -50,16 +60,20 @@ pub(super) struct Templates {
     pub knots: Vec<Direction>,
     /// The spline's weights for each knot, then for 1, x, y and z.
     weights: Vec<Vector>,
-    pub grid: Vec<Template>,
+    pub grid: Patch,
     /// Whether the head was measured off the horizontal plane.
     pub has_elevation: bool,
 }
 
+#[inline(always)]
+fn chord_square(Direction(a): Direction, Direction(b): Direction) -> f32 {
+    (a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2) + (a[2] - b[2]).powi(2) + 1e-12
+}
+
 /// r² ln r of the chord between two directions, up to a factor.
+#[inline(always)]
 fn kernel(a: Direction, b: Direction) -> f32 {
-    let chord = Direction(std::array::from_fn(|axis| a.0[axis] - b.0[axis]));
-    let square = chord.dot(chord).max(1e-12);
-    square * square.ln()
+    chord_square(a, b) * ln(chord_square(a, b))
 }
 
 impl Templates {
@@ -85,24 +99,37 @@ impl Templates {
             has_elevation: knots.iter().any(|knot| knot.elevation().abs() > 10.0),
             knots,
             weights: solution.row_iter().map(|row| std::array::from_fn(|cue| row[cue] as f32)).collect(),
-            grid: Vec::new(),
+            grid: Patch::bare(Vec::new()),
         };
-        templates.grid = (0..GRID[0] * GRID[1]).map(|index| templates.at(grid_direction(index))).collect();
+        templates.grid = templates.at(Patch::grid().directions.clone());
         templates
     }
 
-    pub fn at(&self, direction: Direction) -> Template {
-        let mut terms: Vec<f32> = self.knots.iter().map(|&knot| kernel(knot, direction)).collect();
-        terms.extend([1.0].iter().chain(&direction.0));
-        let mut cues = [0.0; 64];
-        add_weighted(self.isa, &mut cues, &terms, self.weights.as_flattened(), 64);
-        let nearness = self.knots.iter().map(|knot| knot.dot(direction)).fold(-1.0, f32::max);
-        Template {
-            direction,
-            cell: cell_of_lateral(direction.lateral()),
-            cues,
-            gap_degrees: nearness.min(1.0).acos().to_degrees(),
+    pub fn at(&self, directions: Vec<Direction>) -> Patch {
+        let (count, mut patch) = (directions.len(), Patch::bare(directions));
+        let mut terms = vec![0.0; self.weights.len()];
+        patch.cues.resize(ENVELOPES.end * count, 0.0);
+        for (index, &direction) in patch.directions.iter().enumerate() {
+            let (radial, planar) = terms.split_at_mut(self.knots.len());
+            planar.copy_from_slice(&[1.0, direction.0[0], direction.0[1], direction.0[2]]);
+            let nearest = self.isa.vectorise(
+                #[inline(always)]
+                || {
+                    let mut nearest = u32::MAX;
+                    for (term, &knot) in radial.iter_mut().zip(&self.knots) {
+                        // Positive floats are in the order of their bits, and a minimum of integers vectorises.
+                        (*term, nearest) =
+                            (kernel(knot, direction), nearest.min(chord_square(knot, direction).to_bits()));
+                    }
+                    f32::from_bits(nearest)
+                },
+            );
+            let mut cues = [0.0; 64];
+            add_weighted(self.isa, &mut cues, &terms, self.weights.as_flattened(), 64);
+            patch.cues[index..].iter_mut().step_by(count).zip(cues).for_each(|(slot, cue)| *slot = cue);
+            patch.gaps.push(2.0 * (0.5 * nearest.sqrt()).min(1.0).asin().to_degrees());
         }
+        patch
     }
 }
 

@@ -6,7 +6,7 @@
 
 use std::f32::consts::TAU;
 
-use earspan_dsp::internal::{Isa, Spectra, add_weighted, dot, hann, peak_position};
+use earspan_dsp::internal::{Isa, Spectra, add_weighted, dot, hann, ln, peak_position};
 use rustfft::num_complex::Complex32;
 
 use super::cells::{LATERAL_CELLS, Vote, lateral_of_cell};
@@ -138,7 +138,7 @@ impl Voter {
 
     /// The votes of a frame, whose length is the spectra's size.
     pub fn vote(&mut self, frame: &[&[f32]]) -> Vec<Vote> {
-        self.isa.run(
+        self.isa.vectorise(
             #[inline(always)]
             || self.listen(frame),
         );
@@ -183,12 +183,12 @@ impl Voter {
                 _ if line.hertz > self.limit_hz => 0.0,
                 Weighting::Rising => {
                     let rise = line.power() / (line.recent_power + floor) / RISE[0];
-                    if rise > 1.0 { worth * (rise.ln() / (RISE[1] / RISE[0]).ln()).min(1.0) } else { 0.0 }
+                    if rise > 1.0 { worth * (ln(rise) / (RISE[1] / RISE[0]).ln()).min(1.0) } else { 0.0 }
                 }
                 Weighting::Peaks => {
                     let is_peak =
                         [line.pair, line.pair + 1].iter().all(|&channel| is_peak(&self.spectra, channel, line.bin));
-                    if is_peak { (line.power() / floor).ln_1p() } else { 0.0 }
+                    if is_peak { ln(1.0 + line.power() / floor) } else { 0.0 }
                 }
             };
             // The offsets keep the means from becoming denormal in silence.

@@ -80,7 +80,7 @@ impl Crossfader {
         let (new, old) = (&mut new[tick..][span.clone()], &mut old[tick..][span.clone()]);
         let (first, step) =
             if voices == 2 { (self.faded as f32 + 1.0, 1.0 / self.fade_frames as f32) } else { (1.0, 0.0) };
-        self.isa.run(
+        self.isa.vectorise(
             #[inline(always)]
             || {
                 for (((new, old), sample), frame) in new.iter_mut().zip(old).zip(source).zip(0..source.len() as i32) {
@@ -123,12 +123,12 @@ impl WithSimd for Tails<'_> {
         new[tick..].fill(Complex32::ZERO);
         fourier.forward(new);
         if self.voices == 2 {
-            unpack_all(new, old);
+            unpack_all(simd, new, old);
         }
         let (later, sooner) = future.split_at_mut(*next);
         for (age, sum) in (1..).zip(sooner.chunks_exact_mut(size).chain(later.chunks_exact_mut(size))) {
             for (kernel, spectrum) in kernels[..self.voices].iter().zip(spectra.chunks_exact(size)) {
-                if age <= kernel.ages {
+                if kernel.ages.contains(&age) {
                     add_products(simd, sum, kernel.spectra(age), spectrum);
                 }
             }

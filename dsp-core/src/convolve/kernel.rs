@@ -7,7 +7,7 @@ use rustfft::num_complex::Complex32;
 
 use crate::filters::{Ear, Filters};
 use crate::fourier::Fourier;
-use crate::simd::{Aligned, Isa};
+use crate::simd::{Aligned, Isa, is_native, multiply_add};
 
 /// How many later partitions one partition of input reaches through filters of this length.
 pub(super) fn reach(length: usize, tick: usize) -> usize {
@@ -19,32 +19,38 @@ pub(super) struct Kernel {
     inputs: usize,
     /// The first `tick` taps from each input, as left + i × right.
     head: Aligned<Complex32>,
-    /// For each age from 1 up and each input, the spectrum of the taps within a tick of age × tick, laid round a
+    /// For each age and each input, the spectrum of the taps within a tick of age × tick, laid round a
     /// circle. Times the spectrum of a zero-padded partition, it gives what that partition adds at that age.
     spectra: Aligned<Complex32>,
-    pub ages: usize,
+    /// The ages that have any taps, and whether the head has any. A plain delay has one age and no head.
+    pub ages: Range<usize>,
+    has_head: bool,
 }
 
 impl Kernel {
     pub fn new(tick: usize, inputs: usize, longest: usize) -> Self {
         let spectra = Aligned::new(reach(longest, tick) * inputs * 2 * tick);
-        Self { tick, inputs, head: Aligned::new(inputs * tick), spectra, ages: 0 }
+        Self { tick, inputs, head: Aligned::new(inputs * tick), spectra, ages: 0..0, has_head: false }
     }
 
     pub fn load(&mut self, filters: &Filters, isa: Isa, fourier: &mut Fourier) {
         let (tick, inputs) = (self.tick, self.inputs);
-        self.ages = reach(filters.length(), tick);
-        let spectra = &mut self.spectra[..self.ages * inputs * 2 * tick];
+        let all = || (0..inputs).flat_map(|input| Ear::BOTH.map(|ear| filters.taps(input, ear)));
+        let first = all().filter_map(|taps| taps.iter().position(|&tap| tap != 0.0)).min().unwrap_or(0);
+        let last = all().filter_map(|taps| taps.iter().rposition(|&tap| tap != 0.0)).max().unwrap_or(0);
+        (self.ages, self.has_head) = ((first / tick).max(1)..reach(last + 1, tick) + 1, first < tick);
+        let youngest = self.ages.start;
+        let spectra = &mut self.spectra[..self.ages.len() * inputs * 2 * tick];
         let head = &mut *self.head;
         let scale = 0.5 / tick as f32;
-        isa.run(
+        isa.vectorise(
             #[inline(always)]
             || {
                 for (input, head) in head.chunks_exact_mut(tick).enumerate() {
                     interleave(head, filters, input, 0, 1.0);
                 }
                 for (index, circle) in spectra.chunks_exact_mut(2 * tick).enumerate() {
-                    let (age, input) = (index / inputs + 1, index % inputs);
+                    let (age, input) = (index / inputs + youngest, index % inputs);
                     let (later, earlier) = circle.split_at_mut(tick);
                     interleave(later, filters, input, age * tick, scale);
                     interleave(earlier, filters, input, (age - 1) * tick, scale);
@@ -56,17 +62,19 @@ impl Kernel {
         }
     }
 
-    /// Every input's spectrum at an age from 1 up.
+    /// Every input's spectrum at one of the ages.
     #[inline(always)]
     pub fn spectra(&self, age: usize) -> &[Complex32] {
         let size = self.inputs * 2 * self.tick;
-        &self.spectra[(age - 1) * size..][..size]
+        &self.spectra[(age - self.ages.start) * size..][..size]
     }
 
     /// Adds what the current partition's input gives directly, over at least `frames`. `recent` holds, for each input,
     /// a tick of zeros and then the partition so far.
     pub fn add_head(&self, isa: Isa, recent: &[f32], frames: Range<usize>, ears: [&mut [f32]; 2]) {
-        isa.run(Head { kernel: self, recent, frames, ears });
+        if self.has_head {
+            isa.run(Head { kernel: self, recent, frames, ears });
+        }
     }
 }
 
@@ -104,8 +112,8 @@ impl WithSimd for Head<'_> {
                 for (taps, window) in taps[..reach].as_chunks::<UNROLL>().0.iter().zip(windows) {
                     for step in 0..UNROLL {
                         let samples = S::as_simd_f32s(&window[UNROLL - 1 - step..][..lanes]).0[0];
-                        sums[step][0] = simd.mul_add_e_f32s(simd.splat_f32s(taps[step].re), samples, sums[step][0]);
-                        sums[step][1] = simd.mul_add_e_f32s(simd.splat_f32s(taps[step].im), samples, sums[step][1]);
+                        sums[step][0] = multiply_add(simd, simd.splat_f32s(taps[step].re), samples, sums[step][0]);
+                        sums[step][1] = multiply_add(simd, simd.splat_f32s(taps[step].im), samples, sums[step][1]);
                     }
                 }
             }
@@ -121,6 +129,12 @@ impl WithSimd for Head<'_> {
 /// Adds the products of matching spectra in `a` and `b`, each as long as `sum`, to `sum`.
 #[inline(always)]
 pub(super) fn add_products<S: Simd>(simd: S, sum: &mut [Complex32], a: &[Complex32], b: &[Complex32]) {
+    if !is_native::<S>() {
+        for (a, b) in a.chunks_exact(sum.len()).zip(b.chunks_exact(sum.len())) {
+            sum.iter_mut().zip(a.iter().zip(b)).for_each(|(sum, (a, b))| *sum += a * b);
+        }
+        return;
+    }
     let sum = S::as_mut_simd_c32s(sum).0;
     let size = sum.len();
     for (a, b) in S::as_simd_c32s(a).0.chunks_exact(size).zip(S::as_simd_c32s(b).0.chunks_exact(size)) {

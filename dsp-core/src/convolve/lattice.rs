@@ -128,26 +128,39 @@ impl Lattice {
         self.position = 0;
         self.newest = if self.newest == 0 { self.history.len() } else { self.newest } - stride;
         let (spectra, recent) = (&mut self.history[self.newest..][..stride], &*self.recent);
-        let fourier = &mut self.fourier;
-        self.isa.run(
-            #[inline(always)]
-            || {
-                for (spectra, pair) in spectra.chunks_exact_mut(4 * tick).zip(recent.chunks(4 * tick)) {
-                    let (first, second) = spectra.split_at_mut(2 * tick);
-                    // An odd last input is paired with its own zeros.
-                    let partner = pair.get(3 * tick..).unwrap_or(&pair[..tick]);
-                    for ((both, &a), &b) in first.iter_mut().zip(&pair[tick..2 * tick]).zip(partner) {
-                        *both = Complex32::new(a, b);
-                    }
-                    first[tick..].fill(Complex32::ZERO);
-                    fourier.forward(first);
-                    unpack_all(first, second);
-                }
-            },
-        );
+        self.isa.run(Transform { tick, recent, spectra, fourier: &mut self.fourier });
     }
 }
 
+/// Makes a finished partition's spectra, two inputs to a transform.
+struct Transform<'a> {
+    tick: usize,
+    recent: &'a [f32],
+    spectra: &'a mut [Complex32],
+    fourier: &'a mut Fourier,
+}
+
+impl WithSimd for Transform<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let tick = self.tick;
+        for (spectra, pair) in self.spectra.chunks_exact_mut(4 * tick).zip(self.recent.chunks(4 * tick)) {
+            let (first, second) = spectra.split_at_mut(2 * tick);
+            // An odd last input is paired with its own zeros.
+            let partner = pair.get(3 * tick..).unwrap_or(&pair[..tick]);
+            for ((both, &a), &b) in first.iter_mut().zip(&pair[tick..2 * tick]).zip(partner) {
+                *both = Complex32::new(a, b);
+            }
+            first[tick..].fill(Complex32::ZERO);
+            self.fourier.forward(first);
+            unpack_all(simd, first, second);
+        }
+    }
+}
+
+/// Sums what earlier partitions add to the one that starts.
 struct Past<'a> {
     voice: &'a mut Voice,
     history: &'a [Complex32],
@@ -164,10 +177,10 @@ impl WithSimd for Past<'_> {
     fn with_simd<S: Simd>(self, simd: S) {
         let tick = self.sum.len() / 2;
         self.sum.fill(Complex32::ZERO);
-        let mut start = self.newest;
-        for age in 1..=self.voice.kernel.ages {
+        for age in self.voice.kernel.ages.clone() {
+            let start = self.newest + (age - 1) * self.stride;
+            let start = if start < self.history.len() { start } else { start - self.history.len() };
             add_products(simd, self.sum, self.voice.kernel.spectra(age), &self.history[start..start + self.stride]);
-            start = if start + self.stride == self.history.len() { 0 } else { start + self.stride };
         }
         self.fourier.inverse(self.sum);
         deinterleave(self.sum, self.voice.past.split_at_mut(tick).into());
@@ -179,6 +192,19 @@ mod tests {
     use super::*;
     use crate::filters::Ear;
     use crate::testing::{noise, plain_convolution, random_filters};
+
+    #[test]
+    fn a_plain_delay_is_exact_wherever_it_falls() {
+        for delay in [0, 1, 15, 16, 17, 32, 47] {
+            let (mut lattice, mut filters) = (Lattice::new(Isa::best(), 16, 1, 48), Filters::silent(1, 48));
+            filters.taps_mut(0, Ear::Right)[delay] = 1.0;
+            lattice.fade_to(&filters, 0);
+            for frame in 0..100usize {
+                lattice.input(0)[0] = frame as f32;
+                assert!((lattice.process(1)[1][0] - frame.saturating_sub(delay) as f32).abs() < 1e-4, "{delay}");
+            }
+        }
+    }
 
     #[test]
     fn equals_a_plain_crossfaded_convolution_on_every_instruction_set() {

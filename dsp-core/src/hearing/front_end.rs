@@ -75,7 +75,7 @@ impl FrontEnd {
 
     /// Hears the next frames, and reports each onset in them.
     pub fn process(&mut self, [left, right]: [&[f32]; 2], mut report: impl FnMut(Onset)) {
-        self.isa.run(
+        self.isa.vectorise(
             #[inline(always)]
             || {
                 for (&left, &right) in left.iter().zip(right) {

@@ -59,7 +59,7 @@ impl TwoSource {
     /// Hears the next frames.
     pub fn process(&mut self, [left, right]: [&[f32]; 2]) {
         let share = f64::from(self.period as f32 / self.bands.rate_hz / SMOOTHING_SECONDS);
-        self.isa.run(
+        self.isa.vectorise(
             #[inline(always)]
             || {
                 for (&left, &right) in left.iter().zip(right) {

@@ -4,7 +4,7 @@
 
 use super::Bin;
 use super::guide::{DIRECTIONS, Guide, direction_degrees, direction_index};
-use super::lanes::{Complex, LANES, Real, Vector, product};
+use super::lanes::{Complex, LANES, Real, Vector, keep_lanes, product};
 use super::scene::Scene;
 use crate::controls::{Control, Settings};
 use crate::engine::decibels_to_gain;
@@ -88,6 +88,7 @@ impl<'a> Carrier<'a> {
         let ([from, to, warped], share) = (self.journey, followed[block] * self.following);
         let mut ears = [Complex::ZERO; 2];
         for (class, gain) in [1.0 - self.moving, self.rest_gain, self.rest_gain].into_iter().enumerate() {
+            keep_lanes();
             let mut part = [product(&expand[0], &bin.parts[class]), product(&expand[1], &bin.parts[class])];
             if self.following > 0.0 {
                 let ratios = self.follow(block, bin.directions[class], share);
@@ -98,6 +99,7 @@ impl<'a> Carrier<'a> {
         if self.moving > 0.0 {
             let mut moved = bin.parts[0];
             for (input, moved) in moved.iter_mut().enumerate().take(arriving.receivers) {
+                keep_lanes();
                 *moved = *moved * ratio(arriving.at(block, input, from), arriving.at(block, input, to), Real::ONE);
             }
             for (ear, sum) in ears.iter_mut().enumerate() {

@@ -8,6 +8,13 @@ use std::ops::{Add, AddAssign, Div, Mul, Sub};
 /// The number of bins in a block.
 pub const LANES: usize = 16;
 
+/// Call this in loops whose body works on lanes. It makes no code, but stops the compiler from vectorising that
+/// loop with gathers, in place of the lanes inside it, which is several times slower.
+#[inline(always)]
+pub(super) fn keep_lanes() {
+    std::hint::black_box(());
+}
+
 /// One real number for each bin of a block.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(64))]
@@ -227,6 +234,7 @@ impl<const N: usize> Hermitian<N> {
     #[inline(always)]
     pub fn blended(mut self, kept: Real, other: &Self, added: Real) -> Self {
         for (own, other) in self.0.as_flattened_mut().iter_mut().zip(other.0.as_flattened()) {
+            keep_lanes();
             *own = (*own * kept + *other * added).flushed();
         }
         self
@@ -236,6 +244,7 @@ impl<const N: usize> Hermitian<N> {
     #[inline(always)]
     pub fn scaled(mut self, gain: Real, floor: Real) -> Self {
         for own in self.0.as_flattened_mut() {
+            keep_lanes();
             *own = *own * gain;
         }
         for index in 0..N {

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 use self::carry::Carrier;
 pub use self::guide::{DIRECTIONS, FocusMethod, Grid, Guide, Responses, direction_degrees};
-use self::lanes::{Complex, Hermitian, Vector};
+use self::lanes::{Complex, Hermitian, Vector, keep_lanes};
 pub use self::lanes::{LANES, Real};
 use self::scene::{CLASSES, Scene};
 use self::solver::{Response, Solver};
@@ -143,7 +143,9 @@ impl<const N: usize> Stages<N> {
         );
         let smoothing = Real::all(WET_SMOOTHING * self.wiener.wetness());
         for (block, bin) in self.bins.iter_mut().enumerate() {
+            keep_lanes();
             for (input, heard) in bin.heard.iter_mut().enumerate().take(self.filters[0].inputs()) {
+                keep_lanes();
                 let [re, im] = self.spectra.parts(input);
                 // Whatever is this faint would make denormal products.
                 let audible = |part: Real| part.map(|value| if value.abs() < 1e-9 { 0.0 } else { value });
@@ -167,6 +169,7 @@ impl<const N: usize> Stages<N> {
         }
         let carrier = Carrier::new(&self.guide, self.ear_inputs, &self.scene, settings);
         for (block, bin) in self.bins.iter().enumerate() {
+            keep_lanes();
             self.solver.add(block, bin, carrier.wanted(block, bin, &self.expand[block]));
         }
         self.solver.solve(&mut self.response);
@@ -192,7 +195,7 @@ impl<const N: usize> Steering for Stages<N> {
     fn tick(&mut self, heard: &History, expand: &Filters, settings: &Settings) -> Option<&mut Filters> {
         let phase = self.phase;
         self.phase = (phase + 1) % TICKS_PER_HOP;
-        self.isa.run(
+        self.isa.vectorise(
             #[inline(always)]
             || match phase {
                 0 => self.listen(heard, settings),

@@ -5,7 +5,7 @@
 //! the last second and the last few hops, so bins that cannot decide follow those that can.
 
 use super::guide::{DIRECTIONS, Guide, STEP_DEGREES, direction_degrees};
-use super::lanes::{Hermitian, Real, with_neighbours};
+use super::lanes::{Hermitian, Real, keep_lanes, with_neighbours};
 use super::{Bin, SILENCE};
 use crate::controls::{Control, Settings};
 
@@ -120,6 +120,7 @@ impl Scene {
 
         let (mut heard, mut counted) = (Real::ZERO, Real::ZERO);
         for (bin, worth) in bins.iter().zip(&self.worth) {
+            keep_lanes();
             heard += bin.power * *worth;
             counted += *worth;
         }
@@ -127,8 +128,10 @@ impl Scene {
         let homes = self.members.map(|member| member.iter().position(|&share| share >= 0.5).unwrap_or(0));
         let (mut evidence, mut posterior) = ([Real::ZERO; DIRECTIONS], [Real::ZERO; DIRECTIONS]);
         for (block, bin) in bins.iter_mut().enumerate() {
+            keep_lanes();
             let (mut classes, mut highest) = ([Real::ZERO; CLASSES], [Real::ZERO; CLASSES]);
             for index in 0..DIRECTIONS {
+                keep_lanes();
                 let misfit = Hermitian::<N>::load(&guide.shapes, block * DIRECTIONS + index).inner(&bin.shape);
                 let chance = Real::all(prior[index]) / (misfit * misfit + 1e-12);
                 for (class, member) in classes.iter_mut().zip(self.members[index]) {
@@ -142,15 +145,19 @@ impl Scene {
             }
             let scale = Real::ONE / (classes[0] + classes[1] + classes[2]);
             for (powers, class) in self.powers.iter_mut().zip(classes) {
+                keep_lanes();
                 powers[block] = class * scale * (bin.power + SILENCE);
             }
             let weight = scale * self.worth[block] * bin.power / (bin.power + masked);
             for (evidence, chance) in evidence.iter_mut().zip(&posterior) {
+                keep_lanes();
                 *evidence += *chance * weight;
             }
         }
         for (block, bin) in bins.iter_mut().enumerate() {
+            keep_lanes();
             for (class, powers) in bin.classes.iter_mut().zip(&self.powers) {
+                keep_lanes();
                 *class = with_neighbours(powers, block);
             }
             let scale = Real::ONE / (bin.classes[0] + bin.classes[1] + bin.classes[2]);

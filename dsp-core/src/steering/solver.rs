@@ -7,7 +7,7 @@
 //! W′ is the last filter as it was really run, cut to its taps. Wherever there is little sound, the new one keeps to
 //! it, so the error of cutting moves to where nobody hears it, and in silence the filter holds still.
 
-use super::lanes::{Complex, Hermitian, Real, Vector, with_neighbours};
+use super::lanes::{Complex, Hermitian, Real, Vector, keep_lanes, with_neighbours};
 use super::{Bin, SILENCE};
 
 const MEMORY_SECONDS: f32 = 0.03;
@@ -48,6 +48,7 @@ impl<const N: usize> Solver<N> {
         self.powers[block] = self.heard[block].trace();
         for (sums, ear) in self.wanted[block].iter_mut().zip(ears) {
             for (sum, heard) in sums.iter_mut().zip(&bin.heard) {
+                keep_lanes();
                 *sum = (*sum * kept + ear * heard.conj() * added).flushed();
             }
         }
@@ -57,12 +58,14 @@ impl<const N: usize> Solver<N> {
     #[inline(always)]
     pub fn solve(&self, response: &mut Response<N>) {
         for (block, ears) in response.iter_mut().enumerate() {
+            keep_lanes();
             let hold = with_neighbours(&self.powers, block) * (HOLD / 3.0) + SILENCE;
             let scale = Real::ONE / (self.powers[block] + hold);
             let (inverse, mut power_gain) = (self.heard[block].scaled(scale, hold * scale).inverse().0, Real::ZERO);
             for (ear, wanted) in ears.iter_mut().zip(&self.wanted[block]) {
                 // The row times the inverse is the conjugate of the inverse times the row's conjugate.
                 for (gain, wanted) in ear.iter_mut().zip(wanted) {
+                    keep_lanes();
                     *gain = ((*wanted + *gain * hold) * scale).conj();
                 }
                 *ear = inverse.times(ear);
@@ -72,6 +75,7 @@ impl<const N: usize> Solver<N> {
             }
             let limit = (Real::all(MAX_POWER_GAIN) / power_gain.at_least(MAX_POWER_GAIN)).sqrt();
             for gain in ears.as_flattened_mut() {
+                keep_lanes();
                 *gain = (gain.conj() * limit).flushed();
             }
         }

@@ -3,7 +3,7 @@
 use rustfft::num_complex::Complex32;
 
 use super::guide::Grid;
-use super::lanes::{Complex, LANES, Real};
+use super::lanes::{Complex, LANES, Real, keep_lanes};
 use super::solver::Response;
 use crate::filters::{Ear, Filters};
 use crate::fourier::{Fourier, unpack};
@@ -50,6 +50,7 @@ impl Converter {
             }
             self.fourier.forward(both);
             for (block, ears) in response.iter_mut().enumerate() {
+                keep_lanes();
                 let mut mirror = [both[0]; LANES];
                 let skipped = usize::from(block == 0);
                 mirror[..LANES - skipped].copy_from_slice(&both[size + 1 - (block + 1) * LANES..][..LANES - skipped]);
@@ -77,6 +78,7 @@ impl Converter {
             let [left, right] = [0, 1].map(|ear| if ear_inputs[ear] == input { top_gain(ear) } else { 0.0 });
             both.fill(Complex32::new(left, right));
             for (block, ears) in response.iter().enumerate() {
+                keep_lanes();
                 let (left, right) = (ears[0][input], ears[1][input]);
                 let [re, im, mirror_re, mirror_im] =
                     [left.re - right.im, left.im + right.re, left.re + right.im, right.re - left.im];

@@ -5,7 +5,7 @@
 //! is, and so gives a deep null. The power vₖ is the bin's own.
 
 use super::guide::Guide;
-use super::lanes::{Hermitian, Real};
+use super::lanes::{Hermitian, Real, keep_lanes};
 use super::scene::{CLASSES, Scene};
 use super::{Bin, SILENCE};
 
@@ -54,9 +54,11 @@ impl<const N: usize> Wiener<N> {
             LEAST_SHARE * (1.0 - if N == 2 { 0.9 * shares.presence.iter().product::<f32>() } else { 0.0 });
         let (mut widths, mut counted) = ([Real::ZERO; CLASSES], Real::ZERO);
         for (block, (bin, covariances)) in bins.iter_mut().zip(&mut self.covariances).enumerate() {
+            keep_lanes();
             let (diffuse, worth) = (Hermitian::load(&guide.diffuse, block), scene.worth[block]);
             let (mut models, mut misfits, mut chances) = (*covariances, [Real::ZERO; CLASSES], [Real::ZERO; CLASSES]);
             for class in 0..CLASSES {
+                keep_lanes();
                 let learned = models[class].scaled(Real::ONE / (models[class].trace() + 1e-17), Real::ZERO);
                 widths[class] += (learned.trace() * learned.trace() - learned.inner(&learned)) * worth * 2.0;
                 // Until something has been learned, a class is the diffuse field.
@@ -76,6 +78,7 @@ impl<const N: usize> Wiener<N> {
             let scale = Real::ONE / (chances[0] + chances[1] + chances[2]);
             let mut powers = [Real::ZERO; CLASSES];
             for class in 0..CLASSES {
+                keep_lanes();
                 powers[class] = (chances[class] * scale + least_share * shares.presence[class]) * misfits[class];
                 // Loud bins count for more, and so do the moments that a class has to itself.
                 let loudness = (bin.power * bin.power / (bin.power + SILENCE)).sqrt();
@@ -85,6 +88,7 @@ impl<const N: usize> Wiener<N> {
             let scale = Real::ONE / (powers[0] + powers[1] + powers[2]);
             let mut all = Hermitian::ZERO;
             for (model, power) in models.iter_mut().zip(powers) {
+                keep_lanes();
                 *model = model.scaled(power * scale, Real::ZERO);
                 all = all.blended(Real::ONE, model, Real::ONE);
             }
@@ -92,6 +96,7 @@ impl<const N: usize> Wiener<N> {
             (bin.parts[0], bin.parts[1]) = (models[0].times(&whitened), models[1].times(&whitened));
             // The last is what remains, so that the parts add up exactly whatever the rounding.
             for input in 0..N {
+                keep_lanes();
                 bin.parts[2][input] = bin.heard[input] - bin.parts[0][input] - bin.parts[1][input];
             }
         }

@@ -225,7 +225,9 @@ fn the_map_recovers_from_nan_infinity_and_huge_samples() {
     [f32::NAN, f32::INFINITY, 1e30].into_iter().for_each(|gain| session.play(40.0, gain, &mut random));
     session.wait(|session| {
         session.play(-25.0, 0.1, &mut random);
-        let is_found = |source: &earspan_design::internal::Sighting| (source.direction.azimuth() + 25.0).abs() < 3.0 && source.confidence > 0.8;
+        let is_found = |source: &earspan_design::internal::Sighting| {
+            (source.direction.azimuth() + 25.0).abs() < 3.0 && source.confidence > 0.8
+        };
         session.view().scenes[0].sources.iter().any(is_found)
     });
     assert!(session.view().scenes.iter().all(|scene| scene.heat.iter().all(|heat| (0.0..=1.0).contains(heat))));

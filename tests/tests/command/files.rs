@@ -90,7 +90,9 @@ fn many_files_go_into_a_folder_and_a_bad_one_stops_no_other() {
     assert!(["a.wav", "Überfahrt録音.take.wav"].iter().all(|name| read_wav(&desk.path("wide").join(name)) == wanted));
     assert_eq!(std::fs::read_dir(desk.path("wide")).unwrap().count(), 2);
 
-    for (arguments, cause) in [("expand a.WAV wide/a.wav other/", "would both become"), ("expand wide/a.wav wide/", "one of the inputs")] {
+    for (arguments, cause) in
+        [("expand a.WAV wide/a.wav other/", "would both become"), ("expand wide/a.wav wide/", "one of the inputs")]
+    {
         assert!(String::from_utf8_lossy(&desk.attempt(arguments).stderr).contains(cause), "{arguments}");
     }
 }
@@ -140,7 +142,8 @@ fn an_interrupt_or_a_full_disk_leaves_no_file_behind() {
     assert!(!child.wait().unwrap().success() && files() == 2);
 
     // A limit on the size of files fails a write as a full disk does.
-    let script = format!("trap '' XFSZ; ulimit -f 100; exec '{}' expand in.wav out.wav", env!("CARGO_BIN_EXE_earspan-tested"));
+    let script =
+        format!("trap '' XFSZ; ulimit -f 100; exec '{}' expand in.wav out.wav", env!("CARGO_BIN_EXE_earspan-tested"));
     let output = Command::new("sh").args(["-c", &script]).current_dir(desk.path("")).output().unwrap();
     assert!(output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains("out.wav"));
     assert!(files() == 2 && std::fs::read(desk.path("out.wav")).unwrap() == b"precious");
@@ -150,7 +153,10 @@ fn an_interrupt_or_a_full_disk_leaves_no_file_behind() {
 fn every_command_has_examples_and_every_shell_completions() {
     let desk = desk();
     for command in ["", "demo", "expand", "focus", "place", "render", "locate", "design", "completions"] {
-        assert!(desk.run(&format!("{command} --help")).contains(&format!("Examples:\n  earspan {command}")), "{command}");
+        assert!(
+            desk.run(&format!("{command} --help")).contains(&format!("Examples:\n  earspan {command}")),
+            "{command}"
+        );
     }
     for shell in ["bash", "zsh", "fish", "powershell"] {
         assert!(desk.run(&format!("completions {shell}")).contains("move-to"), "{shell}");

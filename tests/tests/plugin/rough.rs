@@ -6,8 +6,15 @@ use earspan_tests::sound::*;
 
 use crate::{active, scene};
 
-const EVERYTHING: [Change; 7] =
-    [(0, Place, 1.0), (0, PlaceAzimuth, 20.0), (0, Focus, 1.0), (0, FocusAzimuth, 20.0), (0, Move, 1.0), (0, MoveTo, -20.0), (0, Follow, 1.0)];
+const EVERYTHING: [Change; 7] = [
+    (0, Place, 1.0),
+    (0, PlaceAzimuth, 20.0),
+    (0, Focus, 1.0),
+    (0, FocusAzimuth, 20.0),
+    (0, Move, 1.0),
+    (0, MoveTo, -20.0),
+    (0, Follow, 1.0),
+];
 
 fn peak(sound: &Sound) -> f32 {
     assert!(sound.iter().flatten().all(|sample| sample.is_finite()));
@@ -47,8 +54,12 @@ fn a_state_that_is_empty_cut_off_or_newer_leaves_the_plugin_working() {
     plugin.restore_setup("setting,value\nband,700");
     let (wanted, good) = (plugin.play(&scene(), &[256], &EVERYTHING), plugin.save());
     let newer = "setting,value\nformat,2\nhologram,on";
-    let unreadable = [newer, "", "setting,value\nhead,gone.sofa", "setting,value\nhead-data,AAAA"].map(|it| with_field(&good, "setup", it));
-    for state in [&good[..0], &good[..5], &good[..good.len() / 2], &[0xFF; 100]].into_iter().chain(unreadable.iter().map(Vec::as_slice)) {
+    let unreadable = [newer, "", "setting,value\nhead,gone.sofa", "setting,value\nhead-data,AAAA"]
+        .map(|it| with_field(&good, "setup", it));
+    for state in [&good[..0], &good[..5], &good[..good.len() / 2], &[0xFF; 100]]
+        .into_iter()
+        .chain(unreadable.iter().map(Vec::as_slice))
+    {
         plugin.restore(state);
         plugin.reset();
         assert!(wanted == plugin.play(&scene(), &[256], &[]));
@@ -103,7 +114,13 @@ fn alone(name: &str, test: impl FnOnce()) {
 #[cfg(target_os = "linux")]
 fn process_count(line: &str) -> usize {
     let status = std::fs::read_to_string("/proc/self/status").unwrap();
-    status.lines().find_map(|it| it.strip_prefix(line)).unwrap().trim_matches(|it: char| !it.is_ascii_digit()).parse().unwrap()
+    status
+        .lines()
+        .find_map(|it| it.strip_prefix(line))
+        .unwrap()
+        .trim_matches(|it: char| !it.is_ascii_digit())
+        .parse()
+        .unwrap()
 }
 
 #[test]
@@ -116,8 +133,14 @@ fn an_hour_of_random_jumps_stays_bounded_and_takes_no_memory() {
         let sound = mix(&[talkers(&[20.0], 10 * RATE).remove(0), vec![noise(1, 10 * RATE), noise(2, 10 * RATE)]]);
         plugin.activate(RATE as u32);
         for stretch in 0..360 {
-            let mut jump = |frame, control: Control| (frame, control, control.spec().min + random.f32() * (control.spec().max - control.spec().min));
-            let changes: Vec<_> = (0..10 * RATE).step_by(BLOCK).flat_map(|frame| Control::ALL.iter().map(move |&it| (frame, it))).map(|(frame, it)| jump(frame, it)).collect();
+            let mut jump = |frame, control: Control| {
+                (frame, control, control.spec().min + random.f32() * (control.spec().max - control.spec().min))
+            };
+            let changes: Vec<_> = (0..10 * RATE)
+                .step_by(BLOCK)
+                .flat_map(|frame| Control::ALL.iter().map(move |&it| (frame, it)))
+                .map(|(frame, it)| jump(frame, it))
+                .collect();
             // Output adds up to 24 dB, and the lattice up to 18.
             assert!(peak(&plugin.play(&sound, &[BLOCK], &changes)) < 126.0 * peak(&sound), "after {stretch} stretches");
             if stretch == 10 {
@@ -147,7 +170,8 @@ fn two_hundred_instances_leave_no_thread_behind() {
         assert!(process_count("Threads") > before);
         drop(keeper);
         // A joined thread leaves the system's count a moment later.
-        let is_back = || (std::thread::sleep(std::time::Duration::from_millis(10)), process_count("Threads") == before).1;
+        let is_back =
+            || (std::thread::sleep(std::time::Duration::from_millis(10)), process_count("Threads") == before).1;
         assert!((0..500).any(|_| is_back()));
     });
 }

@@ -26,7 +26,10 @@ fn saved_states_open_whole_and_sound_as_they_did() {
         let (mut plugin, state) = (Plugin::beside_test(), std::fs::read(folder.join("state.clap")).unwrap());
         assert!(plugin.restore(&state));
         let (then, now) = (state_json(&state), state_json(&plugin.save()));
-        assert!(then["params"].as_object().unwrap().iter().all(|(id, value)| now["params"][id] == *value), "{folder:?}");
+        assert!(
+            then["params"].as_object().unwrap().iter().all(|(id, value)| now["params"][id] == *value),
+            "{folder:?}"
+        );
         assert_eq!(then["fields"]["window"], now["fields"]["window"]);
         let played = plugin.activate(RATE_HZ).bounce(&read_wav(&folder.with_file_name("input.wav")), &[512], &[]);
         assert!(error_db(&read_wav(&folder.join("render.wav")), &played) < SAME_DB, "{folder:?}");
@@ -49,6 +52,7 @@ fn ids_and_ranges_are_those_of_the_first_release() {
     let released = "factor 0.5 4, sector 10 180, centre -60 60, follow 0 1, focus 0 1, focus-azimuth -90 90, focus-width 5 120, \
                     focus-depth 0 40, move 0 1, move-to -90 90, place 0 1, place-azimuth -180 180, place-elevation -90 90, \
                     mix 0 100, output -24 24, bypass 0 1";
-    let present = Control::ALL.iter().map(|control| control.spec()).map(|spec| format!("{} {} {}", spec.id, spec.min, spec.max));
+    let present =
+        Control::ALL.iter().map(|control| control.spec()).map(|spec| format!("{} {} {}", spec.id, spec.min, spec.max));
     assert!(present.collect::<Vec<_>>().join(", ").starts_with(released));
 }

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use earspan_dsp::Control::{Factor, Follow, Sector};
+use earspan_dsp::Control::{Factor, Sector};
 use earspan_tests::host::Plugin;
 use earspan_tests::screen::{Frame, on_virtual_screen};
 use earspan_tests::sound::{RATE_HZ, SECOND, mix, part, scaled, talkers};
@@ -21,12 +21,12 @@ pub fn run(clap: &std::path::Path) {
 
 fn draw(clap: &std::path::Path) -> Result<()> {
     let (frame, mut plugin) = (Frame::default(), Plugin::load(clap));
-    let scene = scaled(&mix(&talkers(&[25.0, 5.0, -20.0], BLOCKS * BLOCK)), 2.0);
+    let scene = scaled(&mix(&talkers(&[20.0, -5.0, -25.0], BLOCKS * BLOCK)), 0.5);
     frame.open(plugin.activate(RATE_HZ), 1.5);
     let start = Instant::now();
     for block in 0..BLOCKS {
         let sound = part(&scene, block * BLOCK..(block + 1) * BLOCK);
-        plugin.play(&sound, &[BLOCK], &[(0, Factor, 2.0), (0, Sector, 70.0), (0, Follow, 1.0)]);
+        plugin.play(&sound, &[BLOCK], &[(0, Factor, 2.0), (0, Sector, 70.0)]);
         plugin.instance.call_on_main_thread_callback();
         std::thread::sleep((Duration::from_millis(10) * block as u32).saturating_sub(start.elapsed()));
     }

@@ -7,9 +7,7 @@ mod timeline;
 
 use earspan_design::internal::GRID;
 use earspan_dsp::internal::Direction;
-use egui::{
-    Align2, Color32, ColorImage, Pos2, Rect, Sense, Stroke, TextureHandle, TextureOptions, Ui, Vec2, WidgetInfo, vec2,
-};
+use egui::{Color32, ColorImage, Pos2, Rect, Sense, Stroke, TextureHandle, TextureOptions, Ui, Vec2, WidgetInfo};
 
 use super::effect::Effect;
 use super::gestures::Gestures;
@@ -100,12 +98,6 @@ fn marker(
     let ink = theme::TEXT.gamma_multiply(if response.hovered() { 1.0 } else { 0.45 + 0.55 * source.activity });
     ui.painter().circle_stroke(at, 8.0, Stroke::new(3.5, theme::WELL.gamma_multiply(0.6)));
     ui.painter().circle_stroke(at, 8.0, Stroke::new(1.5, ink));
-    if view == panorama::NAME {
-        let label = units::side(source.direction.azimuth(), 0);
-        let rect = Align2::CENTER_BOTTOM.anchor_size(at - vec2(0.0, 11.0), vec2(38.0, 14.0));
-        ui.painter().rect_filled(rect, 3, theme::WELL.gamma_multiply(0.7));
-        ui.painter().text(rect.center(), Align2::CENTER_CENTER, label, theme::small(), ink);
-    }
     let mut hint = format!("{}, confidence {:.2}", units::side(source.direction.azimuth(), 0), source.confidence);
     if side == Side::Input {
         hint += if forward < 0.0 { ". Click to focus it; front and back count as one" } else { ". Click to focus it" };

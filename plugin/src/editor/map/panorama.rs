@@ -5,12 +5,13 @@ use egui::{Align2, Color32, Mesh, Pos2, Rect, Stroke, TextureId, Ui, vec2};
 
 use super::handles::{self, Lane, Projection};
 use super::{Stage, WHOLE_TEXTURE, colour, marker};
-use crate::analysis::moves_band_only;
+use crate::analysis::is_expanding;
 use crate::editor::chart::{Axis, Chart};
 use crate::editor::theme;
 use crate::tap::Side;
+use crate::units;
 
-pub const NAME: &str = "on the panorama";
+const NAME: &str = "on the panorama";
 
 struct Panorama {
     chart: Chart,
@@ -73,7 +74,7 @@ pub fn show(ui: &Ui, rect: Rect, side: Side, heat: TextureId, stage: &mut Stage<
     let (setup, settings) = (&stage.status.setup, stage.gestures.settings);
     let title = match side {
         Side::Input if settings.is_on(earspan_dsp::Control::Place) => "Input, after Place".into(),
-        Side::Output if moves_band_only(setup, &settings) => {
+        Side::Output if is_expanding(setup, &settings) => {
             format!("Output, by its delays below {:.0} Hz", setup.expanded_below_hz())
         }
         _ => format!("{side:?}"),
@@ -82,13 +83,13 @@ pub fn show(ui: &Ui, rect: Rect, side: Side, heat: TextureId, stage: &mut Stage<
     chart.painter.image(heat, chart.rect, WHOLE_TEXTURE, Color32::WHITE);
     chart.grid();
     let corner = chart.rect.left_top() + vec2(6.0, 4.0);
-    chart.painter.text(corner, Align2::LEFT_TOP, "elevation", theme::small(), theme::IDLE);
+    chart.painter.text(corner, Align2::LEFT_TOP, "elevation", theme::small(), theme::MUTED);
     for (azimuth, name, align) in [
         (178.0, "behind", Align2::LEFT_BOTTOM),
         (0.0, "ahead", Align2::CENTER_BOTTOM),
         (-178.0, "behind", Align2::RIGHT_BOTTOM),
     ] {
-        chart.painter.text(chart.at(azimuth, -88.0), align, name, theme::small(), theme::IDLE);
+        chart.painter.text(chart.at(azimuth, -88.0), align, name, theme::small(), theme::MUTED);
     }
     scale(ui, chart.rect.right_top() - vec2(0.0, 14.0));
 
@@ -108,7 +109,17 @@ pub fn show(ui: &Ui, rect: Rect, side: Side, heat: TextureId, stage: &mut Stage<
             view.chart.painter.circle_filled(from, 2.5, ink);
         }
     }
+    let mut labels: Vec<Rect> = Vec::new();
     for source in &stage.scenes[side as usize].sources {
+        // A label that would cover a stronger source's goes below its marker, or is left out.
+        let places = [-18.0, 18.0]
+            .map(|down| Rect::from_center_size(view.at(source.direction) + vec2(0.0, down), vec2(36.0, 14.0)));
+        if let Some(rect) = places.into_iter().find(|place| !labels.iter().any(|taken| taken.intersects(*place))) {
+            let (label, painter) = (units::side(source.direction.azimuth(), 0), &view.chart.painter);
+            painter.rect_filled(rect, 3, theme::WELL.gamma_multiply(0.75));
+            painter.text(rect.center(), Align2::CENTER_CENTER, label, theme::small(), theme::TEXT);
+            labels.push(rect);
+        }
         marker(ui, NAME, side, view.at(source.direction), source, stage);
     }
     handles::show(ui, &view, stage);

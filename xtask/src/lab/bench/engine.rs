@@ -6,7 +6,7 @@ use std::time::Instant;
 use anyhow::Result;
 use earspan_design::{Locator, Method, Microphones, Setup};
 use earspan_dsp::Settings;
-use earspan_dsp::internal::{Isa, Lattice, Timing};
+use earspan_dsp::internal::{Isa, Lattice, Timing, multiply_add};
 use earspan_tests::sound::scaled;
 use pulp::{Simd, WithSimd};
 
@@ -83,7 +83,7 @@ impl WithSimd for Peak {
         let (gain, mut sums) = (simd.splat_f32s(black_box(0.5)), [simd.splat_f32s(0.0); Self::CHAINS]);
         sums.iter_mut().for_each(|sum| *sum = simd.splat_f32s(black_box(1.0)));
         for _ in 0..Self::STEPS {
-            sums.iter_mut().for_each(|sum| *sum = simd.mul_add_e_f32s(*sum, gain, gain));
+            sums.iter_mut().for_each(|sum| *sum = multiply_add(simd, *sum, gain, gain));
         }
         black_box(sums);
     }

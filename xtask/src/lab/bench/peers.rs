@@ -91,12 +91,12 @@ fn place(block: usize) -> Result<[Samples; 2]> {
 }
 
 /// From file to file, by the wall clock. ffmpeg doubles the two channels, filters the four, and adds them in pairs.
+/// Its filter has a gain of 2 of its own, which `wet` undoes.
 fn file(command: &Path) -> Result<[Samples; 2]> {
     let desk = Desk::new(command);
     product::write_scene(&desk, "in.wav", product::LONG);
     desk.run("design .");
-    let graph =
-        "[0]pan=4c|c0=c0|c1=c0|c2=c1|c3=c1[in];[in][1]afir=gtype=none,pan=stereo|c0=c0+c2|c1=c1+c3";
+    let graph = "[0]pan=4c|c0=c0|c1=c0|c2=c1|c3=c1[in];[in][1]afir=gtype=none:wet=0.5,pan=stereo|c0=c0+c2|c1=c1+c3";
     let mut ffmpeg = Command::new("ffmpeg");
     ffmpeg
         .current_dir(desk.path(""))
