@@ -41,6 +41,8 @@ pub(crate) fn design_guide(setup: &Setup, timing: Timing) -> Guide {
     let areas = DVector::from_fn(DIRECTIONS, |direction, _| {
         f64::from(direction_degrees(direction as f32)).to_radians().cos() + 0.1
     });
+    let response =
+        |direction: usize, input: usize, bin: usize| arriving[direction][input][bin] / (inputs as f64).sqrt();
     for bin in 0..grid.blocks * LANES {
         let store = |table: &mut [Real], index: usize, entry: &dyn Fn(usize, usize) -> Complex64| {
             for (row, column) in (0..inputs).flat_map(|row| (0..inputs).map(move |column| (row, column))) {
@@ -48,9 +50,7 @@ pub(crate) fn design_guide(setup: &Setup, timing: Timing) -> Guide {
                 table[(index * padded + row) * padded + column].0[bin % LANES] = value as f32;
             }
         };
-        let sources = DMatrix::from_fn(inputs, DIRECTIONS, |input, direction| {
-            arriving[direction][input][bin] / (inputs as f64).sqrt()
-        });
+        let sources = DMatrix::from_fn(inputs, DIRECTIONS, |input, direction| response(direction, input, bin));
         let spread = DMatrix::from_fn(inputs, DIRECTIONS, |input, direction| {
             sources[(input, direction)] * areas[direction] / areas.sum()
         });

@@ -1,7 +1,8 @@
 //! Any bytes as the head in a saved state. One that is accepted must be designed for, and give finite sound.
 #![no_main]
 
-use base64::prelude::*;
+use base64::Engine as _;
+use base64::prelude::BASE64_STANDARD;
 use earspan_design::Preset;
 use earspan_dsp::{Control, Engine, Settings};
 

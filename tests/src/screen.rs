@@ -17,7 +17,6 @@ struct Server(Child);
 
 impl Drop for Server {
     fn drop(&mut self) {
-        // Its last client has gone, which ends it cleanly; this is for the case that none ever came.
         self.0.kill().and_then(|()| self.0.wait()).ok();
     }
 }

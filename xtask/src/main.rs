@@ -49,7 +49,7 @@ fn main() -> Result<()> {
 /// Builds the product as it ships, and has the `lab` program measure or draw it.
 fn lab(task: &[&str; 2]) -> Result<()> {
     let (command, [_, clap]) = (release_command()?, release_bundles()?);
-    let lab = ["run", "--release", "--package", "xtask", "--features", "lab", "--bin", "lab", "--"];
+    let lab = ["run", "--release", "--package", "xtask", "--example", "lab", "--"];
     run(Command::new(env!("CARGO")).args(lab).args(task).arg(command).arg(std::path::absolute(clap)?))
 }
 

@@ -183,7 +183,7 @@ impl<const N: usize> Steering for Stages<N> {
         self.wiener.reset();
         self.two_source.iter_mut().for_each(TwoSourceProcessor::reset);
         self.solver.reset();
-        self.converter.to_response(expand, &mut self.expand);
+        self.converter.respond(expand, &mut self.expand);
         self.response.copy_from_slice(&self.expand);
         (self.phase, self.is_expand_stale) = (0, false);
     }
@@ -200,11 +200,11 @@ impl<const N: usize> Steering for Stages<N> {
             || match phase {
                 0 => self.listen(heard, settings),
                 1 => self.solve(settings),
-                2 => self.converter.to_taps(&self.response, self.ear_inputs, &mut self.filters[0]),
+                2 => self.converter.make_taps(&self.response, self.ear_inputs, &mut self.filters[0]),
                 _ => {
-                    self.converter.to_response(&self.filters[0], &mut self.response);
+                    self.converter.respond(&self.filters[0], &mut self.response);
                     if std::mem::take(&mut self.is_expand_stale) {
-                        self.converter.to_response(expand, &mut self.expand);
+                        self.converter.respond(expand, &mut self.expand);
                     }
                 }
             },

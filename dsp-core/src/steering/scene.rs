@@ -47,6 +47,8 @@ pub(super) struct Scene {
     pub worth: Vec<Real>,
     slow: Spread,
     fast: Spread,
+    /// How many hops of sound the scene rests on. While they are few, it is their plain mean.
+    experience: f32,
     members: [[f32; CLASSES]; DIRECTIONS],
     /// By class and block, the power that belongs to it.
     powers: [Vec<Real>; CLASSES],
@@ -62,6 +64,7 @@ impl Scene {
             worth: blocks.map(|block| Real(std::array::from_fn(|lane| worth(guide.grid.hertz(block, lane))))).collect(),
             slow: EVEN,
             fast: EVEN,
+            experience: 0.0,
             members: [[0.0; CLASSES]; DIRECTIONS],
             powers: std::array::from_fn(|_| vec![Real::ZERO; guide.grid.blocks]),
             shares: Shares::default(),
@@ -70,6 +73,7 @@ impl Scene {
 
     pub fn reset(&mut self) {
         (self.slow, self.fast, self.members) = (EVEN, EVEN, [[0.0; CLASSES]; DIRECTIONS]);
+        self.experience = 0.0;
     }
 
     /// Sorts the directions into classes. A source near an edge goes whole to the side that its centre is on.
@@ -172,8 +176,9 @@ impl Scene {
     fn remember(&mut self, evidence: Spread, possible: f32) {
         let total = evidence.iter().sum::<f32>() + 1e-9;
         let (now, pace) = (evidence.map(|share| share / total), (total / possible / FULL_PACE).min(1.0));
+        self.experience += pace;
         for (spread, seconds) in [(&mut self.slow, SLOW_SECONDS), (&mut self.fast, FAST_SECONDS)] {
-            let step = pace * (1.0 - (-self.hop_seconds / seconds).exp());
+            let step = pace * (1.0 - (-self.hop_seconds / seconds).exp()).max(1.0 / (self.experience + 2.0));
             spread.iter_mut().zip(now).for_each(|(share, now)| *share += step * (now + 1e-9 - *share));
         }
         let by_class = |spread: &Spread| -> [f32; CLASSES] {

@@ -36,7 +36,7 @@ impl Converter {
     }
 
     #[inline(always)]
-    pub fn to_response<const N: usize>(&mut self, filters: &Filters, response: &mut Response<N>) {
+    pub fn respond<const N: usize>(&mut self, filters: &Filters, response: &mut Response<N>) {
         let (both, latency) = (&mut *self.both, self.latency);
         let size = both.len();
         for input in 0..filters.inputs().min(N) {
@@ -67,7 +67,7 @@ impl Converter {
 
     /// Above the analysed bins, each ear has its own input at the gain that the highest blocks have.
     #[inline(always)]
-    pub fn to_taps<const N: usize>(&mut self, response: &Response<N>, ear_inputs: [usize; 2], filters: &mut Filters) {
+    pub fn make_taps<const N: usize>(&mut self, response: &Response<N>, ear_inputs: [usize; 2], filters: &mut Filters) {
         let (both, latency) = (&mut *self.both, self.latency);
         let (size, top) = (both.len(), &response[response.len() - 4..]);
         let top_gain = |ear: usize| {

@@ -3,6 +3,8 @@
 #[cfg(target_os = "linux")]
 mod editor;
 mod habits;
+mod rough;
+mod saved;
 mod state;
 
 use earspan_tests::command::Desk;

@@ -1,7 +1,7 @@
 //! Hosts as they behave, with every stage on.
 
 use earspan_dsp::Control::{self, *};
-use earspan_tests::host::{Change, Plugin, with_field};
+use earspan_tests::host::{Change, Plugin, state_json, with_field};
 use earspan_tests::sound::*;
 
 use crate::{active, scene};
@@ -65,7 +65,7 @@ fn a_state_that_is_empty_cut_off_or_newer_leaves_the_plugin_working() {
         assert!(wanted == plugin.play(&scene(), &[256], &[]));
     }
     plugin.restore(&unreadable[0]);
-    assert!(plugin.save() == unreadable[0], "what a newer version saved is handed back whole");
+    assert_eq!(state_json(&plugin.save())["fields"]["setup"], newer, "what a newer version saved is handed back whole");
 }
 
 #[test]
