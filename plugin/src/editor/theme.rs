@@ -74,9 +74,10 @@ pub fn add_strip(mesh: &mut egui::Mesh, rungs: impl Iterator<Item = (egui::Pos2,
 /// A card of widgets that fills a cell, and scrolls if they need more room.
 pub fn form(ui: &mut egui::Ui, cell: egui::Rect, contents: impl FnOnce(&mut egui::Ui)) {
     let inside = card_at(ui, cell).shrink2(vec2(6.0, 0.0));
-    egui::ScrollArea::both()
-        .auto_shrink(false)
-        .show(&mut ui.new_child(egui::UiBuilder::new().max_rect(inside)), contents);
+    let mut ui = ui.new_child(egui::UiBuilder::new().max_rect(inside));
+    // As high as a button, so that labels line up with the widgets beside them.
+    ui.spacing_mut().interact_size.y = 24.0;
+    egui::ScrollArea::both().auto_shrink(false).show(&mut ui, contents);
 }
 
 /// A heading within a form, with a line of explanation.
