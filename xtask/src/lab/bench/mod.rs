@@ -23,11 +23,12 @@ pub fn run(only: &str, command: &Path, clap: &Path) -> Result<()> {
     let lanes = earspan_dsp::internal::Isa::best().lanes();
     println!("Processor{}, {lanes} samples to a vector. Medians, with their quartiles.\n", name.trim_start());
     let tables: [(&str, &dyn Fn() -> Result<String>); 6] = [
+        // First, since memory that other tables have freed would be reused and go uncounted.
+        ("Starting and memory", &|| product::start_and_memory(clap)),
         ("Beside its peers", &|| peers::table(command)),
         ("Against real time", &engine::real_time),
         ("The lattice against the processor", &engine::peak),
         ("How the cost grows", &engine::growth),
-        ("Starting and memory", &|| product::start_and_memory(clap)),
         ("Longer files", &|| product::lengths(command)),
     ];
     for (title, table) in tables.iter().filter(|(title, _)| title.contains(only)) {
