@@ -90,8 +90,12 @@ impl Heat {
         let mark = RGBColor(110, 220, 255);
         for (&(x, y), number) in self.marks.iter().zip(1..) {
             let (x, y) = pixel(self.x.share(x), self.y.share(y));
+            // Marks sit on the brightest cells, so each ring has a dark edge and each number a dark ground.
+            let badge = (x + 19, y - 19);
+            area.draw(&Circle::new((x, y), 11, BLACK.stroke_width(4)))?;
             area.draw(&Circle::new((x, y), 11, mark.stroke_width(2)))?;
-            area.draw_text(&format!("{number}"), &text(20).color(&mark), (x + 11, y - 30))?;
+            area.draw(&Circle::new(badge, 11, BLACK.filled()))?;
+            area.draw_text(&format!("{number}"), &anchored(HPos::Center, VPos::Center).color(&WHITE), badge)?;
         }
         Ok(())
     }
