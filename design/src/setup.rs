@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use earspan_dsp::internal::expand::Bank;
 use earspan_dsp::internal::place::PlaceTables;
+use earspan_dsp::internal::stages::Stage;
 use earspan_dsp::internal::steering::SteeringTables;
 use earspan_dsp::internal::timing::{RATES_HZ, Timing};
 use earspan_dsp::{Coefficients, Control, FocusMethod, Settings};
@@ -102,13 +103,10 @@ impl Setup {
         let place = || PLACES.get((receivers, options), || design_place(&goal.recording, options, rate_hz));
         let steering =
             || STEERINGS.get((expand, self.focus_method), || design_steering(&goal, self.focus_method, timing));
-        let [lowest, highest] = span;
-        let yaws = !lowest.is_on(Control::Place) && span.iter().any(|end| end.get(Control::Yaw) != 0.0);
-        let steers = highest.is_on(Control::Focus) || highest.is_on(Control::Follow) || yaws;
         Ok(Coefficients::new(
             bank,
-            highest.is_on(Control::Place).then(place),
-            steers.then(steering),
+            Stage::Place.may_be_active(span).then(place),
+            Stage::Steering.may_be_active(span).then(steering),
             goal.recording.polarities,
         ))
     }

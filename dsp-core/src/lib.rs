@@ -26,6 +26,7 @@ mod expand;
 mod hearing;
 mod place;
 mod signal;
+mod stages;
 mod steering;
 #[cfg(test)]
 mod testing;
@@ -71,6 +72,9 @@ pub mod internal {
         pub use crate::signal::sinc::windowed_sinc;
         pub use crate::signal::spectra::{Spectra, hann};
         pub use crate::signal::weighted::{add_rows, add_weighted};
+    }
+    pub mod stages {
+        pub use crate::stages::Stage;
     }
     pub mod steering {
         pub use crate::steering::shapes::invert_shapes;

@@ -10,6 +10,7 @@ use crate::signal::gain::decibels_to_gain;
 use crate::signal::history::{History, sanitise};
 use crate::signal::lattice::Lattice;
 use crate::signal::simd::{Aligned, Isa, copy, put_scaled};
+use crate::stages::Stage;
 use crate::steering::analyser::{Steering, steering};
 use crate::steering::demand::Demand;
 use crate::timing::{MAX_CHANNELS, TICKS_PER_HOP, Timing};
@@ -142,7 +143,7 @@ impl Engine {
         );
         self.glide = Glide { start: self.glide.end, end: now };
         if let Some(place) = &mut self.place {
-            if self.glide.start.is_on(Control::Place) || now.is_on(Control::Place) {
+            if self.glide.start.is_active(Stage::Place) || now.is_active(Stage::Place) {
                 place.begin_tick(&now)
             } else {
                 place.stop()
@@ -155,17 +156,17 @@ impl Engine {
         let is_first = self.filtered.is_none();
         let mut shaping = BANK_AXES.into_iter().chain([Control::Expand]);
         // Follow has no use for the fixed filters, so they wait until it lets go.
-        let is_wanted = !self.is_steering || Demand::following(now) < 1.0;
+        let is_wanted = !self.is_steering || now.share(Stage::Follow) < 1.0;
         if self.filtered.is_none_or(|then| is_wanted && shaping.any(|control| then.get(control) != now.get(control))) {
             self.coefficients.bank.interpolate(self.isa, now, &mut self.expand);
             self.steering.iter_mut().for_each(|steering| steering.expand_changed());
             self.filtered = Some(*now);
             self.is_lattice_stale = true;
         }
-        let is_yawed = now.get(Control::Yaw) != 0.0 && Demand::yaw(now) != 0.0;
+        let is_yawed = now.is_active(Stage::Yaw);
         self.yawed_ticks =
             if is_yawed { self.timing.ticks(YAW_REST_SECONDS) } else { self.yawed_ticks.saturating_sub(1) };
-        let steered = if self.yawed_ticks > 0 { 1.0 } else { now.get(Control::Focus).max(Demand::following(now)) };
+        let steered = if self.yawed_ticks > 0 { 1.0 } else { now.share(Stage::Steering) };
         let steering = self.steering.as_mut().filter(|_| steered > 0.0);
         let was_steering = std::mem::replace(&mut self.is_steering, steering.is_some());
         if is_first || (!self.is_steering && self.is_lattice_stale && !self.lattice.is_fading()) {
@@ -201,7 +202,7 @@ impl Engine {
         let (tick, latency) = (self.timing.tick, self.timing.latency);
         let position = tick - self.lattice.room();
         let line = |value: fn(&Settings) -> f32| self.glide.line(value, position, tick);
-        let placing = line(|settings| settings.get(Control::Place));
+        let placing = line(|settings| settings.share(Stage::Place));
         let mix = line(|settings| settings.get(Control::Mix) / 100.0);
         let gain = line(|settings| decibels_to_gain(settings.get(Control::Output)));
         let bypass = line(|settings| settings.get(Control::Bypass));

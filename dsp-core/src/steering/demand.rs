@@ -1,8 +1,9 @@
-//! What the controls ask of steering, with the switches that depend on each other resolved.
+//! What the controls ask of steering.
 
-use crate::controls::{Control, Settings, wrap_degrees};
+use crate::controls::{Control, Settings};
 use crate::expand::warp::Magnification;
 use crate::signal::gain::decibels_to_gain;
+use crate::stages::Stage;
 
 /// Angles are in degrees, and switches lie between 0 and 1 while they ramp.
 #[derive(Clone, Copy)]
@@ -30,34 +31,26 @@ impl Demand {
     const CENTRE_DEGREES: f32 = 5.0;
 
     pub fn new(settings: &Settings) -> Self {
-        let focus = settings.get(Control::Focus);
+        let focus = settings.share(Stage::Focus);
         let removing = settings.get(Control::Remove);
-        let expanding = settings.get(Control::Expand);
+        let expanding = settings.share(Stage::Expand);
         let lowering =
             if focus > 0.0 { focus * (decibels_to_gain(-settings.get(Control::FocusDepth)) - 1.0) } else { 0.0 };
         Self {
             focus,
-            is_locked: focus > 0.0 && settings.is_on(Control::Lock),
+            is_locked: settings.is_active(Stage::Lock),
             azimuth: settings.get(if focus > 0.0 { Control::FocusAzimuth } else { Control::Centre }),
             half_width: if focus > 0.0 { settings.get(Control::FocusWidth) / 2.0 } else { Self::CENTRE_DEGREES },
             focused_gain: 1.0 + removing * lowering,
             rest_gain: 1.0 + (1.0 - removing) * lowering,
-            moving: focus * settings.get(Control::Move),
+            moving: settings.share(Stage::Move),
             move_to: settings.get(Control::MoveTo),
             expanding,
-            following: Self::following(settings),
+            following: settings.share(Stage::Follow),
             magnification: Magnification::new(settings),
-            yaw: Self::yaw(settings),
-            placed: (settings.get(Control::Place) == 1.0).then(|| settings.placed_direction().lateral()),
+            yaw: settings.recording_yaw(),
+            placed: (settings.share(Stage::Place) == 1.0).then(|| settings.placed_direction().lateral()),
         }
-    }
-
-    pub fn following(settings: &Settings) -> f32 {
-        settings.get(Control::Expand) * settings.get(Control::Follow)
-    }
-
-    pub fn yaw(settings: &Settings) -> f32 {
-        wrap_degrees(settings.get(Control::Yaw)) * (1.0 - settings.get(Control::Place))
     }
 
     /// From 0 to 1: whether anything is re-panned. Yaw counts in full from 5°.

@@ -4,6 +4,7 @@
 
 use std::f64::consts::TAU;
 
+use earspan_dsp::internal::stages::Stage;
 use earspan_dsp::{Coefficients, Control, Ear, Settings};
 use rustfft::num_complex::Complex64;
 
@@ -77,12 +78,15 @@ impl DiffuseField {
     /// The field's greatest gain through the fixed filters and Mix, less what Focus takes from it. None where they do
     /// not act on the recording's room: Follow replaces them, and Place makes one source of all its input.
     pub fn fixed_gain_db(&self, coefficients: &Coefficients, settings: &Settings) -> Option<f32> {
-        if [Control::Follow, Control::Place, Control::Bypass].iter().any(|&switch| settings.is_on(switch)) {
+        if !settings.is_active(Stage::FixedFilters)
+            || settings.is_active(Stage::Place)
+            || settings.is_on(Control::Bypass)
+        {
             return None;
         }
         let filters = coefficients.expand_filters(settings);
         let mix = f64::from(settings.get(Control::Mix)) / 100.0;
-        let depth_db = if settings.is_on(Control::Focus) { settings.get(Control::FocusDepth) } else { 0.0 };
+        let depth_db = if settings.is_active(Stage::Focus) { settings.get(Control::FocusDepth) } else { 0.0 };
         let wet = mix * 10f64.powf(f64::from(-depth_db) / 20.0);
         let gain = |hertz: f64| {
             let turn = TAU * hertz / f64::from(coefficients.rate_hz());

@@ -1,0 +1,107 @@
+//! Which stages the settings make active. Switches depend on each other, and this is the one place that resolves them.
+//!
+//! Bypass is no part of this: the stages keep running behind it.
+
+use crate::controls::{Control, Settings, wrap_degrees};
+
+/// A part of the processing that can be on or off.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    /// Expand, with Follow or without.
+    Expand,
+    /// Expand without Follow.
+    FixedFilters,
+    /// Expand with Follow.
+    Follow,
+    /// Focus, with or without its options.
+    Focus,
+    /// Move, which needs Focus.
+    Move,
+    /// Lock, which needs Focus.
+    Lock,
+    /// Remove, which needs Focus.
+    Remove,
+    /// Place.
+    Place,
+    /// Yaw on a recording. A placed source is turned by Place.
+    Yaw,
+    /// Whatever needs analysis to steer the lattice: Focus, Follow or Yaw.
+    Steering,
+}
+
+impl Settings {
+    /// How far a stage is on: 0 or 1, and between them while a switch ramps.
+    #[doc(hidden)]
+    #[inline]
+    pub fn share(&self, stage: Stage) -> f32 {
+        let (expand, focus) = (self.get(Control::Expand), self.get(Control::Focus));
+        match stage {
+            Stage::Expand => expand,
+            Stage::FixedFilters => expand * (1.0 - self.get(Control::Follow)),
+            Stage::Follow => expand * self.get(Control::Follow),
+            Stage::Focus => focus,
+            Stage::Move => focus * self.get(Control::Move),
+            Stage::Lock => focus * self.get(Control::Lock),
+            Stage::Remove => focus * self.get(Control::Remove),
+            Stage::Place => self.get(Control::Place),
+            Stage::Yaw => f32::from(self.recording_yaw() != 0.0),
+            Stage::Steering => focus.max(self.share(Stage::Follow)).max(self.share(Stage::Yaw)),
+        }
+    }
+
+    /// Whether a stage is on at all.
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_active(&self, stage: Stage) -> bool {
+        self.share(stage) > 0.0
+    }
+
+    /// How many degrees the recording's sources are turned against the listener.
+    #[doc(hidden)]
+    #[inline]
+    pub fn recording_yaw(&self) -> f32 {
+        wrap_degrees(self.get(Control::Yaw)) * (1.0 - self.get(Control::Place))
+    }
+}
+
+impl Stage {
+    /// Whether any settings between these lowest and highest ones make the stage active.
+    pub fn may_be_active(self, [lowest, highest]: &[Settings; 2]) -> bool {
+        // A stage needs each switch on, but for these two, which stop one; and Yaw at either end of its span.
+        let unhindered = match self {
+            Self::FixedFilters => highest.with(Control::Follow, lowest.get(Control::Follow)),
+            Self::Yaw | Self::Steering => highest.with(Control::Place, lowest.get(Control::Place)),
+            _ => *highest,
+        };
+        unhindered.is_active(self) || unhindered.with(Control::Yaw, lowest.get(Control::Yaw)).is_active(self)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn on(controls: &[Control]) -> Settings {
+        let off = Settings::default().with(Control::Expand, 0.0);
+        controls.iter().fold(off, |settings, &control| settings.with(control, 1.0))
+    }
+
+    #[test]
+    fn an_option_needs_its_stage() {
+        assert!(!on(&[Control::Follow, Control::Move, Control::Lock]).is_active(Stage::Steering));
+        assert!(
+            !on(&[Control::Move]).is_active(Stage::Move) && on(&[Control::Move, Control::Focus]).is_active(Stage::Move)
+        );
+        assert!(!on(&[Control::Expand, Control::Follow]).is_active(Stage::FixedFilters));
+        assert!(on(&[Control::Yaw]).is_active(Stage::Steering));
+        assert!(!on(&[Control::Yaw, Control::Place]).is_active(Stage::Steering));
+    }
+
+    #[test]
+    fn a_span_holds_the_stages_of_all_settings_within_it() {
+        let turning_right = [on(&[]).with(Control::Yaw, -10.0), on(&[Control::Place])];
+        assert!(Stage::Steering.may_be_active(&turning_right) && Stage::Place.may_be_active(&turning_right));
+        assert!(!Stage::Steering.may_be_active(&[on(&[Control::Place]), on(&[Control::Place, Control::Yaw])]));
+        assert!(Stage::FixedFilters.may_be_active(&[on(&[]), on(&[Control::Expand, Control::Follow])]));
+    }
+}
