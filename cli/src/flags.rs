@@ -11,8 +11,7 @@ use earspan_design::internal::text::MAX_TABLE_BYTES;
 use earspan_design::{Head, HeardAs, Interpolation, Microphones, Pair, Setup, WarpCurve};
 use earspan_dsp::internal::timing::MAX_CHANNELS;
 use earspan_dsp::{Control, FocusMethod, Settings, Unit};
-
-use crate::audio::{Foreign, MAX_FILE_CHANNELS, Routing};
+use earspan_sound_files::{Foreign, MAX_FILE_CHANNELS, Routing};
 
 /// A control under the name that a command and its automation tables give it.
 pub type Named = (&'static str, Control);

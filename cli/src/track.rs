@@ -8,8 +8,7 @@ use anyhow::{Context, Result};
 use earspan_design::internal::locate::Sighting;
 use earspan_dsp::internal::controls::wrap_degrees;
 use earspan_dsp::internal::direction::Direction;
-
-use crate::audio::Pending;
+use earspan_sound_files::Pending;
 
 const ROWS_PER_SECOND: f64 = 20.0;
 /// Rows wait for this many steps, longer than any pause that is bridged, so that they can be written in order.
@@ -59,6 +58,7 @@ impl TrackFile {
             .map_err(|error| error.into_error())
             .with_context(|| self.path.display().to_string())?
             .commit()
+            .map(crate::output::warn_of)
     }
 }
 

@@ -48,6 +48,6 @@ fn main() -> ExitCode {
     if arguments.iter().any(|argument| argument == "--help" || argument == "-h") {
         println!("{HELP}");
     }
-    Earspan::start_standalone(own.osc, SoundFiles { read: earspan::read_sound, first: own.play });
+    Earspan::start_standalone(own.osc, SoundFiles { read: earspan_sound_files::read_start, first: own.play });
     u8::from(!nice_export_standalone_with_args::<Earspan, _>(arguments)).into()
 }

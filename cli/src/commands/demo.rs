@@ -9,11 +9,12 @@ use earspan_design::internal::demo::{VOICES, in_room, mix, speech};
 use earspan_design::internal::recording::measure_itd_us;
 use earspan_design::{Head, HeardAs, Locator, Method, Microphones, Preset, Setup};
 use earspan_dsp::{Control, Settings};
+use earspan_sound_files::Foreign;
 
 use super::help::examples;
 use super::sound::stages;
-use crate::audio::{Depth, Foreign, Format, Metadata, Writer, write_whole};
 use crate::automation::Automation;
+use crate::output::{write_sound, write_whole};
 use crate::plot::{self, Coordinates};
 use crate::{flags, stdout, stream};
 
@@ -120,14 +121,8 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
     stdout::print(&format!("{report}\nListen on headphones. In {}:\n{GUIDE}", folder.display()))
 }
 
-fn save(path: &Path, foreign: Foreign, [left, right]: &Ears) -> Result<()> {
-    let frames = Some(left.len() as u64);
-    let comment = "earspan demo".into();
-    let metadata = Metadata::default();
-    let format = Format { rate_hz: RATE_HZ, channels: 2, depth: Depth::Float32, frames, metadata, comment };
-    let mut writer = Writer::create(path, format, foreign)?;
-    writer.write(&[left, right])?;
-    writer.finish().map(drop)
+fn save(path: &Path, foreign: Foreign, ears: &Ears) -> Result<()> {
+    write_sound(path, foreign, ears, RATE_HZ, "earspan demo")
 }
 
 fn map(path: &Path, name: &str, [left, right]: &Ears, below_hz: f32) -> Result<()> {

@@ -8,9 +8,10 @@ use earspan_design::Microphones;
 use earspan_design::internal::expand::{Assessor, ExactFilters, PaperDesign};
 use earspan_dsp::Settings;
 use earspan_dsp::internal::timing::{MAX_CHANNELS, RATES_HZ};
+use earspan_sound_files::Foreign;
 
 use super::help::examples;
-use crate::audio::{Depth, Foreign, Format, Metadata, Writer, write_whole};
+use crate::output::{write_sound, write_whole};
 use crate::{flags, plot, stdout};
 
 const DEFAULT_RATE_HZ: u32 = 48_000;
@@ -119,15 +120,5 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
 fn save(path: &Path, foreign: Foreign, filters: &ExactFilters) -> Result<()> {
     let channels: Vec<Vec<f32>> =
         filters.taps.iter().flatten().map(|filter| filter.iter().map(|&tap| tap as f32).collect()).collect();
-    let format = Format {
-        rate_hz: filters.rate_hz,
-        channels: channels.len(),
-        depth: Depth::Float32,
-        frames: None,
-        metadata: Metadata::default(),
-        comment: "earspan design".into(),
-    };
-    let mut writer = Writer::create(path, format, foreign)?;
-    writer.write(&channels.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
-    writer.finish().map(drop)
+    write_sound(path, foreign, &channels, filters.rate_hz, "earspan design")
 }

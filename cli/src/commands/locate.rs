@@ -8,12 +8,13 @@ use clap::{Arg, ArgMatches, Command, value_parser};
 use earspan_design::internal::locate::pan_label;
 use earspan_design::internal::recording::Kind;
 use earspan_design::{Cues, Locator, Method, Microphones, Source};
+use earspan_sound_files::Take;
 use serde_json::json;
 
 use super::help::examples;
-use crate::audio::{Take, write_whole};
 use crate::flags::{self, choice, chosen};
 use crate::hints::{Hints, Remedy};
+use crate::output::write_whole;
 use crate::patterns;
 use crate::plot::{self, Coordinates, Image, Positions};
 use crate::stdout;

@@ -6,9 +6,10 @@ use anyhow::{Context, Result, ensure};
 use clap::{Arg, ArgMatches, Command, value_parser};
 use earspan_design::{Interpolation, Preset};
 use earspan_dsp::{Control, FocusMethod, Settings};
+use earspan_sound_files::{Container, Depth, Foreign, Format, Routing, Take, Writer, is_wav_or_flac};
 
 use super::help::examples;
-use crate::audio::{Container, Depth, Foreign, Format, Routing, Take, Writer, is_wav_or_flac};
+
 use crate::automation::Automation;
 use crate::batch::{self, Company};
 use crate::flags::{self, Named};
@@ -210,15 +211,16 @@ impl Job<'_> {
         let is_metadata_incomplete = take.first().metadata().is_incomplete();
         // The output may replace an input, which Windows does not do on every disk while that is open.
         drop(take);
-        let clipped = writer.finish()?;
+        let written = writer.finish()?;
         drop(bar);
+        crate::output::warn_of(written.kept);
         for warning in warnings {
             eprintln!("warning: {warning}");
         }
         if is_metadata_incomplete {
             eprintln!("warning: {}: some of its metadata is too large, and was left out", input.display());
         }
-        warn_about(output, clipped);
+        warn_about(output, written.clipped);
         hints.inspect(|hints| hints.tell(input));
         Ok(())
     }

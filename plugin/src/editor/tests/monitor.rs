@@ -219,7 +219,7 @@ fn the_standalone_loops_a_file_at_its_own_rate_and_says_what_is_wrong_with_one()
     file.finalize().unwrap();
     std::fs::write(folder.path().join("empty.wav"), "").unwrap();
 
-    let files = SoundFiles { read: earspan::read_sound, first: Some(folder.path().join("empty.wav")) };
+    let files = SoundFiles { read: earspan_sound_files::read_start, first: Some(folder.path().join("empty.wav")) };
     let mut session = Session::of(Earspan::new(OscConfig::default(), Some(files)), 2);
     session.host().settings = Settings::default().with(Expand, 0.0);
     session.settle();

@@ -3,22 +3,36 @@
 //! Nothing is synced to the disk, which would take longer than the processing. The promise therefore covers errors
 //! and signals, but not a loss of power.
 
+use std::fmt;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 
-use super::interrupt::Temporary;
 use super::keep::{self, Foreign};
+use super::temporary::Temporary;
 
 /// As many symbolic links as Linux follows.
 const MOST_LINKS: usize = 40;
 /// Windows' error for a file that another program has open.
 const SHARING_VIOLATION: i32 = 32;
 
+/// A warning: a sound file that Earspan did not write had an output's name, and was renamed.
+#[derive(Debug)]
+pub struct Kept {
+    name: String,
+    path: PathBuf,
+}
+
+impl fmt::Display for Kept {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{} was a file that Earspan did not write; it is kept as {}", self.name, self.path.display())
+    }
+}
+
 /// Writes a file that appears whole or not at all.
-pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
+pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<Option<Kept>> {
     let mut pending = Pending::create(path)?;
     pending.write_all(bytes)?;
     pending.commit()
@@ -48,31 +62,27 @@ impl Pending {
     }
 
     /// Puts the file in place. A sound file there that Earspan did not write is kept under another name.
-    pub fn commit(self) -> Result<()> {
+    pub fn commit(self) -> Result<Option<Kept>> {
         self.commit_over(Foreign::Keep)
     }
 
-    /// Puts the file in place, and says so if another was kept.
-    pub(super) fn commit_over(mut self, foreign: Foreign) -> Result<()> {
+    /// The same, with a choice of what becomes of such a file.
+    pub(super) fn commit_over(mut self, foreign: Foreign) -> Result<Option<Kept>> {
         self.flush()?;
         drop(self.file);
-        if let Some((temporary, target)) = self.replacement {
-            let must_keep = foreign == Foreign::Keep && keep::is_foreign_sound(&target);
-            let mut kept = None;
-            let result = temporary.rename(&target, || {
-                kept = must_keep.then(|| keep::set_aside(&target)).transpose()?;
-                Ok(())
-            });
-            if let Some(kept) = kept {
-                eprintln!(
-                    "warning: {} was a file that Earspan did not write; it is kept as {}",
-                    self.name,
-                    kept.display()
-                );
-            }
-            result.map_err(|error| explain(&self.name, &error))?;
+        let Some((temporary, target)) = self.replacement else { return Ok(None) };
+        let must_keep = foreign == Foreign::Keep && keep::is_foreign_sound(&target);
+        let mut kept_as = None;
+        let result = temporary.rename(&target, || {
+            kept_as = must_keep.then(|| keep::set_aside(&target)).transpose()?;
+            Ok(())
+        });
+        let result = result.map_err(|error| explain(&self.name, &error));
+        match (result, kept_as.map(|path| Kept { name: self.name, path })) {
+            (Ok(()), kept) => Ok(kept),
+            (Err(error), None) => Err(error.into()),
+            (Err(error), Some(kept)) => bail!("{error}. {kept}"),
         }
-        Ok(())
     }
 
     /// Fails if the output is a terminal, which binary data would garble.

@@ -33,12 +33,8 @@ fn refusals_name_the_file_and_the_cause() {
 
 #[cfg(unix)]
 mod unix {
-    use std::io::{BufRead, BufReader};
     use std::os::unix::fs::{FileTypeExt, PermissionsExt, symlink};
-    use std::os::unix::process::ExitStatusExt;
-    use std::process::{Command, Stdio};
-
-    use signal_hook::consts::{SIGINT, SIGTERM};
+    use std::process::Command;
 
     use super::*;
 
@@ -67,34 +63,5 @@ mod unix {
             assert_eq!(fs::read(&path).unwrap(), b"through");
         });
         assert!(fs::metadata(&path).unwrap().file_type().is_fifo());
-    }
-
-    /// Runs itself again as a process that starts an output and is then signalled.
-    #[test]
-    fn a_signal_leaves_no_trace() {
-        const OUTPUT: &str = "EARSPAN_TEST_OUTPUT";
-        if let Some(path) = std::env::var_os(OUTPUT) {
-            let _pending = Pending::create(path.as_ref()).unwrap();
-            eprintln!("started");
-            let signal = std::io::stdin().lines().next().unwrap().unwrap().parse().unwrap();
-            signal_hook::low_level::raise(signal).unwrap();
-            std::thread::sleep(std::time::Duration::from_secs(60));
-            return;
-        }
-        for signal in [SIGINT, SIGTERM] {
-            let folder = tempfile::tempdir().unwrap();
-            let mut child = Command::new(std::env::current_exe().unwrap())
-                .args(["a_signal_leaves_no_trace", "--nocapture"])
-                .env(OUTPUT, folder.path().join("out.wav"))
-                .stdin(Stdio::piped())
-                .stdout(Stdio::null())
-                .stderr(Stdio::piped())
-                .spawn()
-                .unwrap();
-            BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
-            assert_eq!(entries(folder.path()), 1);
-            writeln!(child.stdin.as_ref().unwrap(), "{signal}").unwrap();
-            assert_eq!((child.wait().unwrap().signal(), entries(folder.path())), (Some(signal), 0));
-        }
     }
 }

@@ -3,15 +3,15 @@
 use std::fs;
 use std::path::Path;
 
-use super::super::{Depth, Foreign, Writer, write_whole};
+use super::super::{Depth, Foreign, Kept, Writer, write_whole};
 use super::writing::format;
 
 const TAKE: &[u8] = b"RIFF\x1C\0\0\0WAVELIST\x12\0\0\0INFOISFT\x06\0\0\0Other\0data\0\0\0\0";
 
-fn write(path: &Path, foreign: Foreign) {
+fn write(path: &Path, foreign: Foreign) -> Option<Kept> {
     let mut writer = Writer::create(path, format(2, Depth::Int24), foreign).unwrap();
     writer.write(&[&[0.5; 99], &[0.25; 99]]).unwrap();
-    writer.finish().unwrap();
+    writer.finish().unwrap().kept
 }
 
 fn count(folder: &Path) -> usize {
@@ -23,9 +23,9 @@ fn each_foreign_file_gets_a_name_of_its_own() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("a.1.WAV");
     let takes = [("a.1.kept.WAV", TAKE), ("a.1.kept-2.WAV", b"\0\0\0\x18ftypM4A "), ("a.1.kept-3.WAV", &[0; 999])];
-    for (_, take) in takes {
+    for (name, take) in takes {
         fs::write(&path, take).unwrap();
-        write(&path, Foreign::Keep);
+        assert!(write(&path, Foreign::Keep).unwrap().to_string().ends_with(name));
         assert!(fs::read(&path).unwrap().len() > 6 * 99);
     }
     for (name, take) in takes {
@@ -43,7 +43,7 @@ fn own_results_and_text_are_replaced_and_so_is_anything_on_request() {
         write(&path, Foreign::Keep);
         write(&path, Foreign::Keep);
         fs::write(&path, TAKE).unwrap();
-        write(&path, Foreign::Replace);
+        assert!(write(&path, Foreign::Replace).is_none());
         assert_eq!(count(folder.path()), 1, "{name}");
     }
 }

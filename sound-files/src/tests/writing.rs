@@ -18,7 +18,7 @@ fn written(format: Format, channels: &[&[f32]], block: usize) -> (Vec<u8>, u64) 
         let parts: Vec<_> = channels.iter().map(|channel| &channel[start..channel.len().min(start + block)]).collect();
         writer.write(&parts).unwrap();
     }
-    let clipped = writer.finish().unwrap();
+    let clipped = writer.finish().unwrap().clipped;
     (fs::read(path).unwrap(), clipped)
 }
 

@@ -88,8 +88,12 @@ impl Reader {
     }
 }
 
-/// The first so many seconds of a file, and its rate.
-pub fn read_start(path: &Path, seconds: u32) -> Result<(Vec<Vec<f32>>, u32)> {
+/// The first so many seconds of a file and its rate, for a player. The error is the message to show.
+pub fn read_start(path: &Path, seconds: u32) -> Result<(Vec<Vec<f32>>, u32), String> {
+    read_seconds(path, seconds).map_err(|error| format!("{error:#}"))
+}
+
+fn read_seconds(path: &Path, seconds: u32) -> Result<(Vec<Vec<f32>>, u32)> {
     let mut reader = Reader::open(path)?;
     let (name, rate_hz) = (reader.name().to_owned(), reader.rate_hz());
     ensure!(RATES_HZ.contains(&rate_hz), "cannot play {name}: its rate of {rate_hz} Hz is outside 8 to 384 kHz");

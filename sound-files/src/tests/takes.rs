@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::reading::{FLAC, chunk, format, wav};
 use super::{Reader, Via, decode};
-use crate::audio::{Routing, Take};
+use crate::{Routing, Take};
 
 /// A file whose every sample is the number of its channel, counted from 1.
 fn numbered(channels: u16, rate_hz: u32, frames: usize) -> Vec<u8> {

@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use super::encode::Encoder;
 use super::flac::Flac;
 use super::keep::Foreign;
-use super::pending::Pending;
+use super::pending::{Kept, Pending};
 use super::wav_header::{Depth, Format};
 
 const MOST_CHANNELS: usize = 16;
@@ -48,6 +48,15 @@ impl Sink {
             Self::Flac(flac) => flac.write(samples),
         }
     }
+}
+
+/// What there is to warn of in a finished file.
+#[derive(Debug)]
+pub struct Written {
+    /// The number of samples that clipped.
+    pub clipped: u64,
+    /// The file that had its name before.
+    pub kept: Option<Kept>,
 }
 
 /// Writes sound in blocks. Nothing appears at the path until [`Writer::finish`].
@@ -103,8 +112,8 @@ impl Writer {
         Ok(())
     }
 
-    /// Completes the file and puts it in place. Returns the number of samples that clipped.
-    pub fn finish(mut self) -> Result<u64> {
+    /// Completes the file and puts it in place.
+    pub fn finish(mut self) -> Result<Written> {
         self.sink.write(self.encoder.drain())?;
         let output = match self.sink {
             Sink::Flac(flac) => flac.finish()?,
@@ -118,7 +127,6 @@ impl Writer {
             }
             Sink::Wav(pipe) => pipe,
         };
-        output.commit_over(self.foreign)?;
-        Ok(self.encoder.clipped())
+        Ok(Written { kept: output.commit_over(self.foreign)?, clipped: self.encoder.clipped() })
     }
 }

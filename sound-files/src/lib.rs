@@ -1,0 +1,60 @@
+//! Sound files in and out, a block at a time, and outputs that appear whole or not at all.
+//!
+//! Uncompressed sound (WAV, AIFF, CAF) is read here, because Symphonia reads no RF64 and fails on many of these files
+//! when they are piped or cut off: `aiff` and `caf` say how. Compressed sound and that of videos is Symphonia's.
+//!
+//! This crate is shared between Earspan's command and its standalone. It is no part of the stable interface, and may
+//! change in any version. It prints no message and handles no signal: warnings are returned.
+//!
+//! ```
+//! use earspan_sound_files::{Depth, Foreign, Format, Metadata, Reader, Writer};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let path = folder.path().join("take.flac");
+//! let (metadata, comment) = (Metadata::default(), String::new());
+//! let format = Format { rate_hz: 48_000, channels: 1, depth: Depth::Int24, frames: None, metadata, comment };
+//! let mut writer = Writer::create(&path, format, Foreign::Keep)?;
+//! writer.write(&[&[0.5; 100]])?;
+//! assert_eq!(writer.finish()?.clipped, 0);
+//!
+//! let mut block = [Vec::new()];
+//! assert_eq!(Reader::open(&path)?.read(&mut block)?, 100);
+//! assert!((block[0][99] - 0.5).abs() < 1e-6);
+//! # Ok::<(), anyhow::Error>(())
+//! ```
+
+mod aiff;
+mod caf;
+mod compressed;
+mod decoder;
+mod edit;
+mod encode;
+mod flac;
+mod flac_header;
+mod keep;
+mod metadata;
+mod mp4;
+mod patched;
+mod pcm;
+mod pending;
+mod reader;
+mod source;
+mod take;
+mod temporary;
+#[cfg(test)]
+mod tests;
+mod trailer;
+mod video;
+mod wav;
+mod wav_header;
+mod writer;
+
+pub use decoder::MAX_FILE_CHANNELS;
+pub use keep::{Foreign, is_wav_or_flac};
+pub use metadata::Metadata;
+pub use pending::{Kept, Pending, write_whole};
+pub use reader::{Reader, read_start};
+pub use take::{Routing, Take};
+pub use temporary::delete_temporary_files;
+pub use wav_header::{Depth, Format};
+pub use writer::{Container, Writer, Written};

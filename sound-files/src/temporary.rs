@@ -1,0 +1,53 @@
+//! Temporary files that are deleted when they are dropped, or all at once before a signal ends the process.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// Every temporary file that exists. Files are made, renamed and deleted under this lock, so a signal misses none.
+static FILES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn files() -> MutexGuard<'static, Vec<PathBuf>> {
+    FILES.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The name of a temporary file.
+pub struct Temporary(PathBuf);
+
+impl Temporary {
+    /// Makes a hidden file in `folder`, with the permissions of any new file.
+    pub fn create(folder: &Path) -> io::Result<(File, Self)> {
+        let path = folder.join(format!(".earspan-{:016x}.part", fastrand::u64(..)));
+        let mut files = files();
+        let file = File::create_new(&path)?;
+        files.push(path.clone());
+        Ok((file, Self(path)))
+    }
+
+    /// Gives the file its lasting name, in one step that replaces any file of that name.
+    ///
+    /// No signal ends the process between `prepare` and that step.
+    pub fn rename(self, target: &Path, prepare: impl FnOnce() -> io::Result<()>) -> io::Result<()> {
+        let mut files = files();
+        prepare()?;
+        fs::rename(&self.0, target)?;
+        files.retain(|path| *path != self.0);
+        Ok(())
+    }
+}
+
+impl Drop for Temporary {
+    fn drop(&mut self) {
+        files().extract_if(.., |path| *path == self.0).for_each(|path| drop(fs::remove_file(path)));
+    }
+}
+
+/// Deletes every unfinished output, for a process that is about to exit.
+///
+/// From then on, any thread that starts, commits or drops an output blocks forever, so that no new file is left behind.
+pub fn delete_temporary_files() {
+    let files = files();
+    files.iter().for_each(|path| drop(fs::remove_file(path)));
+    std::mem::forget(files);
+}
