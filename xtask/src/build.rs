@@ -1,35 +1,15 @@
-//! Builds the product, and copies what was built.
+//! Builds the command, runs programs, and copies what was built.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::macos;
-
 /// What Windows answers for a file that is in use: access denied, and a sharing violation.
 const IN_USE: [i32; 2] = [5, 32];
 
-/// Builds the bundles, and gives the VST3 and the CLAP.
-pub fn bundle(arguments: impl IntoIterator<Item = String>) -> Result<[PathBuf; 2]> {
-    run_bundler("bundle", arguments)
-}
-
-/// The same for any of the bundler's tasks.
-pub fn run_bundler(task: &str, arguments: impl IntoIterator<Item = String>) -> Result<[PathBuf; 2]> {
-    nice_plug_xtask::main_with_args("cargo xtask", std::iter::once(task.into()).chain(arguments))?;
-    let bundles = ["Earspan.vst3", "Earspan.clap"].map(|name| target().join("bundled").join(name));
-    bundles.iter().try_for_each(|bundle| macos::finish(bundle))?;
-    Ok(bundles)
-}
-
 pub fn target() -> PathBuf {
     std::env::var_os("CARGO_TARGET_DIR").map_or("target".into(), PathBuf::from)
-}
-
-/// Builds the release bundles, and gives the VST3 and the CLAP.
-pub fn release_bundles() -> Result<[PathBuf; 2]> {
-    bundle(["earspan-plugin", "--release"].map(String::from))
 }
 
 /// Builds the release command, and gives its path.

@@ -7,13 +7,14 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use crate::{build, macos};
+use crate::{build, bundles, macos};
 
 pub fn run() -> Result<()> {
     let (architecture, product) = if cfg!(target_os = "macos") {
-        ("universal", macos::universal_product()?)
+        let [vst3, clap] = bundles::universal_bundles()?;
+        ("universal", [vst3, clap, macos::universal_command()?])
     } else {
-        let [vst3, clap] = build::release_bundles()?;
+        let [vst3, clap] = bundles::release_bundles()?;
         (ARCH, [vst3, clap, build::release_command()?])
     };
     let name = format!("earspan-{}-{OS}-{architecture}", env!("CARGO_PKG_VERSION"));

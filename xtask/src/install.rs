@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use crate::build;
+use crate::{build, bundles};
 
 /// The VST3 and the CLAP folder, as the two standards name them. `base` is the local application data on Windows, and
 /// the home elsewhere.
@@ -23,7 +23,7 @@ fn this_users_folders() -> Result<[PathBuf; 2]> {
 
 pub fn run() -> Result<()> {
     let folders = this_users_folders()?;
-    for (bundle, folder) in build::release_bundles()?.iter().zip(folders) {
+    for (bundle, folder) in bundles::release_bundles()?.iter().zip(folders) {
         println!("Installed {}", build::copy_into(bundle, &folder)?.display());
     }
     Ok(())

@@ -45,12 +45,8 @@ fn sign(path: &Path) -> Result<()> {
     build::run(Command::new("codesign").args(["--verify", "--strict"]).arg(path))
 }
 
-/// Builds the VST3, the CLAP and the command for release, each with both architectures.
-pub fn universal_product() -> Result<[PathBuf; 3]> {
-    let remedy = || format!("a universal build needs `rustup target add {}`", TARGETS.join(" "));
-    let arguments = ["earspan-plugin", "--release"].map(String::from);
-    let [vst3, clap] = build::run_bundler("bundle-universal", arguments).with_context(remedy)?;
-
+/// Builds the release command with both architectures, and gives its path.
+pub fn universal_command() -> Result<PathBuf> {
     let mut cargo = Command::new(env!("CARGO"));
     cargo.args(["build", "--release", "--package", "earspan"]).args(TARGETS.map(|target| format!("--target={target}")));
     build::run(&mut cargo)?;
@@ -60,7 +56,7 @@ pub fn universal_product() -> Result<[PathBuf; 3]> {
     let halves = TARGETS.map(|target| build::target().join(target).join("release/earspan"));
     build::run(Command::new("lipo").arg("-create").args(halves).arg("-output").arg(&command))?;
     sign(&command)?;
-    Ok([vst3, clap, command])
+    Ok(command)
 }
 
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! Chores that Cargo lacks.
 
 mod build;
+mod bundles;
 mod cross;
 mod dist;
 mod install;
@@ -12,7 +13,8 @@ use std::process::Command;
 use anyhow::Result;
 use clap::Parser;
 
-use crate::build::{bundle, release_bundles, release_command, run};
+use crate::build::{release_command, run};
+use crate::bundles::{bundle, release_bundles};
 
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask", about = "Bundles, installs and measures Earspan")]
