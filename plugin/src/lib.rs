@@ -11,25 +11,15 @@
 //! ```
 
 mod analysis;
-mod current_preset;
 mod editor;
-mod formats;
-mod hint_watch;
-mod history;
-mod host_link;
+mod host;
 mod monitor;
 mod osc;
-mod parameters;
-mod player;
-mod processor;
-mod setup_store;
-mod tap;
+mod session;
 mod units;
-mod window_size;
-mod worker;
 
+pub use host::Earspan;
 #[doc(hidden)]
 pub use monitor::SoundFiles;
 #[doc(hidden)]
 pub use osc::OscConfig;
-pub use processor::Earspan;

@@ -5,7 +5,7 @@ use earspan_design::{Cues, Locator, Method, Setup};
 use earspan_dsp::{Control, Engine, Settings};
 
 use super::scene::Row;
-use crate::setup_store::Status;
+use crate::session::setup_store::Status;
 
 const PLACE_CONTROLS: [Control; 6] =
     [Control::Place, Control::PlaceAzimuth, Control::PlaceElevation, Control::Yaw, Control::Pitch, Control::Roll];

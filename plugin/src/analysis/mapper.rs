@@ -5,7 +5,7 @@ use earspan_design::{Locator, Setup};
 use super::AnalysisState;
 use super::scene::Scene;
 use super::steadier::Steadier;
-use crate::setup_store::Status;
+use crate::session::setup_store::Status;
 
 #[derive(Default)]
 pub struct Mapper {

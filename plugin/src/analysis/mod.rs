@@ -2,10 +2,12 @@
 //!
 //! It analyses only what someone looks at, and nothing while no sound comes in.
 
+pub mod hint_watch;
 mod locators;
 mod mapper;
 mod scene;
 pub mod steadier;
+pub mod tap;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -19,9 +21,9 @@ use earspan_dsp::Settings;
 use self::locators::Locators;
 use self::mapper::Mapper;
 pub use self::scene::{CONE_STEPS, HISTORY, Row, Scene, Source};
-use crate::hint_watch::{HintWatch, Hints};
-use crate::setup_store::{SetupStore, Status};
-use crate::tap::{Side, TapReceiver};
+use crate::analysis::hint_watch::{HintWatch, Hints};
+use crate::analysis::tap::{Side, TapReceiver};
+use crate::session::setup_store::{SetupStore, Status};
 
 const POLL: Duration = Duration::from_millis(8);
 /// Between polls while there is no sound. Longer, and a value from OSC would be seen to lag.

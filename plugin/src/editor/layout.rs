@@ -2,10 +2,11 @@
 
 use egui::{Id, Ui, UiBuilder, vec2};
 
-use super::gestures::Host;
-use super::map::MapContext;
+use super::model::gestures::Host;
+use super::pages::map::MapContext;
+use super::pages::{audition, bar, footer, research, strip};
 use super::view::{Page, View};
-use super::{audition, bar, footer, notice, research, strip, theme};
+use super::widgets::{notice, theme};
 
 pub fn show(ui: &mut Ui, view: &mut View, host: &mut dyn Host) {
     ui.set_theme(egui::Theme::Dark);

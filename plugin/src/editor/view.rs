@@ -5,27 +5,28 @@ use std::sync::{Arc, OnceLock};
 use earspan_design::Cues;
 use earspan_dsp::Settings;
 
-use super::curve::CurveEditor;
-use super::effect::Effect;
-use super::gestures::{Gestures, Host};
-use super::judging::Judging;
-use super::map::MapPage;
-use super::meter::Meter;
-use super::osc::OscPage;
-use super::preset_list::Entry;
-use super::recording::RecordingPage;
-use super::setup_actions::SetupActions;
-use super::steps::Steps;
-use super::waker::{FRAME, Waker};
-use super::{output_scene, theme};
+use super::model::effect::Effect;
+use super::model::gestures::{Gestures, Host};
+use super::model::output_scene;
+use super::model::setup_actions::SetupActions;
+use super::model::steps::Steps;
+use super::model::waker::{FRAME, Waker};
+use super::pages::curve::CurveEditor;
+use super::pages::judging::Judging;
+use super::pages::map::MapPage;
+use super::pages::osc::OscPage;
+use super::pages::recording::RecordingPage;
+use super::widgets::meter::Meter;
+use super::widgets::theme;
+use crate::analysis::hint_watch::Hints;
+use crate::analysis::tap::TapReceiver;
 use crate::analysis::{Analysis, Scene};
-use crate::hint_watch::Hints;
 use crate::monitor::Monitor;
+use crate::monitor::player::{Player, Programme};
 use crate::osc::Osc;
-use crate::player::{Player, Programme};
-use crate::setup_store::{SetupStore, Status};
-use crate::tap::TapReceiver;
-use crate::worker::Jobs;
+use crate::session::preset_list::Entry;
+use crate::session::setup_store::{SetupStore, Status};
+use crate::session::worker::Jobs;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Page {

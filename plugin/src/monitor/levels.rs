@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use atomic_float::AtomicF32;
 use earspan_dsp::internal::signal::sanitise;
 
-use crate::tap::Side;
+use crate::analysis::tap::Side;
 
 /// Sums over some time, each as an integral in seconds.
 #[derive(Clone, Copy, Debug, Default)]

@@ -4,6 +4,7 @@
 
 mod levels;
 mod looper;
+pub mod player;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -11,7 +12,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub use self::levels::{Levels, LevelsMeter, Sums};
 pub use self::looper::{Clip, Loop, Looper};
-use crate::host_link::HostLink;
+use crate::session::host_link::HostLink;
 
 /// As long as the engine's own glides.
 const FADE_SECONDS: f32 = 0.02;

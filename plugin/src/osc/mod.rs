@@ -18,8 +18,8 @@ pub use self::live::LiveValues;
 use self::receiver::Receiver;
 pub use self::receiver::{Port, Reception};
 use self::sender::Sender;
-use crate::setup_store::SetupStore;
-use crate::tap::TapReceiver;
+use crate::analysis::tap::TapReceiver;
+use crate::session::setup_store::SetupStore;
 
 /// What the editor shows of OSC.
 #[derive(Clone, Default, PartialEq)]

@@ -11,8 +11,8 @@ use rosc::{OscMessage, OscPacket, OscType};
 use super::live::LiveValues;
 use super::task::Task;
 use crate::analysis::Analysis;
-use crate::setup_store::SetupStore;
-use crate::tap::TapReceiver;
+use crate::analysis::tap::TapReceiver;
+use crate::session::setup_store::SetupStore;
 
 /// 20 updates a second, as in `locate --track`.
 const PERIOD: Duration = Duration::from_millis(50);

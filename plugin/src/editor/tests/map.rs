@@ -10,8 +10,8 @@ use egui::{Rect, Shape};
 
 use super::*;
 use crate::analysis::steadier::Steadier;
-use crate::editor::effect::Effect;
-use crate::setup_store::Status;
+use crate::editor::model::effect::Effect;
+use crate::session::setup_store::Status;
 
 const RATE_HZ: u32 = 44_100;
 const SECOND: usize = RATE_HZ as usize;
@@ -283,7 +283,7 @@ fn labels_do_not_overlap_where_markers_crowd() {
     session.host().settings.set(Factor, 0.5);
     session.settle();
     let is_label = |shape: &Shape| match shape {
-        Shape::Rect(it) if it.fill == crate::editor::theme::WELL.gamma_multiply(0.75) => Some(it.rect),
+        Shape::Rect(it) if it.fill == crate::editor::widgets::theme::WELL.gamma_multiply(0.75) => Some(it.rect),
         _ => None,
     };
     let labels: Vec<Rect> = session.harness.output().shapes.iter().filter_map(|it| is_label(&it.shape)).collect();

@@ -3,9 +3,9 @@
 use std::net::{Ipv4Addr, UdpSocket};
 
 use super::*;
-use crate::editor::commands::Command;
-use crate::editor::preset_list::Entry;
 use crate::osc::OscConfig;
+use crate::session::commands::Command;
+use crate::session::preset_list::Entry;
 
 impl Session {
     fn is_frame_asked_for(&self) -> bool {

@@ -8,10 +8,10 @@ use egui::{Modifiers, Rect, vec2};
 use egui_kittest::kittest::Queryable;
 
 use super::Session;
-use crate::editor::effect::output_band_hz;
-use crate::editor::presets::{FACTORY, Subject};
-use crate::editor::{footer, strip};
-use crate::window_size::WindowSize;
+use crate::editor::model::effect::output_band_hz;
+use crate::editor::pages::{footer, strip};
+use crate::session::factory_presets::{FACTORY, Subject};
+use crate::session::window_size::WindowSize;
 
 impl Session {
     pub(super) fn setup(&self) -> &Setup {

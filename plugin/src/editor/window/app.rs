@@ -11,9 +11,9 @@ use super::keyboard::Keyboard;
 use super::size::Sizing;
 use super::thread_end::Token;
 use crate::editor::layout;
+use crate::editor::model::waker::FRAME;
 use crate::editor::view::View;
-use crate::editor::waker::FRAME;
-use crate::window_size::WindowSize;
+use crate::session::window_size::WindowSize;
 
 const CORNER: f32 = 12.0;
 /// The first frame after a resize can still be drawn at the old size, so this many more follow it.

@@ -7,10 +7,10 @@ use nice_plug::context::gui::GuiContext;
 use nice_plug::prelude::*;
 
 use super::frame::MainThread;
-use crate::editor::gestures::{Host, Step};
-use crate::host_link::HostLink;
-use crate::parameters::{Parameter, Parameters};
-use crate::worker::Jobs;
+use crate::editor::model::gestures::{Host, Step};
+use crate::host::parameters::{Parameter, Parameters};
+use crate::session::host_link::HostLink;
+use crate::session::worker::Jobs;
 
 pub struct Daw {
     parameters: Arc<Parameters>,

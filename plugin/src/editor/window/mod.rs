@@ -28,11 +28,11 @@ use self::frame::{Frame, MainThread};
 use self::handle::{Handle, OpenWindow};
 use self::size::Sizing;
 use super::view::View;
+use crate::analysis::tap::TapReceiver;
+use crate::host::parameters::Parameters;
 use crate::monitor::Monitor;
-use crate::parameters::Parameters;
-use crate::tap::TapReceiver;
-use crate::window_size::WindowSize;
-use crate::worker::Jobs;
+use crate::session::window_size::WindowSize;
+use crate::session::worker::Jobs;
 
 /// What the host opens. It outlives each window.
 pub struct Window {

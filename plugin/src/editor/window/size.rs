@@ -6,8 +6,8 @@ use crossbeam_utils::atomic::AtomicCell;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::prelude::ResizeHint;
 
-use crate::parameters::Parameters;
-use crate::window_size::WindowSize;
+use crate::host::parameters::Parameters;
+use crate::session::window_size::WindowSize;
 
 pub struct Sizing {
     parameters: Arc<Parameters>,

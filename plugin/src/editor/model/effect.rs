@@ -1,0 +1,176 @@
+//! What the filters in use really do. It is worked out again only when they change.
+
+use earspan_design::internal::expand::{Assessment, Assessor, ExactFilters, Warp};
+use earspan_design::{HeardAs, Microphones, Setup, WarpCurve};
+use earspan_dsp::internal::direction::Direction;
+use earspan_dsp::internal::expand::BANK_AXES;
+use earspan_dsp::{Control, Settings};
+
+use crate::session::setup_store::Status;
+
+/// A source that Focus lowers by more than this is left off the output's map.
+const REMOVED_DB: f32 = 20.01;
+
+pub struct Effect {
+    assessor: Assessor,
+    curve: Option<WarpCurve>,
+    is_processing: bool,
+    /// The values of the bank's axes, and whether Expand was on.
+    made_for: Option<([f32; 3], bool)>,
+    assessment: Option<Assessment>,
+    /// None until the host has activated the plugin.
+    pub filters: Option<ExactFilters>,
+    /// Each second degree of azimuth, from right to left, and where its delay or its pan in the band puts it.
+    pub destinations: Vec<(f32, f32)>,
+    /// Where Lock has taken the focus.
+    pub locked_azimuth: Option<f32>,
+}
+
+impl Effect {
+    pub fn new(status: &Status) -> Self {
+        Self {
+            assessor: Assessor::new(&status.setup.expand_goal()),
+            curve: status.setup.warp.clone(),
+            is_processing: status.is_processing(),
+            made_for: None,
+            assessment: None,
+            filters: None,
+            destinations: Vec::new(),
+            locked_azimuth: None,
+        }
+    }
+
+    pub fn update(&mut self, status: &Status, settings: &Settings) {
+        let values = Some((BANK_AXES.map(|control| settings.get(control)), settings.is_on(Control::Expand)));
+        let Some(coefficients) = status.coefficients.as_ref().filter(|_| self.made_for != values) else { return };
+        let filters = ExactFilters::in_use(coefficients, settings);
+        let azimuths: Vec<f32> = (-45..=45).map(|step| 2.0 * step as f32).collect();
+        self.destinations = azimuths.iter().copied().zip(self.assessor.destinations(&filters, &azimuths)).collect();
+        self.made_for = values;
+        self.filters = Some(filters);
+        self.assessment = None;
+    }
+
+    /// This takes some milliseconds, so it is made only for the page that shows it.
+    pub fn assessment(&mut self, settings: &Settings) -> Option<&Assessment> {
+        let filters = self.filters.as_ref()?;
+        Some(self.assessment.get_or_insert_with(|| self.assessor.assess(filters, settings)))
+    }
+
+    /// The settings with every stage switched off that does not reach the output.
+    pub fn at_work(&self, settings: &Settings) -> Settings {
+        let idle: &[Control] = if !self.is_processing || settings.is_on(Control::Bypass) {
+            &[Control::Place, Control::Focus, Control::Expand, Control::Yaw]
+        } else if settings.get(Control::Mix) > 0.0 {
+            &[]
+        } else if settings.is_on(Control::Place) {
+            // Place comes before Mix, and turns its own source.
+            &[Control::Focus, Control::Expand]
+        } else {
+            &[Control::Focus, Control::Expand, Control::Yaw]
+        };
+        idle.iter().fold(*settings, |settings, &control| settings.with(control, 0.0))
+    }
+
+    /// Where Expand takes a lateral angle, with Follow or with its fixed filters.
+    pub fn expanded(&self, lateral: f32, settings: &Settings) -> f32 {
+        if !self.at_work(settings).is_on(Control::Expand) {
+            return lateral;
+        }
+        if settings.is_on(Control::Follow) {
+            return Warp::new(self.curve.as_ref(), settings).follow_degrees(lateral);
+        }
+        let next = self.destinations.partition_point(|&(from, _)| from < lateral).max(1);
+        match self.destinations.get(next - 1..=next) {
+            Some(&[before, after]) => egui::remap(lateral, before.0..=after.0, before.1..=after.1),
+            _ => lateral,
+        }
+    }
+
+    /// How far the listener has turned against a recording's sources.
+    pub fn yaw(&self, settings: &Settings) -> f32 {
+        let settings = self.at_work(settings);
+        if settings.is_on(Control::Place) { 0.0 } else { settings.get(Control::Yaw) }
+    }
+
+    /// Where a lateral angle is heard after Expand and Mix, by a listener who may have turned.
+    pub fn heard(&self, lateral: f32, settings: &Settings) -> f32 {
+        mixed(lateral, self.turned(lateral, settings), settings.get(Control::Mix) / 100.0)
+    }
+
+    fn turned(&self, lateral: f32, settings: &Settings) -> f32 {
+        Direction::from_degrees(self.expanded(lateral, settings) - self.yaw(settings), 0.0).lateral()
+    }
+
+    /// The lateral angle of a source that Place or Move has put somewhere, and the other one that Expand sends it to.
+    pub fn displaced(&self, settings: &Settings) -> Option<(Control, [f32; 2])> {
+        let settings = &self.at_work(settings);
+        let (stage, lateral) = if settings.is_on(Control::Focus) && settings.is_on(Control::Move) {
+            (Control::Move, settings.get(Control::MoveTo))
+        } else {
+            (Control::Place, settings.placed_direction().lateral())
+        };
+        let is_at_work = settings.is_on(stage) && settings.is_on(Control::Expand);
+        // A factor other than 1 colours a source even where it does not move it.
+        let is_warped = self.curve.is_some() || (settings.get(Control::Factor) - 1.0).abs() > 0.01;
+        (is_at_work && is_warped).then(|| (stage, [lateral, self.expanded(lateral, settings)]))
+    }
+
+    /// The middle of the focus: where Lock has taken it, or else where it was pointed.
+    pub fn focus_azimuth(&self, settings: &Settings) -> f32 {
+        self.locked_azimuth.filter(|_| settings.is_on(Control::Lock)).unwrap_or(settings.get(Control::FocusAzimuth))
+    }
+
+    /// The right and the left edge of the focus, if it is on.
+    pub fn focus_edges(&self, settings: &Settings) -> Option<[f32; 2]> {
+        let edge = |side: f32| self.focus_azimuth(settings) + side * settings.get(Control::FocusWidth) / 2.0;
+        settings.is_on(Control::Focus).then(|| [-1.0, 1.0].map(|side| edge(side).clamp(-90.0, 90.0)))
+    }
+
+    /// Whether a lateral angle is in the focus, if that is at work.
+    fn is_focused(&self, lateral: f32, settings: &Settings) -> Option<bool> {
+        self.focus_edges(&self.at_work(settings)).map(|[right, left]| (right..=left).contains(&lateral))
+    }
+
+    /// How much of a source reaches the output through the lattice, and how much past it.
+    fn shares(&self, lateral: f32, settings: &Settings) -> [f32; 2] {
+        let is_lowered = self.is_focused(lateral, settings) == Some(settings.is_on(Control::Remove));
+        let gain = if is_lowered { 10f32.powf(-settings.get(Control::FocusDepth) / 20.0) } else { 1.0 };
+        let mix = settings.get(Control::Mix) / 100.0;
+        [mix * gain, 1.0 - mix]
+    }
+
+    /// What Focus and Mix leave of a source's amplitude.
+    pub fn gain(&self, lateral: f32, settings: &Settings) -> f32 {
+        self.shares(lateral, settings).iter().sum()
+    }
+
+    /// Where the whole chain takes a source; nowhere if Focus all but removes it.
+    pub fn destination(&self, lateral: f32, settings: &Settings) -> Option<f32> {
+        let [wet, dry] = self.shares(lateral, settings);
+        let is_moved = self.is_focused(lateral, settings) == Some(true) && settings.is_on(Control::Move);
+        let moved = if is_moved { settings.get(Control::MoveTo) } else { lateral };
+        let is_heard = 20.0 * (wet + dry).log10() > -REMOVED_DB;
+        is_heard.then(|| mixed(lateral, self.turned(moved, settings), wet / (wet + dry)))
+    }
+}
+
+/// Where the sum of a source's dry and wet sound is. Pans add by their sines, and so do delays at low frequencies.
+fn mixed(dry: f32, wet: f32, wet_share: f32) -> f32 {
+    let [dry, wet] = [dry, wet].map(|lateral| lateral.to_radians().sin());
+    egui::lerp(dry..=wet, wet_share).clamp(-1.0, 1.0).asin().to_degrees()
+}
+
+/// The band, while the output's map holds for that alone: the fixed filters move little above it. Follow moves all
+/// frequencies, and so do the fixed filters between coincident channels.
+pub fn output_band_hz(setup: &Setup, settings: &Settings) -> Option<f32> {
+    let output = setup.of_output();
+    let changes_cues = match (&setup.heard_as, &setup.microphones) {
+        (HeardAs::Recorded, Microphones::Line { .. }) => false,
+        _ => output.microphones != setup.microphones || output.head != setup.head,
+    };
+    let expands = changes_cues || setup.warp.is_some() || (settings.get(Control::Factor) - 1.0).abs() > 0.01;
+    let is_fixed = settings.is_on(Control::Expand) && !settings.is_on(Control::Follow);
+    let is_limited = expands && is_fixed && setup.expanded_below_hz().is_finite();
+    (is_limited && !settings.is_on(Control::Bypass)).then_some(setup.band_hz)
+}

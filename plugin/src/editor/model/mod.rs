@@ -1,0 +1,8 @@
+//! What the pages draw, and what carries out their commands.
+
+pub mod effect;
+pub mod gestures;
+pub mod output_scene;
+pub mod setup_actions;
+pub mod steps;
+pub mod waker;

@@ -1,0 +1,34 @@
+//! A/B: two sounds to switch between, and a copy from the one that is heard to the other.
+
+use egui::{Align2, Ui, WidgetInfo, WidgetType};
+
+use crate::editor::view::View;
+use crate::editor::widgets::help::Help;
+use crate::editor::widgets::{button, theme};
+use crate::session::commands::Command;
+use crate::session::history::Slot;
+
+const COPY_WIDTH: f32 = 44.0;
+
+pub fn show(ui: &mut Ui, view: &mut View) {
+    let heard = view.store.history().comparison.heard;
+    let name = format!("Copy {heard:?} to {:?}", heard.other());
+    let (copy, colour) = button::blank(ui, COPY_WIDTH, &name, true);
+    ui.painter().text(copy.rect.center(), Align2::CENTER_CENTER, "Copy", theme::body(), colour);
+    if copy.help(name).clicked() {
+        view.actions.command(Command::CopyToOther);
+    }
+    for slot in [Slot::B, Slot::A] {
+        let name = format!("{slot:?}");
+        let (response, mut colour) = button::blank(ui, button::SIZE.x, &name, true);
+        response.widget_info(|| WidgetInfo::selected(WidgetType::RadioButton, true, slot == heard, &name));
+        if slot == heard {
+            ui.painter().rect_filled(response.rect, 4, theme::RAISED);
+            colour = theme::TEXT;
+        }
+        ui.painter().text(response.rect.center(), Align2::CENTER_CENTER, name, theme::body(), colour);
+        if response.help("Compare two sounds, A and B. Each has its own controls, setup and preset").clicked() {
+            view.actions.command(Command::Hear(slot));
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! The preset's name between two arrows, and the menu behind it.
+
+use egui::text::{LayoutJob, TextWrapping};
+use egui::{Align2, Button, Popup, Response, ScrollArea, Ui, Vec2, WidgetInfo, WidgetType, vec2};
+
+use crate::editor::model::setup_actions::FileAction;
+use crate::editor::view::View;
+use crate::editor::widgets::help::Help;
+use crate::editor::widgets::{button, theme};
+use crate::session::commands::Command;
+use crate::session::current_preset::{CurrentPreset, Origin};
+use crate::session::factory_presets::{FACTORY, Subject};
+use crate::session::preset_list::{self, Direction, Entry};
+
+/// The longest factory name fits, and so does the whole bar in the smallest window.
+const NAME_WIDTH: f32 = 228.0;
+/// Room on either side of the name, for the mark of a change.
+const NAME_MARGIN: f32 = 14.0;
+const MAX_LIST_HEIGHT: f32 = 420.0;
+
+pub fn show(ui: &mut Ui, view: &mut View) {
+    let current = view.store.history().preset.clone();
+    arrow(ui, view, Direction::Next);
+    let name = name(ui, view, current.as_ref());
+    if name.clicked() {
+        view.own_presets = preset_list::own(view.actions.preset_folder.as_deref());
+    }
+    Popup::menu(&name).width(NAME_WIDTH).show(|ui| menu(ui, view, current.as_ref()));
+    arrow(ui, view, Direction::Previous);
+}
+
+fn arrow(ui: &mut Ui, view: &mut View, direction: Direction) {
+    let (name, pointing) = match direction {
+        Direction::Previous => ("Previous preset", Vec2::LEFT),
+        Direction::Next => ("Next preset", Vec2::RIGHT),
+    };
+    let (response, colour) = button::blank(ui, button::SIZE.x, name, true);
+    button::chevron(ui.painter(), response.rect.center() + 2.5 * pointing, pointing, 5.0, colour);
+    if response.help(format!("{name}, of those for this kind of track and your own")).clicked() {
+        view.actions.command(Command::Browse(direction, view.actions.preset_folder.clone()));
+    }
+}
+
+fn name(ui: &mut Ui, view: &View, current: Option<&CurrentPreset>) -> Response {
+    let is_changed = current.is_some_and(|preset| preset.is_changed(&view.status.setup, view.gestures.settings));
+    let name = current.map_or("Presets", |preset| &preset.name);
+    let (response, colour) = button::blank(ui, NAME_WIDTH, "Presets", true);
+    let painter = ui.painter();
+    painter.rect_filled(response.rect, 4, if colour == theme::TEXT { theme::RAISED } else { theme::CARD });
+    let mut job = LayoutJob::simple_singleline(name.into(), theme::body(), theme::TEXT);
+    job.wrap = TextWrapping::truncate_at_width(NAME_WIDTH - 2.0 * NAME_MARGIN);
+    let galley = painter.layout_job(job);
+    let text = Align2::CENTER_CENTER.anchor_size(response.rect.center(), galley.size());
+    painter.galley(text.min, galley, theme::TEXT);
+    if is_changed {
+        painter.text(text.right_center() + vec2(3.0, 0.0), Align2::LEFT_CENTER, "*", theme::body(), theme::TEXT);
+    }
+    let described = current.map(|_| if is_changed { format!("{name}, changed") } else { name.into() });
+    response.widget_info(|| WidgetInfo {
+        current_text_value: described.clone(),
+        ..WidgetInfo::labeled(WidgetType::ComboBox, true, "Presets")
+    });
+    let help = "Click to choose, load or save a preset";
+    response.help(described.map_or(help.into(), |described| format!("{described}. {help}")))
+}
+
+fn menu(ui: &mut Ui, view: &mut View, current: Option<&CurrentPreset>) {
+    factory_presets(ui, view, current, &[Subject::Any, Subject::Example]);
+    ui.separator();
+    ui.menu_button("For a mix", |ui| factory_presets(ui, view, current, &[Subject::Mix]));
+    ui.menu_button("For another listener", |ui| factory_presets(ui, view, current, &[Subject::Listener]));
+    ui.menu_button("Your own", |ui| own_presets(ui, view, current));
+    ui.separator();
+    if ui.button("Load…").help("A preset from any folder").clicked() {
+        view.actions.ask(FileAction::LoadPreset);
+    }
+    if ui.button("Save…").help("The file holds the head too, and `earspan render` takes it").clicked() {
+        // Saving over a file is meant only if the sound came from it.
+        let name = current.filter(|preset| preset.origin == Origin::File).map_or("preset", |preset| &preset.name);
+        view.actions.ask(FileAction::SavePreset(format!("{name}.csv")));
+    }
+}
+
+fn factory_presets(ui: &mut Ui, view: &mut View, current: Option<&CurrentPreset>, subjects: &[Subject]) {
+    for factory in FACTORY.iter().filter(|factory| subjects.contains(&factory.subject)) {
+        item(ui, view, current, Entry::Factory(factory), factory.lesson);
+    }
+}
+
+fn own_presets(ui: &mut Ui, view: &mut View, current: Option<&CurrentPreset>) {
+    let help = view.actions.preset_folder.as_ref().map(|folder| format!("Your presets are in {}", folder.display()));
+    let help = help.unwrap_or_default();
+    if view.own_presets.is_empty() {
+        ui.weak("Those that you save appear here").help(&help);
+    }
+    ScrollArea::vertical().max_height(MAX_LIST_HEIGHT).show(ui, |ui| {
+        for entry in view.own_presets.clone() {
+            item(ui, view, current, entry, &help);
+        }
+    });
+}
+
+fn item(ui: &mut Ui, view: &mut View, current: Option<&CurrentPreset>, entry: Entry, help: &str) {
+    let button = Button::new(entry.name()).selected(entry.is(current)).wrap_mode(egui::TextWrapMode::Extend);
+    if ui.add(button).help(help).clicked() {
+        view.actions.command(Command::Load(entry));
+    }
+}

@@ -1,0 +1,111 @@
+//! Where each direction should end up and where it does, with a warp curve's points to drag.
+
+use earspan_design::internal::expand::Warp;
+use earspan_design::{Setup, WarpCurve, WarpPoint};
+use earspan_dsp::Settings;
+use egui::{Rect, Sense, Stroke, Ui, Vec2, WidgetInfo};
+
+use crate::editor::model::effect::Effect;
+use crate::editor::model::setup_actions::SetupActions;
+use crate::editor::widgets::chart::{Axis, Chart};
+use crate::editor::widgets::help::Help;
+use crate::editor::widgets::theme;
+use crate::units;
+
+/// Points keep this many degrees between them.
+const GAP: f32 = 1.0;
+/// A curve with more points than this came from a table, and is too dense to drag.
+const MAX_HANDLES: usize = 60;
+
+/// The controls' warp as a curve of five points, to start editing from.
+pub fn from_controls(settings: &Settings) -> Option<WarpCurve> {
+    let warp = Warp::new(None, settings);
+    let [right, left] = warp.sector_degrees();
+    let directions = (0..5).map(|step| egui::lerp(right..=left, step as f32 / 4.0).round());
+    WarpCurve::new(
+        directions.map(|from| WarpPoint { from, to: warp.apply_degrees(from).round(), weight: 1.0 }).collect(),
+    )
+    .ok()
+}
+
+/// The points while one is being dragged. They reach the setup when it is dropped.
+#[derive(Default)]
+pub struct CurveEditor {
+    points: Vec<WarpPoint>,
+}
+
+impl CurveEditor {
+    pub fn show(
+        &mut self,
+        ui: &Ui,
+        rect: Rect,
+        setup: &Setup,
+        settings: &Settings,
+        effect: &Effect,
+        actions: &SetupActions,
+    ) {
+        if !actions.is_busy() && ui.dragged_id().is_none() && ui.drag_stopped_id().is_none() {
+            self.points = setup.warp.iter().flat_map(WarpCurve::points).copied().collect();
+        }
+        let sides = Axis::sides(90.0, 30.0);
+        let curve = WarpCurve::new(self.points.clone()).ok();
+        let cue = match setup.of_output().microphones.is_coincident() {
+            true if setup.expanded_below_hz().is_infinite() => "pan",
+            true => "pan in the band",
+            false => "delay in the band",
+        };
+        let chart = Chart::new(ui, rect, &format!("Where each direction ends up, by its {cue}"), sides, sides);
+        let warp = Warp::new(curve.as_ref(), settings);
+        chart.shade(warp.sector_degrees(), theme::EXPAND.gamma_multiply(0.08));
+        chart.grid();
+        chart.ideal((-90..=90).map(|from| (from as f32, warp.apply_degrees(from as f32))), theme::TEXT);
+        chart.actual(effect.destinations.iter().copied(), theme::EXPAND);
+
+        if (2..=MAX_HANDLES).contains(&self.points.len()) && self.edit(ui, &chart) {
+            let curve = WarpCurve::new(self.points.clone());
+            actions.change(|setup| setup.warp = curve.ok().or(setup.warp.take()));
+        }
+    }
+
+    /// Says whether an edit has ended.
+    fn edit(&mut self, ui: &Ui, chart: &Chart) -> bool {
+        let field = ui.interact(chart.rect, egui::Id::new("warp curve"), Sense::CLICK);
+        let mut removed = None;
+        let mut has_ended = false;
+        for index in 0..self.points.len() {
+            let point = self.points[index];
+            let name = format!("Warp point {}", index + 1);
+            let at = chart.at(point.from, point.to);
+            let response = ui.interact(
+                Rect::from_center_size(at, Vec2::splat(16.0)),
+                egui::Id::new(&name),
+                Sense::CLICK | Sense::DRAG,
+            );
+            response.widget_info(|| WidgetInfo::slider(true, point.to.into(), &name));
+            ui.painter().circle(at, 5.0 + f32::from(response.hovered()), theme::TEXT, Stroke::new(1.5, theme::WELL));
+            if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
+                let (from, to) = chart.values(pointer);
+                let lowest = index.checked_sub(1).map_or(-90.0, |before| self.points[before].from + GAP);
+                let highest = self.points.get(index + 1).map_or(90.0, |after| after.from - GAP);
+                let from = if lowest <= highest { from.round().clamp(lowest, highest) } else { point.from };
+                self.points[index] = WarpPoint { from, to: to.round(), ..point };
+            }
+            has_ended |= response.drag_stopped();
+            removed = removed.or((response.secondary_clicked() && self.points.len() > 2).then_some(index));
+            response.help(format!(
+                "{} to {}. Right-click to remove",
+                units::side(point.from, 0),
+                units::side(point.to, 0)
+            ));
+        }
+        if let Some((from, to)) =
+            field.interact_pointer_pos().filter(|_| field.double_clicked()).map(|it| chart.values(it))
+            && self.points.iter().all(|point| (point.from - from.round()).abs() >= GAP)
+        {
+            let index = self.points.partition_point(|point| point.from < from);
+            self.points.insert(index, WarpPoint { from: from.round(), to: to.round(), weight: 1.0 });
+            return true;
+        }
+        removed.map(|index| self.points.remove(index)).is_some() || has_ended
+    }
+}

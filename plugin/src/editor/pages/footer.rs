@@ -1,0 +1,58 @@
+//! The row at the foot of the window: help on the left; on the right a warning, a hint, or else what was recorded.
+
+use egui::{Align, Button, Label, Layout, Rect, RichText, Ui, UiBuilder};
+
+use super::hints;
+use crate::editor::view::{Page, View};
+use crate::editor::widgets::help::{self, Help};
+use crate::editor::widgets::theme;
+
+pub const HEIGHT: f32 = 26.0;
+/// The help always keeps this share of the row. In the smallest window, its longest text fits that on two lines.
+const HELP_SHARE: f32 = 0.36;
+/// Work that ends sooner shows no spinner, which would only blink.
+const PATIENCE_SECONDS: f32 = 0.2;
+
+pub fn show(ui: &mut Ui, rect: Rect, view: &mut View) {
+    let (_, right) = rect.split_left_right_at_fraction(HELP_SHARE);
+    let mut row = ui.new_child(UiBuilder::new().max_rect(right).layout(Layout::right_to_left(Align::Center)));
+    if let Some(warning) = track_warning(view) {
+        row.add(Label::new(RichText::new(warning).color(theme::WARNING)).truncate().show_tooltip_when_elided(false));
+    } else if !hints::show(&mut row, view) {
+        recorded_with(&mut row, view);
+    }
+    let is_busy = view.actions.is_busy();
+    if ui.animate_bool_with_time(egui::Id::new("busy"), is_busy, PATIENCE_SECONDS) == 1.0 && is_busy {
+        row.spinner();
+    }
+    help::line(ui, rect.with_max_x(row.min_rect().left() - 2.0 * theme::GAP), advice(view.page));
+}
+
+/// The help while nothing is pointed at.
+fn advice(page: Page) -> &'static str {
+    match page {
+        Page::Map => "Raise Factor to spread the sources in the Sector. Point at anything for help.",
+        Page::Recording => "Choose the tile that matches the track. The map and the filters depend on it.",
+        Page::Research => "The charts show what Expand's fixed filters do at the present settings.",
+        Page::Osc => "Type a port to let a script or a head tracker set the controls.",
+    }
+}
+
+fn track_warning(view: &View) -> Option<String> {
+    let needed = view.status.setup.microphones.count();
+    match view.status.channels {
+        1 => Some("This track is mono, so the sound passes through unchanged. Put Earspan on a stereo track.".into()),
+        channels if (2..needed).contains(&channels) => Some(format!(
+            "{needed} microphones need a track of {needed} channels; this one has {channels}, and passes through."
+        )),
+        _ => None,
+    }
+}
+
+fn recorded_with(ui: &mut Ui, view: &mut View) {
+    let text = RichText::new(format!("Recorded with {}", view.status.setup.describe())).color(theme::MUTED);
+    let recording = ui.add(Button::new(text).frame(false).truncate());
+    if recording.help("What Earspan takes the recording to be made with. Click to change it").clicked() {
+        view.page = Page::Recording;
+    }
+}

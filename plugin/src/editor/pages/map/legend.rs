@@ -1,0 +1,56 @@
+//! What both kinds of panorama write: their title, their colour scale and their sources' labels.
+
+use earspan_dsp::Control;
+use egui::{Align2, Mesh, Painter, Pos2, Rect, Ui, Vec2, vec2};
+
+use super::context::MapContext;
+use super::heat::colour;
+use super::marker;
+use crate::analysis::tap::Side;
+use crate::editor::model::effect::output_band_hz;
+use crate::editor::widgets::theme;
+
+pub fn title(side: Side, context: &MapContext<'_>) -> String {
+    let settings = &context.at_work();
+    let scene = &context.scenes[side as usize];
+    let cue = if context.positions(side).are_panned() { "pans" } else { "delays" };
+    match (side, output_band_hz(&context.status.setup, settings)) {
+        (Side::Input, _) if scene.is_held && !scene.sources.is_empty() => "Input, as last heard".into(),
+        (Side::Input, _) if settings.is_on(Control::Place) => "Input, after Place".into(),
+        (Side::Output, Some(band_hz)) => format!("Output, by its {cue} below {band_hz:.0} Hz"),
+        _ => format!("{side:?}"),
+    }
+}
+
+/// The colour scale over a chart's right corner, between the names of its ends.
+pub fn scale(ui: &Ui, chart: Rect, [least, most]: [&str; 2]) {
+    let painter = ui.painter();
+    let corner = chart.right_top() - vec2(0.0, 14.0);
+    let name = painter.text(corner, Align2::RIGHT_CENTER, most, theme::small(), theme::MUTED);
+    let end = name.left_center() - vec2(5.0, 0.0);
+    let mut mesh = Mesh::default();
+    let half = vec2(0.0, 3.0);
+    let steps = (0..=16).map(|step| (end - vec2(4.0 * (16 - step) as f32, 0.0), colour(step as f32 / 16.0)));
+    theme::add_strip(&mut mesh, steps.map(|(middle, colour)| (middle - half, middle + half, colour)));
+    painter.add(mesh);
+    painter.text(end - vec2(69.0, 0.0), Align2::RIGHT_CENTER, least, theme::small(), theme::MUTED);
+}
+
+/// Writes each source's label beside its marker, where it covers no other label, no marker and nothing that is `taken`.
+/// One that has no such place is left out.
+pub fn labels(painter: &Painter, sources: Vec<(Pos2, String)>, mut taken: Vec<Rect>) {
+    taken.extend(sources.iter().map(|(at, _)| Rect::from_center_size(*at, Vec2::splat(2.0 * marker::RADIUS))));
+    for (marker, text) in sources {
+        let text = painter.layout_no_wrap(text, theme::small(), theme::TEXT);
+        let size = vec2(text.size().x + 6.0, 14.0);
+        let within = painter.clip_rect().shrink2(0.5 * size);
+        let aside = 0.5 * size.x + marker::RADIUS + 3.0;
+        let offsets = [(0.0, -18.0), (0.0, 18.0), (-aside, 0.0), (aside, 0.0), (0.0, -33.0), (0.0, 33.0)];
+        let places = offsets.map(|offset| Rect::from_center_size(within.clamp(marker + offset.into()), size));
+        if let Some(rect) = places.into_iter().find(|place| !taken.iter().any(|taken| taken.intersects(*place))) {
+            painter.rect_filled(rect, 3, theme::WELL.gamma_multiply(0.75));
+            painter.galley(rect.center() - 0.5 * text.size(), text, theme::TEXT);
+            taken.push(rect);
+        }
+    }
+}

@@ -1,0 +1,30 @@
+//! Direction against time, scrolling down from the present.
+
+use earspan_design::internal::locate::cell_of_lateral;
+use egui::{Color32, ColorImage, Rect, TextureId, Ui};
+
+use super::heat::{WHOLE_TEXTURE, colour};
+use crate::analysis::tap::Side;
+use crate::analysis::{HISTORY, Scene};
+use crate::editor::widgets::chart::{Axis, Chart};
+
+const COLUMNS: usize = 180;
+/// The locator updates every 32 ms.
+const SECONDS: f32 = 0.032 * HISTORY as f32;
+
+pub fn image(scene: &Scene) -> ColorImage {
+    let cells: [usize; COLUMNS] = std::array::from_fn(|column| cell_of_lateral(89.5 - column as f32).round() as usize);
+    let pixels = scene.history.iter().flat_map(|row| cells.map(|cell| colour(row[cell].sqrt())));
+    ColorImage::new([COLUMNS, HISTORY], pixels.collect())
+}
+
+pub fn show(ui: &Ui, rect: Rect, side: Side, texture: TextureId, tint: Color32) {
+    let time = Axis {
+        ends: [SECONDS, 0.0],
+        step: 2.0,
+        label: |ago| if ago == 0.0 { "now".into() } else { format!("−{ago} s") },
+    };
+    let chart = Chart::new(ui, rect, &format!("{side:?} over time"), Axis::sides(90.0, 60.0), time);
+    chart.painter.image(texture, chart.rect, WHOLE_TEXTURE, tint);
+    chart.grid();
+}

@@ -1,0 +1,134 @@
+//! The page for OSC: where it listens and sends, what has come, and the addresses. Its tab shows the port's state.
+
+use earspan_dsp::Control;
+use egui::{Key, Rect, RichText, TextEdit, Ui};
+
+use crate::editor::widgets::theme::{self, row};
+use crate::osc::{Osc, OscStatus, Port};
+
+const ADDRESSES: [(&str, &str); 7] = [
+    ("/earspan/ID", "Any parameter, in its own units"),
+    ("/adm/obj/1/azim, /elev", "Place, in degrees"),
+    ("/adm/obj/1/aed, /xyz", "Place, as ADM-OSC has it"),
+    ("/adm/lis/ypr", "The listener, as ADM-OSC has it"),
+    ("/ypr, /yaw, /pitch, /roll", "The listener, as for SPARTA"),
+    ("/SceneRotator/ypr", "The listener, as for IEM"),
+    ("/SceneRotator/quaternions", "The same, as w, x, y, z"),
+];
+
+pub fn tab_label(status: &OscStatus) -> RichText {
+    let warning = |text: &str| RichText::new(text).color(theme::WARNING);
+    match (&status.reception.port, status.config.port) {
+        (Port::Taken, _) => warning("OSC taken"),
+        (Port::Refused(_), _) => warning("OSC failed"),
+        _ if status.send_error.is_some() || status.load_error.is_some() => warning("OSC failed"),
+        (Port::Open, Some(port)) => RichText::new(format!("OSC {port}")).color(theme::PLACE),
+        _ if status.config.send_to.is_some() => RichText::new("OSC out").color(theme::PLACE),
+        _ => RichText::new("OSC"),
+    }
+}
+
+#[derive(Default)]
+pub struct OscPage {
+    port: Field,
+    send_to: Field,
+}
+
+impl OscPage {
+    pub fn show(&mut self, ui: &mut Ui, area: Rect, osc: &Osc) {
+        let (left, right) = area.split_left_right_at_fraction(0.56);
+        let status = osc.status();
+        let grid = |name| egui::Grid::new(name).num_columns(2).spacing([18.0, 8.0]);
+        theme::form(ui, left, |ui| {
+            if let Some(error) = &status.load_error {
+                ui.colored_label(theme::WARNING, format!("The saved OSC settings were not loaded: {error}"));
+            }
+            grid("osc").show(ui, |ui| {
+                self.listening(ui, osc, &status);
+                self.sending(ui, osc, &status);
+            });
+            ui.add_space(theme::GAP);
+            for error in [&self.port.error, &self.send_to.error].into_iter().flatten() {
+                ui.colored_label(theme::WARNING, error);
+            }
+            held_values(ui, osc);
+        });
+        ui.push_id("addresses", |ui| {
+            theme::form(ui, right, |ui| {
+                grid("addresses").show(ui, |ui| {
+                    for (address, meaning) in ADDRESSES {
+                        ui.label(address);
+                        ui.weak(meaning);
+                        ui.end_row();
+                    }
+                });
+            });
+        });
+    }
+
+    fn listening(&mut self, ui: &mut Ui, osc: &Osc, status: &OscStatus) {
+        row(ui, "Listen on port", "A UDP port. Leave it empty to close it", |ui| {
+            self.port.show(ui, osc, "port", status.config.port.map(|port| port.to_string()), "e.g. 9000");
+            match &status.reception.port {
+                Port::Closed => ui.weak("Closed"),
+                Port::Open => ui.colored_label(theme::PLACE, "Open"),
+                Port::Taken => ui.colored_label(theme::WARNING, "Taken by another program or instance"),
+                Port::Refused(reason) => ui.colored_label(theme::WARNING, reason),
+            };
+        });
+        row(ui, "From", "OSC has no password: whoever reaches the port can set any parameter", |ui| {
+            let mut config = status.config;
+            ui.selectable_value(&mut config.other_machines, false, "This machine only");
+            ui.selectable_value(&mut config.other_machines, true, "Other machines too");
+            if config != status.config {
+                osc.edit(config);
+            }
+        });
+        row(ui, "Packets", "One is dropped if it is malformed, too large, or for no address that Earspan has", |ui| {
+            ui.label(format!("{} used, {} dropped", status.reception.used, status.reception.dropped));
+        });
+    }
+
+    fn sending(&mut self, ui: &mut Ui, osc: &Osc, status: &OscStatus) {
+        row(ui, "Send sources to", "The sources on the input's map go to this IP address and port", |ui| {
+            let address = status.config.send_to.map(|address| address.to_string());
+            self.send_to.show(ui, osc, "send-to", address, "e.g. 127.0.0.1:4001");
+            match (&status.send_error, status.config.send_to) {
+                (Some(error), _) => ui.colored_label(theme::WARNING, error),
+                (None, Some(_)) => ui.colored_label(theme::PLACE, "Sending ADM-OSC objects"),
+                (None, None) => ui.weak("Off"),
+            };
+        });
+    }
+}
+
+fn held_values(ui: &mut Ui, osc: &Osc) {
+    let held = Control::ALL.iter().filter(|&&control| osc.values.is_set_by_osc(control));
+    let names: Vec<_> = held.map(|control| control.spec().name).collect();
+    if !names.is_empty() {
+        ui.label(format!("Set by OSC, and not saved: {}.", names.join(", ")));
+        if ui.button("Back to the project's values").clicked() {
+            osc.values.release();
+        }
+    }
+}
+
+/// A setting as text. It takes effect when the typing ends, so that 9000 does not open ports 9, 90 and 900 first.
+#[derive(Default)]
+struct Field {
+    draft: Option<String>,
+    error: Option<String>,
+}
+
+impl Field {
+    fn show(&mut self, ui: &mut Ui, osc: &Osc, setting: &str, value: Option<String>, hint: &str) {
+        let mut text = self.draft.take().or(value).unwrap_or_default();
+        let response = ui.add(TextEdit::singleline(&mut text).id_salt(setting).hint_text(hint).desired_width(160.0));
+        if response.has_focus() {
+            self.draft = Some(text);
+        } else if response.lost_focus() && !ui.input(|input| input.key_pressed(Key::Escape)) {
+            let mut config = osc.status().config;
+            self.error = config.set(setting, &text).map(|()| osc.edit(config)).err();
+        }
+    }
+}

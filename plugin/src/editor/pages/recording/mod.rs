@@ -1,0 +1,34 @@
+//! The page that says what was recorded and who listens: a tile for each kind of track, its details, and a picture.
+
+mod drawing;
+mod form;
+mod kind;
+mod picture;
+mod tiles;
+
+use earspan_design::Setup;
+use egui::{Rect, Ui};
+
+use self::form::Draft;
+use crate::editor::model::setup_actions::SetupActions;
+use crate::editor::widgets::theme;
+
+#[derive(Default)]
+pub struct RecordingPage {
+    draft: Draft,
+}
+
+impl RecordingPage {
+    pub fn show(&mut self, ui: &mut Ui, area: Rect, setup: &Setup, actions: &mut SetupActions) {
+        if !actions.is_busy() && ui.dragged_id().is_none() && ui.drag_stopped_id().is_none() {
+            self.draft.follow(setup);
+        }
+        let (top, below) = area.split_top_bottom_at_y(area.top() + tiles::HEIGHT);
+        let (left, right) = below.split_left_right_at_fraction(0.6);
+        if let Some(kind) = tiles::show(ui, theme::card_at(ui, top), setup, &self.draft.line()) {
+            kind.choose(setup, self.draft.line(), actions);
+        }
+        theme::form(ui, left, |ui| form::show(ui, &mut self.draft, setup, actions));
+        picture::show(ui, theme::card_at(ui, right), setup);
+    }
+}

@@ -1,0 +1,29 @@
+//! The bar's quiet buttons. Their signs are drawn, since the font has no arrows that match.
+
+use egui::{Color32, Painter, Pos2, Response, Sense, Shape, Stroke, Ui, Vec2, WidgetInfo, WidgetType, vec2};
+
+use super::theme;
+
+pub const SIZE: Vec2 = vec2(26.0, 23.0);
+
+/// A button that shows its face only when pointed at. It gives the colour for its sign.
+pub fn blank(ui: &mut Ui, width: f32, name: &str, is_enabled: bool) -> (Response, Color32) {
+    let sense = if is_enabled { Sense::click() } else { Sense::hover() };
+    let (rect, response) = ui.allocate_exact_size(vec2(width, SIZE.y), sense);
+    response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, is_enabled, name));
+    if !is_enabled {
+        return (response, theme::IDLE.gamma_multiply(0.7));
+    }
+    if !response.hovered() && !response.has_focus() {
+        return (response, theme::MUTED);
+    }
+    ui.painter().rect_filled(rect, 4, theme::RAISED);
+    (response, theme::TEXT)
+}
+
+/// An arrow's head, which points along a direction of unit length.
+pub fn chevron(painter: &Painter, tip: Pos2, direction: Vec2, size: f32, colour: Color32) {
+    let back = tip - size * direction;
+    let across = size * direction.rot90();
+    painter.add(Shape::line(vec![back + across, tip, back - across], Stroke::new(1.5, colour)));
+}

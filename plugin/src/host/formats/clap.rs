@@ -1,0 +1,142 @@
+//! The CLAP entry point. An instance is nice-plug's own table of functions, with two of them replaced.
+
+use std::ffi::{CStr, c_char, c_void};
+use std::ptr::null;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, LazyLock};
+
+use clap_sys::entry::clap_plugin_entry;
+use clap_sys::ext::render::{CLAP_EXT_RENDER, CLAP_RENDER_OFFLINE, clap_plugin_render, clap_plugin_render_mode};
+use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
+use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
+use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
+use clap_sys::host::clap_host;
+use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
+use clap_sys::version::CLAP_VERSION;
+use nice_plug::wrapper::clap::{PluginDescriptor, Wrapper};
+
+use crate::Earspan;
+use crate::session::host_link::{HostCalls, HostLink};
+
+#[unsafe(export_name = "clap_entry")]
+static ENTRY: clap_plugin_entry = clap_plugin_entry {
+    clap_version: CLAP_VERSION,
+    init: Some(load),
+    deinit: Some(unload),
+    get_factory: Some(factory),
+};
+static FACTORY: clap_plugin_factory = clap_plugin_factory {
+    get_plugin_count: Some(plugin_count),
+    get_plugin_descriptor: Some(descriptor),
+    create_plugin: Some(create),
+};
+static DESCRIPTOR: LazyLock<PluginDescriptor> = LazyLock::new(PluginDescriptor::for_plugin::<Earspan>);
+static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
+static RENDER: clap_plugin_render =
+    clap_plugin_render { has_hard_realtime_requirement: Some(needs_real_time), set: Some(set_render_mode) };
+
+/// The table comes first, so that the host's pointer to it is a pointer to the whole.
+#[repr(C)]
+struct Instance {
+    /// nice-plug's functions find their instance through this table's data pointer, so they take it for their own.
+    table: clap_plugin,
+    wrapped: clap_plugin,
+    link: Arc<HostLink>,
+}
+
+struct Host(*const clap_host);
+
+// SAFETY: each call is made on a thread that CLAP allows for it, as `HostCalls` says.
+unsafe impl Send for Host {}
+
+impl HostCalls for Host {
+    fn mark_changed(&self) {
+        // SAFETY: the host outlives its instance, which takes this out of the link when it goes.
+        unsafe {
+            let state = (*self.0).get_extension.map_or(null(), |get| get(self.0, CLAP_EXT_STATE.as_ptr()));
+            if let Some(mark_dirty) = state.cast::<clap_host_state>().as_ref().and_then(|state| state.mark_dirty) {
+                mark_dirty(self.0);
+            }
+        }
+    }
+
+    fn wake(&self) {
+        // SAFETY: as above.
+        unsafe { (*self.0).request_process.into_iter().for_each(|request| request(self.0)) }
+    }
+}
+
+/// # Safety
+/// `name` is null or a C string.
+unsafe fn is_named(name: *const c_char, wanted: &CStr) -> bool {
+    !name.is_null() && unsafe { CStr::from_ptr(name) } == wanted
+}
+
+extern "C" fn load(_path: *const c_char) -> bool {
+    nice_plug::wrapper::setup_logger::<Earspan>();
+    true
+}
+
+extern "C" fn unload() {}
+
+unsafe extern "C" fn factory(id: *const c_char) -> *const c_void {
+    // SAFETY: here and below, the host passes what CLAP says: C strings, and the pointer that `create` gave.
+    if unsafe { is_named(id, CLAP_PLUGIN_FACTORY_ID) } { (&raw const FACTORY).cast() } else { null() }
+}
+
+extern "C" fn plugin_count(_: *const clap_plugin_factory) -> u32 {
+    1
+}
+
+extern "C" fn descriptor(_: *const clap_plugin_factory, index: u32) -> *const clap_plugin_descriptor {
+    if index == 0 { DESCRIPTOR.clap_plugin_descriptor() } else { null() }
+}
+
+unsafe extern "C" fn create(
+    _: *const clap_plugin_factory,
+    host: *const clap_host,
+    id: *const c_char,
+) -> *const clap_plugin {
+    if host.is_null() || !unsafe { is_named(id, DESCRIPTOR.clap_id()) } {
+        return null();
+    }
+    let (wrapper, link) = HostLink::around(|| unsafe { Wrapper::<Earspan>::new(host) });
+    link.connect(Some(Box::new(Host(host))));
+    let wrapped = *wrapper.clap_plugin.borrow();
+    // The wrapper's `destroy` takes this count back.
+    std::mem::forget(wrapper);
+    let table = clap_plugin { destroy: Some(destroy), get_extension: Some(extension), ..wrapped };
+    Box::into_raw(Box::new(Instance { table, wrapped, link })).cast()
+}
+
+unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
+    let instance = unsafe { Box::from_raw(plugin.cast::<Instance>().cast_mut()) };
+    instance.link.connect(None);
+    if let Some(destroy) = instance.wrapped.destroy {
+        unsafe { destroy(&instance.wrapped) };
+    }
+}
+
+unsafe extern "C" fn extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
+    if unsafe { is_named(id, CLAP_EXT_TAIL) } {
+        return (&raw const TAIL).cast();
+    }
+    if unsafe { is_named(id, CLAP_EXT_RENDER) } {
+        return (&raw const RENDER).cast();
+    }
+    unsafe { (*plugin.cast::<Instance>()).wrapped.get_extension.map_or(null(), |get| get(plugin, id)) }
+}
+
+unsafe extern "C" fn tail(plugin: *const clap_plugin) -> u32 {
+    unsafe { (*plugin.cast::<Instance>()).link.tail() }
+}
+
+extern "C" fn needs_real_time(_: *const clap_plugin) -> bool {
+    false
+}
+
+unsafe extern "C" fn set_render_mode(plugin: *const clap_plugin, mode: clap_plugin_render_mode) -> bool {
+    let instance = unsafe { &*plugin.cast::<Instance>() };
+    instance.link.is_offline.store(mode == CLAP_RENDER_OFFLINE, Relaxed);
+    true
+}

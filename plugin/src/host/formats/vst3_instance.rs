@@ -1,0 +1,183 @@
+//! One VST3 instance. It passes every call on to nice-plug's, and mends the answers to a few.
+
+#![allow(non_snake_case, reason = "the names are VST3's")]
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use nice_plug::wrapper::vst3::Wrapper;
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
+use nice_plug::wrapper::vst3::vst3::Steinberg::*;
+use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef};
+
+use crate::Earspan;
+use crate::session::host_link::{HostCalls, HostLink};
+
+/// The tail until activation has designed the filters. It is more than the built-in head needs.
+const EXPECTED_TAIL_SECONDS: f64 = 0.05;
+
+pub struct Instance {
+    wrapped: Wrapper<Earspan>,
+    link: Arc<HostLink>,
+    /// The input's and the output's speakers as the host last set them, or 0. JUCE refuses any other answer.
+    speakers: [AtomicU64; 2],
+}
+
+impl Instance {
+    pub fn new() -> Self {
+        let (wrapped, link) = HostLink::around(Wrapper::new);
+        Self { wrapped, link, speakers: Default::default() }
+    }
+}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        self.link.connect(None);
+    }
+}
+
+impl Class for Instance {
+    type Interfaces = (IComponent, IEditController, IAudioProcessor, IProcessContextRequirements, IUnitInfo);
+}
+
+impl HostCalls for ComPtr<IComponentHandler2> {
+    fn mark_changed(&self) {
+        // SAFETY: this holds a count of the host's handler.
+        unsafe { self.setDirty(1) };
+    }
+}
+
+/// Methods that go to the wrapper as they are.
+macro_rules! pass_on {
+    ($interface:ident: $($name:ident($($argument:ident: $kind:ty),*) -> $result:ty;)*) => {$(
+        unsafe fn $name(&self, $($argument: $kind),*) -> $result {
+            // SAFETY: the wrapper asks of its caller just what this method does.
+            unsafe { $interface::$name(&self.wrapped, $($argument),*) }
+        }
+    )*};
+}
+
+impl IAudioProcessorTrait for Instance {
+    unsafe fn setBusArrangements(
+        &self,
+        inputs: *mut SpeakerArrangement,
+        input_count: int32,
+        outputs: *mut SpeakerArrangement,
+        output_count: int32,
+    ) -> tresult {
+        // SAFETY: the wrapper accepts only one bus each way, and neither pointer null.
+        let result = unsafe { self.wrapped.setBusArrangements(inputs, input_count, outputs, output_count) };
+        if result == kResultOk {
+            self.speakers[BusDirections_::kInput as usize].store(unsafe { *inputs }, Relaxed);
+            self.speakers[BusDirections_::kOutput as usize].store(unsafe { *outputs }, Relaxed);
+        }
+        result
+    }
+
+    unsafe fn getBusArrangement(&self, way: BusDirection, bus: int32, speakers: *mut SpeakerArrangement) -> tresult {
+        let accepted = self.speakers.get(way as usize).map_or(0, |accepted| accepted.load(Relaxed));
+        // SAFETY: the host gives null or a place to write to.
+        match unsafe { speakers.as_mut() } {
+            Some(speakers) if bus == 0 && accepted != 0 => {
+                *speakers = accepted;
+                kResultOk
+            }
+            _ => unsafe { self.wrapped.getBusArrangement(way, bus, speakers) },
+        }
+    }
+
+    /// Hosts may ask for the tail between this and activation.
+    unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
+        // SAFETY: the host gives null or its setup.
+        if let Some(setup) = unsafe { setup.as_ref() } {
+            self.link.tail.store((EXPECTED_TAIL_SECONDS * setup.sampleRate) as u32, Relaxed);
+        }
+        unsafe { self.wrapped.setupProcessing(setup) }
+    }
+
+    unsafe fn process(&self, data: *mut ProcessData) -> tresult {
+        // SAFETY: the host gives null or its block.
+        if let Some(data) = unsafe { data.as_ref() } {
+            self.link.is_offline.store(data.processMode == ProcessModes_::kOffline as int32, Relaxed);
+        }
+        unsafe { self.wrapped.process(data) }
+    }
+
+    unsafe fn getTailSamples(&self) -> uint32 {
+        self.link.tail()
+    }
+
+    pass_on! { IAudioProcessorTrait:
+        canProcessSampleSize(size: int32) -> tresult;
+        getLatencySamples() -> uint32;
+        setProcessing(state: TBool) -> tresult;
+    }
+}
+
+impl IEditControllerTrait for Instance {
+    unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
+        // SAFETY: the host gives null or its handler.
+        let calls = unsafe { ComRef::from_raw(handler) }.and_then(|handler| handler.cast::<IComponentHandler2>());
+        self.link.connect(calls.map(|calls| Box::new(calls) as _));
+        unsafe { self.wrapped.setComponentHandler(handler) }
+    }
+
+    pass_on! { IEditControllerTrait:
+        setComponentState(state: *mut IBStream) -> tresult;
+        setState(state: *mut IBStream) -> tresult;
+        getState(state: *mut IBStream) -> tresult;
+        getParameterCount() -> int32;
+        getParameterInfo(index: int32, info: *mut ParameterInfo) -> tresult;
+        getParamStringByValue(id: ParamID, value: ParamValue, text: *mut String128) -> tresult;
+        getParamValueByString(id: ParamID, text: *mut TChar, value: *mut ParamValue) -> tresult;
+        normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;
+        plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
+        getParamNormalized(id: ParamID) -> ParamValue;
+        setParamNormalized(id: ParamID, value: ParamValue) -> tresult;
+        createView(name: FIDString) -> *mut IPlugView;
+    }
+}
+
+impl IPluginBaseTrait for Instance {
+    pass_on! { IPluginBaseTrait:
+        initialize(context: *mut FUnknown) -> tresult;
+        terminate() -> tresult;
+    }
+}
+
+impl IComponentTrait for Instance {
+    pass_on! { IComponentTrait:
+        getControllerClassId(id: *mut TUID) -> tresult;
+        setIoMode(mode: IoMode) -> tresult;
+        getBusCount(media: MediaType, way: BusDirection) -> int32;
+        getBusInfo(media: MediaType, way: BusDirection, bus: int32, info: *mut BusInfo) -> tresult;
+        getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
+        activateBus(media: MediaType, way: BusDirection, bus: int32, state: TBool) -> tresult;
+        setActive(state: TBool) -> tresult;
+        setState(state: *mut IBStream) -> tresult;
+        getState(state: *mut IBStream) -> tresult;
+    }
+}
+
+impl IProcessContextRequirementsTrait for Instance {
+    pass_on! { IProcessContextRequirementsTrait:
+        getProcessContextRequirements() -> uint32;
+    }
+}
+
+impl IUnitInfoTrait for Instance {
+    pass_on! { IUnitInfoTrait:
+        getUnitCount() -> int32;
+        getUnitInfo(unit: int32, info: *mut UnitInfo) -> tresult;
+        getProgramListCount() -> int32;
+        getProgramListInfo(list: int32, info: *mut ProgramListInfo) -> tresult;
+        getProgramName(list: ProgramListID, program: int32, name: *mut String128) -> tresult;
+        getProgramInfo(list: ProgramListID, program: int32, attribute: Vst::CString, value: *mut String128) -> tresult;
+        hasProgramPitchNames(list: ProgramListID, program: int32) -> tresult;
+        getProgramPitchName(list: ProgramListID, program: int32, pitch: int16, name: *mut String128) -> tresult;
+        getSelectedUnit() -> UnitID;
+        selectUnit(unit: UnitID) -> tresult;
+        getUnitByBus(media: MediaType, way: BusDirection, bus: int32, channel: int32, unit: *mut UnitID) -> tresult;
+        setUnitProgramData(list: int32, program: int32, data: *mut IBStream) -> tresult;
+    }
+}

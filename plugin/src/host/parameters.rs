@@ -1,0 +1,153 @@
+//! The host's parameters, made from the engine's controls, and the rest of the saved state.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crossbeam_utils::atomic::AtomicCell;
+use earspan_design::Preset;
+use earspan_dsp::{Control, Settings, Unit};
+use nice_plug::plugin::ParamValue;
+use nice_plug::prelude::*;
+
+use crate::osc::{LiveValues, Osc};
+use crate::session::current_preset::CurrentPreset;
+use crate::session::setup_store::SetupStore;
+use crate::session::window_size::WindowSize;
+use crate::units;
+
+/// The state's fields. The setup is a preset's table, which carries its format's version.
+const SETUP_FIELD: &str = "setup";
+const OSC_FIELD: &str = "osc";
+const WINDOW_FIELD: &str = "window";
+const PRESET_FIELD: &str = "preset";
+
+pub enum Parameter {
+    Number(FloatParam),
+    Switch(BoolParam),
+}
+
+impl Parameter {
+    /// The wrapper calls back only for a value that differs from the last, so a host that repeats one leaves OSC's be.
+    fn new(control: Control, values: Arc<LiveValues>) -> Self {
+        let spec = control.spec();
+        if spec.unit == Unit::Switch {
+            let switch = BoolParam::new(spec.name, spec.default > 0.0)
+                .with_callback(Arc::new(move |is_on| values.host_moved(control, is_on.into())));
+            return Self::Switch(if control == Control::Bypass { switch.make_bypass() } else { switch });
+        }
+        // No smoother: the engine ramps every value itself, as it does for the command.
+        let number = FloatParam::new(spec.name, spec.default, FloatRange::Linear { min: spec.min, max: spec.max });
+        Self::Number(
+            number
+                .with_callback(Arc::new(move |value| values.host_moved(control, value)))
+                .with_value_to_string(Arc::new(|value| units::show(spec.unit, value)))
+                .with_string_to_value(Arc::new(move |text| units::parse_for(control, text))),
+        )
+    }
+}
+
+pub struct Parameters {
+    controls: Box<[Parameter]>,
+    pub store: Arc<SetupStore>,
+    pub osc: Arc<Osc>,
+    pub window: AtomicCell<WindowSize>,
+}
+
+impl Parameters {
+    pub fn new(store: Arc<SetupStore>, osc: Arc<Osc>) -> Self {
+        Self {
+            controls: Control::ALL.iter().map(|&control| Parameter::new(control, osc.values.clone())).collect(),
+            store,
+            osc,
+            window: AtomicCell::default(),
+        }
+    }
+
+    pub fn get(&self, control: Control) -> &Parameter {
+        &self.controls[control as usize]
+    }
+
+    /// The values in force, whether the host or OSC set them.
+    pub fn settings(&self) -> Settings {
+        self.osc.values.in_force()
+    }
+
+    fn saved_sound(&self) -> Preset {
+        Preset::new(self.store.setup(), self.saved_settings())
+    }
+
+    /// The values that the host saves.
+    fn saved_settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        for (&control, parameter) in Control::ALL.iter().zip(&self.controls) {
+            match parameter {
+                Parameter::Number(number) => settings.set(control, number.unmodulated_plain_value()),
+                Parameter::Switch(switch) => settings.set(control, switch.unmodulated_plain_value().into()),
+            }
+        }
+        settings
+    }
+}
+
+/// Gives a state the default of each parameter that it lacks. The wrapper would leave those as they were.
+pub fn add_defaults(state: &mut PluginState) {
+    for spec in Control::ALL.iter().map(|control| control.spec()) {
+        let default = match spec.unit {
+            Unit::Switch => ParamValue::Bool(spec.default > 0.0),
+            _ => ParamValue::F32(spec.default),
+        };
+        state.params.entry(spec.id.into()).or_insert(default);
+    }
+}
+
+fn group(control: Control) -> &'static str {
+    use Control::*;
+    match control {
+        Expand | Factor | Sector | Centre | Follow => "Expand",
+        Focus | FocusAzimuth | FocusWidth | FocusDepth | Move | MoveTo | Lock | Remove => "Focus",
+        Place | PlaceAzimuth | PlaceElevation => "Place",
+        Yaw | Pitch | Roll => "Listener",
+        _ => "Output",
+    }
+}
+
+// SAFETY: the pointers lead into a boxed slice that is never changed, so they stay valid for as long as `self` does.
+#[allow(unsafe_code)]
+unsafe impl Params for Parameters {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        let pointer = |control| match self.get(control) {
+            Parameter::Number(number) => number.as_ptr(),
+            Parameter::Switch(switch) => switch.as_ptr(),
+        };
+        Control::ALL
+            .iter()
+            .map(|&control| (control.spec().id.into(), pointer(control), group(control).into()))
+            .collect()
+    }
+
+    fn serialize_fields(&self) -> BTreeMap<String, String> {
+        let osc = self.osc.save();
+        let setup = self.store.save(self.saved_settings(), !osc.is_empty());
+        let mut fields = BTreeMap::from([
+            (SETUP_FIELD.into(), setup),
+            (OSC_FIELD.into(), osc),
+            (WINDOW_FIELD.into(), self.window.load().to_string()),
+        ]);
+        let preset = self.store.history().preset.clone();
+        fields.extend(preset.map(|preset| (PRESET_FIELD.into(), preset.save(&self.saved_sound()))));
+        fields
+    }
+
+    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        if let Some(setup) = fields.get(SETUP_FIELD) {
+            self.store.restore(setup);
+        }
+        self.osc.restore(fields.get(OSC_FIELD).map_or("", String::as_str));
+        if let Some(size) = fields.get(WINDOW_FIELD).and_then(|text| WindowSize::parse(text)) {
+            self.window.store(size);
+        }
+        // The wrapper has set the parameters by now.
+        let preset = fields.get(PRESET_FIELD).and_then(|saved| CurrentPreset::restore(saved, self.saved_sound()));
+        self.store.history().start_anew(preset);
+    }
+}

@@ -1,0 +1,227 @@
+//! The plugin as the host sees it: its names, its layouts and its audio callback.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock};
+
+use earspan_dsp::Control;
+use earspan_dsp::internal::engine::mix_down;
+use nice_plug::prelude::*;
+
+use super::parameters::{self, Parameters};
+use crate::analysis::tap::{self, Side, Tap, TapReceiver};
+use crate::editor::Window;
+use crate::monitor::{LevelsMeter, Looper, Monitor, MonoCheck, SoundFiles};
+use crate::osc::{Osc, OscConfig};
+use crate::session::host_link::HostLink;
+use crate::session::setup_store::{EngineSlot, SetupStore};
+use crate::session::worker::Worker;
+
+/// What the standalone was started with. The wrapper makes the instance, and takes no arguments for it.
+static STANDALONE: OnceLock<(OscConfig, SoundFiles)> = OnceLock::new();
+
+/// The plugin.
+pub struct Earspan {
+    pub(crate) parameters: Arc<Parameters>,
+    pub(crate) worker: Worker,
+    pub(crate) tap_receiver: Arc<TapReceiver>,
+    pub(crate) tap: Tap,
+    osc_tap: Tap,
+    engine_slot: Option<EngineSlot>,
+    is_mono_input: bool,
+    pub(crate) monitor: Arc<Monitor>,
+    looper: Looper,
+    mono_check: MonoCheck,
+    levels: LevelsMeter,
+    /// Whether the host's transport runs.
+    pub(crate) is_rolling: bool,
+    /// For how many frames nothing has come in, and no engine has been changed.
+    quiet_frames: usize,
+}
+
+impl Default for Earspan {
+    fn default() -> Self {
+        let (osc, files) = STANDALONE.get().cloned().unzip();
+        Self::new(osc.unwrap_or_default(), files)
+    }
+}
+
+impl Earspan {
+    pub(crate) fn new(osc_config: OscConfig, files: Option<SoundFiles>) -> Self {
+        let monitor = Arc::new(Monitor { link: HostLink::for_new_instance(), files, ..Monitor::default() });
+        let store = Arc::<SetupStore>::default();
+        let (osc_tap, osc_tap_receiver) = tap::pair();
+        let osc = Arc::new(Osc::new(store.clone(), osc_tap_receiver));
+        osc.configure(osc_config);
+        let parameters = Arc::new(Parameters::new(store, osc));
+        let (tap, tap_receiver) = tap::pair();
+        Self {
+            worker: Worker::spawn(parameters.store.clone()),
+            parameters,
+            tap_receiver,
+            tap,
+            osc_tap,
+            engine_slot: None,
+            is_mono_input: false,
+            looper: Looper::new(monitor.clone()),
+            mono_check: MonoCheck::new(monitor.clone()),
+            levels: LevelsMeter::new(48_000),
+            monitor,
+            is_rolling: false,
+            quiet_frames: 0,
+        }
+    }
+
+    /// Sets up the instances that this process makes from now on. Only the first call counts.
+    #[doc(hidden)]
+    pub fn start_standalone(osc: OscConfig, files: SoundFiles) {
+        STANDALONE.get_or_init(|| (osc, files));
+    }
+
+    /// Gets ready to play, and gives the latency. Where no engine can be made, the sound passes through.
+    pub(crate) fn prepare(&mut self, rate_hz: u32, inputs: usize, outputs: usize) -> usize {
+        self.is_mono_input = inputs == 1;
+        self.levels = LevelsMeter::new(rate_hz);
+        self.engine_slot = self.parameters.store.activate(rate_hz, outputs);
+        let engine = self.engine_slot.as_ref().map(|slot| slot.engines.engine());
+        self.monitor.link.tail.store(engine.map_or(0, |engine| engine.tail() as u32), Relaxed);
+        engine.map_or(0, |engine| engine.coefficients().latency())
+    }
+
+    /// Processes a block in place, and says whether more are needed even if they are silent.
+    pub(crate) fn play(&mut self, channels: &mut [&mut [f32]]) -> bool {
+        if self.is_mono_input {
+            mix_down(channels, 1);
+        }
+        let Some(slot) = &mut self.engine_slot else { return false };
+        slot.exchange();
+        let coefficients = slot.engines.engine().coefficients();
+        let (inputs, rate_hz) = (coefficients.inputs(), coefficients.rate_hz());
+        let is_offline = self.monitor.link.is_offline.load(Relaxed);
+        if self.monitor.files.is_none() && self.looper.give_way(channels, self.is_rolling || is_offline) {
+            slot.engines.reset();
+        }
+        let is_busy = self.looper.process(channels, rate_hz) || !slot.engines.is_ready();
+        let is_quiet = !is_busy && channels.iter().all(|channel| channel.iter().all(|&sample| sample == 0.0));
+        let frames = channels.first().map_or(0, |channel| channel.len());
+        self.quiet_frames = if is_quiet { self.quiet_frames.saturating_add(frames) } else { 0 };
+        let tail = slot.engines.engine().tail();
+        self.monitor.link.tail.store(tail as u32, Relaxed);
+
+        let settings = self.parameters.settings();
+        let is_watched = self.tap_receiver.open_editors.load(Relaxed) > 0;
+        let is_compared = is_watched && !settings.is_on(Control::Bypass);
+        self.osc_tap.send(Side::Input, channels, inputs);
+        self.tap.send(Side::Input, channels, inputs);
+        if is_compared {
+            self.levels.add_loudness(&self.monitor.levels, Side::Input, channels, 1.0);
+        }
+        slot.engines.process(&settings, channels);
+        self.tap.send(Side::Output, channels, 2);
+        self.tap.send_lock(slot.engines.engine().locked_azimuth());
+        if is_compared {
+            let without_gain = 10f32.powf(-settings.get(Control::Output) / 10.0);
+            self.levels.add_loudness(&self.monitor.levels, Side::Output, channels, without_gain);
+        }
+        if is_watched {
+            self.levels.add_correlation(&self.monitor.levels, channels);
+        }
+        self.mono_check.process(channels, rate_hz, is_offline);
+        self.quiet_frames < tail
+    }
+}
+
+impl Drop for Earspan {
+    /// Frees the port now, since a host may hold on to the parameters or the editor for longer.
+    fn drop(&mut self) {
+        self.parameters.osc.configure(OscConfig::default());
+    }
+}
+
+/// The wrapper drops channels if there are more inputs than outputs, so arrays have as many of each.
+const fn layout(inputs: u32, outputs: u32, name: &'static str) -> AudioIOLayout {
+    AudioIOLayout {
+        main_input_channels: NonZeroU32::new(inputs),
+        main_output_channels: NonZeroU32::new(outputs),
+        names: PortNames { layout: Some(name), ..PortNames::const_default() },
+        ..AudioIOLayout::const_default()
+    }
+}
+
+impl Plugin for Earspan {
+    const NAME: &'static str = "Earspan";
+    const VENDOR: &'static str = "Earspan";
+    const URL: &'static str = "";
+    const EMAIL: &'static str = "";
+    const VERSION: &'static str = env!("CARGO_PKG_VERSION");
+    const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[
+        layout(2, 2, "Stereo"),
+        layout(1, 2, "Mono to stereo"),
+        layout(1, 1, "Mono, passed through"),
+        layout(4, 4, "Up to 4 microphones"),
+        layout(6, 6, "Up to 6 microphones"),
+        layout(8, 8, "Up to 8 microphones"),
+    ];
+    const SAMPLE_ACCURATE_AUTOMATION: bool = true;
+
+    type Editor = Window;
+    type SysExMessage = ();
+    type BackgroundTask = ();
+
+    fn params(&self) -> Arc<dyn Params> {
+        self.parameters.clone()
+    }
+
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Window> {
+        let (jobs, tap_receiver) = (self.worker.jobs.clone(), self.tap_receiver.clone());
+        Some(Window::new(Self::NAME, self.parameters.clone(), jobs, tap_receiver, self.monitor.clone()))
+    }
+
+    fn filter_state(state: &mut PluginState) {
+        parameters::add_defaults(state);
+    }
+
+    fn activate(
+        &mut self,
+        layout: &AudioIOLayout,
+        config: &BufferConfig,
+        host: &mut impl ActivateContext<Self>,
+    ) -> bool {
+        let count = |channels: Option<NonZeroU32>| channels.map_or(0, |count| count.get() as usize);
+        let (inputs, outputs) = (count(layout.main_input_channels), count(layout.main_output_channels));
+        let latency = self.prepare(config.sample_rate.round() as u32, inputs, outputs);
+        host.set_latency_samples(latency as u32);
+        // A host that is refused may call `process` all the same, which the wrapper does not survive.
+        true
+    }
+
+    fn reset(&mut self) {
+        if let Some(slot) = &mut self.engine_slot {
+            slot.engines.reset();
+        }
+    }
+
+    fn process(
+        &mut self,
+        buffer: &mut Buffer,
+        _: &mut AuxiliaryBuffers,
+        host: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
+        self.is_rolling = host.transport().playing;
+        // With the second, a CLAP host may put the plugin to sleep until sound or an event comes.
+        if self.play(buffer.as_slice()) { ProcessStatus::Tail(self.monitor.link.tail()) } else { ProcessStatus::Normal }
+    }
+}
+
+impl ClapPlugin for Earspan {
+    const CLAP_ID: &'static str = "earspan.earspan";
+    const CLAP_DESCRIPTION: Option<&'static str> = Some("A zoom lens for binaural sound");
+    const CLAP_MANUAL_URL: Option<&'static str> = None;
+    const CLAP_SUPPORT_URL: Option<&'static str> = None;
+    const CLAP_FEATURES: &'static [ClapFeature] =
+        &[ClapFeature::AudioEffect, ClapFeature::Stereo, ClapFeature::Analyzer, ClapFeature::Utility];
+}
+
+impl Vst3Plugin for Earspan {
+    const VST3_CLASS_ID: [u8; 16] = *b"EarspanBinaural1";
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = &[Vst3SubCategory::Fx, Vst3SubCategory::Spatial];
+}

@@ -1,0 +1,194 @@
+//! Chooses what the monitor loops, and has the worker make it: a demo scene, or in the standalone a sound file.
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use earspan_design::internal::demo;
+use earspan_design::internal::signal::Resampler;
+use earspan_design::{Microphones, Setup};
+
+use super::{Clip, Monitor, ReadSound};
+use crate::session::setup_store::Status;
+use crate::session::worker::Jobs;
+
+/// A loop is held in memory. This many seconds of stereo at 48 kHz take 230 MB.
+const LONGEST_SECONDS: u32 = 600;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Demo {
+    Talkers,
+    Room,
+    Walker,
+}
+
+impl Demo {
+    pub const ALL: [Self; 3] = [Self::Talkers, Self::Room, Self::Walker];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Talkers => "Three talkers",
+            Self::Room => "In a room",
+            Self::Walker => "One walks",
+        }
+    }
+
+    /// Each is made for the setup in use, which therefore need not change. The room is simulated for a head only.
+    pub fn suits(self, status: &Status) -> bool {
+        let microphones = &status.setup.microphones;
+        let is_pair = microphones.count() == 2 && status.channels >= 2 && status.coefficients.is_some();
+        is_pair && (self != Self::Room || *microphones == Microphones::Ears)
+    }
+
+    fn render(self, setup: &Setup, rate_hz: u32) -> Result<Clip, String> {
+        let scene = match self {
+            Self::Talkers => demo::recorded_with(setup, rate_hz, 0.0),
+            Self::Room => demo::in_room(&setup.head, rate_hz),
+            Self::Walker => demo::recorded_with(setup, rate_hz, 45.0),
+        };
+        let mut channels = scene.map_err(|error| format!("The demo cannot be played: {error}"))?;
+        for &input in &setup.inverted {
+            channels[input].iter_mut().for_each(|sample| *sample = -*sample);
+        }
+        Ok(Clip(channels.into()))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Programme {
+    Demo(Demo),
+    File(PathBuf),
+}
+
+impl Programme {
+    pub fn name(&self) -> String {
+        match self {
+            Self::Demo(demo) => demo.name().into(),
+            Self::File(path) => path.file_name().unwrap_or_default().to_string_lossy().into(),
+        }
+    }
+}
+
+/// An open editor's player. It stops when it is dropped.
+pub struct Player {
+    monitor: Arc<Monitor>,
+    jobs: Jobs,
+    playing: Option<Programme>,
+    /// The rate and the setup's revision that the loop was last ordered for. A file does not depend on the second.
+    ordered_for: Option<(u32, Option<u64>)>,
+    /// The number of the latest order. The worker plays no other, and holds the lock while it starts one.
+    order: Arc<Mutex<u64>>,
+    failed_order: Arc<AtomicU64>,
+}
+
+impl Player {
+    pub fn new(monitor: Arc<Monitor>, jobs: Jobs) -> Self {
+        let playing = monitor.files.clone().and_then(|files| files.first).map(Programme::File);
+        let (order, failed_order) = (Arc::new(1.into()), Arc::default());
+        Self { monitor, jobs, playing, ordered_for: None, order, failed_order }
+    }
+
+    pub fn playing(&self) -> Option<&Programme> {
+        self.playing.as_ref()
+    }
+
+    pub fn opens_files(&self) -> bool {
+        self.monitor.files.is_some()
+    }
+
+    pub fn is_track_in_use(&self) -> bool {
+        self.monitor.looped.is_track_in_use()
+    }
+
+    pub fn play(&mut self, programme: Programme) {
+        self.next_order();
+        self.playing = Some(programme);
+        self.ordered_for = None;
+    }
+
+    pub fn stop(&mut self) {
+        if self.playing.take().is_some() {
+            self.next_order();
+            self.monitor.looped.play(Clip::default());
+        }
+    }
+
+    fn latest_order(&self) -> u64 {
+        *self.order.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn next_order(&self) -> u64 {
+        let mut order = self.order.lock().unwrap_or_else(PoisonError::into_inner);
+        *order += 1;
+        *order
+    }
+
+    /// Keeps the loop in step with the host and the setup.
+    pub fn catch_up(&mut self, status: &Status) {
+        self.monitor.looped.free_retired();
+        let is_unfit = matches!(self.playing, Some(Programme::Demo(demo)) if !demo.suits(status));
+        if is_unfit || self.is_track_in_use() || self.failed_order.load(Relaxed) == self.latest_order() {
+            self.stop();
+        }
+        let (Some(programme), Some(coefficients)) = (self.playing.clone(), &status.coefficients) else { return };
+        let rate_hz = coefficients.rate_hz();
+        let wanted = (rate_hz, matches!(programme, Programme::Demo(_)).then_some(status.revision));
+        if self.ordered_for.replace(wanted) != Some(wanted) {
+            self.order_loop(programme, status.clone(), rate_hz);
+        }
+    }
+
+    fn order_loop(&self, programme: Programme, status: Status, rate_hz: u32) {
+        let (number, latest, failed) = (self.next_order(), self.order.clone(), self.failed_order.clone());
+        let monitor = self.monitor.clone();
+        self.jobs.push(move |store| {
+            let made = match (&programme, &monitor.files) {
+                (Programme::Demo(demo), _) => demo.render(&status.setup, rate_hz).map(|clip| (clip, None)),
+                (Programme::File(path), Some(files)) => load(files.read, path, rate_hz, status.channels),
+                (Programme::File(_), None) => Err("Only the standalone opens sound files".into()),
+            };
+            let latest = latest.lock().unwrap_or_else(PoisonError::into_inner);
+            match made {
+                _ if *latest != number => {}
+                Ok((clip, warning)) => {
+                    monitor.looped.play(clip);
+                    monitor.link.wake();
+                    if let Some(warning) = warning {
+                        store.set_notice(Some(format!("{} {warning}", programme.name())));
+                    }
+                }
+                Err(error) => {
+                    failed.store(number, Relaxed);
+                    store.set_notice(Some(error));
+                }
+            }
+        });
+    }
+}
+
+impl Drop for Player {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}
+
+/// A file at the engine's rate, and what the user should know about it. Mono goes to both ears.
+fn load(read: ReadSound, path: &Path, rate_hz: u32, inputs: usize) -> Result<(Clip, Option<String>), String> {
+    let (mut channels, file_rate_hz) = read(path, LONGEST_SECONDS)?;
+    let frames = channels.first().map_or(0, Vec::len);
+    let warning = if channels.len() > inputs {
+        Some(format!("has {} channels, of which the first {inputs} are played; see --audio-layout", channels.len()))
+    } else {
+        let is_cut = frames >= (LONGEST_SECONDS * file_rate_hz) as usize;
+        is_cut.then(|| format!("is long, so its first {} minutes are looped", LONGEST_SECONDS / 60))
+    };
+    channels.truncate(inputs);
+    if file_rate_hz != rate_hz {
+        let resampler = Resampler::new(file_rate_hz, rate_hz, frames * rate_hz as usize / file_rate_hz as usize);
+        channels.iter_mut().for_each(|channel| *channel = resampler.apply(channel));
+    }
+    if let [mono] = &channels[..] {
+        channels.push(mono.clone());
+    }
+    Ok((Clip(channels), warning))
+}

@@ -1,0 +1,12 @@
+//! What outlives a window: the setup in use, its engines, the worker, undo and presets.
+
+pub mod commands;
+pub mod current_preset;
+pub mod factory_presets;
+pub mod files;
+pub mod history;
+pub mod host_link;
+pub mod preset_list;
+pub mod setup_store;
+pub mod window_size;
+pub mod worker;

@@ -1,0 +1,244 @@
+//! The setup in use, and the way that engines made for it reach the audio thread.
+//!
+//! The host's main thread, the worker and the editor share [`SetupStore`] under a lock. The audio thread never takes
+//! that lock: it swaps a pointer to get a new engine, and returns the old one through a wait-free ring.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crossbeam_utils::atomic::AtomicCell;
+use earspan_design::internal::recording::Misfit;
+use earspan_design::{Error, Microphones, Preset, Setup};
+use earspan_dsp::internal::engine::HotSwap;
+use earspan_dsp::{Coefficients, Engine, Settings};
+
+use super::history::History;
+
+type PendingEngine = AtomicCell<Option<Box<Engine>>>;
+const _: () = assert!(PendingEngine::is_lock_free());
+
+/// What the editor shows of the setup in use.
+#[derive(Clone, Default)]
+pub struct Status {
+    pub setup: Setup,
+    /// The tables for the setup, once the host has activated the plugin.
+    pub coefficients: Option<Coefficients>,
+    /// How many channels the track has.
+    pub channels: usize,
+    /// Counts the changes of the fields above.
+    pub revision: u64,
+}
+
+impl Status {
+    /// Whether an engine runs and has the channels that it needs. Otherwise the sound passes through.
+    pub fn is_processing(&self) -> bool {
+        self.coefficients.is_some() && self.channels >= self.setup.microphones.count().max(2)
+    }
+}
+
+#[derive(Default)]
+struct State {
+    status: Status,
+    /// How many states the host has loaded. An edit that began before the last of them is dropped.
+    loads: u64,
+    /// A saved setup that could not be read. It is saved again as it came, so that opening a project loses nothing.
+    unread: Option<String>,
+    notice: Option<String>,
+    /// Why no engine runs. An edit that succeeds does not end it.
+    inactivity: Option<String>,
+    retired: Option<rtrb::Consumer<Box<Engine>>>,
+    /// Engines that the audio thread has yet to return.
+    owed: usize,
+}
+
+/// Holds the setup in use, and makes an engine whenever it changes.
+#[derive(Default)]
+pub struct SetupStore {
+    state: Mutex<State>,
+    incoming: PendingEngine,
+    /// Whether the user has changed something that is saved but is no parameter, and the host has yet to hear of it.
+    has_unreported_edit: AtomicBool,
+    /// Kept here so that it outlasts the editor's window. It is not saved.
+    pub is_room_hint_dismissed: AtomicBool,
+    /// Likewise, the hints about the track that have been declined.
+    dismissed_misfits: Mutex<Vec<Misfit>>,
+    history: Mutex<History>,
+}
+
+impl SetupStore {
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn dismissed_misfits(&self) -> MutexGuard<'_, Vec<Misfit>> {
+        self.dismissed_misfits.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn history(&self) -> MutexGuard<'_, History> {
+        self.history.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn setup(&self) -> Setup {
+        self.state().status.setup.clone()
+    }
+
+    pub fn note_edit(&self) {
+        self.has_unreported_edit.store(true, Relaxed);
+    }
+
+    pub fn has_unreported_edit(&self) -> bool {
+        self.has_unreported_edit.load(Relaxed)
+    }
+
+    pub fn take_unreported_edit(&self) -> bool {
+        self.has_unreported_edit.swap(false, Relaxed)
+    }
+
+    #[cfg(test)]
+    pub fn while_locked(&self, work: impl FnOnce()) {
+        let _state = self.state();
+        work();
+    }
+
+    /// The status, unless it still has this revision.
+    pub fn status_since(&self, revision: Option<u64>) -> Option<Status> {
+        let state = self.state();
+        (Some(state.status.revision) != revision).then(|| state.status.clone())
+    }
+
+    /// Why the last load or edit failed, or else why no engine runs, until that is dismissed.
+    pub fn notice(&self) -> Option<String> {
+        let state = self.state();
+        state.notice.clone().or_else(|| state.inactivity.clone())
+    }
+
+    pub fn dismiss_notice(&self) {
+        let mut state = self.state();
+        state.notice.take().or_else(|| state.inactivity.take());
+    }
+
+    pub fn set_notice(&self, notice: Option<String>) {
+        self.state().notice = notice;
+    }
+
+    /// Makes the audio thread's end. Tables that still fit are kept, since the status holds them meanwhile.
+    ///
+    /// There is none at a rate that Earspan does not run at, and the notice says so.
+    pub fn activate(self: &Arc<Self>, rate_hz: u32, channels: usize) -> Option<EngineSlot> {
+        let mut state = self.state();
+        let designed = state.status.setup.design(rate_hz);
+        state.inactivity = designed.as_ref().err().map(|error| format!("The sound passes through unchanged: {error}"));
+        let engines = designed.as_ref().ok().map(|coefficients| HotSwap::new(Box::new(Engine::new(coefficients))));
+        let (retire, retired) = rtrb::RingBuffer::new(4);
+        self.incoming.take();
+        state.retired = Some(retired);
+        state.owed = 0;
+        state.status.coefficients = designed.ok();
+        state.status.channels = channels;
+        state.status.revision += 1;
+        Some(EngineSlot { store: self.clone(), engines: engines?, retire })
+    }
+
+    /// Changes the setup as the user asked. A failure leaves the previous one, and a notice.
+    pub fn edit(&self, change: impl FnOnce(Setup) -> Result<Setup, String>) -> bool {
+        let (setup, loads) = {
+            let state = self.state();
+            (state.status.setup.clone(), state.loads)
+        };
+        let outcome = change(setup.clone()).and_then(|changed| {
+            let is_changed = changed != setup;
+            self.install(changed, loads).map(|()| is_changed).map_err(|error| error.to_string())
+        });
+        if outcome == Ok(true) {
+            self.note_edit();
+        }
+        self.set_notice(outcome.clone().err());
+        outcome.is_ok()
+    }
+
+    /// The setup, for the host to save. Its format speaks for the whole state: the parameters and OSC too.
+    pub fn save(&self, settings: Settings, has_osc: bool) -> String {
+        let state = self.state();
+        state.unread.clone().unwrap_or_else(|| {
+            let table = Preset::new(state.status.setup.clone(), settings).to_table_with(&[]);
+            // Presets know nothing of OSC, which came with format 2.
+            if has_osc { table.replacen("\nformat,1,", "\nformat,2,", 1) } else { table }
+        })
+    }
+
+    /// Loads what [`Self::save`] gave. Its engine is waiting for the audio thread when this returns.
+    pub fn restore(&self, saved: &str) {
+        let loads = {
+            let mut state = self.state();
+            state.loads += 1;
+            state.loads
+        };
+        let outcome = Preset::from_table(saved.as_bytes()).and_then(|preset| self.install(preset.setup, loads));
+        let mut state = self.state();
+        state.unread = outcome.is_err().then(|| saved.into());
+        state.notice = outcome.err().map(|error| format!("The saved setup was not loaded: {error}"));
+    }
+
+    fn install(&self, setup: Setup, loads: u64) -> Result<(), Error> {
+        let rate_of = |state: &State| state.status.coefficients.as_ref().map(Coefficients::rate_hz);
+        setup.check()?;
+        loop {
+            // The design takes a while, so it runs unlocked; the host may change the rate meanwhile.
+            let rate_hz = rate_of(&self.state());
+            let coefficients = rate_hz.map(|rate_hz| setup.design(rate_hz)).transpose()?;
+            let mut state = self.state();
+            if state.loads != loads {
+                return Ok(());
+            }
+            if rate_of(&state) == rate_hz {
+                if let Some(coefficients) = coefficients.as_ref().filter(|_| setup != state.status.setup) {
+                    let unused = self.incoming.swap(Some(Box::new(Engine::new(coefficients))));
+                    state.owed += usize::from(unused.is_none());
+                }
+                state.status.setup = setup;
+                state.status.coefficients = coefficients;
+                state.unread = None;
+                state.status.revision += 1;
+                return Ok(());
+            }
+        }
+    }
+
+    /// Drops the engines that the audio thread has finished with, and says whether more are to come.
+    pub fn free_retired(&self) -> bool {
+        let mut state = self.state();
+        while state.retired.as_mut().is_some_and(|retired| retired.pop().is_ok()) {
+            state.owed = state.owed.saturating_sub(1);
+        }
+        state.owed > 0
+    }
+}
+
+/// Changes the microphones, and forgets the polarity of inputs that they do not have.
+pub fn record_with(setup: &mut Setup, microphones: Microphones) {
+    setup.inverted.retain(|&input| input < microphones.count());
+    setup.microphones = microphones;
+}
+
+/// The audio thread's end of the store: the running engine, and the swap to a new one.
+pub struct EngineSlot {
+    store: Arc<SetupStore>,
+    pub engines: HotSwap,
+    retire: rtrb::Producer<Box<Engine>>,
+}
+
+impl EngineSlot {
+    /// Returns the old engine if it has faded out, and takes a new one if there is room for it.
+    pub fn exchange(&mut self) {
+        if !self.retire.is_full()
+            && let Some(old) = self.engines.collect()
+        {
+            self.retire.push(old).ok();
+        }
+        if self.engines.is_ready()
+            && let Some(new) = self.store.incoming.take()
+        {
+            self.engines.change_to(new);
+        }
+    }
+}
