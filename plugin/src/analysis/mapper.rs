@@ -2,8 +2,8 @@
 
 use earspan_design::{Locator, Setup};
 
-use super::AnalysisState;
 use super::scene::Scene;
+use super::state::AnalysisState;
 use super::steadier::Steadier;
 use crate::session::setup_store::Status;
 

@@ -6,6 +6,7 @@ pub mod hint_watch;
 mod locators;
 mod mapper;
 mod scene;
+mod state;
 pub mod steadier;
 pub mod tap;
 
@@ -14,15 +15,12 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use earspan_design::Cues;
-use earspan_design::internal::locate::Sighting;
-use earspan_dsp::Settings;
-
+use self::hint_watch::{HintWatch, Hints};
 use self::locators::Locators;
 use self::mapper::Mapper;
 pub use self::scene::{CONE_STEPS, HISTORY, Row, Scene, Source};
-use crate::analysis::hint_watch::{HintWatch, Hints};
-use crate::analysis::tap::{Side, TapReceiver};
+use self::state::AnalysisState;
+use self::tap::{Side, TapReceiver};
 use crate::session::setup_store::{SetupStore, Status};
 
 const POLL: Duration = Duration::from_millis(8);
@@ -33,26 +31,6 @@ const RESTING_POLL: Duration = Duration::from_millis(25);
 const STOPPED: Duration = Duration::from_millis(600);
 /// Samples below this are silence: −120 dBFS, which is above the dither of 24 bits.
 const SILENCE: f32 = 1e-6;
-
-/// What the thread and its owner tell each other.
-#[derive(Default)]
-pub struct AnalysisState {
-    pub settings: Settings,
-    pub cues: Cues,
-    /// Whether the editor shows the map. Locate rests while it does not.
-    pub is_map_shown: bool,
-    /// The input's sources as Locate has them now, for OSC.
-    pub sightings: Vec<Sighting>,
-    /// The input, steadied for the eye.
-    pub scene: Scene,
-    /// Position against frequency of an output that is panned, and the settings that it was heard with.
-    pub output_spectrum: Option<(Vec<Row>, Settings)>,
-    pub hints: Hints,
-    pub is_sounding: bool,
-    /// Lets a test tell a thread that has nothing to report from one that has not run yet.
-    #[cfg(test)]
-    pub polls: usize,
-}
 
 /// How far the thread has got, for whoever must know when there is something new to draw.
 #[derive(Clone, Default, PartialEq)]

@@ -9,4 +9,6 @@ mod view;
 mod widgets;
 mod window;
 
+pub use self::model::gestures::{Host, Step};
+pub use self::model::instance::Instance;
 pub use self::window::Window;

@@ -7,6 +7,7 @@ use earspan_dsp::Settings;
 
 use super::model::effect::Effect;
 use super::model::gestures::{Gestures, Host};
+use super::model::instance::Instance;
 use super::model::output_scene;
 use super::model::setup_actions::SetupActions;
 use super::model::steps::Steps;
@@ -19,14 +20,11 @@ use super::pages::recording::RecordingPage;
 use super::widgets::meter::Meter;
 use super::widgets::theme;
 use crate::analysis::hint_watch::Hints;
-use crate::analysis::tap::TapReceiver;
 use crate::analysis::{Analysis, Scene};
-use crate::monitor::Monitor;
 use crate::monitor::player::{Player, Programme};
 use crate::osc::Osc;
 use crate::session::preset_list::Entry;
 use crate::session::setup_store::{SetupStore, Status};
-use crate::session::worker::Jobs;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Page {
@@ -73,13 +71,7 @@ pub struct View {
 }
 
 impl View {
-    pub fn new(
-        store: Arc<SetupStore>,
-        osc: Arc<Osc>,
-        jobs: Jobs,
-        tap_receiver: Arc<TapReceiver>,
-        monitor: Arc<Monitor>,
-    ) -> Self {
+    pub fn new(Instance { store, osc, jobs, tap_receiver, monitor }: Instance) -> Self {
         let status = store.status_since(None).unwrap_or_default();
         let context = Arc::<OnceLock<_>>::default();
         let mut waker = Waker::new(context.clone(), store.clone(), osc.clone(), tap_receiver.clone());

@@ -1,7 +1,10 @@
 //! The plugin as a host sees it: the formats' shells, the audio callback and the parameters.
 
+mod daw;
 mod formats;
-pub mod parameters;
+mod parameters;
 mod processor;
+#[cfg(test)]
+mod tests;
 
 pub use self::processor::Earspan;

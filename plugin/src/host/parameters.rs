@@ -50,7 +50,7 @@ pub struct Parameters {
     controls: Box<[Parameter]>,
     pub store: Arc<SetupStore>,
     pub osc: Arc<Osc>,
-    pub window: AtomicCell<WindowSize>,
+    pub window: Arc<AtomicCell<WindowSize>>,
 }
 
 impl Parameters {
@@ -59,7 +59,7 @@ impl Parameters {
             controls: Control::ALL.iter().map(|&control| Parameter::new(control, osc.values.clone())).collect(),
             store,
             osc,
-            window: AtomicCell::default(),
+            window: Arc::default(),
         }
     }
 

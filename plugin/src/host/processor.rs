@@ -7,9 +7,10 @@ use earspan_dsp::Control;
 use earspan_dsp::internal::engine::mix_down;
 use nice_plug::prelude::*;
 
+use super::daw::Daw;
 use super::parameters::{self, Parameters};
 use crate::analysis::tap::{self, Side, Tap, TapReceiver};
-use crate::editor::Window;
+use crate::editor::{Instance, Window};
 use crate::monitor::{LevelsMeter, Looper, Monitor, MonoCheck, SoundFiles};
 use crate::osc::{Osc, OscConfig};
 use crate::session::host_link::HostLink;
@@ -75,6 +76,16 @@ impl Earspan {
     #[doc(hidden)]
     pub fn start_standalone(osc: OscConfig, files: SoundFiles) {
         STANDALONE.get_or_init(|| (osc, files));
+    }
+
+    pub(crate) fn for_editor(&self) -> Instance {
+        Instance {
+            store: self.parameters.store.clone(),
+            osc: self.parameters.osc.clone(),
+            jobs: self.worker.jobs.clone(),
+            tap_receiver: self.tap_receiver.clone(),
+            monitor: self.monitor.clone(),
+        }
     }
 
     /// Gets ready to play, and gives the latency. Where no engine can be made, the sound passes through.
@@ -172,8 +183,9 @@ impl Plugin for Earspan {
     }
 
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Window> {
-        let (jobs, tap_receiver) = (self.worker.jobs.clone(), self.tap_receiver.clone());
-        Some(Window::new(Self::NAME, self.parameters.clone(), jobs, tap_receiver, self.monitor.clone()))
+        let parameters = self.parameters.clone();
+        let connect = move |context| Box::new(Daw { parameters: parameters.clone(), context }) as _;
+        Some(Window::new(Self::NAME, self.for_editor(), self.parameters.window.clone(), Box::new(connect)))
     }
 
     fn filter_state(state: &mut PluginState) {

@@ -1,50 +1,13 @@
 //! A loop that takes the place of the input: a demo scene, or the standalone's sound file.
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, PoisonError};
 
-use crossbeam_utils::atomic::AtomicCell;
-
-use super::{FADE_SECONDS, Monitor};
+use super::clip::Clip;
+use super::shared::{FADE_SECONDS, Monitor};
 
 /// Above this peak, −80 dBFS, the track has sound of its own. Dither stays below it.
 const AUDIBLE: f32 = 1e-4;
-
-/// Channels of one length, at the engine's rate. With none, it stops the loop.
-#[derive(Default)]
-pub struct Clip(pub Vec<Vec<f32>>);
-
-impl Clip {
-    fn frames(&self) -> usize {
-        self.0.first().map_or(0, Vec::len)
-    }
-}
-
-/// The editor's end.
-#[derive(Default)]
-pub struct Loop {
-    incoming: AtomicCell<Option<Box<Clip>>>,
-    /// Clips that have been played, to be freed off the audio thread.
-    retired: Mutex<Option<rtrb::Consumer<Box<Clip>>>>,
-    /// Whether the host is playing, bouncing or sending sound, so that no loop may play.
-    is_track_in_use: AtomicBool,
-}
-
-impl Loop {
-    pub fn play(&self, clip: Clip) {
-        self.free_retired();
-        self.incoming.store(Some(Box::new(clip)));
-    }
-
-    pub fn free_retired(&self) {
-        let mut retired = self.retired.lock().unwrap_or_else(PoisonError::into_inner);
-        while retired.as_mut().is_some_and(|retired| retired.pop().is_ok()) {}
-    }
-
-    pub fn is_track_in_use(&self) -> bool {
-        self.is_track_in_use.load(Relaxed)
-    }
-}
 
 /// The audio thread's end.
 pub struct Looper {

@@ -8,7 +8,8 @@ use earspan_design::internal::demo;
 use earspan_design::internal::signal::Resampler;
 use earspan_design::{Microphones, Setup};
 
-use super::{Clip, Monitor, ReadSound};
+use super::clip::Clip;
+use super::shared::{Monitor, ReadSound};
 use crate::session::setup_store::Status;
 use crate::session::worker::Jobs;
 

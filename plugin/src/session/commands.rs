@@ -6,8 +6,9 @@ use earspan_design::{Preset, Setup};
 use earspan_dsp::{Control, Settings};
 
 use super::current_preset::{CurrentPreset, Origin};
+use super::difference::is_same_setup;
 use super::files;
-use super::history::{Change, Comparison, History, Kind, Slot, Snapshot, Step, is_same_setup};
+use super::history::{Change, Comparison, History, Kind, Slot, Snapshot, Step};
 use super::preset_list::{self, Direction, Entry};
 use super::setup_store::SetupStore;
 

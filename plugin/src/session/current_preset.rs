@@ -3,7 +3,7 @@
 use earspan_design::{Preset, Setup};
 use earspan_dsp::Settings;
 
-use super::history::differing;
+use super::difference::differing;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Origin {

@@ -4,32 +4,13 @@
 //! leaves alone whatever automation or OSC has done to the other controls.
 
 use earspan_design::{Preset, Setup};
-use earspan_dsp::{Control, Settings};
+use earspan_dsp::Control;
 
 use super::current_preset::CurrentPreset;
+use super::difference::{differing, is_same_setup};
 
 /// More than a day's undoing needs. Each step may keep a head in memory.
 const MAX_STEPS: usize = 500;
-/// A value comes back from the host as a share of its range, rounded by some 1e-7. The finest drag moves 4e-4.
-const SAME_SHARE: f32 = 1e-5;
-
-/// Bypass is a way of listening, and no part of the sound that presets, A/B and the history hold.
-pub fn is_recalled(control: Control) -> bool {
-    control != Control::Bypass
-}
-
-/// The recalled controls that differ.
-pub fn differing(one: Settings, other: Settings) -> impl Iterator<Item = Control> {
-    Control::ALL.iter().copied().filter(move |&control| {
-        let spec = control.spec();
-        is_recalled(control) && (one.get(control) - other.get(control)).abs() > SAME_SHARE * (spec.max - spec.min)
-    })
-}
-
-/// Heads with the same data are equal, but the user sees their names too.
-pub fn is_same_setup(one: &Setup, other: &Setup) -> bool {
-    one == other && one.head.name() == other.head.name() && one.describe() == other.describe()
-}
 
 /// A whole sound, and the preset that it came from.
 #[derive(Clone)]

@@ -2,6 +2,7 @@
 
 pub mod commands;
 pub mod current_preset;
+pub mod difference;
 pub mod factory_presets;
 pub mod files;
 pub mod history;

@@ -2,6 +2,7 @@
 
 pub mod effect;
 pub mod gestures;
+pub mod instance;
 pub mod output_scene;
 pub mod setup_actions;
 pub mod steps;

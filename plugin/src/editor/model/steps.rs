@@ -6,7 +6,8 @@ use egui::{Event, Key, Ui};
 
 use super::gestures::{Edit, Gestures};
 use super::setup_actions::SetupActions;
-use crate::session::history::{Change, Kind, Step, is_recalled};
+use crate::session::difference::is_recalled;
+use crate::session::history::{Change, Kind, Step};
 use crate::session::setup_store::SetupStore;
 
 /// A pause that ends a run of the wheel. Shorter splits a run where the finger is lifted; longer joins two decisions.

@@ -3,7 +3,8 @@
 use earspan_dsp::Control;
 use egui::{Key, Rect, RichText, TextEdit, Ui};
 
-use crate::editor::widgets::theme::{self, row};
+use crate::editor::widgets::form::{form, row};
+use crate::editor::widgets::theme;
 use crate::osc::{Osc, OscStatus, Port};
 
 const ADDRESSES: [(&str, &str); 7] = [
@@ -39,7 +40,7 @@ impl OscPage {
         let (left, right) = area.split_left_right_at_fraction(0.56);
         let status = osc.status();
         let grid = |name| egui::Grid::new(name).num_columns(2).spacing([18.0, 8.0]);
-        theme::form(ui, left, |ui| {
+        form(ui, left, |ui| {
             if let Some(error) = &status.load_error {
                 ui.colored_label(theme::WARNING, format!("The saved OSC settings were not loaded: {error}"));
             }
@@ -54,7 +55,7 @@ impl OscPage {
             held_values(ui, osc);
         });
         ui.push_id("addresses", |ui| {
-            theme::form(ui, right, |ui| {
+            form(ui, right, |ui| {
                 grid("addresses").show(ui, |ui| {
                     for (address, meaning) in ADDRESSES {
                         ui.label(address);

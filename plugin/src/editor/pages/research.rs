@@ -9,8 +9,9 @@ use super::curve;
 use crate::editor::model::setup_actions::FileAction;
 use crate::editor::view::View;
 use crate::editor::widgets::chart::{Axis, Chart};
+use crate::editor::widgets::form::{form, row};
 use crate::editor::widgets::help::Help;
-use crate::editor::widgets::theme::{self, row};
+use crate::editor::widgets::theme;
 use crate::units;
 
 const COLOURS: [Color32; 5] =
@@ -33,7 +34,7 @@ pub fn show(ui: &mut Ui, area: Rect, view: &mut View) {
         }
     }
     view.curve.show(ui, theme::card_at(ui, left), &view.status.setup, &settings, &view.effect, &view.actions);
-    theme::form(ui, right, |ui| {
+    form(ui, right, |ui| {
         egui::Grid::new("research").num_columns(2).spacing([18.0, 8.0]).show(ui, |ui| {
             figures(ui, assessment.as_ref());
             warp(ui, view);

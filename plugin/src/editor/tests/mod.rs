@@ -56,13 +56,7 @@ struct Session {
 }
 
 fn view_of(plugin: &Earspan, presets: &tempfile::TempDir) -> View {
-    let mut view = View::new(
-        plugin.parameters.store.clone(),
-        plugin.parameters.osc.clone(),
-        plugin.worker.jobs.clone(),
-        plugin.tap_receiver.clone(),
-        plugin.monitor.clone(),
-    );
+    let mut view = View::new(plugin.for_editor());
     view.actions.preset_folder = Some(presets.path().into());
     view
 }

@@ -3,6 +3,7 @@
 pub mod button;
 pub mod chart;
 pub mod dialog;
+pub mod form;
 pub mod help;
 pub mod knob;
 pub mod meter;

@@ -2,8 +2,6 @@
 
 use egui::{Color32, CornerRadius, FontId, Stroke, Style, TextStyle, Visuals, vec2};
 
-use super::help::Help;
-
 pub const BACKGROUND: Color32 = Color32::from_rgb(16, 18, 23);
 pub const CARD: Color32 = Color32::from_rgb(26, 29, 37);
 pub const WELL: Color32 = Color32::from_rgb(8, 9, 13);
@@ -78,21 +76,4 @@ pub fn add_strip(mesh: &mut egui::Mesh, rungs: impl Iterator<Item = (egui::Pos2,
             mesh.add_triangle(next - 1, next, next + 1);
         }
     }
-}
-
-/// A card of widgets that fills a cell, and scrolls if they need more room.
-pub fn form(ui: &mut egui::Ui, cell: egui::Rect, contents: impl FnOnce(&mut egui::Ui)) {
-    let inside = card_at(ui, cell).shrink2(vec2(6.0, 0.0));
-    let mut ui = ui.new_child(egui::UiBuilder::new().max_rect(inside));
-    // As high as a button, so that labels line up with the widgets beside them.
-    ui.spacing_mut().interact_size.y = 24.0;
-    egui::ScrollArea::both().auto_shrink(false).show(&mut ui, contents);
-}
-
-/// A row of a form's grid: a name and its widgets. The help serves those that have none of their own.
-pub fn row(ui: &mut egui::Ui, name: &str, help: &str, contents: impl FnOnce(&mut egui::Ui)) {
-    ui.weak(name).help(help);
-    let widgets = ui.horizontal(contents).response;
-    widgets.help_within(help);
-    ui.end_row();
 }

@@ -6,11 +6,12 @@ use egui::{Context, Id, Rect, Sense, Ui, Vec2, ViewportCommand, vec2};
 use egui_baseview::Frame;
 use egui_baseview::baseview::{self, HandlerError};
 
-use super::daw::Daw;
+use super::frame::MainThread;
 use super::keyboard::Keyboard;
 use super::size::Sizing;
 use super::thread_end::Token;
 use crate::editor::layout;
+use crate::editor::model::gestures::Host;
 use crate::editor::model::waker::FRAME;
 use crate::editor::view::View;
 use crate::session::window_size::WindowSize;
@@ -21,7 +22,8 @@ const FRAMES_AFTER_RESIZE: u8 = 3;
 
 pub struct App {
     view: View,
-    daw: Daw,
+    daw: Box<dyn Host + Send>,
+    main_thread: MainThread,
     sizing: Arc<Sizing>,
     redraw: Arc<OnceLock<Context>>,
     token: Option<Token>,
@@ -34,10 +36,18 @@ pub struct App {
 }
 
 impl App {
-    pub fn new(view: View, daw: Daw, sizing: Arc<Sizing>, redraw: Arc<OnceLock<Context>>, token: Token) -> Self {
+    pub fn new(
+        view: View,
+        daw: Box<dyn Host + Send>,
+        main_thread: MainThread,
+        sizing: Arc<Sizing>,
+        redraw: Arc<OnceLock<Context>>,
+        token: Token,
+    ) -> Self {
         Self {
             view,
             daw,
+            main_thread,
             sizing,
             redraw,
             token: Some(token),
@@ -98,10 +108,13 @@ impl egui_baseview::App for App {
         let points = vec2(size.width as f32, size.height as f32);
         self.zoom_to(ui.ctx(), points);
         self.keyboard.begin_frame(ui.ctx());
-        layout::show(ui, &mut self.view, &mut self.daw);
+        layout::show(ui, &mut self.view, &mut *self.daw);
         self.resize_corner(ui, points);
         frame.set_key_capture(self.keyboard.end_frame(ui));
-        self.daw.announce_edits();
+        if self.view.store.has_unreported_edit() {
+            // The `EditReporter` is called there.
+            self.main_thread.call();
+        }
         if self.frames_owed > 0 {
             self.frames_owed -= 1;
             ui.request_repaint_after(FRAME);
@@ -122,6 +135,6 @@ impl egui_baseview::App for App {
 
 impl Drop for App {
     fn drop(&mut self) {
-        self.view.gestures.release_all(&mut self.daw);
+        self.view.gestures.release_all(&mut *self.daw);
     }
 }

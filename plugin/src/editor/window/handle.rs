@@ -7,7 +7,7 @@ use nice_plug::editor::EditorHandle;
 use nice_plug::editor::dpi::NativeSize;
 use nice_plug::prelude::ParentWindowHandle;
 
-use super::daw::EditReporter;
+use super::edit_reporter::EditReporter;
 use super::frame::Frame;
 use super::size::Sizing;
 use super::thread_end::ThreadEnd;

@@ -3,7 +3,7 @@
 //! nice-plug's own adapter for egui is not used: the one that fits our egui has a baseview that can open blank.
 
 mod app;
-mod daw;
+mod edit_reporter;
 mod frame;
 mod handle;
 mod keyboard;
@@ -15,6 +15,7 @@ mod x11;
 use std::error::Error;
 use std::sync::Arc;
 
+use crossbeam_utils::atomic::AtomicCell;
 use egui_baseview::baseview::dpi::LogicalSize;
 use egui_baseview::{EguiWindow, EguiWindowSettings, baseview};
 use nice_plug::context::gui::GuiContext;
@@ -23,36 +24,34 @@ use nice_plug::editor::{HostMethods, SpawnedEditor};
 use nice_plug::prelude::*;
 
 use self::app::App;
-use self::daw::{Daw, EditReporter};
+use self::edit_reporter::EditReporter;
 use self::frame::{Frame, MainThread};
 use self::handle::{Handle, OpenWindow};
 use self::size::Sizing;
+use super::model::gestures::Host;
+use super::model::instance::Instance;
 use super::view::View;
-use crate::analysis::tap::TapReceiver;
-use crate::host::parameters::Parameters;
-use crate::monitor::Monitor;
 use crate::session::window_size::WindowSize;
-use crate::session::worker::Jobs;
+
+/// Gives a new window its way to the host's parameters.
+type Connect = Box<dyn Fn(GuiContext) -> Box<dyn Host + Send> + Send + Sync>;
 
 /// What the host opens. It outlives each window.
 pub struct Window {
     title: &'static str,
-    parameters: Arc<Parameters>,
-    jobs: Jobs,
-    tap_receiver: Arc<TapReceiver>,
-    monitor: Arc<Monitor>,
+    instance: Instance,
+    connect: Connect,
     sizing: Arc<Sizing>,
 }
 
 impl Window {
     pub(crate) fn new(
         title: &'static str,
-        parameters: Arc<Parameters>,
-        jobs: Jobs,
-        tap_receiver: Arc<TapReceiver>,
-        monitor: Arc<Monitor>,
+        instance: Instance,
+        size: Arc<AtomicCell<WindowSize>>,
+        connect: Connect,
     ) -> Self {
-        Self { title, sizing: Arc::new(Sizing::new(parameters.clone())), parameters, jobs, tap_receiver, monitor }
+        Self { title, instance, connect, sizing: Arc::new(Sizing::new(size)) }
     }
 }
 
@@ -70,20 +69,13 @@ impl Editor for Window {
         let (callbacks, caller) = host.map(|host| (host.callbacks, host.main_thread_caller)).unzip();
         let (frame, main_thread) = (Frame::new(callbacks, self.sizing.clone()), MainThread::new(caller));
         let handle = Handle::new(self.sizing.clone());
-        let parameters = &self.parameters;
-        let view = View::new(
-            parameters.store.clone(),
-            parameters.osc.clone(),
-            self.jobs.clone(),
-            self.tap_receiver.clone(),
-            self.monitor.clone(),
-        );
-        let daw = Daw::new(parameters.clone(), context, main_thread.clone());
+        let view = View::new(self.instance.clone());
+        let daw = (self.connect)(context);
         let (token, thread_end) = thread_end::pair();
-        let app = App::new(view, daw, self.sizing.clone(), handle.redraw.clone(), token);
+        let app = App::new(view, daw, main_thread.clone(), self.sizing.clone(), handle.redraw.clone(), token);
         let settings = EguiWindowSettings::new()
             .with_title(self.title)
-            .with_size(LogicalSize::<f32>::from(parameters.window.load().0))
+            .with_size(LogicalSize::<f32>::from(self.sizing.points().0))
             .with_min_size(Some(LogicalSize::<f32>::from(WindowSize::LEAST)))
             .with_parent(parent.as_ref())
             .with_wait_for_parent(wait_for_parent);
@@ -93,8 +85,8 @@ impl Editor for Window {
         if let Some(scale) = suggested_scale {
             window.suggest_fallback_scale_factor(scale)?;
         }
-        let edits =
-            EditReporter { parameters: parameters.clone(), jobs: self.jobs.clone(), link: self.monitor.link.clone() };
+        let Instance { store, jobs, monitor, .. } = &self.instance;
+        let edits = EditReporter { store: store.clone(), jobs: jobs.clone(), link: monitor.link.clone() };
         Ok(SpawnedEditor { handle, window: OpenWindow { window, _thread_end: thread_end, frame, edits } })
     }
 

@@ -6,11 +6,10 @@ use crossbeam_utils::atomic::AtomicCell;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
 use nice_plug::prelude::ResizeHint;
 
-use crate::host::parameters::Parameters;
 use crate::session::window_size::WindowSize;
 
 pub struct Sizing {
-    parameters: Arc<Parameters>,
+    saved: Arc<AtomicCell<WindowSize>>,
     /// The pixels to a point, as the last window had them.
     scale: AtomicCell<Option<f64>>,
     /// The size that the host believes the window to have.
@@ -18,8 +17,8 @@ pub struct Sizing {
 }
 
 impl Sizing {
-    pub fn new(parameters: Arc<Parameters>) -> Self {
-        Self { parameters, scale: None.into(), known_to_host: None.into() }
+    pub fn new(saved: Arc<AtomicCell<WindowSize>>) -> Self {
+        Self { saved, scale: None.into(), known_to_host: None.into() }
     }
 
     pub fn hint() -> ResizeHint {
@@ -30,8 +29,12 @@ impl Sizing {
         self.scale.load().or_else(screen_scale).unwrap_or(1.0)
     }
 
+    pub fn points(&self) -> WindowSize {
+        self.saved.load()
+    }
+
     pub fn native(&self) -> NativeSize<u32> {
-        NativeSize::from_size(LogicalSize::<f32>::from(self.parameters.window.load().0).into(), self.scale())
+        NativeSize::from_size(LogicalSize::<f32>::from(self.points().0).into(), self.scale())
     }
 
     /// The size, for a host that asks.
@@ -46,7 +49,7 @@ impl Sizing {
     }
 
     pub fn set_points(&self, points: [f32; 2]) {
-        self.parameters.window.store(WindowSize::new(points));
+        self.saved.store(WindowSize::new(points));
     }
 }
 

@@ -15,7 +15,7 @@ use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
 use clap_sys::version::CLAP_VERSION;
 use nice_plug::wrapper::clap::{PluginDescriptor, Wrapper};
 
-use crate::Earspan;
+use crate::host::processor::Earspan;
 use crate::session::host_link::{HostCalls, HostLink};
 
 #[unsafe(export_name = "clap_entry")]

@@ -10,7 +10,7 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
 
 use super::vst3_instance::Instance;
-use crate::Earspan;
+use crate::host::processor::Earspan;
 
 struct Factory(PluginInfo);
 

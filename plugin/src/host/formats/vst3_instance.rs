@@ -10,7 +10,7 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef};
 
-use crate::Earspan;
+use crate::host::processor::Earspan;
 use crate::session::host_link::{HostCalls, HostLink};
 
 /// The tail until activation has designed the filters. It is more than the built-in head needs.

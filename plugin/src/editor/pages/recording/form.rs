@@ -7,8 +7,9 @@ use earspan_dsp::internal::timing::MAX_CHANNELS;
 use egui::{Button, DragValue, Label, Response, RichText, Slider, Ui};
 
 use crate::editor::model::setup_actions::{FileAction, SetupActions};
+use crate::editor::widgets::form::row;
 use crate::editor::widgets::help::Help;
-use crate::editor::widgets::theme::{self, row};
+use crate::editor::widgets::theme;
 use crate::session::setup_store::record_with;
 
 /// The numbers while they are being edited. They reach the setup when the user lets go.

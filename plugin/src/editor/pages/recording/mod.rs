@@ -11,6 +11,7 @@ use egui::{Rect, Ui};
 
 use self::form::Draft;
 use crate::editor::model::setup_actions::SetupActions;
+use crate::editor::widgets::form::form;
 use crate::editor::widgets::theme;
 
 #[derive(Default)]
@@ -28,7 +29,7 @@ impl RecordingPage {
         if let Some(kind) = tiles::show(ui, theme::card_at(ui, top), setup, &self.draft.line()) {
             kind.choose(setup, self.draft.line(), actions);
         }
-        theme::form(ui, left, |ui| form::show(ui, &mut self.draft, setup, actions));
+        form(ui, left, |ui| form::show(ui, &mut self.draft, setup, actions));
         picture::show(ui, theme::card_at(ui, right), setup);
     }
 }

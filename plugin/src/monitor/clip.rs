@@ -1,0 +1,42 @@
+//! A sound to loop, and how it reaches the audio thread.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
+
+use crossbeam_utils::atomic::AtomicCell;
+
+/// Channels of one length, at the engine's rate. With none, it stops the loop.
+#[derive(Default)]
+pub struct Clip(pub Vec<Vec<f32>>);
+
+impl Clip {
+    pub(super) fn frames(&self) -> usize {
+        self.0.first().map_or(0, Vec::len)
+    }
+}
+
+/// The editor's end.
+#[derive(Default)]
+pub struct Loop {
+    pub(super) incoming: AtomicCell<Option<Box<Clip>>>,
+    /// Clips that have been played, to be freed off the audio thread.
+    pub(super) retired: Mutex<Option<rtrb::Consumer<Box<Clip>>>>,
+    /// Whether the host is playing, bouncing or sending sound, so that no loop may play.
+    pub(super) is_track_in_use: AtomicBool,
+}
+
+impl Loop {
+    pub fn play(&self, clip: Clip) {
+        self.free_retired();
+        self.incoming.store(Some(Box::new(clip)));
+    }
+
+    pub fn free_retired(&self) {
+        let mut retired = self.retired.lock().unwrap_or_else(PoisonError::into_inner);
+        while retired.as_mut().is_some_and(|retired| retired.pop().is_ok()) {}
+    }
+
+    pub fn is_track_in_use(&self) -> bool {
+        self.is_track_in_use.load(Relaxed)
+    }
+}
