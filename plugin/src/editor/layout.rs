@@ -37,7 +37,9 @@ pub fn show(ui: &mut Ui, view: &mut View, host: &mut dyn Host) {
     let mut own = |name| ui.new_child(UiBuilder::new().id(Id::new(name)));
     let (mut strip_ui, mut footer_ui) = (own("strip"), own("footer"));
     strip::strip(&mut strip_ui, strip, view);
-    notice::show(ui, page, &view.store);
+    if view.store.notice().is_some_and(|text| notice::show(ui, page, &text)) {
+        view.store.dismiss_notice();
+    }
     footer::show(&mut footer_ui, footer.shrink2(vec2(10.0, 0.0)), view);
     view.actions.show_dialog(ui.ctx());
 

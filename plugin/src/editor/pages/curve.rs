@@ -5,9 +5,10 @@ use earspan_design::{Setup, WarpCurve, WarpPoint};
 use earspan_dsp::Settings;
 use egui::{Rect, Sense, Stroke, Ui, Vec2, WidgetInfo};
 
+use super::{axes, colours};
 use crate::editor::model::effect::Effect;
 use crate::editor::model::setup_actions::SetupActions;
-use crate::editor::widgets::chart::{Axis, Chart};
+use crate::editor::widgets::chart::Chart;
 use crate::editor::widgets::help::Help;
 use crate::editor::widgets::theme;
 use crate::units;
@@ -47,7 +48,7 @@ impl CurveEditor {
         if !actions.is_busy() && ui.dragged_id().is_none() && ui.drag_stopped_id().is_none() {
             self.points = setup.warp.iter().flat_map(WarpCurve::points).copied().collect();
         }
-        let sides = Axis::sides(90.0, 30.0);
+        let sides = axes::azimuth(90.0, 30.0);
         let curve = WarpCurve::new(self.points.clone()).ok();
         let cue = match setup.of_output().microphones.is_coincident() {
             true if setup.expanded_below_hz().is_infinite() => "pan",
@@ -56,10 +57,10 @@ impl CurveEditor {
         };
         let chart = Chart::new(ui, rect, &format!("Where each direction ends up, by its {cue}"), sides, sides);
         let warp = Warp::new(curve.as_ref(), settings);
-        chart.shade(warp.sector_degrees(), theme::EXPAND.gamma_multiply(0.08));
+        chart.shade(warp.sector_degrees(), colours::EXPAND.gamma_multiply(0.08));
         chart.grid();
         chart.ideal((-90..=90).map(|from| (from as f32, warp.apply_degrees(from as f32))), theme::TEXT);
-        chart.actual(effect.destinations.iter().copied(), theme::EXPAND);
+        chart.actual(effect.destinations.iter().copied(), colours::EXPAND);
 
         if (2..=MAX_HANDLES).contains(&self.points.len()) && self.edit(ui, &chart) {
             let curve = WarpCurve::new(self.points.clone());

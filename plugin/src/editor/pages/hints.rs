@@ -7,6 +7,7 @@ use earspan_design::internal::recording::Misfit;
 use earspan_dsp::Control;
 use egui::{RichText, Ui};
 
+use super::colours;
 use crate::editor::view::{Page, View};
 use crate::editor::widgets::help::Help;
 use crate::editor::widgets::theme;
@@ -138,7 +139,7 @@ impl Offer<'_> {
         let dismiss = dismiss.help("Changes nothing, and does not ask again");
         let apply = ui.add(egui::Button::new(self.button).fill(ui.visuals().selection.bg_fill)).help(self.help);
         ui.add(
-            egui::Label::new(RichText::new(self.finding).color(theme::EXPAND))
+            egui::Label::new(RichText::new(self.finding).color(colours::EXPAND))
                 .truncate()
                 .show_tooltip_when_elided(false),
         );

@@ -1,7 +1,10 @@
 //! The pages, and the bar, the strip and the footer around them.
 
 pub mod audition;
+mod axes;
 pub mod bar;
+mod colours;
+mod controls;
 pub mod curve;
 pub mod footer;
 pub mod hints;

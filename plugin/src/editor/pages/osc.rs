@@ -3,6 +3,7 @@
 use earspan_dsp::Control;
 use egui::{Key, Rect, RichText, TextEdit, Ui};
 
+use super::colours;
 use crate::editor::widgets::form::{form, row};
 use crate::editor::widgets::theme;
 use crate::osc::{Osc, OscStatus, Port};
@@ -23,8 +24,8 @@ pub fn tab_label(status: &OscStatus) -> RichText {
         (Port::Taken, _) => warning("OSC taken"),
         (Port::Refused(_), _) => warning("OSC failed"),
         _ if status.send_error.is_some() || status.load_error.is_some() => warning("OSC failed"),
-        (Port::Open, Some(port)) => RichText::new(format!("OSC {port}")).color(theme::PLACE),
-        _ if status.config.send_to.is_some() => RichText::new("OSC out").color(theme::PLACE),
+        (Port::Open, Some(port)) => RichText::new(format!("OSC {port}")).color(colours::PLACE),
+        _ if status.config.send_to.is_some() => RichText::new("OSC out").color(colours::PLACE),
         _ => RichText::new("OSC"),
     }
 }
@@ -72,7 +73,7 @@ impl OscPage {
             self.port.show(ui, osc, "port", status.config.port.map(|port| port.to_string()), "e.g. 9000");
             match &status.reception.port {
                 Port::Closed => ui.weak("Closed"),
-                Port::Open => ui.colored_label(theme::PLACE, "Open"),
+                Port::Open => ui.colored_label(colours::PLACE, "Open"),
                 Port::Taken => ui.colored_label(theme::WARNING, "Taken by another program or instance"),
                 Port::Refused(reason) => ui.colored_label(theme::WARNING, reason),
             };
@@ -96,7 +97,7 @@ impl OscPage {
             self.send_to.show(ui, osc, "send-to", address, "e.g. 127.0.0.1:4001");
             match (&status.send_error, status.config.send_to) {
                 (Some(error), _) => ui.colored_label(theme::WARNING, error),
-                (None, Some(_)) => ui.colored_label(theme::PLACE, "Sending ADM-OSC objects"),
+                (None, Some(_)) => ui.colored_label(colours::PLACE, "Sending ADM-OSC objects"),
                 (None, None) => ui.weak("Off"),
             };
         });

@@ -5,7 +5,7 @@ use earspan_design::{Cues, Interpolation, Microphones, Setup};
 use earspan_dsp::FocusMethod;
 use egui::{Align2, Color32, Rect, Ui, vec2};
 
-use super::curve;
+use super::{colours, curve};
 use crate::editor::model::setup_actions::FileAction;
 use crate::editor::view::View;
 use crate::editor::widgets::chart::{Axis, Chart};
@@ -15,7 +15,7 @@ use crate::editor::widgets::theme;
 use crate::units;
 
 const COLOURS: [Color32; 5] =
-    [theme::WARNING, theme::FOCUS, theme::PLACE, theme::EXPAND, Color32::from_rgb(204, 121, 167)];
+    [theme::WARNING, colours::FOCUS, colours::PLACE, colours::EXPAND, Color32::from_rgb(204, 121, 167)];
 
 /// A source that is panned hard right has no level on the left, which would flatten every other curve.
 const MAGNITUDE_REACH_DB: f32 = 29.0;
@@ -73,7 +73,7 @@ fn responses(ui: &Ui, rect: Rect, assessment: &Assessment, setup: &Setup) {
         let cell = charts.with_max_x(charts.left() + width).translate(vec2(f32::from(column) * width, 0.0));
         let chart =
             Chart::new(ui, cell, name, across, Axis { ends: [-reach, reach], step, label: |value| format!("{value}") });
-        chart.shade([0.0, shaded_hz], theme::EXPAND.gamma_multiply(0.08));
+        chart.shade([0.0, shaded_hz], colours::EXPAND.gamma_multiply(0.08));
         chart.grid();
         for (trace, colour) in assessment.traces.iter().zip(COLOURS) {
             chart.ideal(frequencies.iter().copied().zip(values(&trace.ideal).iter().copied()), colour);

@@ -5,12 +5,12 @@ use earspan_dsp::Control::{self, *};
 use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{Align, Color32, Layout, PopupCloseBehavior, Rect, Ui, UiBuilder, vec2};
 
+use super::colours;
+use super::controls::{knob, switch};
 use crate::analysis::tap::Side;
 use crate::editor::view::View;
 use crate::editor::widgets::help::Help;
-use crate::editor::widgets::knob::{self, knob};
-use crate::editor::widgets::switch::switch;
-use crate::editor::widgets::{meter, theme};
+use crate::editor::widgets::{knob, meter, theme};
 
 pub const HEIGHT: f32 = knob::SIZE.y + 28.0 + 20.0 + theme::GAP;
 
@@ -26,21 +26,21 @@ struct Group {
 const GROUPS: [Group; 5] = [
     Group {
         title: None,
-        colour: theme::PLACE,
+        colour: colours::PLACE,
         switches: &[Place],
         knobs: &[PlaceAzimuth, PlaceElevation],
         has_meters: false,
     },
     Group {
         title: None,
-        colour: theme::FOCUS,
+        colour: colours::FOCUS,
         switches: &[Focus, Move, Remove, Lock],
         knobs: &[FocusAzimuth, FocusWidth, FocusDepth, MoveTo],
         has_meters: false,
     },
     Group {
         title: None,
-        colour: theme::EXPAND,
+        colour: colours::EXPAND,
         switches: &[Expand, Follow],
         knobs: &[Factor, Sector, Centre],
         has_meters: false,
@@ -132,7 +132,8 @@ pub fn strip(ui: &mut Ui, area: Rect, view: &mut View) {
             row.add_space(gap);
         }
         for (meter, side) in view.meters.iter_mut().zip(Side::BOTH).filter(|_| group.has_meters) {
-            meter.show(&mut row, side, view.analysis.tap_receiver.take_peaks(side));
+            let (name, label) = if side == Side::Input { ("Input", "In") } else { ("Output", "Out") };
+            meter.show(&mut row, name, label, view.analysis.tap_receiver.take_peaks(side));
         }
     }
 }

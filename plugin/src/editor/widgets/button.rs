@@ -1,4 +1,4 @@
-//! The bar's quiet buttons. Their signs are drawn, since the font has no arrows that match.
+//! Flat buttons. Their signs are drawn, since the font has no arrows that match.
 
 use egui::{Color32, Painter, Pos2, Response, Sense, Shape, Stroke, Ui, Vec2, WidgetInfo, WidgetType, vec2};
 

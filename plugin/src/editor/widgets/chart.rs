@@ -3,7 +3,6 @@
 use egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, Ui, pos2, remap, vec2};
 
 use super::theme;
-use crate::units;
 
 /// The values at the left and the right edge, or at the bottom and the top, and how to name them.
 #[derive(Clone, Copy)]
@@ -14,11 +13,6 @@ pub struct Axis {
 }
 
 impl Axis {
-    /// Azimuth, with left on the left.
-    pub fn sides(reach: f32, step: f32) -> Self {
-        Self { ends: [reach, -reach], step, label: |azimuth| units::side(azimuth, 0) }
-    }
-
     pub fn degrees(ends: [f32; 2], step: f32) -> Self {
         Self { ends, step, label: |degrees| format!("{degrees:.0}°") }
     }

@@ -6,8 +6,6 @@ use std::task::Poll;
 use egui::Context;
 use egui_file_dialog::{DialogState, FileDialog, Filter};
 
-use crate::session::files::{self, has_ending};
-
 pub struct Dialog {
     browser: FileDialog,
     /// A new file whose name has none of these gets the first.
@@ -25,7 +23,7 @@ impl Dialog {
         folder: Option<PathBuf>,
         new_name: Option<&str>,
     ) -> Self {
-        let fits = move |path: &Path| endings.iter().any(|ending| has_ending(path, ending));
+        let fits = move |path: &Path| has_ending(path, endings);
         // A thread of the dialog's own could outlive the plugin's code, so folders are read in place.
         let browser =
             FileDialog::new().title(title).load_via_thread(false).anchor(egui::Align2::CENTER_CENTER, [0.0; 2]);
@@ -52,7 +50,7 @@ impl Dialog {
         let Some(path) = self.browser.take_picked() else {
             return if matches!(self.browser.state(), DialogState::Open) { Poll::Pending } else { Poll::Ready(None) };
         };
-        if !self.is_saving || self.endings.iter().any(|ending| has_ending(&path, ending)) {
+        if !self.is_saving || has_ending(&path, self.endings) {
             return Poll::Ready(Some(path));
         }
         let path = path.with_added_extension(self.endings[0]);
@@ -65,10 +63,14 @@ impl Dialog {
     }
 }
 
+fn has_ending(path: &Path, endings: &[&str]) -> bool {
+    path.extension().is_some_and(|own| endings.iter().any(|ending| own.eq_ignore_ascii_case(ending)))
+}
+
 fn ask_to_replace(context: &Context, path: &Path) -> Poll<bool> {
     let mut answer = Poll::Pending;
     let modal = egui::Modal::new(egui::Id::new("replace")).show(context, |ui| {
-        ui.label(format!("{} already exists.", files::name(path)));
+        ui.label(format!("{} already exists.", path.file_name().unwrap_or_default().display()));
         ui.horizontal(|ui| {
             for (label, agrees) in [("Cancel", false), ("Replace it", true)] {
                 if ui.button(label).clicked() {

@@ -4,7 +4,6 @@ use egui::{Align2, Rect, Sense, Ui, WidgetInfo, WidgetType, pos2, remap_clamp, v
 
 use super::help::Help;
 use super::{knob, theme};
-use crate::analysis::tap::Side;
 
 const FLOOR_DB: f32 = -60.0;
 const FALL_DB_PER_SECOND: f32 = 30.0;
@@ -30,7 +29,8 @@ impl Meter {
         self.levels_db == [FLOOR_DB; 2]
     }
 
-    pub fn show(&mut self, ui: &mut Ui, side: Side, peaks: [f32; 2]) {
+    /// The label is the short form of the name, which is drawn.
+    pub fn show(&mut self, ui: &mut Ui, name: &str, label: &str, peaks: [f32; 2]) {
         let now = ui.input(|input| input.time);
         let fall_db = FALL_DB_PER_SECOND * (now - std::mem::replace(&mut self.seconds, now)) as f32;
         let peaks_db = peaks.map(|peak| 20.0 * peak.log10());
@@ -49,12 +49,11 @@ impl Meter {
         };
         response.widget_info(|| WidgetInfo {
             current_text_value: Some(number.clone()),
-            ..WidgetInfo::selected(WidgetType::Checkbox, true, has_clipped, format!("{side:?} clip"))
+            ..WidgetInfo::selected(WidgetType::Checkbox, true, has_clipped, format!("{name} clip"))
         });
 
         let painter = ui.painter();
-        let name = if side == Side::Input { "In" } else { "Out" };
-        painter.text(rect.center_top(), Align2::CENTER_TOP, name, theme::body(), theme::MUTED);
+        painter.text(rect.center_top(), Align2::CENTER_TOP, label, theme::body(), theme::MUTED);
         let mark = Rect::from_center_size(pos2(rect.center().x, rect.top() + 22.0), vec2(16.0, 4.0));
         painter.rect_filled(mark, 1, if has_clipped { theme::WARNING } else { theme::RAISED });
         for (level, left) in self.levels_db.into_iter().zip([mark.left(), mark.center().x + 1.0]) {
@@ -68,7 +67,6 @@ impl Meter {
         }
         let colour = if has_clipped { theme::WARNING } else { theme::TEXT };
         painter.text(rect.center_bottom() - vec2(0.0, 9.0), Align2::CENTER_CENTER, number, theme::small(), colour);
-        response
-            .help(format!("{side:?} peaks, in steps of 12 dB, and the highest so far in dBFS. Click to start again"));
+        response.help(format!("{name} peaks, in steps of 12 dB, and the highest so far in dBFS. Click to start again"));
     }
 }

@@ -1,4 +1,4 @@
-//! The editor's colours and type. The stages' colours are Okabe and Ito's, which colour-blind users can tell apart.
+//! The editor's colours and type.
 
 use egui::{Color32, CornerRadius, FontId, Stroke, Style, TextStyle, Visuals, vec2};
 
@@ -11,9 +11,6 @@ pub const TEXT: Color32 = Color32::from_rgb(228, 231, 238);
 pub const MUTED: Color32 = Color32::from_rgb(150, 158, 174);
 pub const IDLE: Color32 = Color32::from_rgb(92, 99, 114);
 
-pub const EXPAND: Color32 = Color32::from_rgb(86, 180, 233);
-pub const FOCUS: Color32 = Color32::from_rgb(240, 228, 66);
-pub const PLACE: Color32 = Color32::from_rgb(30, 200, 150);
 pub const WARNING: Color32 = Color32::from_rgb(240, 120, 50);
 
 /// The space between cards.

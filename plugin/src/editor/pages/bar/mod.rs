@@ -7,10 +7,10 @@ mod undo;
 use earspan_dsp::Control;
 use egui::{Align, Layout, RichText, Ui};
 
+use super::controls::switch;
 use super::osc;
 use crate::editor::view::{Page, View};
 use crate::editor::widgets::help::Help;
-use crate::editor::widgets::switch::switch;
 use crate::editor::widgets::theme;
 
 pub fn bar(ui: &mut Ui, view: &mut View) {

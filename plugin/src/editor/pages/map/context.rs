@@ -9,6 +9,7 @@ use crate::analysis::tap::Side;
 use crate::analysis::{Scene, Source};
 use crate::editor::model::effect::Effect;
 use crate::editor::model::gestures::Gestures;
+use crate::editor::pages::colours;
 use crate::editor::widgets::theme;
 use crate::session::setup_store::Status;
 
@@ -39,9 +40,9 @@ impl MapContext<'_> {
     pub fn colour(&self, stage: Control) -> Color32 {
         match stage {
             _ if !self.at_work().is_on(stage) => theme::IDLE,
-            Control::Place => theme::PLACE,
-            Control::Focus => theme::FOCUS,
-            _ => theme::EXPAND,
+            Control::Place => colours::PLACE,
+            Control::Focus => colours::FOCUS,
+            _ => colours::EXPAND,
         }
     }
 

@@ -11,6 +11,7 @@ use super::legend;
 use super::marker::marker;
 use crate::analysis::tap::Side;
 use crate::analysis::{Scene, Source};
+use crate::editor::pages::axes;
 use crate::editor::widgets::chart::{Axis, Chart};
 use crate::editor::widgets::theme;
 
@@ -79,7 +80,7 @@ fn name_decade(decade: f32) -> String {
 pub fn show(ui: &Ui, rect: Rect, side: Side, texture: TextureId, context: &mut MapContext<'_>) {
     let positions = context.positions(side);
     let frequency = Axis { ends: PAN_RANGE_HZ.map(f32::log10), step: 1.0, label: name_decade };
-    let chart = Chart::new(ui, rect, &legend::title(side, context), Axis::sides(90.0, 30.0), frequency);
+    let chart = Chart::new(ui, rect, &legend::title(side, context), axes::azimuth(90.0, 30.0), frequency);
     chart.painter.image(texture, chart.rect, WHOLE_TEXTURE, context.tint());
     chart.grid();
     legend::scale(ui, chart.rect, ["quiet", "loud"]);

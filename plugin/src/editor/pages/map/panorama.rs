@@ -10,6 +10,7 @@ use super::heat::WHOLE_TEXTURE;
 use super::legend;
 use super::marker::marker;
 use crate::analysis::tap::Side;
+use crate::editor::pages::axes;
 use crate::editor::widgets::chart::{Axis, Chart};
 use crate::editor::widgets::theme;
 use crate::units;
@@ -76,7 +77,7 @@ impl Projection for Panorama {
 
 pub fn show(ui: &Ui, rect: Rect, side: Side, heat: TextureId, context: &mut MapContext<'_>) {
     let title = legend::title(side, context);
-    let chart = Chart::new(ui, rect, &title, Axis::sides(180.0, 45.0), Axis::degrees([-90.0, 90.0], 45.0));
+    let chart = Chart::new(ui, rect, &title, axes::azimuth(180.0, 45.0), Axis::degrees([-90.0, 90.0], 45.0));
     chart.painter.image(heat, chart.rect, WHOLE_TEXTURE, context.tint());
     chart.grid();
     let corner = chart.rect.left_top() + vec2(6.0, 4.0);

@@ -6,6 +6,7 @@ use egui::{Color32, ColorImage, Rect, TextureId, Ui};
 use super::heat::{WHOLE_TEXTURE, colour};
 use crate::analysis::tap::Side;
 use crate::analysis::{HISTORY, Scene};
+use crate::editor::pages::axes;
 use crate::editor::widgets::chart::{Axis, Chart};
 
 const COLUMNS: usize = 180;
@@ -24,7 +25,7 @@ pub fn show(ui: &Ui, rect: Rect, side: Side, texture: TextureId, tint: Color32) 
         step: 2.0,
         label: |ago| if ago == 0.0 { "now".into() } else { format!("−{ago} s") },
     };
-    let chart = Chart::new(ui, rect, &format!("{side:?} over time"), Axis::sides(90.0, 60.0), time);
+    let chart = Chart::new(ui, rect, &format!("{side:?} over time"), axes::azimuth(90.0, 60.0), time);
     chart.painter.image(texture, chart.rect, WHOLE_TEXTURE, tint);
     chart.grid();
 }

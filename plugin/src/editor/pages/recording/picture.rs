@@ -5,6 +5,7 @@ use earspan_design::{Capsule, Head, Microphones, Pattern, Setup};
 use egui::{Align2, Rect, Stroke, Ui, vec2};
 
 use super::drawing::{pattern, toward};
+use crate::editor::pages::{axes, colours};
 use crate::editor::widgets::chart::{Axis, Chart};
 use crate::editor::widgets::theme;
 
@@ -19,25 +20,25 @@ pub fn show(ui: &Ui, rect: Rect, setup: &Setup) {
 fn directions(ui: &Ui, rect: Rect, head: &Head) {
     let measured = measurements(head);
     let title = format!("The head's {} directions, by azimuth and elevation", measured.len());
-    let chart = Chart::new(ui, rect, &title, Axis::sides(180.0, 90.0), Axis::degrees([-90.0, 90.0], 30.0));
+    let chart = Chart::new(ui, rect, &title, axes::azimuth(180.0, 90.0), Axis::degrees([-90.0, 90.0], 30.0));
     chart.grid();
     for direction in measured.iter().map(|measured| measured.direction) {
-        chart.painter.circle_filled(chart.at(direction.azimuth(), direction.elevation()), 1.4, theme::EXPAND);
+        chart.painter.circle_filled(chart.at(direction.azimuth(), direction.elevation()), 1.4, colours::EXPAND);
     }
 }
 
 /// The constant-power gains for which sin θ = (L − R) / (L + R).
 fn pan_law(ui: &Ui, rect: Rect) {
     let gain = Axis { ends: [0.0, 1.05], step: 0.25, label: |gain| format!("{gain:.2}") };
-    let chart = Chart::new(ui, rect, "Each channel's gain, by a source's position", Axis::sides(90.0, 30.0), gain);
+    let chart = Chart::new(ui, rect, "Each channel's gain, by a source's position", axes::azimuth(90.0, 30.0), gain);
     chart.grid();
     for (side, name) in [(1.0, "L"), (-1.0, "R")] {
         let point = |degrees: i8| {
             let sine = side * f32::from(degrees).to_radians().sin();
             (f32::from(degrees), (1.0 + sine) / (2.0 + 2.0 * sine * sine).sqrt())
         };
-        chart.actual((-90..=90).map(point), theme::EXPAND);
-        chart.painter.text(chart.at(side * 75.0, 0.9), Align2::CENTER_CENTER, name, theme::body(), theme::EXPAND);
+        chart.actual((-90..=90).map(point), colours::EXPAND);
+        chart.painter.text(chart.at(side * 75.0, 0.9), Align2::CENTER_CENTER, name, theme::body(), colours::EXPAND);
     }
 }
 
@@ -55,13 +56,13 @@ fn microphones(ui: &Ui, rect: Rect, capsules: &[Capsule]) {
     chart.grid();
     let place = |capsule: &Capsule| chart.at(capsule.position[1], capsule.position[0]);
     for capsule in capsules.iter().filter(|capsule| capsule.pattern != Pattern::Omni) {
-        pattern(&chart.painter, place(capsule), radius, capsule, theme::EXPAND);
+        pattern(&chart.painter, place(capsule), radius, capsule, colours::EXPAND);
     }
     for (capsule, channel) in capsules.iter().zip(1..) {
         // Out along the axis, since directional microphones may share a point.
         let outward = if capsule.pattern == Pattern::Omni { 0.0 } else { 0.65 * radius };
         let at = place(capsule) + outward * toward(capsule.aim);
-        chart.painter.circle(at, 9.0, theme::EXPAND, Stroke::new(1.5, theme::WELL));
+        chart.painter.circle(at, 9.0, colours::EXPAND, Stroke::new(1.5, theme::WELL));
         chart.painter.text(at, Align2::CENTER_CENTER, format!("{channel}"), theme::small(), theme::WELL);
     }
 }

@@ -5,6 +5,7 @@ use egui::{Align2, Color32, FontId, Rect, Sense, Stroke, StrokeKind, Ui, WidgetI
 
 use super::drawing;
 use super::kind::Kind;
+use crate::editor::pages::colours;
 use crate::editor::widgets::theme;
 
 /// With the card around them.
@@ -35,8 +36,8 @@ pub fn show(ui: &Ui, rect: Rect, setup: &Setup, line: &Microphones) -> Option<Ki
             explained = kind;
         }
 
-        let fill = if is_chosen { theme::EXPAND.gamma_multiply(0.16) } else { theme::BACKGROUND };
-        let ink = if is_chosen { theme::EXPAND } else { theme::MUTED };
+        let fill = if is_chosen { colours::EXPAND.gamma_multiply(0.16) } else { theme::BACKGROUND };
+        let ink = if is_chosen { colours::EXPAND } else { theme::MUTED };
         let edge = if is_chosen || is_pointed_at { ink } else { Color32::TRANSPARENT };
         painter.rect(tile, 5, fill, Stroke::new(1.0, edge), StrokeKind::Inside);
         let (sketch, name) = tile.split_top_bottom_at_y(tile.bottom() - NAME_HEIGHT);

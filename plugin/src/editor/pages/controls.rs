@@ -1,0 +1,59 @@
+//! The knob and the switch of a control.
+
+use earspan_dsp::{Control, Unit};
+use egui::{Color32, Ui};
+
+use crate::editor::model::gestures::Gestures;
+use crate::editor::widgets::help::Help;
+use crate::editor::widgets::knob::{Knob, Value};
+use crate::editor::widgets::switch;
+use crate::units;
+
+struct ControlValue<'a> {
+    gestures: &'a mut Gestures,
+    control: Control,
+}
+
+impl Value for ControlValue<'_> {
+    fn get(&self) -> f32 {
+        self.gestures.get(self.control)
+    }
+
+    fn hold(&mut self, value: f32) {
+        self.gestures.hold(self.control, value);
+    }
+
+    fn text(&self) -> String {
+        units::show(self.control.spec().unit, self.get())
+    }
+
+    fn parse(&self, text: &str) -> Option<f32> {
+        units::parse_for(self.control, text)
+    }
+}
+
+pub fn knob(ui: &mut Ui, gestures: &mut Gestures, control: Control, label: &str, colour: Color32) {
+    let spec = control.spec();
+    let knob = Knob {
+        id: spec.id,
+        name: spec.name,
+        label,
+        help: spec.help,
+        min: spec.min,
+        max: spec.max,
+        default: spec.default,
+        neutral: if control == Control::Factor { 1.0 } else { 0f32.max(spec.min) },
+        step: if spec.unit == Unit::Times { 0.1 } else { 1.0 },
+        // An azimuth is positive to the left, and its knob turns that way.
+        is_reversed: spec.unit == Unit::Azimuth,
+        colour,
+    };
+    knob.show(ui, &mut ControlValue { gestures, control });
+}
+
+pub fn switch(ui: &mut Ui, gestures: &mut Gestures, control: Control, colour: Color32) {
+    let spec = control.spec();
+    if switch::switch(ui, spec.name, gestures.settings.is_on(control), colour).help(spec.help).clicked() {
+        gestures.hold(control, 1.0 - gestures.get(control));
+    }
+}
