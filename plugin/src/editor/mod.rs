@@ -1,6 +1,5 @@
-//! The editor. `window` opens it in the host, and `layout` draws the `pages` from the `model`, with `widgets`.
+//! The editor. `window` opens it in the host, and `view` draws the `pages` from the `model`, with `widgets`.
 
-mod layout;
 mod model;
 mod pages;
 #[cfg(test)]

@@ -1,176 +1,151 @@
-//! The state of an open editor, and how it keeps up with the host, the worker and the analysis.
+//! One frame of the editor: the bar, the chosen page, and the strip and the footer under it. Each is lent its part of
+//! the model here.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use earspan_design::Cues;
-use earspan_dsp::Settings;
+use earspan_dsp::Control;
+use egui::{Id, Rect, Ui, UiBuilder, vec2};
 
-use super::model::effect::Effect;
-use super::model::gestures::{Gestures, Host};
+use super::model::Model;
+use super::model::commands::{Command, Page};
+use super::model::gestures::Host;
 use super::model::instance::Instance;
-use super::model::output_scene;
-use super::model::setup_actions::SetupActions;
-use super::model::steps::Steps;
-use super::model::waker::{FRAME, Waker};
-use super::pages::curve::CurveEditor;
-use super::pages::judging::Judging;
-use super::pages::map::MapPage;
-use super::pages::osc::OscPage;
-use super::pages::recording::RecordingPage;
-use super::widgets::meter::Meter;
-use super::widgets::theme;
-use crate::analysis::hint_watch::Hints;
-use crate::analysis::{Analysis, Scene};
-use crate::monitor::player::{Player, Programme};
-use crate::osc::Osc;
-use crate::session::preset_list::Entry;
-use crate::session::setup_store::{SetupStore, Status};
+use super::pages::bar::{self, BarContext, PresetContext, UndoContext};
+use super::pages::footer::{self, FooterContext};
+use super::pages::map::audition::{self, AuditionContext};
+use super::pages::map::{MapContext, MapPage};
+use super::pages::osc::{OscContext, OscPage};
+use super::pages::recording::{RecordingContext, RecordingPage};
+use super::pages::research::{ResearchContext, ResearchPage};
+use super::pages::strip::{self, Strip, StripContext};
+use super::widgets::{notice, theme};
+use crate::analysis::tap::Side;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Page {
-    Map,
-    Recording,
-    Research,
-    Osc,
-}
-
-/// All that an open editor holds.
+/// An open editor: its model, and what its pages keep between frames.
 pub struct View {
-    pub store: Arc<SetupStore>,
-    pub osc: Arc<Osc>,
-    pub status: Status,
-    pub effect: Effect,
-    pub gestures: Gestures,
-    pub actions: SetupActions,
-    pub steps: Steps,
-    /// As they were when their menu was opened.
-    pub own_presets: Vec<Entry>,
-    pub analysis: Analysis,
-    pub scenes: [Scene; 2],
-    /// The settings and Lock's azimuth that the output's scene was made for.
-    sent_with: Option<(Settings, Option<f32>)>,
-    /// Whether sound is coming in now. A host that has stopped sends silence, or nothing.
-    pub is_sounding: bool,
-    /// Where the analysis thread asks for frames, from the first one on.
-    context: Arc<OnceLock<egui::Context>>,
-    /// Whether the worker had a job when this frame began, whose result the frame may have missed.
-    was_busy: bool,
-    pub hints: Hints,
-    /// Whether the user has said that Expand may alter a placed or a moved source.
-    pub is_displacing_meant: bool,
-    pub cues: Cues,
-    pub page: Page,
-    pub map: MapPage,
-    pub recording: RecordingPage,
-    pub osc_page: OscPage,
-    pub curve: CurveEditor,
-    pub meters: [Meter; 2],
-    pub judging: Judging,
-    pub player: Player,
-    pub style: Arc<egui::Style>,
+    pub model: Model,
+    map: MapPage,
+    recording: RecordingPage,
+    research: ResearchPage,
+    osc: OscPage,
+    strip: Strip,
+    style: Arc<egui::Style>,
 }
 
 impl View {
-    pub fn new(Instance { store, osc, jobs, tap_receiver, monitor }: Instance) -> Self {
-        let status = store.status_since(None).unwrap_or_default();
-        let context = Arc::<OnceLock<_>>::default();
-        let mut waker = Waker::new(context.clone(), store.clone(), osc.clone(), tap_receiver.clone());
-        let observer = Box::new(move |progress, has_sound| waker.poll(progress, has_sound));
+    pub fn new(instance: Instance) -> Self {
         Self {
-            judging: Judging::new(monitor.clone()),
-            player: Player::new(monitor, jobs.clone()),
-            effect: Effect::new(&status),
-            status,
-            gestures: Gestures::default(),
-            actions: SetupActions::new(store.clone(), jobs),
-            steps: Steps::default(),
-            own_presets: Vec::new(),
-            analysis: Analysis::for_editor(store.clone(), tap_receiver, observer),
-            store,
-            osc,
-            scenes: Default::default(),
-            sent_with: None,
-            is_sounding: false,
-            context,
-            was_busy: false,
-            hints: Hints::default(),
-            is_displacing_meant: false,
-            cues: Cues::All,
-            page: Page::Map,
+            model: Model::new(instance),
             map: MapPage::default(),
             recording: RecordingPage::default(),
-            osc_page: OscPage::default(),
-            curve: CurveEditor::default(),
-            meters: Default::default(),
+            research: ResearchPage::default(),
+            osc: OscPage::default(),
+            strip: Strip::default(),
             style: theme::style().into(),
         }
     }
 
-    /// Takes in what the host, the worker and the analysis have done since the last frame.
-    pub fn catch_up(&mut self, host: &dyn Host) {
-        self.was_busy = self.actions.is_busy();
-        if let Some(status) = self.store.status_since(Some(self.status.revision)) {
-            self.effect = Effect::new(&status);
-            self.status = status;
-            self.sent_with = None;
+    pub fn show(&mut self, ui: &mut Ui, host: &mut dyn Host) {
+        ui.set_theme(egui::Theme::Dark);
+        ui.set_global_style(self.style.clone());
+        ui.set_style(self.style.clone());
+        self.model.catch_up(host);
+
+        let window = ui.max_rect().shrink(theme::GAP / 2.0);
+        ui.painter().rect_filled(ui.max_rect(), 0, theme::BACKGROUND);
+        let top = ui.scope_builder(UiBuilder::new().max_rect(window.shrink2(vec2(10.0, 6.0))), |ui| self.show_bar(ui));
+        // A page that was just chosen is drawn in this frame.
+        self.model.run_commands();
+        let below = window.with_min_y(top.response.rect.bottom() + theme::GAP / 2.0);
+        let (below, footer) = below.split_top_bottom_at_y(below.bottom() - footer::HEIGHT);
+        let (page, strip) = below.split_top_bottom_at_y(below.bottom() - strip::HEIGHT);
+        match self.model.page {
+            Page::Map => self.show_map(ui, page),
+            Page::Recording => self.show_recording(ui, page),
+            Page::Research => self.show_research(ui, page),
+            Page::Osc => self.show_osc(ui, page),
         }
-        self.gestures.begin_frame(host);
-        self.steps.begin_frame(&self.store, &mut self.gestures);
-        self.judging.catch_up(&self.gestures.settings, self.status.revision);
-        self.actions.sound.take().into_iter().for_each(|path| self.player.play(Programme::File(path)));
-        self.player.catch_up(&self.status);
-        self.effect.update(&self.status, &self.gestures.settings);
-        self.effect.locked_azimuth = self.analysis.tap_receiver.locked_azimuth();
-        self.catch_up_with_analysis();
+        // egui numbers widgets in the order drawn. Without ids of their own, the strip and the footer would lose a
+        // click or the keyboard's focus whenever a part of the page came or went.
+        let mut own = |name| ui.new_child(UiBuilder::new().id(Id::new(name)));
+        let (mut strip_ui, mut footer_ui) = (own("strip"), own("footer"));
+        self.show_strip(&mut strip_ui, strip);
+        if self.model.store.notice().is_some_and(|text| notice::show(ui, page, &text)) {
+            self.model.commands.send(Command::DismissNotice);
+        }
+        self.show_footer(&mut footer_ui, footer.shrink2(vec2(10.0, 0.0)));
+        self.model.run_commands();
+        self.model.actions.show_dialog(ui.ctx());
+
+        self.model.end_frame(ui, host);
     }
 
-    fn catch_up_with_analysis(&mut self) {
-        let settings = self.gestures.settings;
-        let mut state = self.analysis.state();
-        state.settings = settings;
-        state.cues = self.cues;
-        state.is_map_shown = self.page == Page::Map;
-        self.hints.clone_from(&state.hints);
-        self.is_sounding = state.is_sounding;
-        let [input, output] = &mut self.scenes;
-        let sent_with = Some((settings, self.effect.locked_azimuth));
-        if !state.is_map_shown || (input.revision == state.scene.revision && self.sent_with == sent_with) {
-            return;
-        }
-        self.sent_with = sent_with;
-        input.clone_from(&state.scene);
-        match &state.output_spectrum {
-            Some((rows, heard_with)) if !input.is_held || *heard_with == settings => {
-                output.pan_spectrum.clone_from(rows)
-            }
-            // A held spectrum cannot follow the controls, and would contradict the markers.
-            _ => output.pan_spectrum.as_flattened_mut().fill(0.0),
-        }
-        drop(state);
-        output_scene::update(output, input, &self.status.setup.microphones, &self.effect, &settings);
+    fn show_bar(&mut self, ui: &mut Ui) {
+        let Model { store, osc, status, gestures, actions, own_presets, page, commands, .. } = &mut self.model;
+        let history = store.history();
+        let [to_undo, to_redo] = [history.to_undo(), history.to_redo()].map(|step| step.map(|step| step.name.clone()));
+        let (heard, current) = (history.comparison.heard, history.preset.clone());
+        drop(history);
+        let preset = PresetContext {
+            current: current.as_ref(),
+            is_changed: current.as_ref().is_some_and(|preset| preset.is_changed(&status.setup, gestures.settings)),
+            own: own_presets,
+            folder: actions.preset_folder.as_deref(),
+            commands,
+        };
+        let undo = UndoContext { to_undo, to_redo, has_dialog: actions.has_dialog(), commands };
+        bar::show(ui, BarContext { page: *page, osc: &osc.status(), heard, undo, preset, gestures, commands });
     }
 
-    /// Whether no sound is coming in, and the map holds no source from before.
-    pub fn is_waiting_for_sound(&self) -> bool {
-        !self.is_sounding && self.scenes[0].sources.is_empty()
+    fn show_map(&mut self, ui: &mut Ui, area: Rect) {
+        let is_waiting_for_sound = self.model.is_waiting_for_sound();
+        let Model { status, effect, scenes, gestures, player, commands, .. } = &mut self.model;
+        self.map.show(ui, area, &mut MapContext { setup: &status.setup, effect, scenes, gestures });
+        audition::show(ui, area, &AuditionContext { status, player, is_waiting_for_sound, commands });
     }
 
-    /// Ends a frame. The next is drawn only on input, or if it is asked for here, by a widget or by the [`Waker`].
-    pub fn end_frame(&mut self, ui: &egui::Ui, host: &mut dyn Host) {
-        self.gestures.end_frame(host);
-        // A step that is recorded now lights the Undo button in the next frame.
-        let is_edited = !self.gestures.edits.is_empty() || !self.gestures.are_all_ended();
-        self.steps.end_frame(ui, &mut self.gestures, &mut self.actions);
-        self.context.get_or_init(|| ui.ctx().clone());
-        if is_edited || self.was_busy || self.actions.is_busy() {
-            ui.request_repaint_after(FRAME);
-        }
+    fn show_recording(&mut self, ui: &mut Ui, area: Rect) {
+        let Model { status, actions, commands, .. } = &self.model;
+        self.recording.show(ui, area, &RecordingContext { setup: &status.setup, is_busy: actions.is_busy(), commands });
     }
-}
 
-impl Drop for View {
-    /// A drag that the closing window cuts short is a step too.
-    fn drop(&mut self) {
-        self.steps.record(&mut self.gestures, &self.actions);
+    fn show_research(&mut self, ui: &mut Ui, area: Rect) {
+        let Model { status, effect, gestures, actions, cues, commands, .. } = &mut self.model;
+        let assessment = effect.assessment(&gestures.settings).cloned();
+        let context = ResearchContext {
+            setup: &status.setup,
+            settings: &gestures.settings,
+            effect,
+            assessment: assessment.as_ref(),
+            cues: *cues,
+            is_busy: actions.is_busy(),
+            commands,
+        };
+        self.research.show(ui, area, &context);
+    }
+
+    fn show_osc(&mut self, ui: &mut Ui, area: Rect) {
+        let Model { osc, commands, .. } = &self.model;
+        let held: Vec<_> = Control::ALL.iter().copied().filter(|&control| osc.values.is_set_by_osc(control)).collect();
+        self.osc.show(ui, area, &OscContext { status: &osc.status(), held: &held, commands });
+    }
+
+    fn show_strip(&mut self, ui: &mut Ui, area: Rect) {
+        let Model { status, gestures, analysis, judging, commands, .. } = &mut self.model;
+        let peaks = Side::BOTH.map(|side| analysis.tap_receiver.take_peaks(side));
+        self.strip.show(ui, area, &mut StripContext { setup: &status.setup, peaks, judging, gestures, commands });
+    }
+
+    fn show_footer(&self, ui: &mut Ui, area: Rect) {
+        let Model { store, status, effect, gestures, actions, hints, page, commands, .. } = &self.model;
+        let context = FooterContext {
+            page: *page,
+            setup: &status.setup,
+            channels: status.channels,
+            hint: hints.most_pressing(store, effect, &gestures.settings),
+            is_busy: actions.is_busy(),
+            commands,
+        };
+        footer::show(ui, area, &context);
     }
 }

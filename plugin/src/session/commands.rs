@@ -12,7 +12,7 @@ use super::history::{Change, Comparison, History, Kind, Slot, Snapshot, Step};
 use super::preset_list::{self, Direction, Entry};
 use super::setup_store::SetupStore;
 
-pub enum Command {
+pub enum HistoryCommand {
     Undo,
     Redo,
     Hear(Slot),
@@ -49,22 +49,24 @@ impl Task<'_> {
         }
     }
 
-    pub fn run(&self, command: Command, settings: Settings) {
+    pub fn run(&self, command: HistoryCommand, settings: Settings) {
         let Some((preset, comparison)) = self.with_history(|it| (it.preset.clone(), it.comparison.clone())) else {
             return;
         };
         let now = Snapshot { sound: Preset::new(self.store.setup(), settings.with(Control::Bypass, 0.0)), preset };
         match command {
-            Command::Undo => self.retrace(|it| it.to_undo().map(|step| step.undo.clone()), History::step_back),
-            Command::Redo => self.retrace(|it| it.to_redo().map(|step| step.redo.clone()), History::step_forward),
-            Command::Hear(slot) if slot == comparison.heard => {}
-            Command::Hear(_) => self.switch(now, comparison),
-            Command::CopyToOther => self.copy(now, comparison),
-            Command::Load(entry) => _ = self.load(&now, &entry),
-            Command::Browse(direction, folder) => {
+            HistoryCommand::Undo => self.retrace(|it| it.to_undo().map(|step| step.undo.clone()), History::step_back),
+            HistoryCommand::Redo => {
+                self.retrace(|it| it.to_redo().map(|step| step.redo.clone()), History::step_forward)
+            }
+            HistoryCommand::Hear(slot) if slot == comparison.heard => {}
+            HistoryCommand::Hear(_) => self.switch(now, comparison),
+            HistoryCommand::CopyToOther => self.copy(now, comparison),
+            HistoryCommand::Load(entry) => _ = self.load(&now, &entry),
+            HistoryCommand::Browse(direction, folder) => {
                 self.load_first(&now, &preset_list::onward(&now, direction, folder.as_deref()));
             }
-            Command::Save(path) => self.save(now.sound, path),
+            HistoryCommand::Save(path) => self.save(now.sound, path),
         }
     }
 

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use std::task::Poll;
 
 use earspan_design::internal::error::read_file;
-use earspan_design::internal::expand::ExactFilters;
 use earspan_design::internal::text::MAX_TABLE_BYTES;
 use earspan_design::{Error, Head, HeardAs, Microphones, Setup, WarpCurve};
 use earspan_dsp::Settings;
 
+use super::commands::FileAction;
 use crate::editor::widgets::dialog::Dialog;
-use crate::session::commands::{Command, Task};
+use crate::session::commands::{HistoryCommand, Task};
 use crate::session::files;
 use crate::session::history::Step;
 use crate::session::preset_list::{self, Entry};
@@ -21,25 +21,6 @@ use crate::session::worker::Jobs;
 
 const SOUND_ENDINGS: [&str; 14] =
     ["wav", "bwf", "rf64", "flac", "aif", "aiff", "caf", "mp3", "ogg", "m4a", "aac", "mp4", "mov", "mkv"];
-
-/// What a chosen file is for.
-pub enum FileAction {
-    /// Another head in place of the setup's, in whichever part that plays.
-    LoadHead,
-    /// The head that made the recording.
-    LoadRecordingHead,
-    /// The head of whoever listens.
-    LoadListener,
-    LoadMicrophones,
-    LoadCurve,
-    LoadPreset,
-    /// A recording for the standalone to loop.
-    PlaySound,
-    /// With the name to suggest.
-    SavePreset(String),
-    /// As CSV if the name ends so, and else as WAV.
-    ExportFilters(ExactFilters),
-}
 
 pub struct SetupActions {
     store: Arc<SetupStore>,
@@ -52,7 +33,7 @@ pub struct SetupActions {
     /// Where the user's own presets are.
     pub preset_folder: Option<PathBuf>,
     /// Each waits for all before it, since it starts from the sound that they leave. It has the history's epoch.
-    commands: VecDeque<(Command, u64)>,
+    commands: VecDeque<(HistoryCommand, u64)>,
 }
 
 impl SetupActions {
@@ -69,7 +50,7 @@ impl SetupActions {
         self.dialog.is_some()
     }
 
-    pub fn command(&mut self, command: Command) {
+    pub fn command(&mut self, command: HistoryCommand) {
         self.commands.push_back((command, self.store.history().epoch));
     }
 
@@ -170,8 +151,8 @@ impl SetupActions {
                 self.load(path, read, |setup, curve| setup.warp = Some(curve));
             }
             FileAction::PlaySound => self.sound = Some(path),
-            FileAction::LoadPreset => self.command(Command::Load(Entry::File(path))),
-            FileAction::SavePreset(_) => self.command(Command::Save(path)),
+            FileAction::LoadPreset => self.command(HistoryCommand::Load(Entry::File(path))),
+            FileAction::SavePreset(_) => self.command(HistoryCommand::Save(path)),
             FileAction::ExportFilters(filters) => self.jobs.push(move |store| {
                 let bytes = if files::has_ending(&path, "csv") { filters.to_csv().into() } else { filters.to_wav() };
                 files::write(store, &path, &bytes);

@@ -1,14 +1,12 @@
 //! The pages, and the bar, the strip and the footer around them.
+//!
+//! Each borrows only what it draws. It holds controls through `Gestures`, and sends `Commands` for everything else.
 
-pub mod audition;
 mod axes;
 pub mod bar;
 mod colours;
 mod controls;
-pub mod curve;
 pub mod footer;
-pub mod hints;
-pub mod judging;
 pub mod map;
 pub mod osc;
 pub mod recording;

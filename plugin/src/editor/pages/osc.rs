@@ -4,9 +4,10 @@ use earspan_dsp::Control;
 use egui::{Key, Rect, RichText, TextEdit, Ui};
 
 use super::colours;
+use crate::editor::model::commands::{Command, Commands};
 use crate::editor::widgets::form::{form, row};
 use crate::editor::widgets::theme;
-use crate::osc::{Osc, OscStatus, Port};
+use crate::osc::{OscStatus, Port};
 
 const ADDRESSES: [(&str, &str); 7] = [
     ("/earspan/ID", "Any parameter, in its own units"),
@@ -30,6 +31,13 @@ pub fn tab_label(status: &OscStatus) -> RichText {
     }
 }
 
+pub struct OscContext<'a> {
+    pub status: &'a OscStatus,
+    /// The controls whose values come from OSC.
+    pub held: &'a [Control],
+    pub commands: &'a Commands,
+}
+
 #[derive(Default)]
 pub struct OscPage {
     port: Field,
@@ -37,23 +45,23 @@ pub struct OscPage {
 }
 
 impl OscPage {
-    pub fn show(&mut self, ui: &mut Ui, area: Rect, osc: &Osc) {
+    pub fn show(&mut self, ui: &mut Ui, area: Rect, context: &OscContext<'_>) {
         let (left, right) = area.split_left_right_at_fraction(0.56);
-        let status = osc.status();
+        let status = context.status;
         let grid = |name| egui::Grid::new(name).num_columns(2).spacing([18.0, 8.0]);
         form(ui, left, |ui| {
             if let Some(error) = &status.load_error {
                 ui.colored_label(theme::WARNING, format!("The saved OSC settings were not loaded: {error}"));
             }
             grid("osc").show(ui, |ui| {
-                self.listening(ui, osc, &status);
-                self.sending(ui, osc, &status);
+                self.listening(ui, context);
+                self.sending(ui, context);
             });
             ui.add_space(theme::GAP);
             for error in [&self.port.error, &self.send_to.error].into_iter().flatten() {
                 ui.colored_label(theme::WARNING, error);
             }
-            held_values(ui, osc);
+            held_values(ui, context);
         });
         ui.push_id("addresses", |ui| {
             form(ui, right, |ui| {
@@ -68,9 +76,10 @@ impl OscPage {
         });
     }
 
-    fn listening(&mut self, ui: &mut Ui, osc: &Osc, status: &OscStatus) {
+    fn listening(&mut self, ui: &mut Ui, context: &OscContext<'_>) {
+        let status = context.status;
         row(ui, "Listen on port", "A UDP port. Leave it empty to close it", |ui| {
-            self.port.show(ui, osc, "port", status.config.port.map(|port| port.to_string()), "e.g. 9000");
+            self.port.show(ui, context, "port", status.config.port.map(|port| port.to_string()), "e.g. 9000");
             match &status.reception.port {
                 Port::Closed => ui.weak("Closed"),
                 Port::Open => ui.colored_label(colours::PLACE, "Open"),
@@ -83,7 +92,7 @@ impl OscPage {
             ui.selectable_value(&mut config.other_machines, false, "This machine only");
             ui.selectable_value(&mut config.other_machines, true, "Other machines too");
             if config != status.config {
-                osc.edit(config);
+                context.commands.send(Command::ConfigureOsc(config));
             }
         });
         row(ui, "Packets", "One is dropped if it is malformed, too large, or for no address that Earspan has", |ui| {
@@ -91,10 +100,11 @@ impl OscPage {
         });
     }
 
-    fn sending(&mut self, ui: &mut Ui, osc: &Osc, status: &OscStatus) {
+    fn sending(&mut self, ui: &mut Ui, context: &OscContext<'_>) {
+        let status = context.status;
         row(ui, "Send sources to", "The sources on the input's map go to this IP address and port", |ui| {
             let address = status.config.send_to.map(|address| address.to_string());
-            self.send_to.show(ui, osc, "send-to", address, "e.g. 127.0.0.1:4001");
+            self.send_to.show(ui, context, "send-to", address, "e.g. 127.0.0.1:4001");
             match (&status.send_error, status.config.send_to) {
                 (Some(error), _) => ui.colored_label(theme::WARNING, error),
                 (None, Some(_)) => ui.colored_label(colours::PLACE, "Sending ADM-OSC objects"),
@@ -104,13 +114,12 @@ impl OscPage {
     }
 }
 
-fn held_values(ui: &mut Ui, osc: &Osc) {
-    let held = Control::ALL.iter().filter(|&&control| osc.values.is_set_by_osc(control));
-    let names: Vec<_> = held.map(|control| control.spec().name).collect();
+fn held_values(ui: &mut Ui, context: &OscContext<'_>) {
+    let names: Vec<_> = context.held.iter().map(|control| control.spec().name).collect();
     if !names.is_empty() {
         ui.label(format!("Set by OSC, and not saved: {}.", names.join(", ")));
         if ui.button("Back to the project's values").clicked() {
-            osc.values.release();
+            context.commands.send(Command::ReleaseOscValues);
         }
     }
 }
@@ -123,14 +132,15 @@ struct Field {
 }
 
 impl Field {
-    fn show(&mut self, ui: &mut Ui, osc: &Osc, setting: &str, value: Option<String>, hint: &str) {
+    fn show(&mut self, ui: &mut Ui, context: &OscContext<'_>, setting: &str, value: Option<String>, hint: &str) {
         let mut text = self.draft.take().or(value).unwrap_or_default();
         let response = ui.add(TextEdit::singleline(&mut text).id_salt(setting).hint_text(hint).desired_width(160.0));
         if response.has_focus() {
             self.draft = Some(text);
         } else if response.lost_focus() && !ui.input(|input| input.key_pressed(Key::Escape)) {
-            let mut config = osc.status().config;
-            self.error = config.set(setting, &text).map(|()| osc.edit(config)).err();
+            let mut config = context.status.config;
+            self.error =
+                config.set(setting, &text).map(|()| context.commands.send(Command::ConfigureOsc(config))).err();
         }
     }
 }

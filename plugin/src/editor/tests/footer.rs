@@ -50,9 +50,9 @@ fn nothing_moves_or_overlaps_for_a_hint_a_warning_a_notice_or_a_long_name() {
     assert!(session.harness.get_by_label("Help").rect().right() < hint.left());
     assert_eq!(places(&session), before);
 
-    session.view().actions.change(|setup| setup.microphones = Microphones::Line { spacing_m: 0.1, count: 3 });
+    session.model().actions.change(|setup| setup.microphones = Microphones::Line { spacing_m: 0.1, count: 3 });
     session.settle();
-    session.view().store.set_notice(Some("A file was not loaded. ".repeat(12)));
+    session.model().store.set_notice(Some("A file was not loaded. ".repeat(12)));
     session.settle();
     session.harness.get_by_label_contains("3 microphones need a track of 3 channels");
     session.harness.get_by_label("Dismiss");

@@ -12,7 +12,7 @@ fn the_editor_says_when_expand_alters_a_placed_source_and_offers_its_switch() {
     assert_eq!(session.one_gesture(Expand), 0.0);
     assert!(session.harness.query_by_label("Turn Expand off").is_none());
     let settings = session.host().settings;
-    assert!((session.view().effect.destination(15.0, &settings).unwrap() - 15.0).abs() < 0.01);
+    assert!((session.model().effect.destination(15.0, &settings).unwrap() - 15.0).abs() < 0.01);
 }
 
 #[test]
@@ -40,7 +40,7 @@ fn the_focus_is_drawn_where_lock_has_taken_it_and_remove_turns_its_lines_round()
     let pointed = session.at("Focus Azimuth on the panorama");
     session.plugin.tap.send_lock(Some(35.0));
     session.settle();
-    let effect = &session.view().effect;
+    let effect = &session.model().effect;
     assert!(session.at("Focus Azimuth on the panorama").x < pointed.x - 20.0);
     let are_drawn = |settings| [35.0, -30.0].map(|lateral| effect.destination(lateral, &settings).is_some());
     assert_eq!([are_drawn(settings), are_drawn(settings.with(Remove, 1.0))], [[true, false], [false, true]]);

@@ -232,9 +232,9 @@ impl Session {
     /// Plays all of a sound, no faster than the map takes it in.
     fn play_through(&mut self, sound: &Sound) {
         for (left, right) in sound[0].chunks_exact(SECOND / 4).zip(sound[1].chunks_exact(SECOND / 4)) {
-            let rows = self.view().analysis.state().scene.rows;
+            let rows = self.model().analysis.state().scene.rows;
             self.plugin.play(&mut [&mut left.to_vec(), &mut right.to_vec()]);
-            self.wait(|session| session.view().scenes[0].rows > rows);
+            self.wait(|session| session.model().scenes[0].rows > rows);
         }
     }
 
@@ -243,22 +243,22 @@ impl Session {
         session.harness.set_size(WindowSize::LEAST.into());
         session.settle();
         session.play_through(&Track::Dry.three_talkers());
-        session.wait(|session| session.view().scenes[0].is_held);
+        session.wait(|session| session.model().scenes[0].is_held);
         session
     }
 
     fn laterals(&self) -> [Vec<f32>; 2] {
-        self.view().scenes.each_ref().map(|scene| scene.sources.iter().map(|it| it.direction.lateral()).collect())
+        self.model().scenes.each_ref().map(|scene| scene.sources.iter().map(|it| it.direction.lateral()).collect())
     }
 }
 
 #[test]
 fn a_stopped_scene_is_held_with_one_output_marker_line_and_spot_for_each_talker() {
     let mut session = Session::with_three_talkers();
-    assert!(!session.view().is_sounding && !session.view().is_waiting_for_sound());
+    assert!(!session.model().is_sounding && !session.model().is_waiting_for_sound());
     assert_eq!(session.laterals().map(|side| side.len()), [3, 3]);
     let shapes = || session.harness.output().shapes.iter().map(|clipped| &clipped.shape);
-    let output = &session.view().scenes[1];
+    let output = &session.model().scenes[1];
     for source in &output.sources {
         let marker = session.at(&format!("Output source {} from above", source.number));
         let ends_on_it = |shape: &Shape| matches!(shape, Shape::Path(path) if path.stroke.width == 1.6 && path.points.last().unwrap().distance(marker) < 9.0);
@@ -271,7 +271,7 @@ fn a_stopped_scene_is_held_with_one_output_marker_line_and_spot_for_each_talker(
         assert!(output.sources.iter().any(|source| (source.direction.lateral() - lateral).abs() < 10.0));
     }
 
-    let source = session.view().scenes[0].sources.iter().find(|it| it.direction.lateral() > 10.0).unwrap();
+    let source = session.model().scenes[0].sources.iter().find(|it| it.direction.lateral() > 10.0).unwrap();
     session.click(&format!("Input source {} on the panorama", source.number));
     assert!((session.host().settings.get(FocusAzimuth) - 20.0).abs() < 2.0);
     assert_eq!(session.laterals().map(|side| side.len()), [3, 1], "Focus has removed the others");
@@ -305,10 +305,10 @@ fn an_effect_that_is_not_happening_is_not_drawn() {
     session.host().settings = busy;
     for (rate_hz, channels, count) in [(44_100, 1, 2), (1000, 2, 2), (44_100, 2, 4)] {
         session.plugin.prepare(rate_hz, channels, channels);
-        session.view().actions.change(move |setup| setup.microphones = Microphones::Line { spacing_m: 0.1, count });
+        session.model().actions.change(move |setup| setup.microphones = Microphones::Line { spacing_m: 0.1, count });
         session.settle();
         session.wait(|session| session.laterals().iter().all(Vec::is_empty));
-        let went = session.view().effect.destination(10.0, &busy).unwrap();
+        let went = session.model().effect.destination(10.0, &busy).unwrap();
         assert!((went - 10.0).abs() < 0.01, "{channels} channels at {rate_hz} Hz");
     }
 }
@@ -333,7 +333,7 @@ fn moves_handle_lies_on_no_other_in_the_smallest_window() {
 #[test]
 fn the_map_names_the_band_as_it_is_set_and_factors_handle_its_value() {
     let mut session = Session::new();
-    session.view().actions.change(|setup| setup.band_hz = 800.0);
+    session.model().actions.change(|setup| setup.band_hz = 800.0);
     session.settle();
     for wanted in ["Output, by its delays below 800 Hz", "2.0×"] {
         let says_it = |shape: &Shape| matches!(shape, Shape::Text(text) if text.galley.text() == wanted);

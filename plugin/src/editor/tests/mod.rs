@@ -21,7 +21,7 @@ use egui::{Event, Key, Modifiers, PointerButton, Pos2, Vec2, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 
-use super::layout;
+use super::model::Model;
 use super::model::gestures::{Host, Step};
 use super::view::View;
 use crate::Earspan;
@@ -57,7 +57,7 @@ struct Session {
 
 fn view_of(plugin: &Earspan, presets: &tempfile::TempDir) -> View {
     let mut view = View::new(plugin.for_editor());
-    view.actions.preset_folder = Some(presets.path().into());
+    view.model.actions.preset_folder = Some(presets.path().into());
     view
 }
 
@@ -71,10 +71,8 @@ impl Session {
         let presets = tempfile::tempdir().unwrap();
         let view = view_of(&plugin, &presets);
         let builder = Harness::builder().with_size(WindowSize::default().0).with_step_dt(0.02);
-        let harness = builder.build_ui_state(
-            |ui, (view, host): &mut (View, Recorder)| layout::show(ui, view, host),
-            (view, Recorder::default()),
-        );
+        let harness = builder
+            .build_ui_state(|ui, (view, host): &mut (View, Recorder)| view.show(ui, host), (view, Recorder::default()));
         Self { harness, plugin, presets }
     }
 
@@ -86,8 +84,8 @@ impl Session {
         &mut self.harness.state_mut().1
     }
 
-    fn view(&self) -> &View {
-        &self.harness.state().0
+    fn model(&self) -> &Model {
+        &self.harness.state().0.model
     }
 
     fn at(&self, label: &str) -> Pos2 {
@@ -97,7 +95,7 @@ impl Session {
     /// Runs frames until the worker has nothing left to do, and a few more.
     fn settle(&mut self) {
         self.harness.run_steps(3);
-        self.wait(|session| !session.view().actions.is_busy());
+        self.wait(|session| !session.model().actions.is_busy());
         self.harness.run_steps(3);
     }
 
@@ -239,12 +237,12 @@ fn a_source_on_the_left_is_drawn_on_the_left_and_a_click_focuses_it() {
     let marker = "Input source 1 on the panorama";
     session.wait(|session| {
         session.play(40.0, 0.1, &mut random);
-        session.harness.query_by_label(marker).is_some() && session.view().scenes[0].sources[0].confidence > 0.8
+        session.harness.query_by_label(marker).is_some() && session.model().scenes[0].sources[0].confidence > 0.8
     });
     for view in ["on the panorama", "from above"] {
         assert!(session.at(&format!("Input source 1 {view}")).x < session.at(&format!("Centre {view}")).x - 40.0);
     }
-    let heat = &session.view().scenes[0].heat;
+    let heat = &session.model().scenes[0].heat;
     let width = earspan_design::internal::locate::GRID[0];
     let brightest = (0..heat.len()).max_by(|&a, &b| heat[a].total_cmp(&heat[b])).unwrap();
     assert!(
@@ -266,9 +264,9 @@ fn the_map_recovers_from_nan_infinity_and_huge_samples() {
         let is_found = |source: &crate::analysis::Source| {
             (source.direction.azimuth() + 25.0).abs() < 3.0 && source.confidence > 0.8
         };
-        session.view().scenes[0].sources.iter().any(is_found)
+        session.model().scenes[0].sources.iter().any(is_found)
     });
-    assert!(session.view().scenes.iter().all(|scene| scene.heat.iter().all(|heat| (0.0..=1.0).contains(heat))));
+    assert!(session.model().scenes.iter().all(|scene| scene.heat.iter().all(|heat| (0.0..=1.0).contains(heat))));
 }
 
 #[test]
@@ -291,7 +289,7 @@ fn a_good_head_is_loaded_and_named_and_a_bad_one_says_why_and_changes_nothing() 
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("good.SOFA"), earspan_assets::KEMAR_SOFA).unwrap();
     std::fs::write(folder.path().join("bad.sofa"), &earspan_assets::KEMAR_SOFA[..100_000]).unwrap();
-    session.harness.state_mut().0.actions.folder = Some(folder.path().into());
+    session.harness.state_mut().0.model.actions.folder = Some(folder.path().into());
     session.click("Recording");
     for name in ["good.SOFA", "bad.sofa"] {
         session.click("Load a SOFA file…");
@@ -315,10 +313,10 @@ fn a_saved_preset_brings_back_the_settings_and_the_setup() {
     assert!(saved.settings.is_on(Follow) && matches!(saved.setup.microphones, Microphones::Line { .. }));
 
     ["Presets", "Keep the front talker"].into_iter().for_each(|label| session.click(label));
-    assert!(session.host().settings.is_on(Focus) && session.view().status.setup.microphones == Microphones::Ears);
+    assert!(session.host().settings.is_on(Focus) && session.model().status.setup.microphones == Microphones::Ears);
     ["Presets", "Load…"].into_iter().for_each(|label| session.click(label));
     session.pick("preset.csv");
-    assert_eq!(Preset::new(session.view().status.setup.clone(), session.host().settings), saved);
+    assert_eq!(Preset::new(session.model().status.setup.clone(), session.host().settings), saved);
 }
 
 #[test]
@@ -331,10 +329,10 @@ fn every_factory_preset_is_valid_and_its_own() {
 fn the_warp_curve_is_edited_by_its_points() {
     let mut session = Session::new();
     ["Research", "A curve"].into_iter().for_each(|label| session.click(label));
-    let middle = |session: &Session| session.view().status.setup.warp.as_ref().unwrap().points()[2];
+    let middle = |session: &Session| session.model().status.setup.warp.as_ref().unwrap().points()[2];
     assert_eq!((middle(&session).from, middle(&session).to), (0.0, 0.0));
     session.drag("Warp point 3", vec2(0.0, 25.0), Modifiers::NONE);
-    assert!(middle(&session).to > 10.0 && session.view().effect.expanded(0.0, &Settings::default()) > 3.0);
+    assert!(middle(&session).to > 10.0 && session.model().effect.expanded(0.0, &Settings::default()) > 3.0);
 }
 
 #[test]
@@ -357,12 +355,12 @@ fn a_raised_room_is_offered_follow_in_one_gesture_until_that_is_declined() {
     assert_eq!(session.one_gesture(Follow), 1.0);
     assert!(!is_offered(&session));
     session.host().settings = Settings::default().with(Factor, 1.0);
-    session.wait(|session| !session.view().hints.is_room_raised);
+    session.wait(|session| !session.model().hints.found.is_room_raised);
     session.host().settings = Settings::default();
     session.wait(|session| is_offered(session));
 
     session.click("Keep as is");
-    assert!(!is_offered(&session) && session.view().hints.is_room_raised && session.host().log.is_empty());
+    assert!(!is_offered(&session) && session.model().hints.found.is_room_raised && session.host().log.is_empty());
 }
 
 /// Plays two noises in turns, each with these gains to the left and the right, until a button is offered.
@@ -385,13 +383,13 @@ fn an_inverted_mix_is_mended_by_two_clicks_and_never_by_itself() {
     let pans = [[1.0, -0.4], [0.3, -1.0]];
     let mut session = Session::new();
     play_until_offered(&mut session, pans, "Flip its polarity");
-    assert_eq!(session.view().status.setup, Default::default());
+    assert_eq!(session.model().status.setup, Default::default());
     session.click("Flip its polarity");
-    assert_eq!(session.view().status.setup.inverted, [1].into());
+    assert_eq!(session.model().status.setup.inverted, [1].into());
     play_until_offered(&mut session, pans, "Treat as a mix");
-    assert_eq!(session.view().status.setup.microphones, Microphones::Ears);
+    assert_eq!(session.model().status.setup.microphones, Microphones::Ears);
     session.click("Treat as a mix");
-    assert_eq!(session.view().status.setup.microphones, Microphones::Stereo);
+    assert_eq!(session.model().status.setup.microphones, Microphones::Stereo);
     session.wait(|session| session.harness.query_by_label("Keep as is").is_none());
     assert!(session.host().log.is_empty());
 }
@@ -404,7 +402,7 @@ fn a_declined_hint_changes_nothing_and_makes_way_for_the_next() {
     session.harness.get_by_label("Treat as a mix");
     session.click("Keep as is");
     assert!(session.harness.query_by_label("Keep as is").is_none());
-    assert_eq!(session.view().status.setup, Default::default());
+    assert_eq!(session.model().status.setup, Default::default());
 }
 
 #[test]

@@ -108,7 +108,7 @@ fn a_click_counts_if_the_track_starts_between_press_and_release() {
     session.harness.step();
     // No frame is drawn meanwhile, or the press would grow too long for a click.
     let start = Instant::now();
-    while !session.view().analysis.state().is_sounding {
+    while !session.model().analysis.state().is_sounding {
         assert!(start.elapsed() < Duration::from_secs(60), "the sound was never noticed");
         session.play(0.0, 0.1, &mut fastrand::Rng::with_seed(1));
     }
@@ -150,7 +150,7 @@ fn an_empty_map_offers_demos_that_are_located_and_never_saved() {
     session.click("Three talkers");
     session.wait(|session| {
         session.heard_in_silence(RATE_HZ / 10);
-        let sources = &session.view().scenes[0].sources;
+        let sources = &session.model().scenes[0].sources;
         [15.0, 0.0, -15.0].iter().all(|wanted| sources.iter().any(|it| (it.direction.lateral() - wanted).abs() < 5.0))
     });
     assert!(session.harness.query_by_label("No sound is coming in").is_none());
@@ -174,7 +174,7 @@ fn a_demo_leaves_no_trace_once_the_host_plays_bounces_or_sends_sound() {
         session.plugin.is_rolling = false;
         session.plugin.monitor.link.is_offline.store(false, Relaxed);
         session.heard_in_silence(RATE_HZ / 10);
-        assert!(peak(&session.heard_in_silence(RATE_HZ / 2)) == 0.0 && session.view().player.playing().is_none());
+        assert!(peak(&session.heard_in_silence(RATE_HZ / 2)) == 0.0 && session.model().player.playing().is_none());
     }
 }
 
@@ -182,7 +182,7 @@ fn a_demo_leaves_no_trace_once_the_host_plays_bounces_or_sends_sound() {
 fn a_demo_follows_the_setup_and_ends_with_the_editor() {
     let mut session = Session::with_demo("Three talkers");
     session.host().settings = Settings::default().with(Expand, 0.0);
-    session.view().actions.change(|setup| setup.microphones = Microphones::Stereo);
+    session.model().actions.change(|setup| setup.microphones = Microphones::Stereo);
     session.settle();
     session.settle();
     session.heard_in_silence(RATE_HZ / 2);
@@ -224,7 +224,7 @@ fn the_standalone_loops_a_file_at_its_own_rate_and_says_what_is_wrong_with_one()
     session.host().settings = Settings::default().with(Expand, 0.0);
     session.settle();
     session.harness.get_by_label_contains("empty.wav: it is empty");
-    session.harness.state_mut().0.actions.folder = Some(folder.path().into());
+    session.harness.state_mut().0.model.actions.folder = Some(folder.path().into());
     session.click("Play a file…");
     session.pick("take.wav");
     session.settle();

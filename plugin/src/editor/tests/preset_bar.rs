@@ -45,7 +45,7 @@ fn a_preset_is_named_marked_while_changed_and_undone_in_one_step() {
 #[test]
 fn a_factory_preset_keeps_the_band() {
     let mut session = Session::new();
-    session.view().actions.change(|setup| setup.band_hz = 700.0);
+    session.model().actions.change(|setup| setup.band_hz = 700.0);
     session.click_all(&["Presets", "Narrow the scene"]);
     assert_eq!((session.value(Factor), session.setup().band_hz), (0.5, 700.0));
 }
@@ -125,7 +125,7 @@ fn a_name_without_an_ending_gets_it_and_replaces_a_file_only_when_told_to() {
 fn exported_filters_are_a_wav_unless_named_as_a_table() {
     let mut session = Session::new();
     let folder = tempfile::tempdir().unwrap();
-    session.harness.state_mut().0.actions.folder = Some(folder.path().into());
+    session.harness.state_mut().0.model.actions.folder = Some(folder.path().into());
     for (typed, written, is_wav) in [("wide", "wide.wav", true), ("wide.csv", "wide.csv", false)] {
         session.click_all(&["Research", "Export…"]);
         session.save_as(typed);

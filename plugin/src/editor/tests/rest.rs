@@ -4,7 +4,7 @@ use std::net::{Ipv4Addr, UdpSocket};
 
 use super::*;
 use crate::osc::OscConfig;
-use crate::session::commands::Command;
+use crate::session::commands::HistoryCommand;
 use crate::session::preset_list::Entry;
 
 impl Session {
@@ -39,12 +39,12 @@ impl Session {
     /// Waits until the analysis thread has polled several times in a row, and no frame was asked for.
     #[track_caller]
     fn come_to_rest(&mut self) {
-        let polls = |session: &Self| session.view().analysis.state().polls;
+        let polls = |session: &Self| session.model().analysis.state().polls;
         let mut last_stirred = polls(self);
         let start = Instant::now();
         while polls(self) < last_stirred + 6 || self.is_frame_asked_for() {
             assert!(start.elapsed() < Duration::from_secs(60), "it never came to rest");
-            if self.frames_during(1, |_| {}) > 0 || self.view().is_sounding {
+            if self.frames_during(1, |_| {}) > 0 || self.model().is_sounding {
                 last_stirred = polls(self);
             }
         }
@@ -60,11 +60,11 @@ fn silence_draws_nothing_on_any_page_before_sound_or_after() {
     let mut session = Session::new();
     let mut random = fastrand::Rng::with_seed(1);
     session.come_to_rest();
-    assert!(session.view().is_waiting_for_sound());
+    assert!(session.model().is_waiting_for_sound());
     assert_eq!(session.frames_during(40, Session::play_silence), 0);
     session.idle_until(|session| {
         session.play(30.0, 0.1, &mut random);
-        !session.view().scenes[0].sources.is_empty()
+        !session.model().scenes[0].sources.is_empty()
     });
     // The filters ring on into the first silent blocks.
     session.frames_during(20, Session::play_silence);
@@ -73,9 +73,9 @@ fn silence_draws_nothing_on_any_page_before_sound_or_after() {
         session.harness.event(Event::PointerGone);
         session.harness.step();
         session.come_to_rest();
-        let revision = session.view().analysis.state().scene.revision;
+        let revision = session.model().analysis.state().scene.revision;
         assert_eq!(session.frames_during(40, Session::play_silence), 0, "{page}");
-        assert_eq!(session.view().analysis.state().scene.revision, revision, "{page}");
+        assert_eq!(session.model().analysis.state().scene.revision, revision, "{page}");
     }
 }
 
@@ -88,11 +88,11 @@ fn sound_wakes_the_meters_on_other_pages_and_is_located_only_for_the_map() {
         session.come_to_rest();
         session.idle_until(|session| {
             session.play(30.0, 0.1, &mut random);
-            session.view().is_sounding
+            session.model().is_sounding
         });
         session.idle_until(|session| session.frames_during(1, |session| session.play(30.0, 0.1, &mut random)) > 0);
         session.come_to_rest();
-        assert_eq!(session.view().analysis.state().scene.rows, 0, "{page}");
+        assert_eq!(session.model().analysis.state().scene.rows, 0, "{page}");
     }
     session.click("Map");
     session.idle_until(|session| {
@@ -119,7 +119,7 @@ fn what_changes_behind_the_editors_back_is_drawn() {
         ("a freed port", &mut |_| drop(other.take())),
         ("a value from OSC", &mut |_| osc.values.osc_moved(Yaw, 20.0)),
         ("Lock", &mut |session| session.plugin.tap.send_lock(Some(10.0))),
-        ("a job", &mut |session| session.view().actions.change(|setup| setup.band_hz = 800.0)),
+        ("a job", &mut |session| session.model().actions.change(|setup| setup.band_hz = 800.0)),
     ];
     for (what, change) in changes {
         session.come_to_rest();
@@ -130,7 +130,7 @@ fn what_changes_behind_the_editors_back_is_drawn() {
             std::thread::sleep(Duration::from_millis(5));
         }
     }
-    session.idle_until(|session| session.view().status.setup.band_hz == 800.0);
+    session.idle_until(|session| session.model().status.setup.band_hz == 800.0);
 }
 
 #[test]
@@ -139,7 +139,7 @@ fn a_gesture_that_no_input_follows_is_ended() {
     session.come_to_rest();
     let path = session.presets.path().join("follow.csv");
     std::fs::write(&path, "setting,value\nfollow,on").unwrap();
-    session.harness.state_mut().0.actions.command(Command::Load(Entry::File(path)));
+    session.harness.state_mut().0.model.actions.command(HistoryCommand::Load(Entry::File(path)));
     session.harness.step();
     session.idle_until(|session| session.host().log.last() == Some(&(Follow, Step::End)));
     assert_eq!(session.one_gesture(Follow), 1.0);

@@ -15,7 +15,7 @@ use crate::session::window_size::WindowSize;
 
 impl Session {
     pub(super) fn setup(&self) -> &Setup {
-        &self.view().status.setup
+        &self.model().status.setup
     }
 
     pub(super) fn click_all(&mut self, labels: &[&str]) {
@@ -39,7 +39,7 @@ impl Session {
         let mut random = fastrand::Rng::with_seed(1);
         self.wait(|session| {
             session.play_panned((0..2205).map(|_| 0.1 * (random.f32() - 0.5)), degrees);
-            let mut sides = session.view().scenes.iter().zip(wanted);
+            let mut sides = session.model().scenes.iter().zip(wanted);
             sides.all(|(scene, wanted)| scene.sources.iter().any(|it| (it.direction.lateral() - wanted).abs() < 2.5))
         });
     }
@@ -73,7 +73,7 @@ fn a_head_is_loaded_as_the_headphones_the_listener_or_the_recording() {
     for name in ["studio.sofa", "mine.sofa", "field.sofa"] {
         std::fs::write(folder.path().join(name), earspan_assets::KEMAR_SOFA).unwrap();
     }
-    session.harness.state_mut().0.actions.folder = Some(folder.path().into());
+    session.harness.state_mut().0.model.actions.folder = Some(folder.path().into());
     session.click_all(&["Recording", "Panned mix", "SOFA head…"]);
     session.pick("field.sofa");
     assert_eq!(session.setup().describe(), "field.sofa");
@@ -93,7 +93,7 @@ fn every_input_has_a_polarity_which_goes_with_its_microphone() {
     let folder = tempfile::tempdir().unwrap();
     let table = "x,y,pattern,aim\n.1,.1,cardioid,45\n.1,-.1,cardioid,-45\n-.1,.1,omni,0\n-.1,-.1,omni,0\n";
     std::fs::write(folder.path().join("square.csv"), table).unwrap();
-    session.harness.state_mut().0.actions.folder = Some(folder.path().into());
+    session.harness.state_mut().0.model.actions.folder = Some(folder.path().into());
     session.click_all(&["Recording", "Mic table…"]);
     session.pick("square.csv");
     session.click_all(&["Ø 2", "Ø 4"]);
@@ -109,7 +109,7 @@ fn the_longest_form_fits_the_smallest_window() {
     let mut session = Session::on_track(8);
     let [width, height] = WindowSize::LEAST;
     session.harness.set_size(vec2(width, height));
-    session.view().actions.change(|setup| setup.microphones = Microphones::Line { spacing_m: 0.05, count: 8 });
+    session.model().actions.change(|setup| setup.microphones = Microphones::Line { spacing_m: 0.05, count: 8 });
     session.click_all(&["Recording", "Headphones"]);
     let form =
         Rect::from_min_size(egui::Pos2::ZERO, vec2(0.6 * width - 16.0, height - strip::HEIGHT - footer::HEIGHT - 16.0));
@@ -125,7 +125,7 @@ fn a_panned_source_is_shown_before_and_after_and_a_click_focuses_it() {
     // At the default factor of 2, a sine of 0.25 becomes one of 0.5.
     session.wait_for_noise(14.48, &[14.48, 30.0]);
     let marker = |side: usize| {
-        let number = session.view().scenes[side].sources[0].number;
+        let number = session.model().scenes[side].sources[0].number;
         format!("{} source {number} on the panorama", ["Input", "Output"][side])
     };
     let [input, output] = [0, 1].map(marker);
@@ -144,7 +144,7 @@ fn a_panned_tone_lights_its_own_position_and_frequency() {
     session.wait(|session| {
         let tone = (0..2205).map(|frame| 0.1 * (std::f32::consts::TAU * 2000.0 * frame as f32 / 44_100.0).sin());
         session.play_panned(tone, -40.0);
-        let cells = session.view().scenes[0].pan_spectrum.as_flattened();
+        let cells = session.model().scenes[0].pan_spectrum.as_flattened();
         let brightest = (0..cells.len()).max_by(|&a, &b| cells[a].total_cmp(&cells[b])).unwrap();
         let band = (brightest / LATERAL_CELLS) as f32;
         let lateral = lateral_of_cell((brightest % LATERAL_CELLS) as f32);

@@ -10,7 +10,6 @@ use super::frame::MainThread;
 use super::keyboard::Keyboard;
 use super::size::Sizing;
 use super::thread_end::Token;
-use crate::editor::layout;
 use crate::editor::model::gestures::Host;
 use crate::editor::model::waker::FRAME;
 use crate::editor::view::View;
@@ -108,10 +107,10 @@ impl egui_baseview::App for App {
         let points = vec2(size.width as f32, size.height as f32);
         self.zoom_to(ui.ctx(), points);
         self.keyboard.begin_frame(ui.ctx());
-        layout::show(ui, &mut self.view, &mut *self.daw);
+        self.view.show(ui, &mut *self.daw);
         self.resize_corner(ui, points);
         frame.set_key_capture(self.keyboard.end_frame(ui));
-        if self.view.store.has_unreported_edit() {
+        if self.view.model.store.has_unreported_edit() {
             // The `EditReporter` is called there.
             self.main_thread.call();
         }
@@ -135,6 +134,6 @@ impl egui_baseview::App for App {
 
 impl Drop for App {
     fn drop(&mut self) {
-        self.view.gestures.release_all(&mut *self.daw);
+        self.view.model.gestures.release_all(&mut *self.daw);
     }
 }

@@ -2,21 +2,20 @@
 
 use egui::{Align2, Ui, WidgetInfo, WidgetType};
 
-use crate::editor::view::View;
+use crate::editor::model::commands::{Command, Commands};
 use crate::editor::widgets::help::Help;
 use crate::editor::widgets::{button, theme};
-use crate::session::commands::Command;
+use crate::session::commands::HistoryCommand;
 use crate::session::history::Slot;
 
 const COPY_WIDTH: f32 = 44.0;
 
-pub fn show(ui: &mut Ui, view: &mut View) {
-    let heard = view.store.history().comparison.heard;
+pub fn show(ui: &mut Ui, heard: Slot, commands: &Commands) {
     let name = format!("Copy {heard:?} to {:?}", heard.other());
     let (copy, colour) = button::blank(ui, COPY_WIDTH, &name, true);
     ui.painter().text(copy.rect.center(), Align2::CENTER_CENTER, "Copy", theme::body(), colour);
     if copy.help(name).clicked() {
-        view.actions.command(Command::CopyToOther);
+        commands.send(Command::History(HistoryCommand::CopyToOther));
     }
     for slot in [Slot::B, Slot::A] {
         let name = format!("{slot:?}");
@@ -28,7 +27,7 @@ pub fn show(ui: &mut Ui, view: &mut View) {
         }
         ui.painter().text(response.rect.center(), Align2::CENTER_CENTER, name, theme::body(), colour);
         if response.help("Compare two sounds, A and B. Each has its own controls, setup and preset").clicked() {
-            view.actions.command(Command::Hear(slot));
+            commands.send(Command::History(HistoryCommand::Hear(slot)));
         }
     }
 }

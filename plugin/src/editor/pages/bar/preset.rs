@@ -1,16 +1,17 @@
 //! The preset's name between two arrows, and the menu behind it.
 
+use std::path::Path;
+
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align2, Button, Popup, Response, ScrollArea, Ui, Vec2, WidgetInfo, WidgetType, vec2};
 
-use crate::editor::model::setup_actions::FileAction;
-use crate::editor::view::View;
+use crate::editor::model::commands::{Command, Commands, FileAction};
 use crate::editor::widgets::help::Help;
 use crate::editor::widgets::{button, theme};
-use crate::session::commands::Command;
+use crate::session::commands::HistoryCommand;
 use crate::session::current_preset::{CurrentPreset, Origin};
 use crate::session::factory_presets::{FACTORY, Subject};
-use crate::session::preset_list::{self, Direction, Entry};
+use crate::session::preset_list::{Direction, Entry};
 
 /// The longest factory name fits, and so does the whole bar in the smallest window.
 const NAME_WIDTH: f32 = 228.0;
@@ -18,18 +19,26 @@ const NAME_WIDTH: f32 = 228.0;
 const NAME_MARGIN: f32 = 14.0;
 const MAX_LIST_HEIGHT: f32 = 420.0;
 
-pub fn show(ui: &mut Ui, view: &mut View) {
-    let current = view.store.history().preset.clone();
-    arrow(ui, view, Direction::Next);
-    let name = name(ui, view, current.as_ref());
-    if name.clicked() {
-        view.own_presets = preset_list::own(view.actions.preset_folder.as_deref());
-    }
-    Popup::menu(&name).width(NAME_WIDTH).show(|ui| menu(ui, view, current.as_ref()));
-    arrow(ui, view, Direction::Previous);
+pub struct PresetContext<'a> {
+    pub current: Option<&'a CurrentPreset>,
+    pub is_changed: bool,
+    /// The user's own presets, and where they are.
+    pub own: &'a [Entry],
+    pub folder: Option<&'a Path>,
+    pub commands: &'a Commands,
 }
 
-fn arrow(ui: &mut Ui, view: &mut View, direction: Direction) {
+pub fn show(ui: &mut Ui, context: &PresetContext<'_>) {
+    arrow(ui, context, Direction::Next);
+    let name = name(ui, context.current, context.is_changed);
+    if name.clicked() {
+        context.commands.send(Command::ListOwnPresets);
+    }
+    Popup::menu(&name).width(NAME_WIDTH).show(|ui| menu(ui, context));
+    arrow(ui, context, Direction::Previous);
+}
+
+fn arrow(ui: &mut Ui, context: &PresetContext<'_>, direction: Direction) {
     let (name, pointing) = match direction {
         Direction::Previous => ("Previous preset", Vec2::LEFT),
         Direction::Next => ("Next preset", Vec2::RIGHT),
@@ -37,12 +46,13 @@ fn arrow(ui: &mut Ui, view: &mut View, direction: Direction) {
     let (response, colour) = button::blank(ui, button::SIZE.x, name, true);
     button::chevron(ui.painter(), response.rect.center() + 2.5 * pointing, pointing, 5.0, colour);
     if response.help(format!("{name}, of those for this kind of track and your own")).clicked() {
-        view.actions.command(Command::Browse(direction, view.actions.preset_folder.clone()));
+        context
+            .commands
+            .send(Command::History(HistoryCommand::Browse(direction, context.folder.map(Path::to_path_buf))));
     }
 }
 
-fn name(ui: &mut Ui, view: &View, current: Option<&CurrentPreset>) -> Response {
-    let is_changed = current.is_some_and(|preset| preset.is_changed(&view.status.setup, view.gestures.settings));
+fn name(ui: &mut Ui, current: Option<&CurrentPreset>, is_changed: bool) -> Response {
     let name = current.map_or("Presets", |preset| &preset.name);
     let (response, colour) = button::blank(ui, NAME_WIDTH, "Presets", true);
     let painter = ui.painter();
@@ -64,45 +74,46 @@ fn name(ui: &mut Ui, view: &View, current: Option<&CurrentPreset>) -> Response {
     response.help(described.map_or(help.into(), |described| format!("{described}. {help}")))
 }
 
-fn menu(ui: &mut Ui, view: &mut View, current: Option<&CurrentPreset>) {
-    factory_presets(ui, view, current, &[Subject::Any, Subject::Example]);
+fn menu(ui: &mut Ui, context: &PresetContext<'_>) {
+    factory_presets(ui, context, &[Subject::Any, Subject::Example]);
     ui.separator();
-    ui.menu_button("For a mix", |ui| factory_presets(ui, view, current, &[Subject::Mix]));
-    ui.menu_button("For another listener", |ui| factory_presets(ui, view, current, &[Subject::Listener]));
-    ui.menu_button("Your own", |ui| own_presets(ui, view, current));
+    ui.menu_button("For a mix", |ui| factory_presets(ui, context, &[Subject::Mix]));
+    ui.menu_button("For another listener", |ui| factory_presets(ui, context, &[Subject::Listener]));
+    ui.menu_button("Your own", |ui| own_presets(ui, context));
     ui.separator();
     if ui.button("Load…").help("A preset from any folder").clicked() {
-        view.actions.ask(FileAction::LoadPreset);
+        context.commands.ask_for_file(FileAction::LoadPreset);
     }
     if ui.button("Save…").help("The file holds the head too, and `earspan render` takes it").clicked() {
         // Saving over a file is meant only if the sound came from it.
-        let name = current.filter(|preset| preset.origin == Origin::File).map_or("preset", |preset| &preset.name);
-        view.actions.ask(FileAction::SavePreset(format!("{name}.csv")));
+        let name =
+            context.current.filter(|preset| preset.origin == Origin::File).map_or("preset", |preset| &preset.name);
+        context.commands.ask_for_file(FileAction::SavePreset(format!("{name}.csv")));
     }
 }
 
-fn factory_presets(ui: &mut Ui, view: &mut View, current: Option<&CurrentPreset>, subjects: &[Subject]) {
+fn factory_presets(ui: &mut Ui, context: &PresetContext<'_>, subjects: &[Subject]) {
     for factory in FACTORY.iter().filter(|factory| subjects.contains(&factory.subject)) {
-        item(ui, view, current, Entry::Factory(factory), factory.lesson);
+        item(ui, context, Entry::Factory(factory), factory.lesson);
     }
 }
 
-fn own_presets(ui: &mut Ui, view: &mut View, current: Option<&CurrentPreset>) {
-    let help = view.actions.preset_folder.as_ref().map(|folder| format!("Your presets are in {}", folder.display()));
+fn own_presets(ui: &mut Ui, context: &PresetContext<'_>) {
+    let help = context.folder.map(|folder| format!("Your presets are in {}", folder.display()));
     let help = help.unwrap_or_default();
-    if view.own_presets.is_empty() {
+    if context.own.is_empty() {
         ui.weak("Those that you save appear here").help(&help);
     }
     ScrollArea::vertical().max_height(MAX_LIST_HEIGHT).show(ui, |ui| {
-        for entry in view.own_presets.clone() {
-            item(ui, view, current, entry, &help);
+        for entry in context.own.iter().cloned() {
+            item(ui, context, entry, &help);
         }
     });
 }
 
-fn item(ui: &mut Ui, view: &mut View, current: Option<&CurrentPreset>, entry: Entry, help: &str) {
-    let button = Button::new(entry.name()).selected(entry.is(current)).wrap_mode(egui::TextWrapMode::Extend);
+fn item(ui: &mut Ui, context: &PresetContext<'_>, entry: Entry, help: &str) {
+    let button = Button::new(entry.name()).selected(entry.is(context.current)).wrap_mode(egui::TextWrapMode::Extend);
     if ui.add(button).help(help).clicked() {
-        view.actions.command(Command::Load(entry));
+        context.commands.send(Command::History(HistoryCommand::Load(entry)));
     }
 }

@@ -4,24 +4,29 @@ use std::f32::consts::PI;
 
 use egui::{Color32, Event, Key, ModifierNames, Modifiers, Painter, Pos2, Shape, Stroke, Ui, Vec2, vec2};
 
-use crate::editor::view::View;
+use crate::editor::model::commands::{Command, Commands};
 use crate::editor::widgets::button;
 use crate::editor::widgets::help::Help;
-use crate::session::commands::Command;
+use crate::session::commands::HistoryCommand;
 
-pub fn show(ui: &mut Ui, view: &mut View) {
+pub struct UndoContext<'a> {
+    /// The names of the next step each way.
+    pub to_undo: Option<String>,
+    pub to_redo: Option<String>,
+    pub has_dialog: bool,
+    pub commands: &'a Commands,
+}
+
+pub fn show(ui: &mut Ui, context: &UndoContext<'_>) {
+    let UndoContext { to_undo, to_redo, has_dialog, commands } = context;
     // A text field has an undo of its own.
-    if !ui.ctx().text_edit_focused() && !view.actions.has_dialog() {
+    if !ui.ctx().text_edit_focused() && !has_dialog {
         let pressed: Vec<_> = ui.input(|input| input.events.iter().filter_map(shortcut).collect());
-        pressed.into_iter().for_each(|command| view.actions.command(command));
+        pressed.into_iter().for_each(|command| commands.send(Command::History(command)));
     }
-    let [to_undo, to_redo] = {
-        let history = view.store.history();
-        [history.to_undo(), history.to_redo()].map(|step| step.map(|step| step.name.clone()))
-    };
     for (name, step, command, modifiers, direction) in [
-        ("Redo", to_redo, Command::Redo, Modifiers::COMMAND | Modifiers::SHIFT, Vec2::RIGHT),
-        ("Undo", to_undo, Command::Undo, Modifiers::COMMAND, Vec2::LEFT),
+        ("Redo", to_redo, HistoryCommand::Redo, Modifiers::COMMAND | Modifiers::SHIFT, Vec2::RIGHT),
+        ("Undo", to_undo, HistoryCommand::Undo, Modifiers::COMMAND, Vec2::LEFT),
     ] {
         let (response, colour) = button::blank(ui, button::SIZE.x, name, step.is_some());
         turning_arrow(ui.painter(), response.rect.center(), direction, colour);
@@ -31,20 +36,20 @@ pub fn show(ui: &mut Ui, view: &mut View) {
             None => format!("Nothing to {}", name.to_lowercase()),
         };
         if response.help(help).clicked() {
-            view.actions.command(command);
+            commands.send(Command::History(command));
         }
     }
 }
 
-fn shortcut(event: &Event) -> Option<Command> {
+fn shortcut(event: &Event) -> Option<HistoryCommand> {
     let Event::Key { key, pressed: true, modifiers, .. } = event else { return None };
     // AltGr arrives as Ctrl and Alt.
     if !modifiers.command || modifiers.alt {
         return None;
     }
     match key {
-        Key::Z if !modifiers.shift => Some(Command::Undo),
-        Key::Z | Key::Y => Some(Command::Redo),
+        Key::Z if !modifiers.shift => Some(HistoryCommand::Undo),
+        Key::Z | Key::Y => Some(HistoryCommand::Redo),
         _ => None,
     }
 }

@@ -1,5 +1,6 @@
 //! What the map's views are given in each frame.
 
+use earspan_design::Setup;
 use earspan_design::internal::expand::Warp;
 use earspan_dsp::{Control, Settings};
 use egui::Color32;
@@ -11,11 +12,13 @@ use crate::editor::model::effect::Effect;
 use crate::editor::model::gestures::Gestures;
 use crate::editor::pages::colours;
 use crate::editor::widgets::theme;
-use crate::session::setup_store::Status;
+
+/// How much of the page's width the view from above takes.
+pub const LEFT_SHARE: f32 = 0.44;
 
 /// What every view of the map draws from.
 pub struct MapContext<'a> {
-    pub status: &'a Status,
+    pub setup: &'a Setup,
     pub effect: &'a Effect,
     pub scenes: &'a [Scene; 2],
     pub gestures: &'a mut Gestures,
@@ -23,12 +26,12 @@ pub struct MapContext<'a> {
 
 impl MapContext<'_> {
     pub fn positions(&self, side: Side) -> Positions {
-        Positions::new(&self.status.setup, side)
+        Positions::new(self.setup, side)
     }
 
     /// The lateral angles of the sector's edges, before Expand.
     pub fn sector(&self) -> [f32; 2] {
-        Warp::new(self.status.setup.warp.as_ref(), &self.gestures.settings).sector_degrees()
+        Warp::new(self.setup.warp.as_ref(), &self.gestures.settings).sector_degrees()
     }
 
     /// The settings without the stages that do not reach the output.

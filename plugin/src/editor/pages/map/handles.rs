@@ -96,7 +96,7 @@ impl Handle {
 /// The handles that a view shows, and where.
 fn laid_out<View: Projection>(view: &View, context: &MapContext<'_>) -> Vec<(Handle, Rect)> {
     let settings = &context.gestures.settings;
-    let mut handles = handles(settings, context.status.setup.warp.is_some(), context.effect.focus_azimuth(settings));
+    let mut handles = handles(settings, context.setup.warp.is_some(), context.effect.focus_azimuth(settings));
     handles.retain(|handle| view.shows(if handle.lane == Lane::Factor { Side::Output } else { Side::Input }));
     let rect = |handle: &Handle, lane| Rect::from_center_size(view.on_lane(lane, handle.lateral), handle.size());
     let moved = handles.iter().find(|handle| handle.lane == Lane::Move).map(|handle| rect(handle, Lane::Move));

@@ -14,7 +14,7 @@ pub fn title(side: Side, context: &MapContext<'_>) -> String {
     let settings = &context.at_work();
     let scene = &context.scenes[side as usize];
     let cue = if context.positions(side).are_panned() { "pans" } else { "delays" };
-    match (side, output_band_hz(&context.status.setup, settings)) {
+    match (side, output_band_hz(context.setup, settings)) {
         (Side::Input, _) if scene.is_held && !scene.sources.is_empty() => "Input, as last heard".into(),
         (Side::Input, _) if settings.is_on(Control::Place) => "Input, after Place".into(),
         (Side::Output, Some(band_hz)) => format!("Output, by its {cue} below {band_hz:.0} Hz"),

@@ -1,6 +1,7 @@
 //! The main page: the sources from above and in a panorama, before and after, and over time.
 
 mod above;
+pub mod audition;
 mod context;
 mod handles;
 mod heat;
@@ -14,13 +15,11 @@ mod timeline;
 use earspan_design::internal::locate::GRID;
 use egui::{ColorImage, Rect, TextureHandle, TextureOptions, Ui};
 
+use self::context::LEFT_SHARE;
 pub use self::context::MapContext;
 use self::heat::colour;
 use crate::analysis::tap::Side;
 use crate::editor::widgets::theme;
-
-/// How much of the page's width the view from above takes.
-pub const LEFT_SHARE: f32 = 0.44;
 
 /// The page's textures, which are sent again only when their scene changes.
 #[derive(Default)]

@@ -6,7 +6,7 @@ use earspan_design::{Head, HeardAs, Microphones, Setup};
 use earspan_dsp::internal::timing::MAX_CHANNELS;
 use egui::{Button, DragValue, Label, Response, RichText, Slider, Ui};
 
-use crate::editor::model::setup_actions::{FileAction, SetupActions};
+use crate::editor::model::commands::{Commands, FileAction};
 use crate::editor::widgets::form::row;
 use crate::editor::widgets::help::Help;
 use crate::editor::widgets::theme;
@@ -44,16 +44,16 @@ fn is_settled(response: &Response) -> bool {
     response.drag_stopped() || (response.changed() && !response.dragged())
 }
 
-pub fn show(ui: &mut Ui, draft: &mut Draft, setup: &Setup, actions: &mut SetupActions) {
+pub fn show(ui: &mut Ui, draft: &mut Draft, setup: &Setup, commands: &Commands) {
     ui.add_space(4.0);
     egui::Grid::new("recording").num_columns(2).spacing([18.0, 9.0]).show(ui, |ui| {
         if matches!(setup.microphones, Microphones::Line { .. }) {
-            line(ui, draft, actions);
+            line(ui, draft, commands);
         }
-        polarities(ui, setup, actions);
-        listener(ui, setup, actions);
-        head(ui, setup, actions);
-        band(ui, draft, setup, actions);
+        polarities(ui, setup, commands);
+        listener(ui, setup, commands);
+        head(ui, setup, commands);
+        band(ui, draft, setup, commands);
     });
 }
 
@@ -64,7 +64,7 @@ fn note(ui: &mut Ui, text: &str) {
     ui.end_row();
 }
 
-fn line(ui: &mut Ui, draft: &mut Draft, actions: &SetupActions) {
+fn line(ui: &mut Ui, draft: &mut Draft, commands: &Commands) {
     row(ui, "Line", "More than two microphones need a track of 4, 6 or 8 channels", |ui| {
         let count = DragValue::new(&mut draft.count).range(2..=MAX_CHANNELS).speed(0.05);
         let count = ui.add(count.update_while_editing(false));
@@ -74,12 +74,12 @@ fn line(ui: &mut Ui, draft: &mut Draft, actions: &SetupActions) {
         ui.label("apart");
         if is_settled(&count) || is_settled(&spacing) {
             let line = draft.line();
-            actions.change(|setup| record_with(setup, line));
+            commands.change_setup(|setup| record_with(setup, line));
         }
     });
 }
 
-fn polarities(ui: &mut Ui, setup: &Setup, actions: &SetupActions) {
+fn polarities(ui: &mut Ui, setup: &Setup, commands: &Commands) {
     row(ui, "Polarity", "Flips an input before anything else. Bypass leaves it as it came", |ui| {
         let count = setup.microphones.count();
         for input in 0..count {
@@ -90,7 +90,7 @@ fn polarities(ui: &mut Ui, setup: &Setup, actions: &SetupActions) {
             };
             let switch = ui.add(Button::new(name).selected(setup.inverted.contains(&input)));
             if switch.help(format!("Invert input {}", input + 1)).clicked() {
-                actions.change(move |setup| {
+                commands.change_setup(move |setup| {
                     if !setup.inverted.remove(&input) {
                         setup.inverted.insert(input);
                     }
@@ -100,18 +100,18 @@ fn polarities(ui: &mut Ui, setup: &Setup, actions: &SetupActions) {
     });
 }
 
-fn listener(ui: &mut Ui, setup: &Setup, actions: &mut SetupActions) {
+fn listener(ui: &mut Ui, setup: &Setup, commands: &Commands) {
     row(ui, "Heard as", "Whose cues the output has", |ui| {
         for (name, heard_as) in
             [("As recorded", HeardAs::Recorded), ("Headphones", HeardAs::Head), ("Loudspeakers", HeardAs::Stereo)]
         {
             if ui.add(Button::new(name).selected(setup.heard_as == heard_as)).clicked() {
-                actions.change(|setup| setup.heard_as = heard_as);
+                commands.change_setup(|setup| setup.heard_as = heard_as);
             }
         }
         let own = Button::new("Your own head…").selected(matches!(setup.heard_as, HeardAs::Listener(_)));
         if ui.add(own).help("Load the listener's SOFA file. The project keeps a copy").clicked() {
-            actions.ask(FileAction::LoadListener);
+            commands.ask_for_file(FileAction::LoadListener);
         }
     });
     let is_through_head = setup.of_output().microphones == Microphones::Ears;
@@ -128,7 +128,7 @@ fn listener(ui: &mut Ui, setup: &Setup, actions: &mut SetupActions) {
     note(ui, &explanation);
 }
 
-fn head(ui: &mut Ui, setup: &Setup, actions: &mut SetupActions) {
+fn head(ui: &mut Ui, setup: &Setup, commands: &Commands) {
     let is_heard_through = match setup.heard_as {
         HeardAs::Listener(_) => false,
         _ => setup.of_output().microphones == Microphones::Ears,
@@ -139,16 +139,16 @@ fn head(ui: &mut Ui, setup: &Setup, actions: &mut SetupActions) {
     }
     row(ui, "Head", help, |ui| {
         if ui.button("Load a SOFA file…").clicked() {
-            actions.ask(FileAction::LoadHead);
+            commands.ask_for_file(FileAction::LoadHead);
         }
         if ui.add_enabled(setup.head != Head::kemar(), Button::new("Use the built-in head")).clicked() {
-            actions.change(|setup| setup.head = Head::kemar());
+            commands.change_setup(|setup| setup.head = Head::kemar());
         }
     });
     note(ui, &format!("{}  (hash {})", setup.head.name(), &setup.head.hash()[..12]));
 }
 
-fn band(ui: &mut Ui, draft: &mut Draft, setup: &Setup, actions: &SetupActions) {
+fn band(ui: &mut Ui, draft: &mut Draft, setup: &Setup, commands: &Commands) {
     row(ui, "Band", "The fixed filters act below this. A wider band moves more, and less exactly", |ui| {
         if setup.expanded_below_hz().is_infinite() {
             ui.weak("Not used: Expand re-pans all frequencies alike.");
@@ -157,7 +157,7 @@ fn band(ui: &mut Ui, draft: &mut Draft, setup: &Setup, actions: &SetupActions) {
         let slider = Slider::new(&mut draft.band_hz, BAND_HZ[0]..=BAND_HZ[1]).step_by(10.0);
         if is_settled(&ui.add(slider.suffix(" Hz").fixed_decimals(0).update_while_editing(false))) {
             let band_hz = draft.band_hz;
-            actions.change(move |setup| setup.band_hz = band_hz);
+            commands.change_setup(move |setup| setup.band_hz = band_hz);
         }
     });
 }

@@ -2,7 +2,7 @@
 
 use earspan_design::{Head, Microphones, Pair, Setup};
 
-use crate::editor::model::setup_actions::{FileAction, SetupActions};
+use crate::editor::model::commands::{Commands, FileAction};
 use crate::session::setup_store::record_with;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -57,18 +57,18 @@ impl Kind {
     }
 
     /// Makes the setup one of this kind, or asks for the file that it takes.
-    pub fn choose(self, setup: &Setup, line: Microphones, actions: &mut SetupActions) {
+    pub fn choose(self, setup: &Setup, line: Microphones, commands: &Commands) {
         // A head that the project still carries comes back without its file.
         let has_spare_head = setup.head != Head::kemar() && setup.microphones != Microphones::Ears;
         let microphones = match self {
-            Self::OwnHead if !has_spare_head => return actions.ask(FileAction::LoadRecordingHead),
-            Self::Table => return actions.ask(FileAction::LoadMicrophones),
+            Self::OwnHead if !has_spare_head => return commands.ask_for_file(FileAction::LoadRecordingHead),
+            Self::Table => return commands.ask_for_file(FileAction::LoadMicrophones),
             Self::BuiltInHead | Self::OwnHead => Microphones::Ears,
             Self::Mix => Microphones::Stereo,
             Self::Pair(pair) => Microphones::Pair(pair),
             Self::Line => line,
         };
-        actions.change(move |setup| {
+        commands.change_setup(move |setup| {
             record_with(setup, microphones);
             if self == Self::BuiltInHead {
                 setup.head = Head::kemar();

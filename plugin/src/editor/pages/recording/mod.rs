@@ -10,9 +10,16 @@ use earspan_design::Setup;
 use egui::{Rect, Ui};
 
 use self::form::Draft;
-use crate::editor::model::setup_actions::SetupActions;
+use crate::editor::model::commands::Commands;
 use crate::editor::widgets::form::form;
 use crate::editor::widgets::theme;
+
+pub struct RecordingContext<'a> {
+    pub setup: &'a Setup,
+    /// Whether the worker may yet change the setup.
+    pub is_busy: bool,
+    pub commands: &'a Commands,
+}
 
 #[derive(Default)]
 pub struct RecordingPage {
@@ -20,16 +27,17 @@ pub struct RecordingPage {
 }
 
 impl RecordingPage {
-    pub fn show(&mut self, ui: &mut Ui, area: Rect, setup: &Setup, actions: &mut SetupActions) {
-        if !actions.is_busy() && ui.dragged_id().is_none() && ui.drag_stopped_id().is_none() {
+    pub fn show(&mut self, ui: &mut Ui, area: Rect, context: &RecordingContext<'_>) {
+        let RecordingContext { setup, is_busy, commands } = *context;
+        if !is_busy && ui.dragged_id().is_none() && ui.drag_stopped_id().is_none() {
             self.draft.follow(setup);
         }
         let (top, below) = area.split_top_bottom_at_y(area.top() + tiles::HEIGHT);
         let (left, right) = below.split_left_right_at_fraction(0.6);
         if let Some(kind) = tiles::show(ui, theme::card_at(ui, top), setup, &self.draft.line()) {
-            kind.choose(setup, self.draft.line(), actions);
+            kind.choose(setup, self.draft.line(), commands);
         }
-        form(ui, left, |ui| form::show(ui, &mut self.draft, setup, actions));
+        form(ui, left, |ui| form::show(ui, &mut self.draft, setup, commands));
         picture::show(ui, theme::card_at(ui, right), setup);
     }
 }

@@ -1,9 +1,12 @@
 //! The row at the foot of the window: help on the left; on the right a warning, a hint, or else what was recorded.
 
+mod hints;
+
+use earspan_design::Setup;
 use egui::{Align, Button, Label, Layout, Rect, RichText, Ui, UiBuilder};
 
-use super::hints;
-use crate::editor::view::{Page, View};
+use crate::editor::model::commands::{Command, Commands, Page};
+use crate::editor::model::hint::Hint;
 use crate::editor::widgets::help::{self, Help};
 use crate::editor::widgets::theme;
 
@@ -13,19 +16,31 @@ const HELP_SHARE: f32 = 0.36;
 /// Work that ends sooner shows no spinner, which would only blink.
 const PATIENCE_SECONDS: f32 = 0.2;
 
-pub fn show(ui: &mut Ui, rect: Rect, view: &mut View) {
+pub struct FooterContext<'a> {
+    pub page: Page,
+    pub setup: &'a Setup,
+    /// How many channels the track has.
+    pub channels: usize,
+    pub hint: Option<Hint>,
+    pub is_busy: bool,
+    pub commands: &'a Commands,
+}
+
+pub fn show(ui: &mut Ui, rect: Rect, context: &FooterContext<'_>) {
     let (_, right) = rect.split_left_right_at_fraction(HELP_SHARE);
     let mut row = ui.new_child(UiBuilder::new().max_rect(right).layout(Layout::right_to_left(Align::Center)));
-    if let Some(warning) = track_warning(view) {
+    if let Some(warning) = track_warning(context) {
         row.add(Label::new(RichText::new(warning).color(theme::WARNING)).truncate().show_tooltip_when_elided(false));
-    } else if !hints::show(&mut row, view) {
-        recorded_with(&mut row, view);
+    } else if let Some(hint) = context.hint {
+        hints::show(&mut row, hint, context.commands);
+    } else {
+        recorded_with(&mut row, context);
     }
-    let is_busy = view.actions.is_busy();
+    let is_busy = context.is_busy;
     if ui.animate_bool_with_time(egui::Id::new("busy"), is_busy, PATIENCE_SECONDS) == 1.0 && is_busy {
         row.spinner();
     }
-    help::line(ui, rect.with_max_x(row.min_rect().left() - 2.0 * theme::GAP), advice(view.page));
+    help::line(ui, rect.with_max_x(row.min_rect().left() - 2.0 * theme::GAP), advice(context.page));
 }
 
 /// The help while nothing is pointed at.
@@ -38,9 +53,9 @@ fn advice(page: Page) -> &'static str {
     }
 }
 
-fn track_warning(view: &View) -> Option<String> {
-    let needed = view.status.setup.microphones.count();
-    match view.status.channels {
+fn track_warning(context: &FooterContext<'_>) -> Option<String> {
+    let needed = context.setup.microphones.count();
+    match context.channels {
         1 => Some("This track is mono, so the sound passes through unchanged. Put Earspan on a stereo track.".into()),
         channels if (2..needed).contains(&channels) => Some(format!(
             "{needed} microphones need a track of {needed} channels; this one has {channels}, and passes through."
@@ -49,10 +64,10 @@ fn track_warning(view: &View) -> Option<String> {
     }
 }
 
-fn recorded_with(ui: &mut Ui, view: &mut View) {
-    let text = RichText::new(format!("Recorded with {}", view.status.setup.describe())).color(theme::MUTED);
+fn recorded_with(ui: &mut Ui, context: &FooterContext<'_>) {
+    let text = RichText::new(format!("Recorded with {}", context.setup.describe())).color(theme::MUTED);
     let recording = ui.add(Button::new(text).frame(false).truncate());
     if recording.help("What Earspan takes the recording to be made with. Click to change it").clicked() {
-        view.page = Page::Recording;
+        context.commands.send(Command::Show(Page::Recording));
     }
 }

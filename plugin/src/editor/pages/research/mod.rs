@@ -1,13 +1,17 @@
 //! The page for researchers: what the filters in use do, ideal beside actual; the warp curve; and the methods.
 
+mod context;
+mod curve;
+
 use earspan_design::internal::expand::{Assessment, Curves};
 use earspan_design::{Cues, Interpolation, Microphones, Setup};
 use earspan_dsp::FocusMethod;
 use egui::{Align2, Color32, Rect, Ui, vec2};
 
-use super::{colours, curve};
-use crate::editor::model::setup_actions::FileAction;
-use crate::editor::view::View;
+pub use self::context::ResearchContext;
+use self::curve::CurveEditor;
+use super::colours;
+use crate::editor::model::commands::{Command, FileAction};
 use crate::editor::widgets::chart::{Axis, Chart};
 use crate::editor::widgets::form::{form, row};
 use crate::editor::widgets::help::Help;
@@ -20,35 +24,40 @@ const COLOURS: [Color32; 5] =
 /// A source that is panned hard right has no level on the left, which would flatten every other curve.
 const MAGNITUDE_REACH_DB: f32 = 29.0;
 
-pub fn show(ui: &mut Ui, area: Rect, view: &mut View) {
-    let (top, bottom) = area.split_top_bottom_at_fraction(0.41);
-    let top = theme::card_at(ui, top);
-    let (left, right) = bottom.split_left_right_at_fraction(0.44);
-    let settings = view.gestures.settings;
-    let assessment = view.effect.assessment(&settings).cloned();
-    match &assessment {
-        Some(assessment) => responses(ui, top, assessment, &view.status.setup),
-        None => {
-            let text = "The filters appear when the host starts the plugin.";
-            ui.painter().text(top.center(), Align2::CENTER_CENTER, text, theme::body(), theme::MUTED);
+#[derive(Default)]
+pub struct ResearchPage {
+    curve: CurveEditor,
+}
+
+impl ResearchPage {
+    pub fn show(&mut self, ui: &mut Ui, area: Rect, context: &ResearchContext<'_>) {
+        let (top, bottom) = area.split_top_bottom_at_fraction(0.41);
+        let top = theme::card_at(ui, top);
+        let (left, right) = bottom.split_left_right_at_fraction(0.44);
+        match context.assessment {
+            Some(assessment) => responses(ui, top, assessment, context.setup),
+            None => {
+                let text = "The filters appear when the host starts the plugin.";
+                ui.painter().text(top.center(), Align2::CENTER_CENTER, text, theme::body(), theme::MUTED);
+            }
         }
-    }
-    view.curve.show(ui, theme::card_at(ui, left), &view.status.setup, &settings, &view.effect, &view.actions);
-    form(ui, right, |ui| {
-        egui::Grid::new("research").num_columns(2).spacing([18.0, 8.0]).show(ui, |ui| {
-            figures(ui, assessment.as_ref());
-            warp(ui, view);
-            methods(ui, view);
-            let help = "Expand's filters as they are now, for another convolver";
-            row(ui, "Filters", help, |ui| {
-                if let Some(filters) =
-                    view.effect.filters.as_ref().filter(|_| ui.button("Export…").help(help).clicked())
-                {
-                    view.actions.ask(FileAction::ExportFilters(filters.clone()));
-                }
+        self.curve.show(ui, theme::card_at(ui, left), context);
+        form(ui, right, |ui| {
+            egui::Grid::new("research").num_columns(2).spacing([18.0, 8.0]).show(ui, |ui| {
+                figures(ui, context.assessment);
+                warp(ui, context);
+                methods(ui, context);
+                let help = "Expand's filters as they are now, for another convolver";
+                row(ui, "Filters", help, |ui| {
+                    if let Some(filters) =
+                        context.effect.filters.as_ref().filter(|_| ui.button("Export…").help(help).clicked())
+                    {
+                        context.commands.ask_for_file(FileAction::ExportFilters(filters.clone()));
+                    }
+                });
             });
         });
-    });
+    }
 }
 
 fn responses(ui: &Ui, rect: Rect, assessment: &Assessment, setup: &Setup) {
@@ -96,20 +105,21 @@ fn figures(ui: &mut Ui, assessment: Option<&Assessment>) {
     });
 }
 
-fn warp(ui: &mut Ui, view: &mut View) {
+fn warp(ui: &mut Ui, context: &ResearchContext<'_>) {
+    let ResearchContext { setup, settings, commands, .. } = *context;
     row(ui, "Warp", "A curve replaces Factor, Sector and Centre", |ui| {
-        let has_curve = view.status.setup.warp.is_some();
+        let has_curve = setup.warp.is_some();
         let help = "Factor, Sector and Centre give the warp. Undo brings a curve back";
         if ui.selectable_label(!has_curve, "From the knobs").help(help).clicked() {
-            view.actions.change(|setup| setup.warp = None);
+            commands.change_setup(|setup| setup.warp = None);
         }
         let help = "Drag its points. Double-click to add one, and right-click to remove one";
         if ui.selectable_label(has_curve, "A curve").help(help).clicked() && !has_curve {
-            let curve = curve::from_controls(&view.gestures.settings);
-            view.actions.change(|setup| setup.warp = curve);
+            let curve = curve::from_controls(settings);
+            commands.change_setup(|setup| setup.warp = curve);
         }
         if ui.button("Load a curve…").help("A table with the columns from, to and weight").clicked() {
-            view.actions.ask(FileAction::LoadCurve);
+            commands.ask_for_file(FileAction::LoadCurve);
         }
     });
 }
@@ -123,13 +133,14 @@ fn choose<T: Copy + PartialEq>(ui: &mut Ui, name: &str, help: &str, current: T, 
     (chosen != current).then_some(chosen)
 }
 
-fn methods(ui: &mut Ui, view: &mut View) {
-    let setup = &view.status.setup;
-    let actions = &view.actions;
+fn methods(ui: &mut Ui, context: &ResearchContext<'_>) {
+    let ResearchContext { setup, commands, .. } = *context;
     let cues = [("All", Cues::All), ("Level only", Cues::Level), ("Delay only", Cues::Delay)];
     let help = "Which interaural differences the map fits";
     if setup.expanded_below_hz().is_finite() {
-        view.cues = choose(ui, "Map's cues", help, view.cues, &cues).unwrap_or(view.cues);
+        if let Some(cues) = choose(ui, "Map's cues", help, context.cues, &cues) {
+            commands.send(Command::SetCues(cues));
+        }
     } else {
         row(ui, "Map's cues", help, |ui| drop(ui.weak("Coincident channels differ in level alone.")));
     }
@@ -138,7 +149,7 @@ fn methods(ui: &mut Ui, view: &mut View) {
     if let Some(method) =
         choose(ui, "Focus method", "The two-source estimator is for steady tones", setup.focus_method, &methods)
     {
-        actions.change(move |setup| setup.focus_method = method);
+        commands.change_setup(move |setup| setup.focus_method = method);
     }
     if setup.microphones != Microphones::Ears {
         let text = "Its interpolation and colour are for a head's recording.";
@@ -152,11 +163,11 @@ fn methods(ui: &mut Ui, view: &mut View) {
         setup.interpolation,
         &ways,
     ) {
-        actions.change(move |setup| setup.interpolation = way);
+        commands.change_setup(move |setup| setup.interpolation = way);
     }
     let colours = [("Diffuse-field equalised", false), ("Raw", true)];
     if let Some(raw) = choose(ui, "Place colour", "Raw keeps the head's measured colour and level", setup.raw, &colours)
     {
-        actions.change(move |setup| setup.raw = raw);
+        commands.change_setup(move |setup| setup.raw = raw);
     }
 }

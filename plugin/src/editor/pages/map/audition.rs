@@ -2,67 +2,77 @@
 
 use egui::{Align, Button, Layout, Rect, RichText, Sense, Ui, UiBuilder, vec2};
 
-use super::map;
-use crate::editor::model::setup_actions::FileAction;
-use crate::editor::view::View;
+use super::context::LEFT_SHARE;
+use crate::editor::model::commands::{Command, Commands, FileAction};
 use crate::editor::widgets::help::Help;
 use crate::editor::widgets::theme;
-use crate::monitor::player::{Demo, Programme};
+use crate::monitor::player::{Demo, Player, Programme};
+use crate::session::setup_store::Status;
 
 const CARD_SIZE: egui::Vec2 = vec2(440.0, 130.0);
 
+pub struct AuditionContext<'a> {
+    /// It decides which demos can play.
+    pub status: &'a Status,
+    pub player: &'a Player,
+    pub is_waiting_for_sound: bool,
+    pub commands: &'a Commands,
+}
+
 /// Draws over the map's page: a card between the panoramas, or buttons in the free corner of the view from above.
-pub fn show(ui: &mut Ui, page: Rect, view: &mut View) {
-    let (above, panoramas) = page.split_left_right_at_fraction(map::LEFT_SHARE);
-    if view.is_waiting_for_sound() && view.player.playing().is_none() {
-        invitation(ui, Rect::from_center_size(panoramas.center(), CARD_SIZE), view);
-    } else if !view.player.is_track_in_use() {
+pub fn show(ui: &mut Ui, page: Rect, context: &AuditionContext<'_>) {
+    let (above, panoramas) = page.split_left_right_at_fraction(LEFT_SHARE);
+    if context.is_waiting_for_sound && context.player.playing().is_none() {
+        invitation(ui, Rect::from_center_size(panoramas.center(), CARD_SIZE), context);
+    } else if !context.player.is_track_in_use() {
         let corner = above.right_top() + vec2(-12.0, 10.0);
         let rect = Rect::from_two_pos(corner, corner + vec2(-130.0, 24.0));
         let mut ui = ui.new_child(UiBuilder::new().max_rect(rect).layout(Layout::right_to_left(Align::Center)));
         ui.spacing_mut().item_spacing.x = 3.0;
-        transport(&mut ui, view);
+        transport(&mut ui, context);
     }
 }
 
-fn invitation(ui: &mut Ui, card: Rect, view: &mut View) {
+fn invitation(ui: &mut Ui, card: Rect, context: &AuditionContext<'_>) {
     // The map's handles lie under the card.
     ui.interact(card, ui.id().with("invitation"), Sense::CLICK | Sense::DRAG);
     ui.painter().rect(card, 6, theme::CARD, (1.0, theme::IDLE), egui::StrokeKind::Inside);
     let mut ui = ui.new_child(UiBuilder::new().max_rect(card.shrink(14.0)).layout(Layout::top_down(Align::Min)));
     ui.label(RichText::new("No sound is coming in").size(17.0));
-    let advice = if view.player.opens_files() {
+    let advice = if context.player.opens_files() {
         "Open a recording, or try a demo on headphones. Then turn Factor."
-    } else if !Demo::Talkers.suits(&view.status) {
+    } else if !Demo::Talkers.suits(context.status) {
         "Play the track, and its sources appear here. The demo needs a stereo track and two microphones."
-    } else if view.player.is_track_in_use() {
+    } else if context.player.is_track_in_use() {
         "The host is playing, but this track is silent. Check its input, or stop the host to try a demo."
     } else {
         "Play a dummy-head or stereo recording on this track, or try a demo on headphones. Then turn Factor."
     };
     ui.weak(advice);
-    ui.with_layout(Layout::bottom_up(Align::Min), |ui| ui.horizontal(|ui| choices(ui, view)));
+    ui.with_layout(Layout::bottom_up(Align::Min), |ui| ui.horizontal(|ui| choices(ui, context)));
 }
 
-fn transport(ui: &mut Ui, view: &mut View) {
-    let playing = view.player.playing().map(Programme::name);
+fn transport(ui: &mut Ui, context: &AuditionContext<'_>) {
+    let playing = context.player.playing().map(Programme::name);
     if let Some(name) = &playing
         && ui.button("Stop").help(format!("Stops the loop of {name}")).clicked()
     {
-        view.player.stop();
+        context.commands.send(Command::StopPlaying);
     }
-    let title = if view.player.opens_files() { "Play" } else { "Demo" };
-    ui.menu_button(title, |ui| choices(ui, view)).response.help("Loops a scene through Earspan, in place of the input");
+    let title = if context.player.opens_files() { "Play" } else { "Demo" };
+    ui.menu_button(title, |ui| choices(ui, context))
+        .response
+        .help("Loops a scene through Earspan, in place of the input");
 }
 
-fn choices(ui: &mut Ui, view: &mut View) {
+fn choices(ui: &mut Ui, context: &AuditionContext<'_>) {
     let help = "Any file that the earspan command reads. It is looped in place of the input";
-    if view.player.opens_files() && ui.button("Play a file…").help(help).clicked() {
-        view.actions.ask(FileAction::PlaySound);
+    if context.player.opens_files() && ui.button("Play a file…").help(help).clicked() {
+        context.commands.ask_for_file(FileAction::PlaySound);
     }
     for demo in Demo::ALL {
-        let is_possible = demo.suits(&view.status) && !view.player.is_track_in_use();
-        let button = Button::new(demo.name()).selected(view.player.playing() == Some(&Programme::Demo(demo)));
+        let is_possible = demo.suits(context.status) && !context.player.is_track_in_use();
+        let button = Button::new(demo.name()).selected(context.player.playing() == Some(&Programme::Demo(demo)));
         let help = match demo {
             Demo::Talkers => {
                 "Three people close together. A demo stops when the host plays, and is never bounced or saved"
@@ -71,7 +81,7 @@ fn choices(ui: &mut Ui, view: &mut View) {
             Demo::Walker => "One of the three walks to the left and back. Try Focus with Lock",
         };
         if ui.add_enabled(is_possible, button).help(help).clicked() {
-            view.player.play(Programme::Demo(demo));
+            context.commands.send(Command::PlayDemo(demo));
             ui.request_repaint();
         }
     }

@@ -1,13 +1,12 @@
 //! Where each direction should end up and where it does, with a warp curve's points to drag.
 
 use earspan_design::internal::expand::Warp;
-use earspan_design::{Setup, WarpCurve, WarpPoint};
+use earspan_design::{WarpCurve, WarpPoint};
 use earspan_dsp::Settings;
 use egui::{Rect, Sense, Stroke, Ui, Vec2, WidgetInfo};
 
-use super::{axes, colours};
-use crate::editor::model::effect::Effect;
-use crate::editor::model::setup_actions::SetupActions;
+use super::context::ResearchContext;
+use crate::editor::pages::{axes, colours};
 use crate::editor::widgets::chart::Chart;
 use crate::editor::widgets::help::Help;
 use crate::editor::widgets::theme;
@@ -36,16 +35,9 @@ pub struct CurveEditor {
 }
 
 impl CurveEditor {
-    pub fn show(
-        &mut self,
-        ui: &Ui,
-        rect: Rect,
-        setup: &Setup,
-        settings: &Settings,
-        effect: &Effect,
-        actions: &SetupActions,
-    ) {
-        if !actions.is_busy() && ui.dragged_id().is_none() && ui.drag_stopped_id().is_none() {
+    pub fn show(&mut self, ui: &Ui, rect: Rect, context: &ResearchContext<'_>) {
+        let ResearchContext { setup, settings, effect, is_busy, commands, .. } = *context;
+        if !is_busy && ui.dragged_id().is_none() && ui.drag_stopped_id().is_none() {
             self.points = setup.warp.iter().flat_map(WarpCurve::points).copied().collect();
         }
         let sides = axes::azimuth(90.0, 30.0);
@@ -64,7 +56,7 @@ impl CurveEditor {
 
         if (2..=MAX_HANDLES).contains(&self.points.len()) && self.edit(ui, &chart) {
             let curve = WarpCurve::new(self.points.clone());
-            actions.change(|setup| setup.warp = curve.ok().or(setup.warp.take()));
+            commands.change_setup(|setup| setup.warp = curve.ok().or(setup.warp.take()));
         }
     }
 

@@ -1,0 +1,20 @@
+//! What the Research page is given in each frame.
+
+use earspan_design::internal::expand::Assessment;
+use earspan_design::{Cues, Setup};
+use earspan_dsp::Settings;
+
+use crate::editor::model::commands::Commands;
+use crate::editor::model::effect::Effect;
+
+pub struct ResearchContext<'a> {
+    pub setup: &'a Setup,
+    pub settings: &'a Settings,
+    pub effect: &'a Effect,
+    /// None until the host has activated the plugin.
+    pub assessment: Option<&'a Assessment>,
+    pub cues: Cues,
+    /// Whether the worker may yet change the setup.
+    pub is_busy: bool,
+    pub commands: &'a Commands,
+}
