@@ -1,6 +1,7 @@
 //! What users stored with a release must open whole, and sound as promised. `tests/saved` has a real state, a real preset
 //! and a render for each format. They are never made again: a new format gets a new folder.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use earspan_design::Preset;
@@ -8,7 +9,7 @@ use earspan_dsp::Control;
 use earspan_tests::command::read_wav;
 use earspan_tests::host::{Plugin, state_json};
 use earspan_tests::measures::{direct_cues, loudness_lufs};
-use earspan_tests::sound::{RATE_HZ, SECOND, Sound, error_db, talker};
+use earspan_tests::sound::{RATE_HZ, SECOND, Sound, energy, error_db, mix, scaled, talker};
 
 use crate::desk;
 
@@ -16,6 +17,8 @@ use crate::desk;
 const SAME_DB: f64 = -50.0;
 /// Follow, Focus and Move keep their loudness to this, unless it comes closer to the input's.
 const SAME_LU: f64 = 2.0;
+/// They keep about this share of what they did to the input. A better filter differs in its details.
+const SAME_EFFECT: Range<f64> = 0.7..1.4;
 /// They also keep the directions inside the sector: to about 5° in delay, and as much in level.
 const SAME_US: f64 = 45.0;
 const SAME_LEVEL_DB: f64 = 1.5;
@@ -33,25 +36,58 @@ fn input(folder: &Path) -> Sound {
     read_wav(&if own.exists() { own } else { folder.with_file_name("input.wav") })
 }
 
-fn assert_as_promised(folder: &Path, now: &Sound) {
+/// What a render holds that no change of the input's level could give.
+fn effect(input: &Sound, render: &Sound) -> Sound {
+    mix(&[render.clone(), scaled(input, -share_in(render, input) as f32)])
+}
+
+/// How much of a part a sound holds, by least squares.
+fn share_in(sound: &Sound, part: &Sound) -> f64 {
+    let products = sound.iter().flatten().zip(part.iter().flatten()).map(|(&a, &b)| f64::from(a) * f64::from(b));
+    products.sum::<f64>() / energy(part)
+}
+
+/// The first promise that a new render of a sample breaks.
+fn broken_promise(folder: &Path, now: &Sound) -> Option<String> {
     let (input, then) = (input(folder), read_wav(&folder.join("render.wav")));
     let settings = Preset::open(&folder.join("preset.csv")).unwrap().settings;
     if !settings.is_on(Control::Follow) && !settings.is_on(Control::Focus) {
-        return assert!(error_db(&then, now) < SAME_DB, "{folder:?}");
+        let error = error_db(&then, now);
+        return (error.is_nan() || error >= SAME_DB).then(|| format!("the samples differ by {error} dB"));
+    }
+    let share = share_in(&effect(&input, now), &effect(&input, &then));
+    if !SAME_EFFECT.contains(&share) {
+        return Some(format!("it has {share} of the old effect"));
     }
     // The meter needs 0.4 s, which the short samples reach only when repeated.
     let [input_lufs, then_lufs, now_lufs] =
         [&input, &then, now].map(|sound| loudness_lufs(&sound.iter().map(|channel| channel.repeat(2)).collect()));
     let has_come_closer = (now_lufs - input_lufs).abs() < (then_lufs - input_lufs).abs();
-    assert!((now_lufs - then_lufs).abs() < SAME_LU || has_come_closer, "{folder:?}: {then_lufs} to {now_lufs} LUFS");
-
+    let is_as_loud = (now_lufs - then_lufs).abs() < SAME_LU || has_come_closer;
+    if !is_as_loud {
+        return Some(format!("{then_lufs} became {now_lufs} LUFS"));
+    }
     // The long samples hold the first two talkers, both inside the sector.
-    if now[0].len() > 3 * SECOND {
-        let dry: Vec<_> = (0..2).map(|number| talker(number, now[0].len())).collect();
-        for (then, now) in direct_cues(&dry, &then).iter().zip(direct_cues(&dry, now)) {
-            let is_same =
-                (now.itd_us - then.itd_us).abs() < SAME_US && (now.ild_db - then.ild_db).abs() < SAME_LEVEL_DB;
-            assert!(is_same, "{folder:?}: {then:?} became {now:?}");
+    if now[0].len() <= 3 * SECOND {
+        return None;
+    }
+    let dry: Vec<_> = (0..2).map(|number| talker(number, now[0].len())).collect();
+    direct_cues(&dry, &then).iter().zip(direct_cues(&dry, now)).find_map(|(then, now)| {
+        let is_same = (now.itd_us - then.itd_us).abs() < SAME_US && (now.ild_db - then.ild_db).abs() < SAME_LEVEL_DB;
+        (!is_same).then(|| format!("{then:?} became {now:?}"))
+    })
+}
+
+fn assert_as_promised(folder: &Path, now: &Sound) {
+    assert_eq!(broken_promise(folder, now), None, "{folder:?}");
+}
+
+#[test]
+fn an_engine_that_hands_the_input_through_breaks_every_sample() {
+    for folder in samples() {
+        let (input, then) = (input(&folder), read_wav(&folder.join("render.wav")));
+        for gain in [1.0, (energy(&then) / energy(&input)).sqrt() as f32] {
+            assert!(broken_promise(&folder, &scaled(&input, gain)).is_some(), "{folder:?} at {gain}");
         }
     }
 }
