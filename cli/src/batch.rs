@@ -6,24 +6,21 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::{flags, stream};
+use crate::output::make_folder;
+use crate::progress;
 
 /// Whether a file is the only one, and may show its own progress.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Company {
-    Alone,
-    InBatch,
+pub enum Mode {
+    Single,
+    Batch,
 }
 
 /// Calls `convert` with each input and its output. In a batch, one bad file does not stop the others.
-pub fn run(
-    inputs: &[PathBuf],
-    output: &Path,
-    convert: impl Fn(&Path, &Path, Company) -> Result<()> + Sync,
-) -> Result<()> {
+pub fn run(inputs: &[PathBuf], output: &Path, convert: impl Fn(&Path, &Path, Mode) -> Result<()> + Sync) -> Result<()> {
     let names_folder = output.is_dir() || output.to_string_lossy().ends_with(std::path::is_separator);
     if let ([input], false) = (inputs, names_folder) {
-        return convert(input, output, Company::Alone);
+        return convert(input, output, Mode::Single);
     }
     ensure!(
         names_folder || (output.extension().is_none() && output != Path::new("-") && !output.exists()),
@@ -31,14 +28,14 @@ pub fn run(
         output.display()
     );
     let outputs = outputs(inputs, output)?;
-    flags::make_folder(output)?;
+    make_folder(output)?;
 
     let next = AtomicUsize::new(0);
     let failed = AtomicUsize::new(0);
-    let bar = stream::progress(inputs.len() as u64);
+    let bar = progress::bar(inputs.len() as u64);
     let work = || {
         while let Some(index) = Some(next.fetch_add(1, Relaxed)).filter(|&index| index < inputs.len()) {
-            if let Err(error) = convert(&inputs[index], &outputs[index], Company::InBatch) {
+            if let Err(error) = convert(&inputs[index], &outputs[index], Mode::Batch) {
                 bar.suspend(|| eprintln!("error: {error:#}"));
                 failed.fetch_add(1, Relaxed);
             }

@@ -1,28 +1,32 @@
-//! The `earspan` command: flags, files, tables and plots around the same engine as the plugin's.
+//! The `earspan` command: flags, files, tables and plots around `earspan-offline`.
 //!
 //! Its interface is the command line; see `earspan --help`. Programs in Rust use `earspan-dsp` and `earspan-design`.
 
-mod automation;
 mod batch;
 mod commands;
+mod convert;
 mod flags;
-mod hints;
+mod input;
 mod output;
 mod patterns;
 mod plot;
+mod progress;
+mod remedies;
 mod signals;
+mod sources;
 mod stdout;
-mod stream;
 mod track;
 
 use std::process::ExitCode;
+
+use clap::Parser;
 
 /// The whole program, for its binary and for the tests of other crates.
 #[doc(hidden)]
 pub fn main() -> ExitCode {
     // Without a handler an output still appears whole or not at all, so its failure stops nothing.
     signals::watch().ok();
-    match commands::run(&commands::interface().get_matches()) {
+    match commands::Command::parse().run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("error: {error:#}");

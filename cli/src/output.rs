@@ -1,8 +1,8 @@
 //! Writes the command's files, and warns when a recording had to be renamed for one.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use earspan_sound_files::{Depth, Foreign, Format, Kept, Metadata, Writer};
 
 pub fn warn_of(kept: Option<Kept>) {
@@ -30,4 +30,16 @@ pub fn write_sound(path: &Path, foreign: Foreign, sound: &[Vec<f32>], rate_hz: u
     writer.write(&sound.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
     warn_of(writer.finish()?.kept);
     Ok(())
+}
+
+/// Whether an output is one of the inputs, under any name.
+pub fn is_among(output: &Path, inputs: &[PathBuf]) -> bool {
+    output
+        .canonicalize()
+        .is_ok_and(|output| inputs.iter().any(|input| input.canonicalize().is_ok_and(|it| it == output)))
+}
+
+pub fn make_folder(folder: &Path) -> Result<()> {
+    std::fs::create_dir_all(folder)
+        .with_context(|| format!("{}: cannot make this folder; choose another", folder.display()))
 }

@@ -4,19 +4,19 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use clap::{ArgMatches, Command};
+use clap::Args;
 use earspan_design::internal::demo::{VOICES, in_room, mix, speech};
 use earspan_design::internal::recording::measure_itd_us;
 use earspan_design::{Head, HeardAs, Locator, Method, Microphones, Preset, Setup};
 use earspan_dsp::{Control, Settings};
+use earspan_offline::{Automation, Job, Operation, names};
 use earspan_sound_files::Foreign;
 
 use super::help::examples;
-use super::sound::stages;
-use crate::automation::Automation;
-use crate::output::{write_sound, write_whole};
+use crate::flags::Overwrite;
+use crate::output::{make_folder, write_sound, write_whole};
 use crate::plot::{self, Coordinates};
-use crate::{flags, stdout, stream};
+use crate::stdout;
 
 const RATE_HZ: u32 = 48_000;
 /// The path of the voice that moves: once around the head, rising behind it.
@@ -44,65 +44,71 @@ directions that two ears cannot tell apart.
 
 type Ears = [Vec<f32>; 2];
 
-pub fn interface() -> Command {
-    Command::new("demo")
-        .about("Write a scene before and after, as sound and pictures, and say what to listen for")
-        .arg(flags::folder("earspan-demo"))
-        .arg(flags::overwrite())
-        .after_help(examples(&["earspan demo", "earspan demo ~/Desktop/earspan"]))
+/// Write a scene before and after, as sound and pictures, and say what to listen for
+#[derive(Args)]
+#[group(skip)]
+#[command(after_help = examples(&["earspan demo", "earspan demo ~/Desktop/earspan"]))]
+pub struct Demo {
+    /// The folder to write into
+    #[arg(id = "DIR", value_name = "DIR", default_value = "earspan-demo")]
+    folder: PathBuf,
+    #[command(flatten)]
+    overwrite: Overwrite,
 }
 
-fn render(settings: Settings, automation: &Automation, sound: &[Vec<f32>]) -> Result<Ears> {
-    stream::render(&Preset::new(Setup::default(), settings), automation, RATE_HZ, sound)
+impl Demo {
+    pub fn run(&self) -> Result<()> {
+        write_demo(&self.folder, self.overwrite.foreign())
+    }
+}
+
+fn render_with(setup: &Setup, settings: Settings, automation: Automation, sound: &[Vec<f32>]) -> Result<Ears> {
+    let job = Job::new(Operation::Render, Preset::new(setup.clone(), settings), &[], automation)?;
+    Ok(job.render(RATE_HZ, sound)?)
+}
+
+fn render(settings: Settings, sound: &[Vec<f32>]) -> Result<Ears> {
+    render_with(&Setup::default(), settings, Automation::default(), sound)
 }
 
 /// The voices as a mix, and what Expand makes of that for loudspeakers and for headphones.
 fn save_panned(folder: &Path, foreign: Foreign, speech: &[[Vec<f32>; 1]; 3]) -> Result<()> {
     let mut setup = Setup::default();
     setup.microphones = Microphones::Stereo;
-    let render = |setup: &Setup, settings, sound: &[Vec<f32>]| {
-        stream::render(&Preset::new(setup.clone(), settings), &Automation::default(), RATE_HZ, sound)
-    };
+    let render =
+        |setup: &Setup, settings, sound: &[Vec<f32>]| render_with(setup, settings, Automation::default(), sound);
     let pan = |(speech, (_, azimuth)): (&[Vec<f32>; 1], (_, f32))| {
-        render(&setup, stages("place").with(Control::PlaceAzimuth, azimuth), speech)
+        render(&setup, Operation::Place.settings().with(Control::PlaceAzimuth, azimuth), speech)
     };
     let voices: Vec<Ears> = speech.iter().zip(VOICES).map(pan).collect::<Result<_>>()?;
     let panned = mix(&voices);
     save(&folder.join("9-mix.wav"), foreign, &panned)?;
-    save(&folder.join("10-mix-widened.wav"), foreign, &render(&setup, stages("expand"), &panned)?)?;
+    save(&folder.join("10-mix-widened.wav"), foreign, &render(&setup, Operation::Expand.settings(), &panned)?)?;
     setup.heard_as = HeardAs::Head;
-    let followed = stages("expand").with(Control::Follow, 1.0);
+    let followed = Operation::Expand.settings().with(Control::Follow, 1.0);
     save(&folder.join("11-mix-on-headphones.wav"), foreign, &render(&setup, followed, &panned)?)
 }
 
-pub fn run(matches: &ArgMatches) -> Result<()> {
-    let folder = matches.get_one::<PathBuf>("DIR").expect("it has a default");
-    flags::make_folder(folder)?;
-    let foreign = flags::foreign(matches);
-    let still = Automation::default();
-    let expand = stages("expand");
+fn write_demo(folder: &Path, foreign: Foreign) -> Result<()> {
+    make_folder(folder)?;
+    let expand = Operation::Expand.settings();
     let speech = speech(RATE_HZ).map(|voice| [voice]);
 
     let mut report = String::from("Voice         Azimuth   ITD before   ITD after\n");
     let mut voices = Vec::new();
     for (speech, (name, azimuth)) in speech.iter().zip(VOICES) {
-        let voice = render(stages("place").with(Control::PlaceAzimuth, azimuth), &still, speech)?;
+        let voice = render(Operation::Place.settings().with(Control::PlaceAzimuth, azimuth), speech)?;
         let itd_us = |[left, right]: &Ears| measure_itd_us([left, right], RATE_HZ).round() + 0.0;
-        writeln!(
-            report,
-            "{name:<13}{azimuth:>7}°{:>10} µs{:>9} µs",
-            itd_us(&voice),
-            itd_us(&render(expand, &still, &voice)?)
-        )?;
+        writeln!(report, "{name:<13}{azimuth:>7}°{:>10} µs{:>9} µs", itd_us(&voice), itd_us(&render(expand, &voice)?))?;
         voices.push(voice);
     }
     let before = mix(&voices);
-    let expanded = render(expand, &still, &before)?;
-    let followed = render(expand.with(Control::Follow, 1.0), &still, &before)?;
-    let focus = stages("focus").with(Control::FocusAzimuth, VOICES[0].1).with(Control::FocusWidth, 15.0);
-    let focused = render(focus, &still, &before)?;
-    let walker =
-        render(stages("place"), &Automation::from_table(WALK.as_bytes(), &flags::PLACE, &mut Vec::new())?, &speech[0])?;
+    let expanded = render(expand, &before)?;
+    let followed = render(expand.with(Control::Follow, 1.0), &before)?;
+    let focus = Operation::Focus.settings().with(Control::FocusAzimuth, VOICES[0].1).with(Control::FocusWidth, 15.0);
+    let focused = render(focus, &before)?;
+    let walk = Automation::from_table(WALK.as_bytes(), &names::PLACE, &mut Vec::new())?;
+    let walker = render_with(&Setup::default(), Operation::Place.settings(), walk, &speech[0])?;
 
     save(&folder.join("1-before.wav"), foreign, &before)?;
     save(&folder.join("2-expanded.wav"), foreign, &expanded)?;
@@ -111,8 +117,8 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
     save(&folder.join("5-moving.wav"), foreign, &mix(&[walker, voices[1].clone(), voices[2].clone()]))?;
     let in_room = in_room(&Head::kemar(), RATE_HZ)?;
     save(&folder.join("6-room.wav"), foreign, &in_room)?;
-    save(&folder.join("7-room-fixed.wav"), foreign, &render(expand, &still, &in_room)?)?;
-    save(&folder.join("8-room-followed.wav"), foreign, &render(expand.with(Control::Follow, 1.0), &still, &in_room)?)?;
+    save(&folder.join("7-room-fixed.wav"), foreign, &render(expand, &in_room)?)?;
+    save(&folder.join("8-room-followed.wav"), foreign, &render(expand.with(Control::Follow, 1.0), &in_room)?)?;
     save_panned(folder, foreign, &speech)?;
     let band_hz = Setup::default().expanded_below_hz();
     map(&folder.join("before.png"), "Before", &before, f32::INFINITY)?;

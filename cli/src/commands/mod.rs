@@ -7,46 +7,61 @@ mod locate;
 mod sound;
 
 use anyhow::Result;
-use clap::{Arg, ArgMatches, Command, value_parser};
+use clap::{CommandFactory, Parser};
 use clap_complete::Shell;
 
 use self::help::examples;
 use crate::stdout;
 
-pub fn interface() -> Command {
-    let completions = Command::new("completions")
-        .about("Print a script that completes earspan's commands and flags in a shell")
-        .arg(Arg::new("SHELL").required(true).value_parser(value_parser!(Shell)))
-        .after_help(examples(&["earspan completions bash > ~/.local/share/bash-completion/completions/earspan"]));
-    Command::new("earspan")
-        .version(env!("CARGO_PKG_VERSION"))
-        .about("A zoom lens for binaural sound. Azimuth is in degrees, positive to the left.")
-        .subcommand_required(true)
-        .arg_required_else_help(true)
-        .args_override_self(true)
-        .max_term_width(110)
-        .subcommand(demo::interface())
-        .subcommands(sound::interfaces())
-        .subcommands([locate::interface(), design::interface(), completions])
-        .after_help(examples(&[
-            "earspan demo",
-            "earspan expand meeting.wav wider.wav --factor 3",
-            "earspan help expand",
-        ]))
+#[derive(Parser)]
+#[command(name = "earspan", version, args_override_self = true, max_term_width = 110)]
+#[command(about = "A zoom lens for binaural sound. Azimuth is in degrees, positive to the left.")]
+#[command(after_help = examples(&[
+    "earspan demo",
+    "earspan expand meeting.wav wider.wav --factor 3",
+    "earspan help expand",
+]))]
+pub enum Command {
+    Demo(demo::Demo),
+    Expand(sound::Expand),
+    Focus(sound::Focus),
+    Place(sound::Place),
+    Render(sound::Render),
+    Locate(locate::Locate),
+    Design(design::Design),
+    /// Print a script that completes earspan's commands and flags in a shell
+    #[command(after_help = examples(&["earspan completions bash > ~/.local/share/bash-completion/completions/earspan"]))]
+    Completions {
+        #[arg(id = "SHELL", value_name = "SHELL")]
+        shell: Shell,
+    },
 }
 
-pub fn run(matches: &ArgMatches) -> Result<()> {
-    let (name, matches) = matches.subcommand().expect("a command is required");
-    match name {
-        "demo" => demo::run(matches),
-        "design" => design::run(matches),
-        "locate" => locate::run(matches),
-        "completions" => {
-            let shell = *matches.get_one::<Shell>("SHELL").expect("it is required");
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut interface(), "earspan", &mut script);
-            stdout::print(&String::from_utf8_lossy(&script))
+impl Command {
+    pub fn run(&self) -> Result<()> {
+        match self {
+            Self::Demo(demo) => demo.run(),
+            Self::Expand(expand) => expand.run(),
+            Self::Focus(focus) => focus.run(),
+            Self::Place(place) => place.run(),
+            Self::Render(render) => render.run(),
+            Self::Locate(locate) => locate.run(),
+            Self::Design(design) => design.run(),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(*shell, &mut Self::command(), "earspan", &mut script);
+                stdout::print(&String::from_utf8_lossy(&script))
+            }
         }
-        _ => sound::run(name, matches),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_conflict_and_requirement_names_a_flag_that_exists() {
+        Command::command().debug_assert();
     }
 }

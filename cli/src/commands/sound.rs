@@ -1,260 +1,227 @@
-//! The commands that write sound. Each is the plugin's whole chain, with the stages that it lacks switched off.
+//! The commands that write sound.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
-use clap::{Arg, ArgMatches, Command, value_parser};
-use earspan_design::{Interpolation, Preset};
-use earspan_dsp::{Control, FocusMethod, Settings};
-use earspan_sound_files::{Container, Depth, Foreign, Format, Routing, Take, Writer, is_wav_or_flac};
+use anyhow::{Result, ensure};
+use clap::Args;
+use earspan_design::{Interpolation, Preset, Setup};
+use earspan_dsp::{Control, FocusMethod};
+use earspan_offline::{Automation, Job, Operation, Tail};
+use earspan_sound_files::{Container, Depth};
 
 use super::help::examples;
-
-use crate::automation::Automation;
-use crate::batch::{self, Company};
-use crate::flags::{self, Named};
-use crate::hints::{Hints, Remedy};
-use crate::patterns;
-use crate::stream::{Stream, file_progress};
+use crate::batch::{self, Mode};
+use crate::convert::Converter;
+use crate::flags::controls::{self, Controls};
+use crate::flags::setup::{BandAndCurve, Listener, Recording, TwoChannels};
+use crate::flags::take::TakeFlags;
+use crate::flags::values::{ArgExt, one_of};
+use crate::flags::{OUTPUT, Overwrite};
+use crate::input::{open_preset, read_table};
+use crate::output::is_among;
+use crate::{patterns, remedies};
 
 const DEPTHS: [(&str, Depth); 3] = [("32", Depth::Float32), ("24", Depth::Int24), ("16", Depth::Int16)];
 
-/// The controls that a command's flags set, and its automation tables move.
-fn controls(command: &str) -> Vec<Named> {
-    let own: Vec<Named> = match command {
-        "expand" => [&flags::EXPAND[..], &[flags::FOLLOW, flags::YAW]].concat(),
-        "focus" => [&flags::FOCUS[..], &[flags::YAW]].concat(),
-        "place" => [&flags::PLACE[..], &flags::ORIENTATION].concat(),
-        _ => Control::ALL.iter().filter(|&&it| it != Control::Mix).map(|&it| (it.spec().id, it)).collect(),
-    };
-    [&own[..], &flags::OUTPUT].concat()
+/// Spread the sources of a dummy-head or stereo recording apart
+#[derive(Args)]
+#[group(skip)]
+#[command(after_help = examples(&[
+    "earspan expand meeting.wav wider.wav --follow --factor 3 --sector 40",
+    "earspan expand mix.wav headphones.wav --stereo --follow --heard-as head",
+    "earspan expand pair.flac wider.wav --spacing 0.17 --automation moves.csv",
+    "earspan expand takes/*.wav wider/",
+    "earspan expand left.wav right.wav wider.wav --join",
+]))]
+pub struct Expand {
+    #[command(flatten)]
+    warp: Controls<controls::Warp>,
+    #[command(flatten)]
+    follow: Controls<controls::Follow>,
+    #[command(flatten)]
+    band_and_curve: BandAndCurve,
+    #[command(flatten)]
+    recording: Recording,
+    #[command(flatten)]
+    listener: Listener,
+    #[command(flatten)]
+    yaw: Controls<controls::Yaw>,
+    #[command(flatten)]
+    files: Files,
 }
 
-/// The default settings, with only a command's own stage on.
-pub fn stages(command: &str) -> Settings {
-    let without_expand = Settings::default().with(Control::Factor, 1.0);
-    match command {
-        "focus" => without_expand.with(Control::Focus, 1.0),
-        "place" => without_expand.with(Control::Place, 1.0),
-        _ => Settings::default(),
+impl Expand {
+    pub fn run(&self) -> Result<()> {
+        let setup = self.band_and_curve.added_to(self.recording.setup(Some(&self.listener))?)?;
+        self.files.run(Operation::Expand, setup, &[&self.warp.given, &self.follow.given, &self.yaw.given])
     }
 }
 
-pub fn interfaces() -> Vec<Command> {
-    let expand = Command::new("expand")
-        .about("Spread the sources of a dummy-head or stereo recording apart")
-        .args(flags::EXPAND.map(flags::control))
-        .arg(flags::control(flags::FOLLOW))
-        .args(flags::band_and_warp())
-        .args(flags::recording())
-        .args([flags::heard_as(), flags::orientation(flags::YAW)])
-        .after_help(examples(&[
-            "earspan expand meeting.wav wider.wav --follow --factor 3 --sector 40",
-            "earspan expand mix.wav headphones.wav --stereo --follow --heard-as head",
-            "earspan expand pair.flac wider.wav --spacing 0.17 --automation moves.csv",
-            "earspan expand takes/*.wav wider/",
-            "earspan expand left.wav right.wav wider.wav --join",
-        ]));
-    let focus = Command::new("focus")
-        .about("Keep the source in one direction, and lower or leave the rest")
-        .args(flags::FOCUS.map(flags::control))
-        .arg(flags::choice("method", &FocusMethod::NAMES, "How to part the sources; two-source is for steady tones"))
-        .args(flags::recording())
-        .args([flags::heard_as(), flags::orientation(flags::YAW)])
-        .after_help(examples(&[
-            "earspan focus meeting.wav one.wav --azimuth -30",
-            "earspan focus meeting.wav moved.wav --azimuth 40 --depth 0 --move-to -50",
-            "earspan focus street.wav without.wav --azimuth 20 --lock --remove",
-        ]));
-    let place = Command::new("place")
-        .about("Put a source anywhere around the head, and move it")
-        .args(flags::PLACE.map(flags::control))
-        .arg(flags::choice(
-            "interpolation",
-            &Interpolation::NAMES,
-            "How responses between measured directions are made",
-        ))
-        .arg(flags::switch("raw", "Keep the head's measured colour and level, with no diffuse-field equalisation"))
-        .arg(flags::head())
-        .args(flags::stereo_and_pair())
-        .args(flags::ORIENTATION.map(flags::orientation))
-        .after_help(examples(&[
-            "earspan place voice.wav left.wav --azimuth 60 --elevation 20",
-            "earspan place noise.wav circling.wav --automation circle.csv --head mine.sofa --raw --tail",
-        ]));
-    let render = Command::new("render")
-        .about("Run the plugin's whole chain, as a preset describes it")
-        .arg(flags::file("preset", "FILE.csv", "A preset, as the plugin saves it").required(true))
-        .args(flags::ORIENTATION.map(flags::orientation))
-        .after_help(examples(&["earspan render stimuli/*.wav processed/ --preset found-in-the-daw.csv"]));
-    [expand, focus, place, render].map(with_files).into()
+/// Keep the source in one direction, and lower or leave the rest
+#[derive(Args)]
+#[group(skip)]
+#[command(after_help = examples(&[
+    "earspan focus meeting.wav one.wav --azimuth -30",
+    "earspan focus meeting.wav moved.wav --azimuth 40 --depth 0 --move-to -50",
+    "earspan focus street.wav without.wav --azimuth 20 --lock --remove",
+]))]
+pub struct Focus {
+    #[command(flatten)]
+    focus: Controls<controls::Focus>,
+    /// How to part the sources; two-source is for steady tones
+    #[arg(long, value_name = "CHOICE", value_parser = one_of(&FocusMethod::NAMES))]
+    #[arg(default_value = FocusMethod::NAMES[0].0)]
+    method: FocusMethod,
+    #[command(flatten)]
+    recording: Recording,
+    #[command(flatten)]
+    listener: Listener,
+    #[command(flatten)]
+    yaw: Controls<controls::Yaw>,
+    #[command(flatten)]
+    files: Files,
 }
 
-fn with_files(command: Command) -> Command {
-    let out = Arg::new("OUT").required(true).value_parser(value_parser!(PathBuf));
-    let automation = "Settings over time: a time column in seconds, and columns named like the flags";
-
-    let [mix, gain] = flags::OUTPUT.map(flags::control);
-    let output = [
-        mix,
-        gain,
-        flags::switch("tail", "Let the filters ring out past the input's end"),
-        flags::choice("bits", &DEPTHS, "32-bit float, or dithered integers; FLAC has 24 or 16"),
-        flags::overwrite(),
-    ];
-    command
-        .arg(flags::input())
-        .args(flags::take())
-        .arg(out.help("A WAV or FLAC file, a folder for several inputs, or - for standard output"))
-        .arg(flags::file("automation", "FILE.csv", automation))
-        .args(output.map(|flag| flag.help_heading("Output")))
+impl Focus {
+    pub fn run(&self) -> Result<()> {
+        let mut setup = self.recording.setup(Some(&self.listener))?;
+        setup.focus_method = self.method;
+        self.files.run(Operation::Focus, setup, &[&self.focus.given, &self.yaw.given])
+    }
 }
 
-pub fn run(command: &str, matches: &ArgMatches) -> Result<()> {
-    let controls = controls(command);
-    let automation = match flags::value::<PathBuf>(matches, "automation") {
-        Some(path) => flags::table(path, |bytes, warnings| Automation::from_table(bytes, &controls, warnings))?,
-        None => Automation::default(),
-    };
-    let mut preset = match flags::value::<PathBuf>(matches, "preset") {
-        Some(path) => flags::read(path, |warnings| Preset::open_with_warnings(path, warnings))?,
-        None => Preset::new(flags::setup(matches)?, stages(command)),
-    };
-    preset.settings = flags::settings(matches, &controls, preset.settings);
-    if command == "focus" && (flags::given(matches, "move-to") || automation.moves(Control::MoveTo)) {
-        preset.settings.set(Control::Move, 1.0);
+/// Put a source anywhere around the head, and move it
+#[derive(Args)]
+#[group(skip)]
+#[command(after_help = examples(&[
+    "earspan place voice.wav left.wav --azimuth 60 --elevation 20",
+    "earspan place noise.wav circling.wav --automation circle.csv --head mine.sofa --raw --tail",
+]))]
+pub struct Place {
+    #[command(flatten)]
+    place: Controls<controls::Place>,
+    /// How responses between measured directions are made
+    #[arg(long, value_name = "CHOICE", value_parser = one_of(&Interpolation::NAMES))]
+    #[arg(default_value = Interpolation::NAMES[0].0)]
+    interpolation: Interpolation,
+    /// Keep the head's measured colour and level, with no diffuse-field equalisation
+    #[arg(long)]
+    raw: bool,
+    #[command(flatten)]
+    two_channels: TwoChannels,
+    #[command(flatten)]
+    orientation: Controls<controls::Orientation>,
+    #[command(flatten)]
+    files: Files,
+}
+
+impl Place {
+    pub fn run(&self) -> Result<()> {
+        let mut setup = self.two_channels.setup()?;
+        setup.interpolation = self.interpolation;
+        setup.raw = self.raw;
+        self.files.run(Operation::Place, setup, &[&self.place.given, &self.orientation.given])
     }
-    ensure!(
-        preset.setup.warp.is_none() || !flags::EXPAND.iter().any(|&(_, control)| automation.moves(control)),
-        "--automation moves factor, sector or centre, which the warp curve replaces; leave out one or the other"
-    );
-    let depth = flags::chosen(matches, "bits", &DEPTHS);
-    let mut routing = flags::routing(matches);
-    if matches!(command, "place" | "render") && flags::given(matches, "invert") {
-        // These may mix the channels down before the engine could flip one.
-        routing.inverted = flags::listed_channels(matches, "invert");
-        preset.setup.inverted.clear();
+}
+
+/// Run the plugin's whole chain, as a preset describes it
+#[derive(Args)]
+#[group(skip)]
+#[command(after_help = examples(&["earspan render stimuli/*.wav processed/ --preset found-in-the-daw.csv"]))]
+pub struct Render {
+    /// A preset, as the plugin saves it
+    #[arg(long, value_name = "FILE.csv")]
+    preset: PathBuf,
+    #[command(flatten)]
+    orientation: Controls<controls::Orientation>,
+    #[command(flatten)]
+    files: Files,
+}
+
+impl Render {
+    pub fn run(&self) -> Result<()> {
+        self.files.run_preset(Operation::Render, open_preset(&self.preset)?, &[&self.orientation.given])
     }
-    let foreign = flags::foreign(matches);
-    let job = Job { command, preset, automation, routing, depth, foreign, ring_out: matches.get_flag("tail") };
-    let output = matches.get_one::<PathBuf>("OUT").expect("it is required");
-    let inputs = patterns::expand(&flags::inputs(matches), output)?;
-    if Container::of(output) == Container::Flac && depth == Depth::Float32 && flags::given(matches, "bits") {
-        eprintln!("warning: {}: FLAC has no floats, so it gets 24 bits; for 32, name a .wav file", output.display());
+}
+
+/// The controls that each group of flags has set.
+type Given<'a> = [&'a [(Control, f32)]];
+
+#[derive(Args)]
+#[group(skip)]
+struct Files {
+    #[command(flatten)]
+    take: TakeFlags,
+    /// A WAV or FLAC file, a folder for several inputs, or - for standard output
+    #[arg(id = "OUT", value_name = "OUT", help_heading = None)]
+    output: PathBuf,
+    /// Settings over time: a time column in seconds, and columns named like the flags
+    #[arg(long, value_name = "FILE.csv", help_heading = None)]
+    automation: Option<PathBuf>,
+    #[command(flatten, next_help_heading = OUTPUT)]
+    levels: Controls<controls::Output>,
+    /// Let the filters ring out past the input's end
+    #[arg(long)]
+    tail: bool,
+    /// 32-bit float, or dithered integers; FLAC has 24 or 16
+    #[arg(long, value_name = "CHOICE", value_parser = one_of(&DEPTHS), shown_default = DEPTHS[0].0)]
+    bits: Option<Depth>,
+    #[command(flatten)]
+    overwrite: Overwrite,
+}
+
+impl Files {
+    fn run(&self, operation: Operation, setup: Setup, given: &Given<'_>) -> Result<()> {
+        self.run_preset(operation, Preset::new(setup, operation.settings()), given)
     }
-    if matches.get_flag("join") {
-        ensure!(inputs.len() > 1, "--join needs two or more inputs and then the output; name them all");
-        return batch::run(&inputs[..1], output, |_, output, _| {
-            ensure!(
-                !flags::is_among(output, &inputs),
-                "{} is one of the joined inputs, and would be replaced; name another output",
+
+    fn run_preset(&self, operation: Operation, preset: Preset, given: &Given<'_>) -> Result<()> {
+        let converter = self.converter(operation, preset, given)?;
+        let output = &self.output;
+        let inputs = patterns::expand(&self.take.inputs, output)?;
+        if Container::of(output) == Container::Flac && self.bits == Some(Depth::Float32) {
+            eprintln!(
+                "warning: {}: FLAC has no floats, so it gets 24 bits; for 32, name a .wav file",
                 output.display()
             );
-            job.convert(&inputs, output, Company::Alone)
-        });
-    }
-    batch::run(&inputs, output, |input, output, company| job.convert(&[input.into()], output, company))
-}
-
-struct Job<'a> {
-    command: &'a str,
-    preset: Preset,
-    automation: Automation,
-    routing: Routing,
-    depth: Depth,
-    foreign: Foreign,
-    ring_out: bool,
-}
-
-impl Job<'_> {
-    fn convert(&self, inputs: &[PathBuf], output: &Path, company: Company) -> Result<()> {
-        let mut take = Take::open(inputs, &self.routing)?;
-        let input = &inputs[0];
-        let rate_hz = take.first().rate_hz();
-        let frames = take.frames();
-        let sources = take.channels();
-        let mut setup = self.preset.setup.clone();
-        let settings = self.preset.settings;
-        let [lowest, highest] = self.automation.span(settings);
-        let is_one_source = lowest.is_on(Control::Place) || (sources == 1 && highest.is_on(Control::Place));
-        if is_one_source && sources != setup.microphones.count() {
-            // The source is copied to every input, where an inverted one would cancel it.
-            setup.inverted.clear();
         }
-        let fitted = if is_one_source {
-            flags::ensure_playable(sources)
-        } else {
-            flags::fit_take(&mut setup, sources, &self.routing)
+        if self.take.join {
+            ensure!(inputs.len() > 1, "--join needs two or more inputs and then the output; name them all");
+            return batch::run(&inputs[..1], output, |_, output, _| {
+                ensure!(
+                    !is_among(output, &inputs),
+                    "{} is one of the joined inputs, and would be replaced; name another output",
+                    output.display()
+                );
+                converter.convert(&inputs, output, Mode::Single)
+            });
+        }
+        batch::run(&inputs, output, |input, output, mode| converter.convert(&[input.into()], output, mode))
+    }
+
+    fn converter(&self, operation: Operation, mut preset: Preset, given: &Given<'_>) -> Result<Converter> {
+        let automation = match &self.automation {
+            Some(path) => {
+                read_table(path, |bytes, warnings| Automation::from_table(bytes, &operation.controls(), warnings))?
+            }
+            None => Automation::default(),
         };
-        let stream = fitted.and_then(|()| Stream::new(&setup, settings, &self.automation, rate_hz));
-        let mut stream = stream.with_context(|| take.name())?;
-
-        let remedy = if self.command == "render" { Remedy::PresetRow } else { Remedy::Flag };
-        let mut hints = (!is_one_source)
-            .then(|| Hints::new(&setup, rate_hz, remedy).with_room(stream.coefficients(), settings, &self.automation));
-
-        let comment = self.provenance(&Preset::new(setup, settings));
-        let used_channels = if is_one_source { Vec::new() } else { take.channels_of_first() };
-        let metadata = take.first().metadata().for_stereo_from(&used_channels);
-        let format = Format { rate_hz, channels: 2, depth: self.depth, frames, metadata, comment };
-        let mut writer = Writer::create(output, format, self.foreign_at(output, input))?;
-        let bar = file_progress(frames.filter(|_| company == Company::Alone), rate_hz);
-        let mut channels = vec![Vec::new(); sources];
-        while let count @ 1.. = take.read(&mut channels)? {
-            hints.iter_mut().for_each(|hints| hints.hear(&channels));
-            writer.write(&stream.play(&mut channels))?;
-            channels.resize(sources, Vec::new());
-            bar.inc(count as u64);
+        let mut routing = self.take.routing();
+        let inverted = self.take.inverted();
+        if !operation.may_mix_down() {
+            preset.setup.inverted.extend(inverted);
+        } else if !inverted.is_empty() {
+            routing.inverted = inverted;
+            preset.setup.inverted.clear();
         }
-        writer.write(&stream.play(&mut stream.ending(self.ring_out)))?;
-        let warnings = take.warnings();
-        let is_metadata_incomplete = take.first().metadata().is_incomplete();
-        // The output may replace an input, which Windows does not do on every disk while that is open.
-        drop(take);
-        let written = writer.finish()?;
-        drop(bar);
-        crate::output::warn_of(written.kept);
-        for warning in warnings {
-            eprintln!("warning: {warning}");
-        }
-        if is_metadata_incomplete {
-            eprintln!("warning: {}: some of its metadata is too large, and was left out", input.display());
-        }
-        warn_about(output, written.clipped);
-        hints.inspect(|hints| hints.tell(input));
-        Ok(())
-    }
-
-    /// A WAV or FLAC input that is named as its own output is meant to be replaced.
-    fn foreign_at(&self, output: &Path, input: &Path) -> Foreign {
-        let is_input = output.canonicalize().is_ok_and(|output| input.canonicalize().is_ok_and(|it| it == output));
-        let is_meant = is_input && Container::of(output) != Container::Other && is_wav_or_flac(input);
-        if is_meant { Foreign::Replace } else { self.foreign }
-    }
-
-    /// What made a file, for its metadata.
-    fn provenance(&self, preset: &Preset) -> String {
-        let mut parts = vec![format!("earspan {} {}", env!("CARGO_PKG_VERSION"), self.command)];
-        parts.extend(preset.summary());
-        for (name, channels) in [("channels", &self.routing.channels), ("invert", &self.routing.inverted)] {
-            let numbers: Vec<String> = channels.iter().map(|channel| (channel + 1).to_string()).collect();
-            parts.extend((!numbers.is_empty()).then(|| format!("{name}={}", numbers.join(","))));
-        }
-        let automated = Control::ALL.iter().filter(|&&control| self.automation.moves(control));
-        parts.extend(automated.map(|control| format!("automated={}", control.spec().id)));
-        parts.join("; ")
-    }
-}
-
-/// Says where a finished output is not what was asked for.
-fn warn_about(output: &Path, clipped: u64) {
-    let container = Container::of(output);
-    let name = output.display();
-    if container == Container::Other {
-        eprintln!("warning: {name} holds WAV, since Earspan writes only WAV and FLAC; name it .wav or .flac");
-    }
-    if clipped > 0 {
-        let floats = if container == Container::Flac { "name a .wav file" } else { "use --bits 32" };
-        eprintln!("warning: {name}: {clipped} samples clipped; lower --gain, or {floats}");
+        let given = [&given.concat()[..], &self.levels.given].concat();
+        Ok(Converter {
+            operation,
+            job: Job::new(operation, preset, &given, automation).map_err(remedies::of_settings)?,
+            routing,
+            depth: self.bits.unwrap_or(DEPTHS[0].1),
+            foreign: self.overwrite.foreign(),
+            tail: if self.tail { Tail::RingOut } else { Tail::Cut },
+        })
     }
 }

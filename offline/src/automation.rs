@@ -1,4 +1,4 @@
-//! Settings over time: values run straight between a table's rows, and hold outside them.
+//! Settings over time: values are interpolated linearly between a table's rows, and hold outside them.
 
 use std::collections::BTreeMap;
 
@@ -8,7 +8,7 @@ use earspan_design::internal::text::Table;
 use earspan_dsp::internal::controls::wrap_degrees;
 use earspan_dsp::{Control, Settings, Spec, Unit};
 
-use crate::flags::Named;
+use crate::names::Named;
 
 /// The columns of `locate --track` that are no control's.
 const TRACK_COLUMNS: [&str; 4] = ["source", "confidence", "lateral", "lateral-sd"];
@@ -31,6 +31,7 @@ struct Lane {
     points: Vec<(f64, f32)>,
 }
 
+/// The controls that move during a take. The default moves none.
 #[derive(Default)]
 pub struct Automation {
     lanes: Vec<Lane>,
@@ -56,7 +57,7 @@ impl Automation {
                 return Err(Error::Table(format!("two columns set {}; remove '{name}'", control.spec().name)));
             }
             let mut points: Vec<(f64, f32)> = Vec::new();
-            // Front and back are one to Focus.
+            // Focus does not tell front from back.
             let name =
                 if control == Control::FocusAzimuth && is_track && table.has("lateral") { "lateral" } else { name };
             for row in table.rows().filter(|row| source.is_none_or(|source| row.text("source") == source)) {
@@ -81,10 +82,11 @@ impl Automation {
         Ok(Self { lanes })
     }
 
-    pub fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.lanes.is_empty()
     }
 
+    /// Whether the table has values for a control.
     pub fn moves(&self, control: Control) -> bool {
         self.lanes.iter().any(|lane| lane.control == control)
     }
@@ -106,7 +108,7 @@ impl Automation {
     }
 
     /// The settings at the table's rows: at all of them, or at an even choice of about `most` for each control.
-    pub fn samples(&self, settings: Settings, most: usize) -> Vec<Settings> {
+    pub(crate) fn samples(&self, settings: Settings, most: usize) -> Vec<Settings> {
         if self.is_empty() {
             return vec![settings];
         }
@@ -119,7 +121,7 @@ impl Automation {
     }
 
     /// The lowest and the highest value that each control takes.
-    pub fn span(&self, settings: Settings) -> [Settings; 2] {
+    pub(crate) fn span(&self, settings: Settings) -> [Settings; 2] {
         [f32::min, f32::max].map(|extreme| {
             self.lanes.iter().fold(settings, |settings, lane| {
                 let values = lane.points.iter().map(|&(_, value)| value);
@@ -139,7 +141,7 @@ mod tests {
         [("factor", Control::Factor), ("azimuth", Control::PlaceAzimuth), ("follow", Control::Follow)];
 
     #[test]
-    fn values_run_straight_hold_outside_and_skip_empty_cells() {
+    fn values_are_interpolated_hold_outside_and_skip_empty_cells() {
         let table = b"time,factor,azimuth,follow\n1,1,0,off\n2,,360,\n3,3,,on\n3,4,,\n";
         let automation = Automation::from_table(table, &COLUMNS, &mut Vec::new()).unwrap();
         let at = |seconds| COLUMNS.map(|(_, control)| automation.at(seconds, Settings::default()).get(control));
@@ -163,7 +165,7 @@ mod tests {
     }
 
     #[test]
-    fn a_fault_names_its_row() {
+    fn an_error_names_its_row() {
         for (table, cause) in [
             ("time,factor\n1,2\n0,3\n", "row 3: the time goes back"),
             ("time,factor\n1,9\n", "row 2: factor is 9"),

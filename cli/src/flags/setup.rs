@@ -1,0 +1,127 @@
+//! The flags that describe a setup: what was recorded, who listens, and Expand's band and curve.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+use clap::Args;
+use clap::error::ErrorKind;
+use earspan_design::internal::recording::SPACING_M;
+use earspan_design::internal::setup::{BAND_HZ, DEFAULT_BAND_HZ};
+use earspan_design::{HeardAs, Microphones, Pair, Setup, WarpCurve};
+use earspan_offline::{names, uses_head};
+
+use super::values::{ArgExt, one_of};
+use super::{LISTENER, RECORDED, exit_with_usage_error};
+use crate::input::{open_head, read_table};
+
+#[derive(Args, Clone)]
+#[group(skip)]
+pub struct TwoChannels {
+    /// The head, as a SOFA file [default: the built-in MIT KEMAR]
+    #[arg(long, value_name = "FILE.sofa")]
+    head: Option<PathBuf>,
+    /// A pan-potted mix, or any coincident pair; 90 degrees is hard left
+    #[arg(long, conflicts_with = "pair")]
+    stereo: bool,
+    /// A stereo microphone technique, with true azimuths
+    #[arg(long, value_name = "CHOICE", value_parser = one_of(&Pair::NAMES), ignore_case = true)]
+    pair: Option<Pair>,
+}
+
+impl TwoChannels {
+    pub fn setup(&self) -> Result<Setup> {
+        Recording { two_channels: self.clone(), spacing: None, mics: None }.setup(None)
+    }
+}
+
+#[derive(Args)]
+#[group(skip)]
+#[command(next_help_heading = RECORDED)]
+pub struct Recording {
+    #[command(flatten)]
+    two_channels: TwoChannels,
+    /// Omnidirectional microphones on a line, this far apart, channel 0 leftmost
+    #[arg(long, value_name = "METRES", within = SPACING_M, conflicts_with_all = ["stereo", "pair", "mics"])]
+    spacing: Option<f32>,
+    /// Microphones at the columns x (forward) and y (left), in metres; optionally with a pattern and an aim
+    #[arg(long, value_name = "FILE.csv", conflicts_with_all = ["stereo", "pair"])]
+    mics: Option<PathBuf>,
+}
+
+impl Recording {
+    /// Whether any of these flags was given.
+    pub fn is_given(&self) -> bool {
+        self.two_channels.head.is_some() || self.mics.is_some() || self.headless().is_some()
+    }
+
+    /// The microphones that need no file, and the flag that chose them. A line is a pair until it is fitted to a take.
+    fn headless(&self) -> Option<(Microphones, &'static str)> {
+        let stereo = self.two_channels.stereo.then_some((Microphones::Stereo, "--stereo"));
+        let pair = self.two_channels.pair.map(|pair| (Microphones::Pair(pair), "--pair"));
+        let line = self.spacing.map(|spacing_m| (Microphones::Line { spacing_m, count: 2 }, "--spacing"));
+        stereo.or(pair).or(line)
+    }
+
+    /// Reads the files that the flags name. `listener` is None for a command without `--heard-as`.
+    pub fn setup(&self, listener: Option<&Listener>) -> Result<Setup> {
+        let mut setup = Setup::default();
+        if let Some(name) = listener.and_then(|listener| listener.heard_as.as_ref()) {
+            setup.heard_as = heard_as(name)?;
+        }
+        let head = self.two_channels.head.as_ref();
+        if let Some((microphones, flag)) = self.headless() {
+            setup.microphones = microphones;
+            if head.is_some() && !uses_head(&setup) {
+                let remedy = if listener.is_some() { ", or give the head to --heard-as" } else { "" };
+                let cause = format!("{flag} cannot be used with --head, since both say what was recorded");
+                exit_with_usage_error(ErrorKind::ArgumentConflict, &format!("{cause}; leave out one{remedy}"));
+            }
+        }
+        if let Some(path) = head {
+            setup.head = open_head(path)?;
+        }
+        if let Some(path) = &self.mics {
+            setup.microphones = read_table(path, Microphones::read_table)?;
+        }
+        Ok(setup)
+    }
+}
+
+#[derive(Args)]
+#[group(skip)]
+pub struct Listener {
+    /// Whose cues the output has: head for headphones, stereo for loudspeakers and a mono sum, or a listener's own
+    /// SOFA file [default: as recorded]
+    #[arg(long, value_name = "head|stereo|FILE.sofa", help_heading = LISTENER)]
+    heard_as: Option<PathBuf>,
+}
+
+fn heard_as(name: &Path) -> Result<HeardAs> {
+    Ok(match name.to_string_lossy().to_lowercase().as_str() {
+        "head" => HeardAs::Head,
+        "stereo" => HeardAs::Stereo,
+        other if name.extension().is_none() && !name.exists() => {
+            bail!("--heard-as does not know '{other}'; write head, stereo or the name of a SOFA file")
+        }
+        _ => HeardAs::Listener(open_head(name)?),
+    })
+}
+
+#[derive(Args)]
+#[group(skip)]
+pub struct BandAndCurve {
+    /// Delays are moved below this
+    #[arg(long, value_name = "HZ", within = BAND_HZ, default_value_t = DEFAULT_BAND_HZ)]
+    band: f32,
+    /// A curve in place of factor, sector and centre: the columns from, to and optionally weight
+    #[arg(long, value_name = "FILE.csv", conflicts_with_all = names::EXPAND.map(|(name, _)| name))]
+    warp: Option<PathBuf>,
+}
+
+impl BandAndCurve {
+    pub fn added_to(&self, mut setup: Setup) -> Result<Setup> {
+        setup.band_hz = self.band;
+        setup.warp = self.warp.as_ref().map(|path| read_table(path, WarpCurve::read_table)).transpose()?;
+        Ok(setup)
+    }
+}

@@ -1,0 +1,45 @@
+//! The input files, and the flags that say where in them a recording's channels are, in the order in which they apply.
+
+use std::path::PathBuf;
+
+use clap::{ArgAction, Args, value_parser};
+use earspan_dsp::internal::timing::MAX_CHANNELS;
+use earspan_sound_files::{MAX_FILE_CHANNELS, Routing};
+
+use super::RECORDED;
+
+#[derive(Args)]
+#[group(skip)]
+#[command(next_help_heading = RECORDED)]
+pub struct TakeFlags {
+    /// WAV, FLAC, AIFF, CAF, MP3, Ogg Vorbis, m4a or a video; - is standard input
+    #[arg(id = "IN", value_name = "IN", required = true, help_heading = None)]
+    pub inputs: Vec<PathBuf>,
+    /// Take the inputs as the channels of one recording
+    #[arg(long)]
+    pub join: bool,
+    /// Use these channels in this order, counted from 1
+    #[arg(long, value_name = "N,…", value_delimiter = ',', action = ArgAction::Set)]
+    #[arg(value_parser = value_parser!(u8).range(1..=MAX_FILE_CHANNELS as i64))]
+    channels: Vec<u8>,
+    /// Flip the polarity of these inputs, counted from 1 after --channels
+    #[arg(long, value_name = "N,…", value_delimiter = ',', action = ArgAction::Set)]
+    #[arg(value_parser = value_parser!(u8).range(1..=MAX_CHANNELS as i64))]
+    invert: Vec<u8>,
+}
+
+fn from_zero(numbers: &[u8]) -> Vec<usize> {
+    numbers.iter().map(|&number| usize::from(number) - 1).collect()
+}
+
+impl TakeFlags {
+    /// What `--channels` asks for.
+    pub fn routing(&self) -> Routing {
+        Routing { channels: from_zero(&self.channels), inverted: Vec::new() }
+    }
+
+    /// What `--invert` asks for, counted from 0.
+    pub fn inverted(&self) -> Vec<usize> {
+        from_zero(&self.invert)
+    }
+}

@@ -1,0 +1,27 @@
+//! Reads the heads, tables and presets that flags name, and names the file in every warning and error.
+
+use std::path::Path;
+
+use anyhow::{Result, anyhow};
+use earspan_design::internal::error::read_file;
+use earspan_design::internal::text::MAX_TABLE_BYTES;
+use earspan_design::{Error, Head, Preset};
+
+fn read<T>(path: &Path, read: impl FnOnce(&mut Vec<String>) -> Result<T, Error>) -> Result<T> {
+    let mut warnings = Vec::new();
+    let outcome = read(&mut warnings);
+    warnings.iter().for_each(|warning| eprintln!("warning: {}: {warning}", path.display()));
+    outcome.map_err(|error| anyhow!("{}: {error}", path.display()))
+}
+
+pub fn read_table<T>(path: &Path, parse: impl FnOnce(&[u8], &mut Vec<String>) -> Result<T, Error>) -> Result<T> {
+    read(path, |warnings| parse(&read_file(path, MAX_TABLE_BYTES)?, warnings))
+}
+
+pub fn open_head(path: &Path) -> Result<Head> {
+    read(path, |warnings| Head::open(path).inspect(|head| warnings.extend(head.warning())))
+}
+
+pub fn open_preset(path: &Path) -> Result<Preset> {
+    read(path, |warnings| Preset::open_with_warnings(path, warnings))
+}

@@ -1,0 +1,78 @@
+//! The sources that Locate found, as a table or as JSON.
+
+use std::fmt::Write;
+
+use earspan_design::Source;
+use earspan_design::internal::locate::pan_label;
+use earspan_design::internal::recording::Kind;
+use serde_json::json;
+
+pub fn as_json(sources: &[Source], kind: Kind) -> String {
+    let round = |value: f32| (f64::from(value) * 100.0).round() / 100.0 + 0.0;
+    let object = |source: &Source| {
+        json!({
+            "azimuth": round(source.azimuth),
+            "elevation": source.elevation.map(round),
+            "itd_us": round(source.itd_us),
+            "level_db": round(source.level_db),
+            "confidence": round(source.confidence),
+            "lateral": round(source.lateral),
+            "lateral_sd": round(source.lateral_sd),
+        })
+    };
+    format!("{:#}\n", json!({ "recording": kind.name(), "sources": sources.iter().map(object).collect::<Vec<_>>() }))
+}
+
+pub fn as_table(sources: &[Source]) -> String {
+    if sources.is_empty() {
+        return "No source stands out.\n".into();
+    }
+    let mut table =
+        String::from("Source     Lateral      SD     Azimuth   Elevation       ITD         Level   Confidence\n");
+    for (source, number) in sources.iter().zip(1..) {
+        let lateral = lateral_columns(source);
+        let azimuth = tenths(source.azimuth);
+        let side = side(azimuth);
+        let elevation = source.elevation.map_or("unknown".into(), |degrees| format!("{:.1}°", tenths(degrees)));
+        let Source { itd_us, level_db, confidence, .. } = source;
+        let itd_us = itd_us.round() + 0.0;
+        writeln!(
+            table,
+            "{number:>6}{lateral}{azimuth:>9.1}° {side}{elevation:>12}{itd_us:>7.0} µs{level_db:>9.1} dBFS{confidence:>13.2}"
+        )
+        .expect("a string takes any text");
+    }
+    table
+}
+
+/// A mix has no elevation and no delay, and its positions were set as pans.
+pub fn as_pan_table(sources: &[Source]) -> String {
+    let mut table = String::from("Source     Pan     Lateral      SD         Level   Confidence\n");
+    for (source, number) in sources.iter().zip(1..) {
+        let pan = pan_label(source.lateral);
+        let lateral = lateral_columns(source);
+        let Source { level_db, confidence, .. } = source;
+        writeln!(table, "{number:>6}{pan:>8}{lateral}{level_db:>9.1} dBFS{confidence:>13.2}")
+            .expect("a string takes any text");
+    }
+    table
+}
+
+fn lateral_columns(source: &Source) -> String {
+    let lateral = tenths(source.lateral);
+    format!("{lateral:>9.1}° {}{:>7.1}°", side(lateral), source.lateral_sd)
+}
+
+fn tenths(value: f32) -> f32 {
+    (value * 10.0).round() / 10.0 + 0.0
+}
+
+fn side(azimuth: f32) -> char {
+    if azimuth == 0.0 {
+        ' '
+    } else if azimuth > 0.0 {
+        'L'
+    } else {
+        'R'
+    }
+}

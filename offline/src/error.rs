@@ -1,0 +1,17 @@
+//! Why a take or its settings were refused. Messages name the cause; a front end adds the remedy in its own terms.
+
+use crate::channels::ChannelError;
+
+/// What can go wrong before the first block is read.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// The setup or the sample rate cannot be used.
+    #[error(transparent)]
+    Design(#[from] earspan_design::Error),
+    /// The take's channels do not fit the setup.
+    #[error(transparent)]
+    Channels(#[from] ChannelError),
+    /// The automation would have no effect.
+    #[error("automation moves factor, sector or centre, which the warp curve replaces")]
+    AutomatedWarp,
+}

@@ -1,0 +1,156 @@
+//! Analyses the start of a take as it passes, and says which settings would suit it better.
+
+use earspan_design::Setup;
+use earspan_design::internal::recording::{Kind, Misfit, Recogniser, Surroundings};
+use earspan_dsp::internal::stages::Stage;
+use earspan_dsp::{Coefficients, Settings};
+
+use crate::automation::Automation;
+
+/// At how many rows of an automated control the gain is worked out. Each takes a fraction of a millisecond.
+const AUTOMATION_SAMPLES: usize = 32;
+/// How much sound is analysed, without its silences. More would slow long takes, and seldom change the result.
+const ANALYSED_SECONDS: f32 = 30.0;
+
+/// Something about a take that the settings do not suit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Hint {
+    /// This input, counted from 0, has the opposite polarity.
+    Inverted(usize),
+    /// The setup inverts an input that was right.
+    WronglyInverted,
+    /// It sounds like a head.
+    Head,
+    /// It sounds like a mix or a coincident pair.
+    Stereo,
+    /// It sounds like spaced microphones.
+    Spaced,
+    /// Both channels are the same.
+    Mono,
+    /// The fixed filters raise its room by up to so many decibels.
+    RaisedRoom(f32),
+}
+
+/// The settings that a hint refers to. Each front end spells them in its own way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Remedy {
+    /// The inversion of this input, counted from 1.
+    Invert(usize),
+    /// The list of inverted inputs.
+    Inversions,
+    /// All the settings that describe microphones other than a head's.
+    Microphones,
+    /// Stereo, switched on.
+    Stereo,
+    /// The microphones' spacing.
+    Spacing,
+    /// Place.
+    Place,
+    /// Follow, switched on.
+    Follow,
+}
+
+impl Remedy {
+    /// The spelling for settings that come from a preset.
+    pub fn in_preset(self) -> String {
+        match self {
+            Self::Invert(input) => format!("the preset's row invert,{input}"),
+            Self::Inversions => "the preset's row invert".into(),
+            Self::Microphones => "the preset's rows stereo, pair, spacing and mic".into(),
+            Self::Stereo => "the preset's row stereo,on".into(),
+            Self::Spacing => "the preset's row spacing".into(),
+            Self::Place => "the preset's row place,on".into(),
+            Self::Follow => "the preset's row follow,on".into(),
+        }
+    }
+}
+
+impl Hint {
+    /// One line on the cause and the remedy, whose settings `spell` names.
+    pub fn text(self, spell: impl Fn(Remedy) -> String) -> String {
+        const POLARITY: &str = "one channel seems to have the opposite polarity";
+        match self {
+            Self::Inverted(input) => format!("{POLARITY}; {} flips it back", spell(Remedy::Invert(input + 1))),
+            Self::WronglyInverted => format!("{POLARITY}; leave out {}", spell(Remedy::Inversions)),
+            Self::Head => {
+                format!("it sounds like a head's two ears; for those, leave out {}", spell(Remedy::Microphones))
+            }
+            Self::Stereo => {
+                format!(
+                    "it sounds like a pan-potted mix or a coincident pair; {} treats it as one",
+                    spell(Remedy::Stereo)
+                )
+            }
+            Self::Spaced => {
+                format!(
+                    "it sounds like spaced microphones; give their distance in metres with {}",
+                    spell(Remedy::Spacing)
+                )
+            }
+            Self::Mono => {
+                format!(
+                    "both channels are the same, so it holds no directions; give it one with {}",
+                    spell(Remedy::Place)
+                )
+            }
+            Self::RaisedRoom(gain_db) => format!(
+                "the fixed filters raise its room or ambience by up to {gain_db:.0} dB; {} spreads only the sources",
+                spell(Remedy::Follow)
+            ),
+        }
+    }
+}
+
+/// Gathers the hints about one take.
+pub(crate) struct Hints {
+    recogniser: Recogniser,
+    /// None if the settings never raise a room.
+    room_gain_db: Option<f32>,
+}
+
+impl Hints {
+    pub fn new(setup: &Setup, rate_hz: u32) -> Self {
+        Self { recogniser: setup.recogniser(rate_hz), room_gain_db: None }
+    }
+
+    /// Also watches for a room that these settings raise.
+    pub fn with_room(mut self, coefficients: &Coefficients, settings: Settings, automation: &Automation) -> Self {
+        // A user who switches Follow on for a part of the sound needs no hint at it.
+        if !Stage::Follow.may_be_active(&automation.span(settings)) {
+            let samples = automation.samples(settings, AUTOMATION_SAMPLES);
+            let gains_db = samples.iter().filter_map(|settings| self.recogniser.room_gain_db(coefficients, settings));
+            self.room_gain_db = gains_db.reduce(f32::max);
+        }
+        self
+    }
+
+    pub fn hear(&mut self, channels: &[Vec<f32>]) {
+        if self.recogniser.heard_seconds() < ANALYSED_SECONDS {
+            self.recogniser.hear(channels);
+        }
+    }
+
+    pub fn kind(&self) -> Kind {
+        self.recogniser.kind()
+    }
+
+    /// The room's hint waits until the setup fits, since its gain depends on that.
+    pub fn list(&self) -> Vec<Hint> {
+        let misfits = self.recogniser.misfits();
+        let is_in_room = misfits.is_empty() && self.recogniser.surroundings() == Surroundings::Diffuse;
+        let room = self.room_gain_db.filter(|_| is_in_room).map(Hint::RaisedRoom);
+        misfits.into_iter().map(|misfit| self.hint_at(misfit)).chain(room).collect()
+    }
+
+    fn hint_at(&self, misfit: Misfit) -> Hint {
+        match misfit {
+            Misfit::Inverted => {
+                self.recogniser.mended_inversions().first().copied().map_or(Hint::WronglyInverted, Hint::Inverted)
+            }
+            Misfit::Head => Hint::Head,
+            Misfit::Stereo => Hint::Stereo,
+            Misfit::Spaced => Hint::Spaced,
+            Misfit::Mono => Hint::Mono,
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! Locates the sources of a whole take, and reports their tracks on the way.
+
+use earspan_design::internal::locate::LATERAL_CELLS;
+use earspan_design::internal::recording::Kind;
+use earspan_design::{Cues, Locator, Method, Microphones, Setup, Source};
+
+use crate::channels::fit_channels;
+use crate::error::Error;
+use crate::hints::{Hint, Hints};
+use crate::track::{Track, TrackRow};
+
+/// Whether Locate compares with a head's templates, which a choice of cues and the perceptual distance need.
+pub fn has_templates(setup: &Setup, method: Method) -> bool {
+    method == Method::Likelihood && setup.microphones == Microphones::Ears
+}
+
+/// Whether the map is one of position against frequency, and not of directions.
+pub fn has_pan_map(setup: &Setup) -> bool {
+    // More than two coincident microphones may hear all the way round, which a row of positions cannot show.
+    setup.microphones.is_coincident() && setup.microphones.count() == 2
+}
+
+/// How to locate.
+#[derive(Clone, Copy, Debug)]
+pub struct LocateOptions {
+    /// How the sources are found.
+    pub method: Method,
+    /// The interaural differences that the likelihood uses.
+    pub cues: Cues,
+    /// Only sound below this is used.
+    pub below_hz: Option<f32>,
+    /// How many sources there are, if that is known.
+    pub sources: Option<usize>,
+    /// Whether to report [`Update::Row`].
+    pub track: bool,
+}
+
+impl Default for LocateOptions {
+    fn default() -> Self {
+        Self { method: Method::Likelihood, cues: Cues::All, below_hz: None, sources: None, track: false }
+    }
+}
+
+/// What is reported while a take is read, so that no take has to fit into memory.
+#[derive(Clone, Copy, Debug)]
+pub enum Update<'a> {
+    /// The direction-time image's next column, from right to left, from 0 to about 1.
+    Column(&'a [f32; LATERAL_CELLS]),
+    /// The track's next row, in order of time and then of source.
+    Row(TrackRow),
+}
+
+/// What was found in a whole take.
+pub struct Located {
+    /// The sources, strongest first.
+    pub sources: Vec<Source>,
+    /// What the take sounds like, whatever the setup says.
+    pub kind: Kind,
+    /// Where that contradicts the setup.
+    pub hints: Vec<Hint>,
+    /// Position against frequency, for a setup that [`has_pan_map`].
+    pub pan_map: Option<Vec<[f32; LATERAL_CELLS]>>,
+}
+
+/// A locator that is ready for one take.
+pub struct Locating {
+    setup: Setup,
+    rate_hz: u32,
+    options: LocateOptions,
+    locator: Locator,
+}
+
+impl Locating {
+    /// Fits the setup to a take's channels, and designs a locator for it.
+    pub fn new(setup: &Setup, rate_hz: u32, channels: usize, options: LocateOptions) -> Result<Self, Error> {
+        let mut setup = setup.clone();
+        fit_channels(&mut setup, channels)?;
+        let mut locator = Locator::new(&setup, rate_hz, options.method)?;
+        locator.set_cues(options.cues);
+        locator.listen_below(options.below_hz.unwrap_or(f32::INFINITY));
+        Ok(Self { setup, rate_hz, options, locator })
+    }
+
+    /// The time from one [`Update::Column`] to the next.
+    pub fn column_seconds(&self) -> f64 {
+        self.locator.update_frames() as f64 / f64::from(self.rate_hz)
+    }
+
+    /// Reads the whole take.
+    pub fn run<E>(
+        self,
+        mut read: impl FnMut(&mut [Vec<f32>]) -> Result<usize, E>,
+        mut report: impl FnMut(Update<'_>) -> Result<(), E>,
+    ) -> Result<Located, E> {
+        let Self { setup, rate_hz, options, mut locator } = self;
+        let mut hints = Hints::new(&setup, rate_hz);
+        let mut track = Track::default();
+        let mut block = vec![Vec::new(); setup.microphones.count()];
+        let interval = locator.update_frames();
+        let mut heard = 0;
+        while let frames @ 1.. = read(&mut block)? {
+            hints.hear(&block);
+            let mut start = 0;
+            while start < frames {
+                let end = frames.min(start + interval - heard);
+                locator.hear(&block.iter().map(|channel| &channel[start..end]).collect::<Vec<_>>());
+                heard = (heard + end - start) % interval;
+                start = end;
+                if heard == 0 {
+                    report(Update::Column(&locator.take_column()))?;
+                    if options.track {
+                        track.add(locator.sightings()).into_iter().map(Update::Row).try_for_each(&mut report)?;
+                    }
+                }
+            }
+        }
+        track.finish().into_iter().map(Update::Row).try_for_each(report)?;
+        Ok(Located {
+            sources: locator.sources(options.sources),
+            kind: hints.kind(),
+            hints: hints.list(),
+            pan_map: locator.whole_pan_spectrum().filter(|_| has_pan_map(&setup)),
+        })
+    }
+}

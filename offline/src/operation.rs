@@ -1,0 +1,59 @@
+//! The ways to turn a take into sound. Each is the plugin's whole chain, with the stages that it lacks switched off.
+
+use earspan_dsp::{Control, Settings};
+
+use crate::names::{self, Named};
+
+/// What is done to a take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operation {
+    /// Spread the sources.
+    Expand,
+    /// Keep one direction.
+    Focus,
+    /// Put one source around the head.
+    Place,
+    /// Run whatever a preset describes.
+    Render,
+}
+
+impl Operation {
+    /// What front ends call it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Expand => "expand",
+            Self::Focus => "focus",
+            Self::Place => "place",
+            Self::Render => "render",
+        }
+    }
+
+    /// The controls that its automation tables move.
+    pub fn controls(self) -> Vec<Named> {
+        let own: Vec<Named> = match self {
+            Self::Expand => [&names::EXPAND[..], &[names::FOLLOW, names::YAW]].concat(),
+            Self::Focus => [&names::FOCUS[..], &[names::YAW]].concat(),
+            Self::Place => [&names::PLACE[..], &names::ORIENTATION].concat(),
+            Self::Render => {
+                Control::ALL.iter().filter(|&&it| it != Control::Mix).map(|&it| (it.spec().id, it)).collect()
+            }
+        };
+        [&own[..], &names::OUTPUT].concat()
+    }
+
+    /// The default settings, with only its own stage on.
+    pub fn settings(self) -> Settings {
+        let without_expand = Settings::default().with(Control::Factor, 1.0);
+        match self {
+            Self::Focus => without_expand.with(Control::Focus, 1.0),
+            Self::Place => without_expand.with(Control::Place, 1.0),
+            Self::Expand | Self::Render => Settings::default(),
+        }
+    }
+
+    /// Whether it may mix the channels down to one source. That comes before the setup's inversions, so whatever
+    /// reads the take must flip a channel itself.
+    pub fn may_mix_down(self) -> bool {
+        matches!(self, Self::Place | Self::Render)
+    }
+}

@@ -1,0 +1,174 @@
+//! Renders takes: the rules between an operation's settings, and the loop over a take's blocks.
+
+use earspan_design::{Preset, Setup};
+use earspan_dsp::Control;
+use earspan_dsp::internal::stages::Stage;
+
+use crate::automation::Automation;
+use crate::blocks::blocks_of;
+use crate::channels::{check_count, fit_channels};
+use crate::error::Error;
+use crate::hints::{Hint, Hints};
+use crate::names;
+use crate::operation::Operation;
+use crate::stream::Stream;
+
+/// Where an output ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tail {
+    /// With the input.
+    Cut,
+    /// Once the filters have rung out.
+    RingOut,
+}
+
+/// Settings that agree with each other, for any number of takes.
+pub struct Job {
+    preset: Preset,
+    automation: Automation,
+}
+
+impl Job {
+    /// Applies the values that the user `chose` to a preset. For Focus, a target implies Move.
+    pub fn new(
+        operation: Operation,
+        mut preset: Preset,
+        chose: &[(Control, f32)],
+        automation: Automation,
+    ) -> Result<Self, Error> {
+        chose.iter().for_each(|&(control, value)| preset.settings.set(control, value));
+        let has_target = chose.iter().any(|&(it, _)| it == Control::MoveTo) || automation.moves(Control::MoveTo);
+        if operation == Operation::Focus && has_target {
+            preset.settings.set(Control::Move, 1.0);
+        }
+        if preset.setup.warp.is_some() && names::EXPAND.iter().any(|&(_, control)| automation.moves(control)) {
+            return Err(Error::AutomatedWarp);
+        }
+        Ok(Self { preset, automation })
+    }
+
+    /// The setup, before it is fitted to a take.
+    pub fn setup(&self) -> &Setup {
+        &self.preset.setup
+    }
+
+    /// The settings over time.
+    pub fn automation(&self) -> &Automation {
+        &self.automation
+    }
+
+    /// Fits the setup to a take's channels, and designs an engine for it.
+    pub fn start(&self, rate_hz: u32, channels: usize) -> Result<Rendering<'_>, Error> {
+        let mut preset = self.preset.clone();
+        let span = self.automation.span(preset.settings);
+        let is_always_placed = span.iter().all(|end| end.is_active(Stage::Place));
+        let is_one_source = is_always_placed || (channels == 1 && Stage::Place.may_be_active(&span));
+        if is_one_source {
+            check_count(channels)?;
+            if channels != preset.setup.microphones.count() {
+                // The source is copied to every input, where an inverted one would cancel it.
+                preset.setup.inverted.clear();
+            }
+        } else {
+            fit_channels(&mut preset.setup, channels)?;
+        }
+        let stream = Stream::new(&preset.setup, preset.settings, &self.automation, rate_hz)?;
+        let hints = (!is_one_source).then(|| {
+            Hints::new(&preset.setup, rate_hz).with_room(stream.coefficients(), preset.settings, &self.automation)
+        });
+        Ok(Rendering { preset, channels, is_one_source, stream, hints })
+    }
+
+    /// Renders channels of one length that are held in memory, to that length. For hints or a tail, use [`Self::start`].
+    pub fn render(&self, rate_hz: u32, sound: &[impl AsRef<[f32]>]) -> Result<[Vec<f32>; 2], Error> {
+        let rendering = Rendering { hints: None, ..self.start(rate_hz, sound.len())? };
+        let mut ears = [Vec::new(), Vec::new()];
+        rendering.run(Tail::Cut, blocks_of::<Error>(sound), |block| {
+            ears.iter_mut().zip(block).for_each(|(ear, block)| ear.extend_from_slice(block));
+            Ok(())
+        })?;
+        Ok(ears)
+    }
+}
+
+/// A [`Job`] that is ready for one take.
+pub struct Rendering<'a> {
+    preset: Preset,
+    channels: usize,
+    is_one_source: bool,
+    stream: Stream<'a>,
+    hints: Option<Hints>,
+}
+
+impl Rendering<'_> {
+    /// The settings, and the setup as it was fitted to the take.
+    pub fn preset(&self) -> &Preset {
+        &self.preset
+    }
+
+    /// Whether the take's channels are mixed down and placed as one source.
+    pub fn is_one_source(&self) -> bool {
+        self.is_one_source
+    }
+
+    /// Plays the whole take, hands both ears to `write`, and returns the hints about the take.
+    ///
+    /// The output is aligned with the input. So `write` gets empty blocks until the engine's latency has passed.
+    pub fn run<E>(
+        mut self,
+        tail: Tail,
+        mut read: impl FnMut(&mut [Vec<f32>]) -> Result<usize, E>,
+        mut write: impl FnMut([&[f32]; 2]) -> Result<(), E>,
+    ) -> Result<Vec<Hint>, E> {
+        let mut block = vec![Vec::new(); self.channels];
+        while read(&mut block)? > 0 {
+            self.hints.iter_mut().for_each(|hints| hints.hear(&block));
+            write(self.stream.play(&mut block))?;
+            block.resize(self.channels, Vec::new());
+        }
+        let frames = match tail {
+            Tail::Cut => self.stream.latency(),
+            Tail::RingOut => self.stream.tail(),
+        };
+        let mut silence = vec![vec![0.0; frames]; self.stream.coefficients().inputs()];
+        write(self.stream.play(&mut silence))?;
+        Ok(self.hints.map_or_else(Vec::new, |hints| hints.list()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn job(operation: Operation, chose: &[(Control, f32)]) -> Job {
+        Job::new(operation, Preset::new(Setup::default(), operation.settings()), chose, Automation::default()).unwrap()
+    }
+
+    #[test]
+    fn a_target_implies_move_for_focus_alone() {
+        let moves = |operation, chose| job(operation, chose).preset.settings.is_on(Control::Move);
+        assert!(moves(Operation::Focus, &[(Control::MoveTo, 0.0)]));
+        assert!(!moves(Operation::Focus, &[]) && !moves(Operation::Render, &[(Control::MoveTo, 0.0)]));
+    }
+
+    #[test]
+    fn the_latency_is_taken_out_even_if_blocks_or_the_take_are_shorter() {
+        let bypass = job(Operation::Render, &[(Control::Bypass, 1.0)]);
+        let latency = bypass.start(48_000, 2).unwrap().stream.latency();
+        for length in [0, latency / 2, 3 * latency] {
+            let ramp: Vec<f32> = (1..=length).map(|frame| frame as f32 / length as f32).collect();
+            let mut blocks = ramp.chunks(7);
+            let read = |block: &mut [Vec<f32>]| {
+                block.fill(blocks.next().unwrap_or_default().to_vec());
+                Ok::<_, Error>(block[0].len())
+            };
+            let mut output = Vec::new();
+            let write = |[left, _]: [&[f32]; 2]| {
+                output.extend_from_slice(left);
+                Ok(())
+            };
+            bypass.start(48_000, 2).unwrap().run(Tail::Cut, read, write).unwrap();
+            assert_eq!(output, ramp);
+        }
+    }
+}
