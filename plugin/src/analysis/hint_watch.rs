@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use earspan_design::Setup;
 use earspan_design::internal::recording::{Misfit, Recogniser, Surroundings};
+use earspan_dsp::internal::stages::Stage;
 use earspan_dsp::{Coefficients, Control, Settings};
 
 /// An answer changes only once it has been in doubt this long. Shorter, a knob that sweeps through a factor of 1
@@ -59,7 +60,7 @@ impl HintWatch {
 
     /// Takes the input's next frames, if any, and says what to offer.
     pub fn update(&mut self, input: &[Vec<f32>], settings: &Settings) -> Hints {
-        if !settings.is_on(Control::Place) {
+        if !settings.is_active(Stage::Place) {
             self.recogniser.hear(input);
         }
         match self.recogniser.surroundings() {

@@ -2,6 +2,7 @@
 
 use earspan_design::internal::locate::Sighting;
 use earspan_design::{Cues, Locator, Method, Setup};
+use earspan_dsp::internal::stages::Stage;
 use earspan_dsp::{Control, Engine, Settings};
 
 use super::scene::Row;
@@ -10,8 +11,9 @@ use crate::session::setup_store::Status;
 const PLACE_CONTROLS: [Control; 6] =
     [Control::Place, Control::PlaceAzimuth, Control::PlaceElevation, Control::Yaw, Control::Pitch, Control::Roll];
 
+/// Bypass is no stage, but the map shows what is heard.
 pub fn is_placed(settings: &Settings) -> bool {
-    settings.is_on(Control::Place) && !settings.is_on(Control::Bypass)
+    settings.is_active(Stage::Place) && !settings.is_on(Control::Bypass)
 }
 
 pub struct Locators {

@@ -4,6 +4,7 @@ use earspan_design::internal::expand::{Assessment, Assessor, ExactFilters, Warp}
 use earspan_design::{HeardAs, Microphones, Setup, WarpCurve};
 use earspan_dsp::internal::direction::Direction;
 use earspan_dsp::internal::expand::BANK_AXES;
+use earspan_dsp::internal::stages::Stage;
 use earspan_dsp::{Control, Settings};
 
 use crate::session::setup_store::Status;
@@ -41,7 +42,7 @@ impl Effect {
     }
 
     pub fn update(&mut self, status: &Status, settings: &Settings) {
-        let values = Some((BANK_AXES.map(|control| settings.get(control)), settings.is_on(Control::Expand)));
+        let values = Some((BANK_AXES.map(|control| settings.get(control)), settings.is_active(Stage::Expand)));
         let Some(coefficients) = status.coefficients.as_ref().filter(|_| self.made_for != values) else { return };
         let filters = ExactFilters::in_use(coefficients, settings);
         let azimuths: Vec<f32> = (-45..=45).map(|step| 2.0 * step as f32).collect();
@@ -63,7 +64,7 @@ impl Effect {
             &[Control::Place, Control::Focus, Control::Expand, Control::Yaw]
         } else if settings.get(Control::Mix) > 0.0 {
             &[]
-        } else if settings.is_on(Control::Place) {
+        } else if settings.is_active(Stage::Place) {
             // Place comes before Mix, and turns its own source.
             &[Control::Focus, Control::Expand]
         } else {
@@ -74,10 +75,10 @@ impl Effect {
 
     /// Where Expand takes a lateral angle, with Follow or with its fixed filters.
     pub fn expanded(&self, lateral: f32, settings: &Settings) -> f32 {
-        if !self.at_work(settings).is_on(Control::Expand) {
+        if !self.at_work(settings).is_active(Stage::Expand) {
             return lateral;
         }
-        if settings.is_on(Control::Follow) {
+        if settings.is_active(Stage::Follow) {
             return Warp::new(self.curve.as_ref(), settings).follow_degrees(lateral);
         }
         let next = self.destinations.partition_point(|&(from, _)| from < lateral).max(1);
@@ -89,8 +90,7 @@ impl Effect {
 
     /// How far the listener has turned against a recording's sources.
     pub fn yaw(&self, settings: &Settings) -> f32 {
-        let settings = self.at_work(settings);
-        if settings.is_on(Control::Place) { 0.0 } else { settings.get(Control::Yaw) }
+        self.at_work(settings).recording_yaw()
     }
 
     /// Where a lateral angle is heard after Expand and Mix, by a listener who may have turned.
@@ -103,14 +103,14 @@ impl Effect {
     }
 
     /// The lateral angle of a source that Place or Move has put somewhere, and the other one that Expand sends it to.
-    pub fn displaced(&self, settings: &Settings) -> Option<(Control, [f32; 2])> {
+    pub fn displaced(&self, settings: &Settings) -> Option<(Stage, [f32; 2])> {
         let settings = &self.at_work(settings);
-        let (stage, lateral) = if settings.is_on(Control::Focus) && settings.is_on(Control::Move) {
-            (Control::Move, settings.get(Control::MoveTo))
+        let (stage, lateral) = if settings.is_active(Stage::Move) {
+            (Stage::Move, settings.get(Control::MoveTo))
         } else {
-            (Control::Place, settings.placed_direction().lateral())
+            (Stage::Place, settings.placed_direction().lateral())
         };
-        let is_at_work = settings.is_on(stage) && settings.is_on(Control::Expand);
+        let is_at_work = settings.is_active(stage) && settings.is_active(Stage::Expand);
         // A factor other than 1 colours a source even where it does not move it.
         let is_warped = self.curve.is_some() || (settings.get(Control::Factor) - 1.0).abs() > 0.01;
         (is_at_work && is_warped).then(|| (stage, [lateral, self.expanded(lateral, settings)]))
@@ -118,13 +118,13 @@ impl Effect {
 
     /// The middle of the focus: where Lock has taken it, or else where it was pointed.
     pub fn focus_azimuth(&self, settings: &Settings) -> f32 {
-        self.locked_azimuth.filter(|_| settings.is_on(Control::Lock)).unwrap_or(settings.get(Control::FocusAzimuth))
+        self.locked_azimuth.filter(|_| settings.is_active(Stage::Lock)).unwrap_or(settings.get(Control::FocusAzimuth))
     }
 
     /// The right and the left edge of the focus, if it is on.
     pub fn focus_edges(&self, settings: &Settings) -> Option<[f32; 2]> {
         let edge = |side: f32| self.focus_azimuth(settings) + side * settings.get(Control::FocusWidth) / 2.0;
-        settings.is_on(Control::Focus).then(|| [-1.0, 1.0].map(|side| edge(side).clamp(-90.0, 90.0)))
+        settings.is_active(Stage::Focus).then(|| [-1.0, 1.0].map(|side| edge(side).clamp(-90.0, 90.0)))
     }
 
     /// Whether a lateral angle is in the focus, if that is at work.
@@ -134,7 +134,7 @@ impl Effect {
 
     /// How much of a source reaches the output through the lattice, and how much past it.
     fn shares(&self, lateral: f32, settings: &Settings) -> [f32; 2] {
-        let is_lowered = self.is_focused(lateral, settings) == Some(settings.is_on(Control::Remove));
+        let is_lowered = self.is_focused(lateral, settings) == Some(settings.is_active(Stage::Remove));
         let gain = if is_lowered { 10f32.powf(-settings.get(Control::FocusDepth) / 20.0) } else { 1.0 };
         let mix = settings.get(Control::Mix) / 100.0;
         [mix * gain, 1.0 - mix]
@@ -148,7 +148,7 @@ impl Effect {
     /// Where the whole chain takes a source; nowhere if Focus all but removes it.
     pub fn destination(&self, lateral: f32, settings: &Settings) -> Option<f32> {
         let [wet, dry] = self.shares(lateral, settings);
-        let is_moved = self.is_focused(lateral, settings) == Some(true) && settings.is_on(Control::Move);
+        let is_moved = self.is_focused(lateral, settings) == Some(true) && settings.is_active(Stage::Move);
         let moved = if is_moved { settings.get(Control::MoveTo) } else { lateral };
         let is_heard = 20.0 * (wet + dry).log10() > -REMOVED_DB;
         is_heard.then(|| mixed(lateral, self.turned(moved, settings), wet / (wet + dry)))
@@ -170,7 +170,6 @@ pub fn output_band_hz(setup: &Setup, settings: &Settings) -> Option<f32> {
         _ => output.microphones != setup.microphones || output.head != setup.head,
     };
     let expands = changes_cues || setup.warp.is_some() || (settings.get(Control::Factor) - 1.0).abs() > 0.01;
-    let is_fixed = settings.is_on(Control::Expand) && !settings.is_on(Control::Follow);
-    let is_limited = expands && is_fixed && setup.expanded_below_hz().is_finite();
+    let is_limited = expands && settings.is_active(Stage::FixedFilters) && setup.expanded_below_hz().is_finite();
     (is_limited && !settings.is_on(Control::Bypass)).then_some(setup.band_hz)
 }

@@ -3,7 +3,8 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use earspan_design::internal::recording::Misfit;
-use earspan_dsp::{Control, Settings};
+use earspan_dsp::Settings;
+use earspan_dsp::internal::stages::Stage;
 
 use super::effect::Effect;
 use crate::analysis::hint_watch::Hints;
@@ -14,7 +15,7 @@ pub enum Hint {
     /// The setup does not fit the track.
     Misfit(Misfit),
     /// Expand takes a placed or a moved source from one lateral angle to another.
-    Displaced(Control, [f32; 2]),
+    Displaced(Stage, [f32; 2]),
     /// The fixed filters raise a room.
     RaisedRoom,
 }
@@ -31,12 +32,11 @@ impl HintState {
         let dismissed = store.dismissed_misfits();
         let misfit = self.found.misfits.iter().copied().find(|misfit| !dismissed.contains(misfit));
         // Place makes one source of any track, so every setup fits while it is on.
-        let misfit = misfit.filter(|_| !settings.is_on(Control::Place));
+        let misfit = misfit.filter(|_| !settings.is_active(Stage::Place));
         let displaced = effect.displaced(settings).filter(|_| !self.is_displacement_dismissed);
         let is_room_due = self.found.is_room_raised
             && !store.is_room_hint_dismissed.load(Relaxed)
-            && settings.is_on(Control::Expand)
-            && !settings.is_on(Control::Follow);
+            && settings.is_active(Stage::FixedFilters);
         misfit
             .map(Hint::Misfit)
             .or(displaced.map(|(stage, angles)| Hint::Displaced(stage, angles)))

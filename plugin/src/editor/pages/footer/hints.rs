@@ -1,7 +1,7 @@
 //! Hints: what Earspan has noticed about the sound or the settings, each with a button that fixes it.
 
 use earspan_design::internal::recording::Misfit;
-use earspan_dsp::Control;
+use earspan_dsp::internal::stages::Stage;
 use egui::{Button, Label, RichText, Ui};
 
 use crate::editor::model::commands::{Command, Commands};
@@ -41,8 +41,8 @@ pub fn show(ui: &mut Ui, hint: Hint, commands: &Commands) {
 }
 
 /// Whoever places or moves a source expects it where they put it, but Expand comes after both.
-fn for_displacement(stage: Control, angles: [f32; 2]) -> Offer {
-    let source = if stage == Control::Place { "placed" } else { "moved" };
+fn for_displacement(stage: Stage, angles: [f32; 2]) -> Offer {
+    let source = if stage == Stage::Place { "placed" } else { "moved" };
     let finding = match angles.map(|lateral| units::side(lateral, 0)) {
         [from, to] if from == to => format!("Expand is altering the {source} source."),
         [from, to] => format!("Expand takes the {source} source from {from} to {to}."),

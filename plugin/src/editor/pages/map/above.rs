@@ -8,6 +8,7 @@ use std::f32::consts::TAU;
 use earspan_design::internal::locate::GRID;
 use earspan_dsp::Control;
 use earspan_dsp::internal::controls::wrap_degrees;
+use earspan_dsp::internal::stages::Stage;
 use egui::emath::Rot2;
 use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, Ui, Vec2, vec2};
 
@@ -166,7 +167,7 @@ pub fn show(ui: &Ui, rect: Rect, context: &mut MapContext<'_>) {
     // The output is the listener's. So is the input after Place, and with it every direction of Focus and Expand.
     let at_work = context.at_work();
     let listener = Above { turn: at_work.get(Control::Yaw), ..view };
-    let view = if at_work.is_on(Control::Place) { listener } else { view };
+    let view = if at_work.is_active(Stage::Place) { listener } else { view };
     let views = [view, listener];
     for side in Side::BOTH {
         let has_rear = !positions[side as usize].are_panned();
@@ -175,8 +176,8 @@ pub fn show(ui: &Ui, rect: Rect, context: &mut MapContext<'_>) {
 
     // The sector fans out from the inner ring to where the filters take it.
     let sector = context.sector();
-    let (expand, focus) = (context.colour(Control::Expand), context.colour(Control::Focus));
-    let unturned = if at_work.is_on(Control::Place) { settings } else { settings.with(Control::Yaw, 0.0) };
+    let (expand, focus) = (context.colour(Stage::Expand), context.colour(Stage::Focus));
+    let unturned = if at_work.is_active(Stage::Place) { settings } else { settings.with(Control::Yaw, 0.0) };
     let fan = |from: f32| view.sweep((from, RINGS[0][1]), (context.effect.heard(from, &unturned), RINGS[1][0]));
     let mut mesh = Mesh::default();
     for strip in 0..16 {
@@ -191,7 +192,7 @@ pub fn show(ui: &Ui, rect: Rect, context: &mut MapContext<'_>) {
     view.wedge(sector, RINGS[0], expand);
     if let Some(edges) = context.effect.focus_edges(&settings) {
         view.wedge(edges, [1.5 * HEAD, RINGS[0][1]], focus);
-        if settings.is_on(Control::Move) {
+        if settings.is_active(Stage::Move) {
             let path = view.sweep(
                 (context.effect.focus_azimuth(&settings), RINGS[0][1]),
                 (settings.get(Control::MoveTo), MOVE_LANE),

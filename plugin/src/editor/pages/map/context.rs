@@ -2,7 +2,8 @@
 
 use earspan_design::Setup;
 use earspan_design::internal::expand::Warp;
-use earspan_dsp::{Control, Settings};
+use earspan_dsp::Settings;
+use earspan_dsp::internal::stages::Stage;
 use egui::Color32;
 
 use super::position::Positions;
@@ -40,11 +41,11 @@ impl MapContext<'_> {
     }
 
     /// The colour of Place, Focus or Expand: grey while it has no effect.
-    pub fn colour(&self, stage: Control) -> Color32 {
+    pub fn colour(&self, stage: Stage) -> Color32 {
         match stage {
-            _ if !self.at_work().is_on(stage) => theme::IDLE,
-            Control::Place => colours::PLACE,
-            Control::Focus => colours::FOCUS,
+            _ if !self.at_work().is_active(stage) => theme::IDLE,
+            Stage::Place => colours::PLACE,
+            Stage::Focus => colours::FOCUS,
             _ => colours::EXPAND,
         }
     }
@@ -67,7 +68,7 @@ impl MapContext<'_> {
             Side::Input => (self.sector(), self.effect.focus_edges(settings)),
             Side::Output => (self.sector().map(|edge| self.effect.heard(edge, settings)), None),
         };
-        let focus = focus.map(|edges| (edges, self.colour(Control::Focus)));
-        std::iter::once((sector, self.colour(Control::Expand))).chain(focus)
+        let focus = focus.map(|edges| (edges, self.colour(Stage::Focus)));
+        std::iter::once((sector, self.colour(Stage::Expand))).chain(focus)
     }
 }

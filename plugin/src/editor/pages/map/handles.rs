@@ -2,6 +2,7 @@
 
 use earspan_dsp::internal::controls::wrap_degrees;
 use earspan_dsp::internal::direction::Direction;
+use earspan_dsp::internal::stages::Stage;
 use earspan_dsp::{Control, Settings, Unit};
 use egui::{Align2, Color32, CursorIcon, Pos2, Rect, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, vec2};
 
@@ -63,7 +64,7 @@ fn handles(settings: &Settings, has_curve: bool, focus_azimuth: f32) -> Vec<Hand
         })
     };
     let mut handles = Vec::new();
-    if !has_curve && settings.is_on(Control::Expand) {
+    if !has_curve && settings.is_active(Stage::Expand) {
         let centre = settings.get(Control::Centre).to_radians().sin();
         let probe = if centre > 0.0 { -PROBE } else { PROBE };
         handles.extend(edges(Control::Sector, settings.get(Control::Centre), Lane::Sector));
@@ -74,10 +75,10 @@ fn handles(settings: &Settings, has_curve: bool, focus_azimuth: f32) -> Vec<Hand
             ..middle(Control::Factor, Lane::Factor)
         });
     }
-    if settings.is_on(Control::Focus) {
+    if settings.is_active(Stage::Focus) {
         handles.extend(edges(Control::FocusWidth, focus_azimuth, Lane::Focus));
         handles.push(Handle { lateral: focus_azimuth, ..middle(Control::FocusAzimuth, Lane::Focus) });
-        handles.extend(settings.is_on(Control::Move).then(|| middle(Control::MoveTo, Lane::Move)));
+        handles.extend(settings.is_active(Stage::Move).then(|| middle(Control::MoveTo, Lane::Move)));
     }
     handles
 }
@@ -119,7 +120,7 @@ pub fn show<View: Projection>(ui: &Ui, view: &View, context: &mut MapContext<'_>
     let settings = context.gestures.settings;
     let positions = context.positions(Side::Input);
     for (Handle { control, edge, lane, lateral, value }, rect) in laid_out(view, context) {
-        let stage = if matches!(lane, Lane::Sector | Lane::Factor) { Control::Expand } else { Control::Focus };
+        let stage = if matches!(lane, Lane::Sector | Lane::Factor) { Stage::Expand } else { Stage::Focus };
         let sign = match control {
             Control::Factor => format!("{:.1}×", settings.get(control)),
             Control::MoveTo => "to".into(),
@@ -152,7 +153,7 @@ fn placed<View: Projection>(view: &View, context: &MapContext<'_>) -> Option<(Re
     let elevation = settings.get(Control::PlaceElevation);
     let lateral = Direction::from_degrees(azimuth, elevation).lateral();
     let at = if positions.are_panned() { view.placed(lateral, 0.0) } else { view.placed(azimuth, elevation) };
-    (settings.is_on(Control::Place) && view.shows(Side::Input)).then(|| (Rect::from_center_size(at, SIZE), lateral))
+    (settings.is_active(Stage::Place) && view.shows(Side::Input)).then(|| (Rect::from_center_size(at, SIZE), lateral))
 }
 
 fn place<View: Projection>(ui: &Ui, view: &View, context: &mut MapContext<'_>) {
@@ -161,7 +162,7 @@ fn place<View: Projection>(ui: &Ui, view: &View, context: &mut MapContext<'_>) {
     let positions = context.positions(Side::Input);
     let yaw = settings.get(Control::Yaw);
     let elevation = settings.get(Control::PlaceElevation);
-    let look = Look { colour: context.colour(Control::Place), sign: "P".into() };
+    let look = Look { colour: context.colour(Stage::Place), sign: "P".into() };
     let name = format!("Place {}", View::NAME);
     let (azimuth, elevation) =
         match grip(ui, &name, rect, &look, Control::PlaceAzimuth, &settings, positions.pan(lateral)) {

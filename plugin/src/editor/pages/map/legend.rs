@@ -1,6 +1,6 @@
 //! What both kinds of panorama write: their title, their colour scale and their sources' labels.
 
-use earspan_dsp::Control;
+use earspan_dsp::internal::stages::Stage;
 use egui::{Align2, Mesh, Painter, Pos2, Rect, Ui, Vec2, vec2};
 
 use super::context::MapContext;
@@ -16,7 +16,7 @@ pub fn title(side: Side, context: &MapContext<'_>) -> String {
     let cue = if context.positions(side).are_panned() { "pans" } else { "delays" };
     match (side, output_band_hz(context.setup, settings)) {
         (Side::Input, _) if scene.is_held && !scene.sources.is_empty() => "Input, as last heard".into(),
-        (Side::Input, _) if settings.is_on(Control::Place) => "Input, after Place".into(),
+        (Side::Input, _) if settings.is_active(Stage::Place) => "Input, after Place".into(),
         (Side::Output, Some(band_hz)) => format!("Output, by its {cue} below {band_hz:.0} Hz"),
         _ => format!("{side:?}"),
     }

@@ -1,7 +1,7 @@
 //! Position against frequency: the panorama of a mix or a coincident pair, which has no height and no rear.
 
 use earspan_design::internal::locate::{PAN_RANGE_HZ, cell_of_lateral};
-use earspan_dsp::Control;
+use earspan_dsp::internal::stages::Stage;
 use egui::{Align2, Color32, ColorImage, Pos2, Rect, Stroke, TextureId, Ui, pos2};
 
 use super::context::MapContext;
@@ -96,7 +96,7 @@ pub fn show(ui: &Ui, rect: Rect, side: Side, texture: TextureId, context: &mut M
     if side == Side::Output {
         for [source, sent] in context.routes() {
             let from = view.at(source.direction.lateral(), 2.0 * SOURCE_LANE);
-            let ink = context.colour(Control::Expand).gamma_multiply(source.glow());
+            let ink = context.colour(Stage::Expand).gamma_multiply(source.glow());
             painter.line_segment([from, view.at(sent.direction.lateral(), SOURCE_LANE)], Stroke::new(1.5, ink));
             painter.circle_filled(from, 2.5, ink);
         }

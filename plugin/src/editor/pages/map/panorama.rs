@@ -1,7 +1,7 @@
 //! Azimuth against elevation, for the input or the output. The sector and the focus are bounded by cones of confusion.
 
-use earspan_dsp::Control;
 use earspan_dsp::internal::direction::Direction;
+use earspan_dsp::internal::stages::Stage;
 use egui::{Align2, Color32, Mesh, Pos2, Rect, Stroke, TextureId, Ui, vec2};
 
 use super::context::MapContext;
@@ -96,7 +96,7 @@ pub fn show(ui: &Ui, rect: Rect, side: Side, heat: TextureId, context: &mut MapC
     if side == Side::Output {
         for [source, sent] in context.routes() {
             let [from, to] = [source, sent].map(|it| view.at(it.direction));
-            let ink = context.colour(Control::Expand).gamma_multiply(source.glow());
+            let ink = context.colour(Stage::Expand).gamma_multiply(source.glow());
             view.chart.painter.line_segment([from, to], Stroke::new(1.5, ink));
             view.chart.painter.circle_filled(from, 2.5, ink);
         }

@@ -4,6 +4,7 @@ mod judging;
 
 use earspan_design::{Microphones, Setup};
 use earspan_dsp::Control::{self, *};
+use earspan_dsp::internal::stages::Stage;
 use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{Align, Color32, Layout, PopupCloseBehavior, Rect, Ui, UiBuilder, vec2};
 
@@ -77,12 +78,12 @@ fn is_mix_to_mix(setup: &Setup) -> bool {
 fn is_live(control: Control, context: &StripContext<'_>) -> bool {
     let settings = &context.gestures.settings;
     let is_in_use = match control {
-        PlaceAzimuth | PlaceElevation | Pitch | Roll => settings.is_on(Place),
-        FocusAzimuth | FocusWidth | FocusDepth | Move | Lock | Remove => settings.is_on(Focus),
-        MoveTo => settings.is_on(Focus) && settings.is_on(Move),
-        Follow | Factor | Sector | Centre if !settings.is_on(Expand) => false,
+        PlaceAzimuth | PlaceElevation | Pitch | Roll => settings.is_active(Stage::Place),
+        FocusAzimuth | FocusWidth | FocusDepth | Move | Lock | Remove => settings.is_active(Stage::Focus),
+        MoveTo => settings.is_active(Stage::Move),
+        Follow | Factor | Sector | Centre if !settings.is_active(Stage::Expand) => false,
         // The fixed widening of a mix is exact at every position, so it has no sector.
-        Sector if is_mix_to_mix(context.setup) && !settings.is_on(Follow) => false,
+        Sector if is_mix_to_mix(context.setup) && !settings.is_active(Stage::Follow) => false,
         Factor | Sector | Centre => context.setup.warp.is_none(),
         _ => true,
     };
