@@ -37,7 +37,7 @@ pub fn mix(voices: &[Ears]) -> Ears {
     [0, 1].map(|ear| (0..voices[0][ear].len()).map(|frame| voices.iter().map(|it| it[ear][frame]).sum()).collect())
 }
 
-/// The voices in the simulated room, in the colour that Place gives dry ones.
+/// The voices in the simulated room, equalised as Place equalises dry ones.
 pub fn in_room(head: &Head, rate_hz: u32) -> Result<Ears, Error> {
     let room = Room::new(&equalised(head)?, rate_hz);
     let voices = speech(rate_hz).into_iter().zip(VOICES).map(|(dry, (_, azimuth))| room.heard(&dry, azimuth));

@@ -1,4 +1,4 @@
-//! What Earspan works out beforehand: heads, warps, least-squares filters and direction templates.
+//! What Earspan precomputes: heads, warps, least-squares filters and direction templates.
 //!
 //! A [`Setup`] says what was recorded, and designs the coefficients that `earspan-dsp` runs.
 //!

@@ -1,4 +1,4 @@
-//! Everything that is chosen by hand and never automated. It hands each stage its part, and puts their tables together.
+//! Every setting that cannot be automated. It hands each stage its part, and puts their tables together.
 
 use std::collections::BTreeSet;
 
@@ -40,7 +40,7 @@ pub struct Setup {
     pub warp: Option<WarpCurve>,
     /// How Place makes responses between a head's directions.
     pub interpolation: Interpolation,
-    /// Whether Place keeps the head's measured colour and level, instead of equalising it to the diffuse field.
+    /// Whether Place keeps the head's measured response and level, instead of equalising it to the diffuse field.
     pub raw: bool,
     /// How Focus tells what to keep from the rest.
     pub focus_method: FocusMethod,

@@ -1,4 +1,4 @@
-//! What the formats share: the decoder's interface, the description of a sound, and the words for what is wrong.
+//! What the formats share: the decoder's interface, the description of a sound, and the error messages.
 
 use std::ops::RangeInclusive;
 

@@ -1,7 +1,7 @@
-//! Mends the block sizes that a FLAC file states.
+//! Repairs the block sizes that a FLAC file states.
 //!
 //! Symphonia 0.6.1 takes equal least and greatest sizes to mean that blocks are of one size, and refuses a file that
-//! states none or disagrees. Every frame says so itself (RFC 9639, 9.1), so the first one is believed.
+//! states none or disagrees. Every frame says so itself (RFC 9639, 9.1), so the first frame's value is used.
 
 use std::io;
 
@@ -15,7 +15,7 @@ const SIZES_OFFSET: usize = 8;
 const LEAST_BLOCK: u16 = 16;
 
 /// Corrects what will be read of a source that stands at its start. Anything but FLAC is left alone.
-pub fn mend_block_sizes(source: &mut Source) -> io::Result<()> {
+pub fn repair_block_sizes(source: &mut Source) -> io::Result<()> {
     let start = id3_bytes(source.peek(10)?).unwrap_or(0);
     if word_at(source, start)? != Some(*b"fLaC") {
         return Ok(());

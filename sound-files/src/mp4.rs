@@ -123,7 +123,7 @@ impl Index {
 
 /// Says that sound which is cut off runs to the file's end, since Symphonia would give none of it. The source stands at a
 /// box.
-pub fn mend_cut_off_data(source: &mut Source) -> Result<Option<Patch>> {
+pub fn repair_cut_off_data(source: &mut Source) -> Result<Option<Patch>> {
     while let Some(header) = Header::parse(source.peek(16)?) {
         let start = source.position();
         let end = (start + header.bytes as u64).saturating_add(header.content_bytes);

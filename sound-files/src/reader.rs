@@ -60,7 +60,7 @@ impl Reader {
         self.decoder.description().channels
     }
 
-    /// The length, where it is known beforehand. A damaged file may hold less.
+    /// The length, where it is known in advance. A damaged file may hold less.
     pub fn frames(&self) -> Option<u64> {
         self.decoder.description().frames
     }
@@ -124,7 +124,7 @@ fn choose_decoder(mut source: Source, metadata: &mut Metadata) -> Result<Box<dyn
         (b"OggS", ..) => return Ok(Box::new(Compressed::open(source.into_seekable()?, metadata)?)),
         _ => {
             let mut source = source.without_trailer()?;
-            flac_header::mend_block_sizes(&mut source)?;
+            flac_header::repair_block_sizes(&mut source)?;
             // Where Symphonia can seek, it guesses the length of an MP3 file that states none.
             return Ok(Box::new(Compressed::open(source.into_pipe(), metadata)?));
         }

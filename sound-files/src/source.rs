@@ -73,7 +73,7 @@ impl Source {
     }
 
     /// Moves past a chunk whose contents end at `end`. An odd `size` calls for a byte of padding, which some programs
-    /// forget and others fill with rubbish.
+    /// forget and others fill with garbage.
     pub fn leave_chunk(&mut self, end: u64, size: u64) -> io::Result<()> {
         self.go_to(end)?;
         if size % 2 == 1 && (!self.at_chunk()? || self.peek(1)? == b" ") {

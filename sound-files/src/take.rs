@@ -106,7 +106,7 @@ impl Take {
         channels.collect::<Option<_>>().unwrap_or_default()
     }
 
-    /// The length of the longest file, where all are known beforehand.
+    /// The length of the longest file, where all are known in advance.
     pub fn frames(&self) -> Option<u64> {
         self.parts.iter().try_fold(0, |longest, part| Some(part.reader.frames()?.max(longest)))
     }

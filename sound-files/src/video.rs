@@ -17,7 +17,7 @@ const ENCODER_DELAYS: [u64; 4] = [1024, 1105, 2048, 2112];
 pub fn open_mp4(source: Source, metadata: &mut Metadata) -> Result<Edited<Compressed>> {
     let mut source = source.into_file()?;
     let index = Index::read(&mut source)?;
-    let patches = index.hide_other_tracks().chain(mp4::mend_cut_off_data(&mut source)?).collect();
+    let patches = index.hide_other_tracks().chain(mp4::repair_cut_off_data(&mut source)?).collect();
     let mut sound = Compressed::open(Box::new(Patched::new(source.into_seekable()?, patches)), metadata)?;
     if index.is_fragmented() {
         sound.forget_length();

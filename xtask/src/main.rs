@@ -1,4 +1,4 @@
-//! Chores that Cargo lacks.
+//! Build tasks that Cargo lacks.
 
 mod build;
 mod bundles;

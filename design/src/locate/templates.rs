@@ -200,7 +200,7 @@ impl Meter {
 
     fn cues(&mut self, head: &Measurements, low_band: LowBand, direction: usize) -> Vector {
         let mut spectra = head.spectra(direction, &mut self.fourier, self.size);
-        Differences::mend(&mut spectra, self.step_hz.into(), low_band);
+        Differences::repair(&mut spectra, self.step_hz.into(), low_band);
         let scale = (spectra.iter().flatten().map(|ear| ear.norm_sqr()).sum::<f64>() / spectra.len() as f64).recip();
         let (mut cues, mut delay) = ([0.0; 64], 0.0);
         for (band, passband) in self.passbands.iter().enumerate() {

@@ -1,4 +1,4 @@
-//! Gives a head's responses the bass that the measuring loudspeaker lacked.
+//! Low-frequency extension: gives a head's responses the bass that the measuring loudspeaker lacked.
 //!
 //! A head is far smaller than these waves, so each ear hears them at the field's own level, after a plain delay. That
 //! delay is the one which continues the response's own phase downward, so the two join without a notch. Part of
@@ -18,8 +18,8 @@ use crate::signal::phase::fold_to_minimum_phase;
 /// The measurement takes over between these. Lower, what a small loudspeaker leaves of it is noise; higher, the change
 /// would reach above 300 Hz, where old projects keep their sound.
 const HANDOVER_HZ: Range<f32> = 180.0..280.0;
-/// The delay and the level are those of this much of the spectrum above the lowest frequency that can be believed.
-const BELIEVED_HZ: f32 = 200.0;
+/// The delay and the level are those of this much of the spectrum above the lowest reliable frequency.
+const RELIABLE_HZ: f32 = 200.0;
 const ANCHOR_RATIO: f32 = 1.5;
 
 /// The lag is needed up to about here.
@@ -44,7 +44,7 @@ impl<'a> Bass<'a> {
     /// For spectra of a size, whose responses will be cut to some taps.
     pub fn new(head: &'a Measurements, low_band: LowBand, size: usize, taps: usize) -> Self {
         let lowest_hz =
-            if let LowBand::Noisy { below_hz } = low_band { BELIEVED_HZ.max(below_hz as f32) } else { BELIEVED_HZ };
+            if let LowBand::Noisy { below_hz } = low_band { RELIABLE_HZ.max(below_hz as f32) } else { RELIABLE_HZ };
         let bin = |hertz: f32| (hertz / head.rate_hz * size as f32).round() as usize;
         let front = head.best(|direction| direction.angle_to(Direction::FRONT));
         let [left, right] = Ear::BOTH.map(|ear| head.peak(front, ear) as f32 + head.delays[front][ear as usize]);
@@ -77,7 +77,7 @@ impl<'a> Bass<'a> {
         Ear::BOTH.iter().map(|&ear| self.anchored(both, direction, ear).re).sum()
     }
 
-    /// Mends a packed spectrum that has been equalised to a mean power of 1.
+    /// Extends the low frequencies of a packed spectrum that has been equalised to a mean power of 1.
     pub fn extend(&mut self, both: &mut [Complex32], direction: usize, polarity: f32, fourier: &mut Fourier) {
         self.replace(both, direction, polarity);
         // One lag for both ears, so that no interaural difference changes: that of the ear which needs more.

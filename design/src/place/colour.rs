@@ -82,22 +82,22 @@ pub(super) fn equalise(head: &Measurements, low_band: LowBand, areas: &[f64]) ->
     })
 }
 
-/// The head with every response as early as its spectrum's sizes allow, and no delays. A noisy low band is mended
+/// The head with every response at minimum phase, and no delays. A noisy low band is repaired
 /// first, since its sizes would bend the phase far above it.
 pub(super) fn minimum_phase(head: &Measurements, low_band: LowBand) -> Measurements {
     let is_noisy = matches!(low_band, LowBand::Noisy { .. });
     let size = (4 * head.taps).next_power_of_two().max(if is_noisy { head.cue_size() } else { 0 });
     let mut ears = [(); 2].map(|()| vec![Complex32::ZERO; size]);
     let simplified = changed(head, size, head.taps, |direction, both, fourier| {
-        let mut mended = Vec::new();
+        let mut repaired = Vec::new();
         if is_noisy {
-            mended = head.spectra(direction, fourier, size);
-            Differences::mend(&mut mended, f64::from(head.rate_hz) / size as f64, low_band);
+            repaired = head.spectra(direction, fourier, size);
+            Differences::repair(&mut repaired, f64::from(head.rate_hz) / size as f64, low_band);
         }
         let floor = 1e-4 * both.iter().map(|bin| bin.l1_norm()).fold(0.0, f32::max);
         for (ear, spectrum) in ears.iter_mut().enumerate() {
             for (bin, value) in spectrum.iter_mut().enumerate() {
-                let magnitude = match mended.get(bin.min(size - bin)) {
+                let magnitude = match repaired.get(bin.min(size - bin)) {
                     Some(ears) => ears[ear].norm() as f32,
                     None => unpack(both[bin], both[(size - bin) % size])[ear].norm(),
                 };

@@ -46,7 +46,7 @@ impl Interpolation {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct PlaceOptions {
     pub interpolation: Interpolation,
-    /// Whether the head keeps its measured colour and level.
+    /// Whether the head keeps its measured frequency response and level.
     pub raw: bool,
 }
 
@@ -58,7 +58,7 @@ pub(crate) fn design_place(recording: &Recording, options: PlaceOptions, rate_hz
     }
 }
 
-/// A head in the colour that Place gives it: equalised to the diffuse field.
+/// A head equalised to the diffuse field, as Place plays it.
 pub fn equalised(head: &Head) -> Result<Head, crate::Error> {
     Head::new(head.name(), colour::equalise(head.data(), head.low_band(), &Mesh::new(&head.data().directions).areas()))
 }

@@ -13,7 +13,7 @@ use crate::text::MAX_BYTES;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Preset {
-    /// What is chosen by hand.
+    /// The settings that cannot be automated.
     pub setup: Setup,
     /// What can be automated.
     pub settings: Settings,

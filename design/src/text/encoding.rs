@@ -33,7 +33,7 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     }
 }
 
-/// Whether the bytes are UTF-8, but for a few strays.
+/// Whether the bytes are UTF-8, but for a few invalid ones.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
     let valid_beyond_ascii = |text: &str| text.chars().filter(|c| !c.is_ascii()).count();
     str::from_utf8(bytes).is_ok()

@@ -84,7 +84,7 @@ pub struct Header {
     pub separator: Separator,
     /// The position and name of each, from left to right.
     pub columns: Vec<(usize, String)>,
-    /// The same for the columns that have no use here, with their names as written.
+    /// The same for the unused columns, with their names as written.
     pub unused: Vec<(usize, String)>,
 }
 
@@ -175,11 +175,11 @@ impl Header {
     }
 }
 
-/// The known name that an unknown one was probably meant to be: it is a slip or two away, or has a unit stuck to it.
-/// Names of a letter or two are all a slip apart, so they are never taken for each other.
+/// The known name that an unknown one was probably meant to be: it is a typo or two away, or has a unit appended.
+/// Names of a letter or two are all one edit apart, so they are never taken for each other.
 fn misspelt<'a>(column: &str, known: &[&'a str]) -> Option<&'a str> {
-    let slips = |name: &str| strsim::osa_distance(name, column);
-    let nearest = known.iter().copied().min_by_key(|name| slips(name))?;
+    let edits = |name: &str| strsim::osa_distance(name, column);
+    let nearest = known.iter().copied().min_by_key(|name| edits(name))?;
     let allowed = match column.chars().count() {
         ..3 => 0,
         3..6 => 1,
@@ -188,7 +188,7 @@ fn misspelt<'a>(column: &str, known: &[&'a str]) -> Option<&'a str> {
     let with_unit =
         column.rsplit_once('-').filter(|(_, unit)| unit.len() <= 3 || UNITS.iter().any(|it| it.1.contains(unit)));
     let stem = with_unit.and_then(|(stem, _)| known.iter().copied().find(|&name| name == stem));
-    (slips(nearest) <= allowed).then_some(nearest).or(stem)
+    (edits(nearest) <= allowed).then_some(nearest).or(stem)
 }
 
 fn check_unit(column: &str, unit: &str, line: usize) -> Result<(), TableError> {

@@ -1,6 +1,6 @@
 //! Reads numbers with either decimal mark.
 //!
-//! Only a form such as `1,250` or `1.250` is in doubt. The table's other numbers decide it, and failing those its
+//! Only a form such as `1,250` or `1.250` is ambiguous. The table's other numbers decide it, and failing those its
 //! separator: spreadsheets use semicolons where the comma marks decimals.
 
 use super::cells::Separator;
@@ -28,7 +28,7 @@ impl Marks {
         Self { has_decimal_point: false, has_decimal_comma: false, has_semicolons: separator == Separator(b';') }
     }
 
-    /// Learns from a cell, if it is a number whose decimal mark is beyond doubt.
+    /// Learns from a cell, if it is a number whose decimal mark is unambiguous.
     pub fn observe(&mut self, cell: &str) {
         let is_news = |mark, seen: bool| !seen && cell.len() <= LONGEST_BYTES && cell.contains::<char>(mark);
         if is_news('.', self.has_decimal_point) || is_news(',', self.has_decimal_comma) {
@@ -49,7 +49,7 @@ impl Marks {
                     (false, false) => (!self.has_semicolons, self.has_semicolons),
                     seen => seen,
                 };
-                // A lone mark is never taken for thousands: a slip of the finger would scale the value by 1000.
+                // A lone mark is never taken for thousands: a typo would scale the value by 1000.
                 match (cell.contains('.'), points, commas) {
                     (true, true, false) => Ok(with_point),
                     (false, false, true) => Ok(with_comma),

@@ -67,7 +67,7 @@ impl Table {
         Ok(table)
     }
 
-    /// What to tell the user if some columns were passed over.
+    /// What to tell the user if some columns were ignored.
     pub fn warning(&self) -> Option<String> {
         /// More names would only fill the screen.
         const NAMED: usize = 8;
@@ -75,8 +75,8 @@ impl Table {
         let more = if self.unused.len() > NAMED { " and more" } else { "" };
         match &names[..] {
             [] => None,
-            [name] => Some(format!("the column {name} has no use here, and is passed over")),
-            names => Some(format!("the columns {}{more} have no use here, and are passed over", names.join(", "))),
+            [name] => Some(format!("the column {name} is not used here, and is ignored")),
+            names => Some(format!("the columns {}{more} are not used here, and are ignored", names.join(", "))),
         }
     }
 

@@ -98,14 +98,14 @@ fn refusals_name_the_row_and_the_cause() {
 }
 
 #[test]
-fn columns_of_no_use_are_passed_over_with_a_word_and_slips_are_not() {
+fn unused_columns_are_ignored_with_a_warning_and_typos_are_errors() {
     let noted = "Name,time,factor,z,move-to,Remarks\nAnna,0,1.5,2,-30,\"late, again\"\n,0.25,2,,45.5,\n";
     assert_eq!(numbers(noted), numbers(PLAIN));
     assert_eq!(numbers(noted.repeat(2)).unwrap().len(), 4, "the header may come again");
     let warning = |table: &str| Table::parse(table.as_bytes(), &KNOWN).unwrap().warning();
     assert!(warning(noted).unwrap().contains("'Name', 'z', 'Remarks'") && warning(PLAIN).is_none());
-    for slip in ["tiem", "fctor", "factors", "moveto", "time_ms", "band hz"] {
-        assert!(matches!(numbers(format!("value,{slip}\n")), Err(TableError::UnknownColumn { .. })), "{slip}");
+    for typo in ["tiem", "fctor", "factors", "moveto", "time_ms", "band hz"] {
+        assert!(matches!(numbers(format!("value,{typo}\n")), Err(TableError::UnknownColumn { .. })), "{typo}");
     }
 }
 

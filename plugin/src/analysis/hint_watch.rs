@@ -9,9 +9,9 @@ use earspan_design::internal::recording::{Misfit, Recogniser, Surroundings};
 use earspan_dsp::internal::stages::Stage;
 use earspan_dsp::{Coefficients, Control, Settings};
 
-/// An answer changes only once it has been in doubt this long. Shorter, a knob that sweeps through a factor of 1
+/// An answer changes only once the new one has lasted this long. Shorter, a knob that sweeps through a factor of 1
 /// would make the hint blink; longer, the hint would seem not to belong to the knob.
-const PATIENCE: Duration = Duration::from_millis(1500);
+const HOLD_TIME: Duration = Duration::from_millis(1500);
 
 /// The kind is judged again after this much sound. More often would only cost time.
 const JUDGED_SECONDS: f32 = 0.25;
@@ -31,7 +31,7 @@ pub struct Hints {
 pub struct HintWatch {
     coefficients: Coefficients,
     recogniser: Recogniser,
-    /// The last verdict that was sure.
+    /// The last definite result.
     has_room: bool,
     /// The settings that were last judged, and whether they raise a room.
     judged: Option<(Settings, bool)>,
@@ -97,14 +97,14 @@ impl HintWatch {
 #[derive(Default)]
 struct Steady<T> {
     value: T,
-    doubted_since: Option<Instant>,
+    differs_since: Option<Instant>,
 }
 
 impl<T: Clone + PartialEq> Steady<T> {
     fn update(&mut self, value: T, now: Instant) -> T {
-        if value == self.value || now - *self.doubted_since.get_or_insert(now) >= PATIENCE {
+        if value == self.value || now - *self.differs_since.get_or_insert(now) >= HOLD_TIME {
             self.value = value;
-            self.doubted_since = None;
+            self.differs_since = None;
         }
         self.value.clone()
     }

@@ -32,7 +32,7 @@ const STOPPED: Duration = Duration::from_millis(600);
 /// Samples below this are silence: −120 dBFS, which is above the dither of 24 bits.
 const SILENCE: f32 = 1e-6;
 
-/// How far the thread has got, for whoever must know when there is something new to draw.
+/// How far the thread has got, so that the editor knows when there is something new to draw.
 #[derive(Clone, Default, PartialEq)]
 pub struct Progress {
     pub status_revision: Option<u64>,

@@ -1,7 +1,7 @@
 //! Turns Locate's sightings into markers that the eye can rest on.
 //!
-//! Locate's tracks are quick, so in a pause stray votes lead them away, and they soon end. A marker listens to a track
-//! only while that is clearly heard, and otherwise stays where it is.
+//! Locate's tracks are quick, so in a pause spurious votes lead them away, and they soon end. A marker listens to a
+//! track only while that is clearly heard, and otherwise stays where it is.
 
 use earspan_design::internal::locate::{GRID, MAP_RANGE, Sighting, cell_of_lateral, lateral_of_cell};
 use earspan_dsp::internal::controls::wrap_degrees;
@@ -24,7 +24,7 @@ const CROWDED_PAUSE_SECONDS: f32 = 0.5;
 /// Between two such neighbours, it outlasts that gap only once it has been heard for this share of their time.
 const PHANTOM_SHARE: f32 = 0.5;
 /// The longest pause, and how long a source must have been heard to be allowed it. With half of that it gets a quarter,
-/// so that a stray marker goes soon and a talker stays through another's sentence.
+/// so that a spurious marker goes soon and a talker stays through another's sentence.
 const LONGEST_PAUSE_SECONDS: f32 = 10.0;
 const FAMILIAR_SECONDS: f32 = 0.6;
 /// A source has jumped if it ended between these times from the start of a new one. With a wider span, a new talker
@@ -61,7 +61,7 @@ struct Marker {
     shown_cell: f32,
     lag: f32,
     polar: f32,
-    polar_doubted_seconds: f32,
+    other_polar_seconds: f32,
     confidence: f32,
     activity: f32,
     heat: Vec<f32>,
@@ -87,7 +87,7 @@ impl Marker {
             shown_cell: cell,
             lag: 0.0,
             polar: sighting.direction.polar(),
-            polar_doubted_seconds: 0.0,
+            other_polar_seconds: 0.0,
             confidence: sighting.confidence,
             activity: 0.0,
             heat: vec![0.0; GRID[0] * GRID[1]],
@@ -146,11 +146,11 @@ impl Marker {
     fn turn_to(&mut self, sighting: &Sighting, seconds: f32) {
         let turn = wrap_degrees(sighting.direction.polar() - self.polar);
         let is_other = turn.abs() > OTHER_POLAR_DEGREES;
-        self.polar_doubted_seconds = (self.polar_doubted_seconds + if is_other { seconds } else { -seconds }).max(0.0);
+        self.other_polar_seconds = (self.other_polar_seconds + if is_other { seconds } else { -seconds }).max(0.0);
         let is_sure = sighting.likelihood.is_bearing() || self.number.is_none();
-        if is_sure || self.polar_doubted_seconds > OTHER_POLAR_SECONDS {
+        if is_sure || self.other_polar_seconds > OTHER_POLAR_SECONDS {
             self.polar = sighting.direction.polar();
-            self.polar_doubted_seconds = 0.0;
+            self.other_polar_seconds = 0.0;
         } else if !is_other {
             self.polar = wrap_degrees(self.polar + share(seconds, STANDING_SECONDS) * turn);
         }

@@ -18,7 +18,7 @@ pub struct Looper {
     position: usize,
     /// How far the clip has faded in, from 0 to 1.
     share: f32,
-    /// Whether the track has taken over from this clip, for good.
+    /// Whether the track has taken over from this clip permanently.
     is_cut_off: bool,
     /// Whether the engine may still hold some of a loop.
     has_played: bool,
@@ -32,10 +32,10 @@ impl Looper {
         Self { monitor, clip, next: None, retire, position: 0, share: 0.0, is_cut_off: false, has_played: false }
     }
 
-    /// Gives way if the host is at work, or the track has sound. Says whether the engine must then forget a loop.
-    pub fn give_way(&mut self, channels: &[&mut [f32]], is_host_at_work: bool) -> bool {
+    /// Gives way if the host plays or bounces, or the track has sound. Says whether the engine must then forget a loop.
+    pub fn give_way(&mut self, channels: &[&mut [f32]], is_host_running: bool) -> bool {
         let has_sound = || channels.iter().any(|channel| channel.iter().any(|sample| sample.abs() > AUDIBLE));
-        let is_in_use = is_host_at_work || has_sound();
+        let is_in_use = is_host_running || has_sound();
         self.monitor.looped.is_track_in_use.store(is_in_use, Relaxed);
         if is_in_use {
             self.share = 0.0;

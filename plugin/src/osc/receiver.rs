@@ -9,8 +9,8 @@ use super::live::LiveValues;
 use super::packet;
 use super::task::Task;
 
-/// The longest wait for a packet, or for a taken port. Longer holds up closing; shorter wakes more often for nothing.
-const PATIENCE: Duration = Duration::from_millis(50);
+/// The longest wait for a packet, or for a port in use. Longer holds up closing; shorter wakes more often for nothing.
+const TIMEOUT: Duration = Duration::from_millis(50);
 /// At most a batch is read in each period: 5000 packets a second, and the system drops what overflows its buffer. More
 /// lets a flood take more of a core; fewer would delay a tracker that sends three angles a thousand times a second.
 const BATCH: usize = 50;
@@ -22,7 +22,7 @@ pub enum Port {
     Closed,
     Open,
     /// Another program or instance has it. It is opened as soon as that lets go.
-    Taken,
+    InUse,
     Refused(String),
 }
 
@@ -53,7 +53,7 @@ impl Receiver {
         let mut in_batch = 0;
         let step = move || {
             let Some(socket) = &socket else {
-                std::thread::sleep(PATIENCE);
+                std::thread::sleep(TIMEOUT);
                 socket = open(address, &shared);
                 return;
             };
@@ -74,10 +74,10 @@ impl Receiver {
 }
 
 fn open(address: SocketAddr, reception: &Mutex<Reception>) -> Option<UdpSocket> {
-    let socket = UdpSocket::bind(address).and_then(|socket| socket.set_read_timeout(Some(PATIENCE)).map(|()| socket));
+    let socket = UdpSocket::bind(address).and_then(|socket| socket.set_read_timeout(Some(TIMEOUT)).map(|()| socket));
     lock(reception).port = match &socket {
         Ok(_) => Port::Open,
-        Err(error) if error.kind() == ErrorKind::AddrInUse => Port::Taken,
+        Err(error) if error.kind() == ErrorKind::AddrInUse => Port::InUse,
         Err(error) => Port::Refused(error.to_string()),
     };
     socket.ok()

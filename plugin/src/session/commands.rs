@@ -140,7 +140,7 @@ impl Task<'_> {
         is_loaded
     }
 
-    /// Passes over a file that cannot be loaded, which would otherwise bar the way to those after it.
+    /// Skips a file that cannot be loaded, which would otherwise block those after it.
     fn load_first(&self, now: &Snapshot, entries: &[Entry]) {
         let mut failure = None;
         for entry in entries {

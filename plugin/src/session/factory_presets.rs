@@ -41,7 +41,7 @@ pub static FACTORY: [Factory; 17] = [
         "Fixed filters double the delays below 1 kHz, for any number of sources"),
     factory!(Any, "twice-as-wide-full-band", "Twice as wide, full band",
         "For real recordings: Follow moves each source as a whole, and leaves the room as it is"),
-    factory!(Any, "zoom-in-on-the-middle", "Zoom in on the middle", "Parts sources that are only a few degrees apart"),
+    factory!(Any, "zoom-in-on-the-middle", "Zoom in on the middle", "Separates sources only a few degrees apart"),
     factory!(Any, "narrow-the-scene", "Narrow the scene", "A factor below 1 draws the sources together"),
     factory!(Any, "keep-the-front-talker", "Keep the front talker",
         "Focus lowers the rest; click another source to keep it"),

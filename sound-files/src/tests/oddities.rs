@@ -1,4 +1,4 @@
-//! Usable files that stray from their formats give the same sound, without a warning.
+//! Usable files that deviate from their formats give the same sound, without a warning.
 
 use super::reading::{FLAC, MP3, OGG, chunk, format, wav, wav_stating};
 use super::{BOTH_WAYS, Via, decode};

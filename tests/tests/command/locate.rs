@@ -240,7 +240,7 @@ fn each_talker_of_a_mix_keeps_one_track_at_its_own_place() {
     let mut talkers = std::collections::BTreeMap::new();
     for line in table.lines().skip(1) {
         let row: Vec<&str> = line.split(',').collect();
-        // Three who talk without a pause share so many bins that a spare track may start between them.
+        // Three who talk without a pause share so many bins that a spurious track may start between them.
         if row[1] == "4" {
             continue;
         }

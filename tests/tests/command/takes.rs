@@ -1,4 +1,4 @@
-//! No slip of the hand costs a recording.
+//! No mistyped command destroys a recording.
 
 use std::fs;
 

@@ -100,7 +100,7 @@ fn a_flood_of_bad_packets_changes_no_sample_and_the_port_still_works() {
 }
 
 #[test]
-fn a_taken_port_is_opened_once_its_instance_goes() {
+fn a_port_in_use_is_opened_once_its_instance_goes() {
     let (first, port) = listening();
     let mut second = with_osc(&format!("port,{port}"));
     drop(first);

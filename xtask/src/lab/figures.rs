@@ -81,7 +81,7 @@ fn follow() -> String {
         row("Share of the ITD change", |it| it.shares.map(|shares| format!("{:.2}", shares.itd)));
         row("Share of the ILD change", |it| it.shares.map(|shares| format!("{:.2}", shares.ild)));
         row("Loudness", |it| Some(format!("{:+.1} LU", it.loudness_lu)));
-        row("Worst colour", |it| Some(format!("{:+.1} dB", it.colour.change_db)));
+        row("Worst colouration", |it| Some(format!("{:+.1} dB", it.colour.change_db)));
         row("Correlation", |it| Some(format!("{:.2}", it.correlation)));
     }
     table(&["Scene", "Measure", "Input", "Fixed", "Followed", "Really moved"], rows)

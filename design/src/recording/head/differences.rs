@@ -55,10 +55,10 @@ impl Differences {
 
     /// Gives a noisy low band of one direction's spectra the right differences. Each bin keeps its power, and the left
     /// ear its phase.
-    pub fn mend(spectra: &mut [[Complex64; 2]], step_hz: f64, low_band: LowBand) {
+    pub fn repair(spectra: &mut [[Complex64; 2]], step_hz: f64, low_band: LowBand) {
         let LowBand::Noisy { below_hz } = low_band else { return };
-        let mended = Self::of_spectra(spectra, step_hz, low_band).bins;
-        for ([left, right], difference) in spectra.iter_mut().zip(mended).take(handover(below_hz, step_hz).end) {
+        let repaired = Self::of_spectra(spectra, step_hz, low_band).bins;
+        for ([left, right], difference) in spectra.iter_mut().zip(repaired).take(handover(below_hz, step_hz).end) {
             let power = left.norm_sqr() + right.norm_sqr();
             let size = |level: f64| (power / (1.0 + (-level).exp())).sqrt();
             *right = Complex64::from_polar(size(-difference.level), left.arg() - difference.phase);

@@ -11,8 +11,8 @@ use super::hdf5::{File, Variable};
 use super::measurements::Measurements;
 use super::sides::Sides;
 
-/// A view is passed over if the ears agree this much better with the sides without it. With less, a head that really
-/// stood a little askew would lose its view.
+/// A view is ignored if the ears agree this much better with the sides without it. With less, a head that really
+/// was turned a little would lose its view.
 const BETTER_AGREEMENT: f32 = 0.05;
 
 type Positions = Vec<[f32; 3]>;

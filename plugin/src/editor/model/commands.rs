@@ -24,7 +24,7 @@ pub enum FileAction {
     LoadHead,
     /// The head that made the recording.
     LoadRecordingHead,
-    /// The head of whoever listens.
+    /// The listener's head.
     LoadListener,
     LoadMicrophones,
     LoadCurve,

@@ -59,7 +59,7 @@ impl Effect {
     }
 
     /// The settings with every stage switched off that does not reach the output.
-    pub fn at_work(&self, settings: &Settings) -> Settings {
+    pub fn audible(&self, settings: &Settings) -> Settings {
         let idle: &[Control] = if !self.is_processing || settings.is_on(Control::Bypass) {
             &[Control::Place, Control::Focus, Control::Expand, Control::Yaw]
         } else if settings.get(Control::Mix) > 0.0 {
@@ -75,7 +75,7 @@ impl Effect {
 
     /// Where Expand takes a lateral angle, with Follow or with its fixed filters.
     pub fn expanded(&self, lateral: f32, settings: &Settings) -> f32 {
-        if !self.at_work(settings).is_active(Stage::Expand) {
+        if !self.audible(settings).is_active(Stage::Expand) {
             return lateral;
         }
         if settings.is_active(Stage::Follow) {
@@ -90,7 +90,7 @@ impl Effect {
 
     /// How far the listener has turned against a recording's sources.
     pub fn yaw(&self, settings: &Settings) -> f32 {
-        self.at_work(settings).recording_yaw()
+        self.audible(settings).recording_yaw()
     }
 
     /// Where a lateral angle is heard after Expand and Mix, by a listener who may have turned.
@@ -104,16 +104,16 @@ impl Effect {
 
     /// The lateral angle of a source that Place or Move has put somewhere, and the other one that Expand sends it to.
     pub fn displaced(&self, settings: &Settings) -> Option<(Stage, [f32; 2])> {
-        let settings = &self.at_work(settings);
+        let settings = &self.audible(settings);
         let (stage, lateral) = if settings.is_active(Stage::Move) {
             (Stage::Move, settings.get(Control::MoveTo))
         } else {
             (Stage::Place, settings.placed_direction().lateral())
         };
-        let is_at_work = settings.is_active(stage) && settings.is_active(Stage::Expand);
+        let is_active = settings.is_active(stage) && settings.is_active(Stage::Expand);
         // A factor other than 1 colours a source even where it does not move it.
         let is_warped = self.curve.is_some() || (settings.get(Control::Factor) - 1.0).abs() > 0.01;
-        (is_at_work && is_warped).then(|| (stage, [lateral, self.expanded(lateral, settings)]))
+        (is_active && is_warped).then(|| (stage, [lateral, self.expanded(lateral, settings)]))
     }
 
     /// The middle of the focus: where Lock has taken it, or else where it was pointed.
@@ -127,9 +127,9 @@ impl Effect {
         settings.is_active(Stage::Focus).then(|| [-1.0, 1.0].map(|side| edge(side).clamp(-90.0, 90.0)))
     }
 
-    /// Whether a lateral angle is in the focus, if that is at work.
+    /// Whether a lateral angle is in the focus, if that is active.
     fn is_focused(&self, lateral: f32, settings: &Settings) -> Option<bool> {
-        self.focus_edges(&self.at_work(settings)).map(|[right, left]| (right..=left).contains(&lateral))
+        self.focus_edges(&self.audible(settings)).map(|[right, left]| (right..=left).contains(&lateral))
     }
 
     /// How much of a source reaches the output through the lattice, and how much past it.

@@ -1,4 +1,4 @@
-//! Asks for a frame when something that the editor shows has changed behind its back.
+//! Asks for a frame when something that the editor shows has changed on another thread.
 //!
 //! The window draws only on input or on request, and neither the audio thread nor OSC's can make one. So the analysis
 //! thread, which polls anyway, compares a small snapshot.

@@ -22,7 +22,7 @@ const ADDRESSES: [(&str, &str); 7] = [
 pub fn tab_label(status: &OscStatus) -> RichText {
     let warning = |text: &str| RichText::new(text).color(theme::WARNING);
     match (&status.reception.port, status.config.port) {
-        (Port::Taken, _) => warning("OSC taken"),
+        (Port::InUse, _) => warning("OSC in use"),
         (Port::Refused(_), _) => warning("OSC failed"),
         _ if status.send_error.is_some() || status.load_error.is_some() => warning("OSC failed"),
         (Port::Open, Some(port)) => RichText::new(format!("OSC {port}")).color(colours::PLACE),
@@ -83,11 +83,11 @@ impl OscPage {
             match &status.reception.port {
                 Port::Closed => ui.weak("Closed"),
                 Port::Open => ui.colored_label(colours::PLACE, "Open"),
-                Port::Taken => ui.colored_label(theme::WARNING, "Taken by another program or instance"),
+                Port::InUse => ui.colored_label(theme::WARNING, "Port in use by another program or instance"),
                 Port::Refused(reason) => ui.colored_label(theme::WARNING, reason),
             };
         });
-        row(ui, "From", "OSC has no password: whoever reaches the port can set any parameter", |ui| {
+        row(ui, "From", "OSC has no password: anyone who can reach the port can set any parameter", |ui| {
             let mut config = status.config;
             ui.selectable_value(&mut config.other_machines, false, "This machine only");
             ui.selectable_value(&mut config.other_machines, true, "Other machines too");

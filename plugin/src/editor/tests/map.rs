@@ -1,4 +1,4 @@
-//! The map is true and calm: with speech on a dry head, in a room and in a mix.
+//! The map is accurate and stable: with speech on a dry head, in a room and in a mix.
 
 use earspan_assets::{VOICE_RATE_HZ, voices};
 use earspan_design::internal::recording::Room;
@@ -123,12 +123,12 @@ fn three_talkers_have_three_markers_that_stand_still() {
         let [raw, steady] = pictures(track, &track.three_talkers()).map(|pictures| {
             let settled: Vec<_> = between(&pictures, [2.5, 7.0]).collect();
             let right = settled.iter().filter(|it| it.laterals.len() == 3).count() as f32 / settled.len() as f32;
-            let strays = settled
+            let outliers = settled
                 .iter()
                 .flat_map(|picture| &picture.laterals)
                 .map(|lateral| TALKERS.iter().map(|talker| (talker - lateral).abs()).fold(f32::INFINITY, f32::min));
             let changes = settled.windows(2).filter(|pair| (pair[1].bright / pair[0].bright - 1.0).abs() > 0.15);
-            (right, strays.fold(0.0, f32::max), changes.count())
+            (right, outliers.fold(0.0, f32::max), changes.count())
         });
         println!("{track:?}: frames with three, worst degrees, jumps of heat: {raw:?} steadied to {steady:?}");
         steady

@@ -379,7 +379,7 @@ fn play_until_offered(session: &mut Session, pans: [[f32; 2]; 2], button: &str) 
 }
 
 #[test]
-fn an_inverted_mix_is_mended_by_two_clicks_and_never_by_itself() {
+fn an_inverted_mix_is_corrected_by_two_clicks_and_never_by_itself() {
     let pans = [[1.0, -0.4], [0.3, -1.0]];
     let mut session = Session::new();
     play_until_offered(&mut session, pans, "Flip its polarity");

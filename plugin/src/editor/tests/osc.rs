@@ -9,7 +9,7 @@ use egui_kittest::kittest::Queryable;
 use super::Session;
 
 #[test]
-fn a_typed_port_is_shown_as_taken_and_then_as_open() {
+fn a_typed_port_is_shown_as_in_use_and_then_as_open() {
     let other = UdpSocket::bind((Ipv4Addr::LOCALHOST, 0)).unwrap();
     let port = other.local_addr().unwrap().port();
     let mut session = Session::new();
@@ -20,7 +20,7 @@ fn a_typed_port_is_shown_as_taken_and_then_as_open() {
     session.settle();
     assert_eq!(session.plugin.parameters.osc.save(), "", "nothing opens before the typing ends");
     session.harness.key_press(Key::Enter);
-    session.wait(|session| session.harness.query_by_label("OSC taken").is_some());
+    session.wait(|session| session.harness.query_by_label("OSC in use").is_some());
     drop(other);
     session.wait(|session| session.harness.query_by_label(&format!("OSC {port}")).is_some());
 }

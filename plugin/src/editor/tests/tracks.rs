@@ -174,7 +174,7 @@ fn a_placed_source_is_shown_at_its_place_though_an_input_is_inverted() {
 }
 
 #[test]
-fn the_output_is_mapped_in_the_band_only_while_filters_that_end_there_are_at_work() {
+fn the_output_is_mapped_in_the_band_only_while_filters_that_end_there_are_active() {
     let neutral = Settings::default().with(Factor, 1.0);
     for (microphones, heard_as, settings, is_limited) in [
         (Microphones::Ears, HeardAs::Recorded, Settings::default(), true),

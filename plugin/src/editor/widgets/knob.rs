@@ -1,5 +1,5 @@
-//! A rotary control with studio habits: drag, shift for fine steps, double-click to reset, the wheel, the arrow keys,
-//! and a typed value after a click on the number or Enter.
+//! A rotary control with the usual gestures: drag, shift for fine steps, double-click to reset, the wheel, the arrow
+//! keys, and a typed value after a click on the number or Enter.
 
 use std::f32::consts::PI;
 

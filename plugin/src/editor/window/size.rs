@@ -12,7 +12,7 @@ pub struct Sizing {
     saved: Arc<AtomicCell<WindowSize>>,
     /// The pixels to a point, as the last window had them.
     scale: AtomicCell<Option<f64>>,
-    /// The size that the host believes the window to have.
+    /// The size that the host last knew the window to have.
     pub known_to_host: AtomicCell<Option<NativeSize<u32>>>,
 }
 

@@ -1,4 +1,4 @@
-//! One VST3 instance. It passes every call on to nice-plug's, and mends the answers to a few.
+//! One VST3 instance. It passes every call on to nice-plug's, and corrects the answers to a few.
 
 #![allow(non_snake_case, reason = "the names are VST3's")]
 

@@ -40,7 +40,7 @@ pub fn show(ui: &mut Ui, hint: Hint, commands: &Commands) {
     }
 }
 
-/// Whoever places or moves a source expects it where they put it, but Expand comes after both.
+/// A user who places or moves a source expects it where they put it, but Expand comes after both.
 fn for_displacement(stage: Stage, angles: [f32; 2]) -> Offer {
     let source = if stage == Stage::Place { "placed" } else { "moved" };
     let finding = match angles.map(|lateral| units::side(lateral, 0)) {

@@ -14,7 +14,7 @@ pub const HEIGHT: f32 = 26.0;
 /// The help always keeps this share of the row. In the smallest window, its longest text fits that on two lines.
 const HELP_SHARE: f32 = 0.36;
 /// Work that ends sooner shows no spinner, which would only blink.
-const PATIENCE_SECONDS: f32 = 0.2;
+const BUSY_DELAY_SECONDS: f32 = 0.2;
 
 pub struct FooterContext<'a> {
     pub page: Page,
@@ -37,7 +37,7 @@ pub fn show(ui: &mut Ui, rect: Rect, context: &FooterContext<'_>) {
         recorded_with(&mut row, context);
     }
     let is_busy = context.is_busy;
-    if ui.animate_bool_with_time(egui::Id::new("busy"), is_busy, PATIENCE_SECONDS) == 1.0 && is_busy {
+    if ui.animate_bool_with_time(egui::Id::new("busy"), is_busy, BUSY_DELAY_SECONDS) == 1.0 && is_busy {
         row.spinner();
     }
     help::line(ui, rect.with_max_x(row.min_rect().left() - 2.0 * theme::GAP), advice(context.page));

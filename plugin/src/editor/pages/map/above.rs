@@ -165,9 +165,9 @@ pub fn show(ui: &Ui, rect: Rect, context: &mut MapContext<'_>) {
         );
     }
     // The output is the listener's. So is the input after Place, and with it every direction of Focus and Expand.
-    let at_work = context.at_work();
-    let listener = Above { turn: at_work.get(Control::Yaw), ..view };
-    let view = if at_work.is_active(Stage::Place) { listener } else { view };
+    let audible = context.audible();
+    let listener = Above { turn: audible.get(Control::Yaw), ..view };
+    let view = if audible.is_active(Stage::Place) { listener } else { view };
     let views = [view, listener];
     for side in Side::BOTH {
         let has_rear = !positions[side as usize].are_panned();
@@ -177,7 +177,7 @@ pub fn show(ui: &Ui, rect: Rect, context: &mut MapContext<'_>) {
     // The sector fans out from the inner ring to where the filters take it.
     let sector = context.sector();
     let (expand, focus) = (context.colour(Stage::Expand), context.colour(Stage::Focus));
-    let unturned = if at_work.is_active(Stage::Place) { settings } else { settings.with(Control::Yaw, 0.0) };
+    let unturned = if audible.is_active(Stage::Place) { settings } else { settings.with(Control::Yaw, 0.0) };
     let fan = |from: f32| view.sweep((from, RINGS[0][1]), (context.effect.heard(from, &unturned), RINGS[1][0]));
     let mut mesh = Mesh::default();
     for strip in 0..16 {

@@ -36,14 +36,14 @@ impl MapContext<'_> {
     }
 
     /// The settings without the stages that do not reach the output.
-    pub fn at_work(&self) -> Settings {
-        self.effect.at_work(&self.gestures.settings)
+    pub fn audible(&self) -> Settings {
+        self.effect.audible(&self.gestures.settings)
     }
 
     /// The colour of Place, Focus or Expand: grey while it has no effect.
     pub fn colour(&self, stage: Stage) -> Color32 {
         match stage {
-            _ if !self.at_work().is_active(stage) => theme::IDLE,
+            _ if !self.audible().is_active(stage) => theme::IDLE,
             Stage::Place => colours::PLACE,
             Stage::Focus => colours::FOCUS,
             _ => colours::EXPAND,

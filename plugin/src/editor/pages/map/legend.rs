@@ -11,7 +11,7 @@ use crate::editor::model::effect::output_band_hz;
 use crate::editor::widgets::theme;
 
 pub fn title(side: Side, context: &MapContext<'_>) -> String {
-    let settings = &context.at_work();
+    let settings = &context.audible();
     let scene = &context.scenes[side as usize];
     let cue = if context.positions(side).are_panned() { "pans" } else { "delays" };
     match (side, output_band_hz(context.setup, settings)) {
