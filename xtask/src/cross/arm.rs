@@ -24,13 +24,14 @@ const LONG_TEST: &str = "a_pipe_runs_past_four_gibibytes";
 pub fn run(native: Option<&Path>) -> Result<()> {
     require(&[LINKER, EMULATOR], "gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user")?;
     let toolchain = Toolchain::find(TARGET)?;
-    // With all three packages and a test in every call, the crates get the same features and are compiled once.
+    // With all these packages and a test in every call, the crates get the same features and are compiled once.
     let cargo = |action, arguments: &[&str]| -> Result<Command> {
         let mut cargo = toolchain.cargo(action)?;
         cargo.env(toolchain.variable("LINKER"), LINKER).env(toolchain.variable("RUNNER"), EMULATOR);
         cargo
             .env("QEMU_LD_PREFIX", LIBRARIES)
-            .args(["--package", "earspan", "--package", "earspan-dsp", "--package", "earspan-sound-files"])
+            .args(["--package", "earspan", "--package", "earspan-dsp", "--package", "earspan-offline"])
+            .args(["--package", "earspan-sound-files"])
             .args(arguments);
         Ok(cargo)
     };
