@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustfft::num_complex::Complex64;
+
 use super::bin::{Bin, CLASSES, SILENCE};
 use super::demand::Demand;
 use super::lock::Lock;
@@ -16,6 +18,7 @@ use super::two_source::TwoSourceProcessor;
 use super::wiener::Wiener;
 use crate::controls::wrap_degrees;
 use crate::expand::bank::Bank;
+use crate::hearing::{Covariance, RoomDetector};
 use crate::signal::filters::Filters;
 use crate::signal::history::History;
 use crate::signal::lanes::{Complex, LANES, Real, keep_lanes};
@@ -28,6 +31,11 @@ use crate::timing::TICKS_PER_HOP;
 const LOUDEST: f32 = 4.0;
 /// The window peaks this far toward the present, so that the filters lag the sound less.
 const WINDOW_PEAK: f32 = 0.8;
+
+/// How long steering remembers whether it is in a room.
+const ROOM_SECONDS: f32 = 3.0;
+/// The room detector hears frames that overlap by half.
+const HOPS_PER_ROOM_FRAME: usize = 3;
 
 /// A length of memory, in general and while sources are re-panned in a room. One lattice moves two dry sources at
 /// once, and is the cleaner the steadier it is. In a room it has to go with whichever talker has a band, and a steady
@@ -97,6 +105,8 @@ struct Analyser<const N: usize> {
     spectra: Spectra,
     bins: Vec<Bin<N>>,
     scene: Scene,
+    room: RoomDetector,
+    hops_into_frame: usize,
     lock: Lock,
     last_yaw: f32,
     /// In a hop with a placed source, how the classes share it. Nothing then has to be estimated.
@@ -119,6 +129,12 @@ impl<const N: usize> Analyser<N> {
         let (grid, timing) = (tables.grid, bank.timing);
         let hop_seconds = (TICKS_PER_HOP * timing.tick) as f32 / timing.rate_hz as f32;
         let window = |at: f32| hann(0.5 * (at / WINDOW_PEAK).min((1.0 - at) / (1.0 - WINDOW_PEAK)));
+        let diffuse = |bin: usize| {
+            let (field, [left, right]) = (Hermitian::<N>::load(&tables.diffuse, bin / LANES), bank.ear_inputs);
+            let entry = |row: usize, column: usize| f64::from(field.0[row][column].0[bin % LANES]);
+            let cross = Complex64::new(entry(left, right), entry(right, left));
+            Covariance { left: entry(left, left), right: entry(right, right), cross }
+        };
         let silent = vec![[[Complex::ZERO; N]; 2]; grid.blocks];
         Self {
             isa,
@@ -128,6 +144,8 @@ impl<const N: usize> Analyser<N> {
             spectra: Spectra::new(bank.inputs, grid.size, grid.blocks * LANES, window),
             bins: vec![Bin::SILENT; grid.blocks],
             scene: Scene::new(&tables, hop_seconds),
+            room: RoomDetector::new(grid.step_hz, ROOM_SECONDS, diffuse),
+            hops_into_frame: 0,
             lock: Lock::new(hop_seconds),
             last_yaw: 0.0,
             known: None,
@@ -148,6 +166,8 @@ impl<const N: usize> Analyser<N> {
 
     fn forget_scene(&mut self) {
         self.scene.reset();
+        self.room.reset();
+        self.hops_into_frame = 0;
         self.wiener.reset();
         self.two_source.iter_mut().for_each(TwoSourceProcessor::reset);
     }
@@ -180,16 +200,22 @@ impl<const N: usize> Analyser<N> {
         if self.known.is_some() {
             return;
         }
-        let smoothing = Real::all(WET_SMOOTHING.at(demand.turning()) * self.wiener.wetness());
+        let smoothing = Real::all(WET_SMOOTHING.at(demand.turning()) * self.room.wetness());
+        let mut power = Real::ZERO;
         for bin in &mut self.bins {
             keep_lanes();
             let outer = Hermitian::outer(&bin.heard);
             bin.power = outer.trace();
+            power += bin.power;
             bin.covariance.blend(smoothing, &outer, Real::ONE);
             let scale = Real::ONE / (bin.covariance.trace() + SILENCE);
             bin.shape = bin.covariance.scaled(scale, scale * (SILENCE / N as f32) + 1e-6);
         }
-        self.scene.listen(&self.tables, &mut self.bins, self.wiener.wetness(), demand);
+        self.hops_into_frame = (self.hops_into_frame + 1) % HOPS_PER_ROOM_FRAME;
+        if self.hops_into_frame == 0 && power.sum() > SILENCE * (LANES * self.bins.len()) as f32 {
+            self.room.hear(&self.spectra, self.ear_inputs, power.sum());
+        }
+        self.scene.listen(&self.tables, &mut self.bins, self.room.wetness(), demand);
     }
 
     fn separate(&mut self, demand: &Demand) {
@@ -200,14 +226,14 @@ impl<const N: usize> Analyser<N> {
             }
             _ => self.isa.vectorise(
                 #[inline(always)]
-                || self.wiener.separate(&self.tables, &self.scene, &mut self.bins),
+                || self.wiener.separate(&self.tables, &self.scene, self.room.wetness(), &mut self.bins),
             ),
         }
     }
 
     #[inline(always)]
     fn solve(&mut self, demand: &Demand) {
-        let wetness = self.wiener.wetness();
+        let wetness = self.room.wetness();
         let routes = Routes::new(&self.tables, &self.scene, wetness, demand);
         let shares = self.known.unwrap_or([1.0; CLASSES]);
         let repanner = Repanner {

@@ -15,9 +15,7 @@ const MEMORY_SECONDS: f32 = 0.6;
 const LEAST_WIDTH: f32 = 1e-4;
 /// A class that is there has at least this share of every bin, which keeps its null in place between its words.
 const LEAST_SHARE: f32 = 0.006;
-/// The width of the learned classes at which a recording counts as half reverberant. Dry ones have 0.02, rooms 0.3.
-const HALF_WET: f32 = 0.17;
-/// In a room, each class is widened toward the diffuse field by this share of that width.
+/// In a room, each class is widened toward the diffuse field by this share of their width: 0.02 when dry, and 0.3 there.
 const WIDENING: f32 = 0.5;
 /// What has been learned falls by a factor of e when this share of the scene changes class.
 const FORGOTTEN_AT: f32 = 0.05;
@@ -38,17 +36,10 @@ impl<const N: usize> Wiener<N> {
         self.width = 0.0;
     }
 
-    /// From 0 in a dry recording to nearly 1 in a room.
-    pub fn wetness(&self) -> f32 {
-        // More microphones leave a class more room to be wide in.
-        let half = HALF_WET * (N / 2).min(3) as f32;
-        self.width.powi(4) / (self.width.powi(4) + half.powi(4))
-    }
-
     #[inline(always)]
-    pub fn separate(&mut self, tables: &SteeringTables, scene: &Scene, bins: &mut [Bin<N>]) {
+    pub fn separate(&mut self, tables: &SteeringTables, scene: &Scene, wetness: f32, bins: &mut [Bin<N>]) {
         let shares = scene.shares;
-        let widening = Real::all(WIDENING * self.width * self.wetness());
+        let widening = Real::all(WIDENING * self.width * wetness);
         let kept = Real::all((-self.hop_seconds / MEMORY_SECONDS - shares.reassigned / FORGOTTEN_AT).exp());
         // Two microphones cannot hold two nulls, so with three classes each bin has to choose.
         let least_share =

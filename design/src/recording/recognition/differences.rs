@@ -6,10 +6,10 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
+use earspan_dsp::internal::hearing::{CELL_FRAMES, Covariance};
 use rustfft::num_complex::Complex64;
 
-use super::field::Covariance;
-use super::frames::{CELL_FRAMES, Frame, KEPT_PER_ROW};
+use super::frames::{Frame, KEPT_PER_ROW};
 
 /// All that is listened to. Lower, there is mostly rumble; higher, mostly hiss.
 pub const HEARD_HZ: Range<f32> = 90.0..6000.0;

@@ -1,15 +1,14 @@
 //! Cuts two channels into short spectra, and leaves the silences out.
 
+use earspan_dsp::internal::hearing::CELL_FRAMES;
 use earspan_dsp::internal::signal::{Spectra, dot, hann, sanitise};
 
 /// In longer frames a small room looks like one direction; in shorter ones, the harmonics of dry talkers merge.
 const FRAME_SECONDS: f32 = 0.032;
 /// Frames overlap by half.
 const HOP_SECONDS: f32 = FRAME_SECONDS / 2.0;
-/// A cell is one bin over this many frames. With fewer, a room agrees by chance; with more, no talker is alone for long.
-pub const CELL_FRAMES: usize = 4;
 /// Sound is forgotten over this long. Shorter, the verdict would follow single phrases; longer, it would outlast a take.
-const MEMORY_SECONDS: f32 = 15.0;
+pub const MEMORY_SECONDS: f32 = 15.0;
 /// What is left of a sum after one row of cells.
 pub const KEPT_PER_ROW: f64 = (1.0 - CELL_FRAMES as f32 * HOP_SECONDS / MEMORY_SECONDS) as f64;
 /// The powers that count as sound: from −80 dBFS, which is well above 16-bit dither, to +40 dBFS, beyond which a

@@ -1,10 +1,9 @@
 //! What a recording itself sounds like, whatever the setup says. It gives hints, and never changes the sound.
 //!
-//! `frames` cuts the sound into short spectra, once. `diffuseness` and `differences` keep running sums of them.
+//! `frames` cuts the sound into short spectra, once. The engine's room detector and `differences` keep running sums of them.
 //! `kind` judges the differences, and `misfit` holds that verdict against the setup.
 
 mod differences;
-mod diffuseness;
 mod field;
 mod frames;
 mod kind;
@@ -14,11 +13,11 @@ mod tests;
 
 use std::collections::BTreeSet;
 
+use earspan_dsp::internal::hearing::RoomDetector;
+pub use earspan_dsp::internal::hearing::Surroundings;
 use earspan_dsp::{Coefficients, Settings};
 
 use self::differences::Differences;
-use self::diffuseness::Diffuseness;
-pub use self::diffuseness::Surroundings;
 use self::field::DiffuseField;
 use self::frames::Frames;
 pub use self::kind::Kind;
@@ -38,7 +37,7 @@ pub struct Recogniser {
     ear_inputs: [usize; 2],
     frames: Frames,
     field: DiffuseField,
-    diffuseness: Diffuseness,
+    room: RoomDetector,
     differences: Differences,
 }
 
@@ -46,18 +45,19 @@ impl Recogniser {
     pub(crate) fn new(recording: &Recording, rate_hz: u32) -> Self {
         let frames = Frames::new(rate_hz, differences::HEARD_HZ.end);
         let field = DiffuseField::new(recording);
-        let diffuseness = Diffuseness::new(&field, frames.step_hz());
+        let diffuse = |bin: usize| field.covariance(bin as f64 * f64::from(frames.step_hz()));
+        let room = RoomDetector::new(frames.step_hz(), frames::MEMORY_SECONDS, diffuse);
         let ear_inputs = recording.microphones.ear_inputs();
         let polarity = ear_inputs.iter().map(|&input| recording.polarities[input]).product();
         let differences = Differences::new(frames.bins(), frames.step_hz(), polarity);
-        Self { recording: recording.clone(), ear_inputs, frames, field, diffuseness, differences }
+        Self { recording: recording.clone(), ear_inputs, frames, field, room, differences }
     }
 
     /// Takes the next frames of all the recording's channels.
     pub fn hear(&mut self, channels: &[impl AsRef<[f32]>]) {
         if let [Some(left), Some(right)] = self.ear_inputs.map(|input| channels.get(input)) {
             self.frames.cut([left.as_ref(), right.as_ref()], |frame| {
-                self.diffuseness.add(frame);
+                self.room.hear(frame.spectra, [0, 1], frame.power);
                 self.differences.add(frame);
             });
         }
@@ -70,7 +70,7 @@ impl Recogniser {
 
     /// Whether the latest sound has a room or an ambience around its sources.
     pub fn surroundings(&self) -> Surroundings {
-        self.diffuseness.verdict()
+        self.room.surroundings()
     }
 
     fn verdict(&self) -> Option<Verdict> {

@@ -1,4 +1,4 @@
-//! Whether a sound has a room or an ambience around its sources.
+//! Whether a sound has a room or an ambience around its sources. Steering and the hints both ask here.
 //!
 //! Low coherence alone does not tell: dry talkers who speak at once have it too. But they take turns in time and in
 //! frequency, so that in some cells one of them is all alone, and the channels agree almost exactly. A room or an
@@ -9,9 +9,11 @@ use std::ops::Range;
 
 use rustfft::num_complex::Complex64;
 
-use super::field::{Covariance, DiffuseField};
-use super::frames::{CELL_FRAMES, Frame, KEPT_PER_ROW};
+use super::covariance::Covariance;
+use crate::signal::spectra::Spectra;
 
+/// A cell is one bin over this many frames. With fewer, a room agrees by chance; with more, no talker is alone for long.
+pub const CELL_FRAMES: usize = 4;
 /// Where a head's fixed filters raise a room. Lower, the ears agree on any sound; higher, the gap between rooms and
 /// dry crowds narrows.
 const BAND_HZ: Range<f32> = 300.0..1100.0;
@@ -31,6 +33,8 @@ const GATE: f64 = 0.001;
 const WHOLE_GATE: f64 = 1e-6;
 /// Some two seconds of speech. With fewer cells, dry talkers who begin together may have had no pure ones yet.
 const LEAST_CELLS: f64 = 400.0;
+/// Steering cannot wait for so many, so it starts from this many pure cells: a sound is dry until it shows otherwise.
+const PRIOR_PURE_CELLS: f64 = 3.0;
 
 /// What lies around a recording's sources.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,29 +66,43 @@ struct Totals {
     pure_cells: f64,
 }
 
-pub struct Diffuseness {
+/// Listens to spectra of about 32 ms that overlap by half. Only [`RoomDetector::new`] allocates.
+pub struct RoomDetector {
     row: Vec<Cell>,
     /// How many frames the row holds.
     frames: usize,
+    /// What is left of a sum after one row.
+    kept: f64,
     totals: Totals,
 }
 
-impl Diffuseness {
-    pub fn new(field: &DiffuseField, step_hz: f32) -> Self {
-        let cell = |bin: usize| {
-            let pure_below = PURE * field.covariance(bin as f64 * f64::from(step_hz)).incoherence();
-            Cell { bin, pure_below, sums: Covariance::default(), last_power: 0.0 }
+impl RoomDetector {
+    /// `diffuse` gives the covariance of a diffuse field in a bin.
+    pub fn new(step_hz: f32, memory_seconds: f32, diffuse: impl Fn(usize) -> Covariance) -> Self {
+        let cell = |bin: usize| Cell {
+            bin,
+            pure_below: PURE * diffuse(bin).incoherence(),
+            sums: Covariance::default(),
+            last_power: 0.0,
         };
         let bins = (BAND_HZ.start / step_hz).ceil() as usize..(BAND_HZ.end / step_hz).ceil() as usize;
-        Self { row: bins.map(cell).collect(), frames: 0, totals: Totals::default() }
+        let kept = (1.0 - CELL_FRAMES as f32 * 0.5 / step_hz / memory_seconds).into();
+        Self { row: bins.map(cell).collect(), frames: 0, kept, totals: Totals::default() }
     }
 
-    pub fn add(&mut self, frame: &Frame<'_>) {
+    /// Forgets all sound.
+    pub fn reset(&mut self) {
+        self.row.iter_mut().for_each(|cell| (cell.sums, cell.last_power) = Default::default());
+        (self.frames, self.totals) = Default::default();
+    }
+
+    /// Takes two channels of a frame that is not silent, and their power at all frequencies.
+    pub fn hear(&mut self, spectra: &Spectra, channels: [usize; 2], power: f32) {
         for cell in &mut self.row {
-            let bins = [0, 1].map(|channel| frame.spectra.bin(channel, cell.bin));
+            let bins = channels.map(|channel| spectra.bin(channel, cell.bin));
             cell.sums.add(bins.map(|bin| Complex64::new(bin.re.into(), bin.im.into())));
         }
-        self.totals.whole_power += f64::from(frame.power);
+        self.totals.whole_power += f64::from(power);
         self.frames += 1;
         if self.frames == CELL_FRAMES {
             self.count_row();
@@ -105,15 +123,24 @@ impl Diffuseness {
                 *pure_cells += f64::from(sums.incoherence() < cell.pure_below);
             }
         }
-        [rows, band_power, whole_power, cells, pure_cells].into_iter().for_each(|total| *total *= KEPT_PER_ROW);
+        for total in [rows, band_power, whole_power, cells, pure_cells] {
+            *total = if *total > 1e-100 { self.kept * *total } else { 0.0 };
+        }
     }
 
-    pub fn verdict(&self) -> Surroundings {
+    /// The verdict on the latest sound.
+    pub fn surroundings(&self) -> Surroundings {
         match self.totals.pure_cells / self.totals.cells {
             _ if self.totals.cells < LEAST_CELLS => Surroundings::Unknown,
             ..DIFFUSE_SHARE => Surroundings::Diffuse,
             DRY_SHARE.. => Surroundings::Dry,
             _ => Surroundings::Unknown,
         }
+    }
+
+    /// The same without steps: from 0 in a dry recording to nearly 1 in a room.
+    pub fn wetness(&self) -> f32 {
+        let share = (self.totals.pure_cells + PRIOR_PURE_CELLS) / (self.totals.cells + PRIOR_PURE_CELLS);
+        (1.0 / (1.0 + (share / DRY_SHARE).powi(4))) as f32
     }
 }
