@@ -11,9 +11,11 @@ use crate::signal::lanes::{Real, keep_lanes, with_neighbours};
 /// The contrast's two memories. The short one lets a sudden sound move; any shorter, and chance would pass for a source.
 const FAST_SECONDS: f32 = 0.02;
 /// The long one carries a talker through the moments that another covers, and counts this many times as much.
+/// Without it, talkers in a room get a third less of their change of delay.
 const SLOW_SECONDS: f32 = 0.5;
 const SLOW_WEIGHT: f32 = 2.0;
 /// Over how long a bin's mean power is taken. Bins above it count most, since a decaying room is below it.
+/// That adds a twentieth to the change of delay that talkers in a room get.
 const MEAN_SECONDS: f32 = 0.17;
 /// The sums of the two contrasts at which a source starts to count, and counts fully. A diffuse field's best direction
 /// reaches the first by chance; higher ones would leave behind a talker who is no louder than the ambience.
@@ -21,8 +23,6 @@ const PRESENT: [f32; 2] = [0.17, 0.27];
 /// The same for a bin's likelihood under the sources, over that under the diffuse field. Lower ones turn the room with
 /// the talkers, which costs intelligibility, and higher ones leave part of a talker behind.
 const DIRECT: [f32; 2] = [0.08, 0.5];
-/// The weight of evidence at which the contrasts move at half their pace: about that of one held tone.
-const HALF_PACE: f32 = 1.0;
 
 pub(super) struct Ambience {
     hop_seconds: f32,
@@ -116,7 +116,7 @@ impl Ambience {
         self.guarded = wetness;
         let weight = std::mem::take(&mut self.weight).sum();
         // In silence the contrasts stay as they are, so that a talker who goes on is moved from the first sound.
-        let pace = weight / (weight + HALF_PACE);
+        let pace = weight / (weight + 1e-6);
         for (direction, misfit) in self.misfits.iter_mut().enumerate() {
             let contrast = 1.0 - (std::mem::take(misfit).sum() + 1e-9) / (weight + 1e-9);
             let (fast, slow) = (&mut self.fast[direction], &mut self.slow[direction]);

@@ -2,6 +2,7 @@
 //!
 //! Turns that disagree cancel in part when they are summed, smoothed and cut to a filter's taps. So the power that the
 //! real filter gives is measured against the power before any turn, and the next wish is scaled by the shortfall.
+//! Without it, Follow colours a room by up to 2 dB.
 
 use super::bin::SILENCE;
 use crate::signal::lanes::{Real, with_neighbours};

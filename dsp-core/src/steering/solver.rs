@@ -11,7 +11,7 @@ use super::bin::{Bin, SILENCE};
 use crate::signal::lanes::{Complex, Real, keep_lanes, with_neighbours};
 use crate::signal::matrix::{Hermitian, Vector};
 
-/// ρ, against the mean power of a bin and its neighbours.
+/// ρ, against the mean power of a bin and its neighbours. With the bin alone, Move in a mix is 0.6 dB less clean.
 const HOLD: f32 = 0.08;
 /// No bin's lattice has a larger sum of squares than this: 17 dB.
 const MAX_POWER_GAIN: f32 = 50.0;

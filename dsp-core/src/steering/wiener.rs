@@ -13,42 +13,40 @@ use crate::signal::matrix::Hermitian;
 const MEMORY_SECONDS: f32 = 0.6;
 /// No class is narrower than this, which limits a null to about 40 dB.
 const LEAST_WIDTH: f32 = 1e-4;
-/// A class that is there has at least this share of every bin, which keeps its null in place between its words.
+/// A class that is there has at least this share of every bin, which keeps its null in place between its words:
+/// 6 dB for two dry talkers.
 const LEAST_SHARE: f32 = 0.006;
-/// In a room, each class is widened toward the diffuse field by this share of their width: 0.02 when dry, and 0.3 there.
-const WIDENING: f32 = 0.5;
-/// What has been learned falls by a factor of e when this share of the scene changes class.
+/// In a room, each class is widened toward the diffuse field by this much, which is worth 1 dB in a conversation.
+const WIDENING: f32 = 0.15;
+/// What has been learned falls by a factor of e when this share of the scene changes class: 1 dB just after
+/// the focus has moved.
 const FORGOTTEN_AT: f32 = 0.05;
 
 pub(super) struct Wiener<const N: usize> {
     hop_seconds: f32,
     covariances: Vec<[Hermitian<N>; CLASSES]>,
-    width: f32,
 }
 
 impl<const N: usize> Wiener<N> {
     pub fn new(blocks: usize, hop_seconds: f32) -> Self {
-        Self { hop_seconds, covariances: vec![[Hermitian::ZERO; CLASSES]; blocks], width: 0.0 }
+        Self { hop_seconds, covariances: vec![[Hermitian::ZERO; CLASSES]; blocks] }
     }
 
     pub fn reset(&mut self) {
         self.covariances.fill([Hermitian::ZERO; CLASSES]);
-        self.width = 0.0;
     }
 
     #[inline(always)]
     pub fn separate(&mut self, tables: &SteeringTables, scene: &Scene, wetness: f32, bins: &mut [Bin<N>]) {
         let shares = scene.shares;
-        let widening = Real::all(WIDENING * self.width * wetness);
+        let widening = Real::all(WIDENING * wetness);
         let kept = Real::all((-self.hop_seconds / MEMORY_SECONDS - shares.reassigned / FORGOTTEN_AT).exp());
-        // Two microphones cannot hold two nulls, so with three classes each bin has to choose.
+        // Two microphones cannot hold two nulls, so with three classes each bin has to choose: 2 dB.
         let least_share =
             LEAST_SHARE * (1.0 - if N == 2 { 0.9 * shares.presence.iter().product::<f32>() } else { 0.0 });
-        let (mut widths, mut counted) = ([Real::ZERO; CLASSES], Real::ZERO);
         for (block, (bin, covariances)) in bins.iter_mut().zip(&mut self.covariances).enumerate() {
             keep_lanes();
             let diffuse = &tables.diffuse[block * N * N..];
-            let worth = scene.worth[block];
             let mut models = *covariances;
             let mut misfits = [Real::ZERO; CLASSES];
             let mut chances = [Real::ZERO; CLASSES];
@@ -58,7 +56,6 @@ impl<const N: usize> Wiener<N> {
                 let size = model.trace();
                 let scale = Real::ONE / (size + 1e-17);
                 let learned = size * scale;
-                widths[class] += (learned * learned - model.inner(model) * scale * scale) * worth * 2.0;
                 *model = model.scaled(scale, Real::all(LEAST_WIDTH));
                 // Until something has been learned, a class is the diffuse field.
                 model.add_scaled(diffuse, widening + (Real::ONE - learned).at_least(0.0));
@@ -67,14 +64,13 @@ impl<const N: usize> Wiener<N> {
                 chances[class] =
                     bin.classes[class] * shares.presence[class] / (misfits[class] * misfits[class] * determinant);
             }
-            counted += worth;
 
             let scale = Real::ONE / total(&chances);
             let mut powers = [Real::ZERO; CLASSES];
             for class in Class::ALL {
                 keep_lanes();
                 powers[class] = (chances[class] * scale + least_share * shares.presence[class]) * misfits[class];
-                // Loud bins count for more, and so do the moments that a class has to itself.
+                // Loud bins count for more, and so do the moments that a class has to itself: 1 and 2 to 4 dB when dry.
                 let loudness = (bin.power * bin.power / (bin.power + SILENCE)).sqrt();
                 let weight = bin.classes[class] * loudness * shares.now[class].powi(2) / misfits[class];
                 covariances[class].blend(kept, &bin.shape, weight);
@@ -97,8 +93,5 @@ impl<const N: usize> Wiener<N> {
                 }
             }
         }
-        let weights = shares.slow.map(|share| share * share);
-        let width: f32 = widths.iter().zip(weights).map(|(width, weight)| width.sum() * weight).sum();
-        self.width = (width / counted.sum() / (weights.iter().sum::<f32>() + 1e-9)).max(0.0);
     }
 }
