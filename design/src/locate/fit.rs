@@ -18,6 +18,7 @@ pub const MAP_RANGE: f32 = 12.0;
 /// ν: how many cues the thesis's variance counts as.
 const PRIOR_CUES: f32 = 1.0;
 /// The templates are half trusted if the best fit misses by this many of the thesis's σ, or by this share of the cues.
+/// Without the second, a wrong fit in a room is trusted, and puts talkers 40° off.
 const HALF_TRUSTED_MISS: f32 = 2.6;
 const HALF_TRUSTED_SHARE: f32 = 0.135;
 /// Beyond this distance from any measurement, a template is a guess.

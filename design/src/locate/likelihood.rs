@@ -19,8 +19,8 @@ const BEHIND_TRUST: f32 = 0.75;
 const LATERAL_SIGMA: f32 = 3.0;
 /// The uncertainty of an array's azimuth, in degrees.
 const AZIMUTH_SIGMA: f32 = 4.0;
-/// Where the cues leave a choice, sources are taken to be in front and near the horizon, by these costs.
-const BEHIND_COST: f32 = 1.0;
+/// Where the cues leave a choice, sources are taken to be near the horizon, by this cost. Without it, talkers in a real
+/// room are put 26° off.
 const ZENITH_COST: f32 = 3.0;
 /// A direction counts as right within this angle.
 const CONFIDENCE_DEGREES: f32 = 15.0;
@@ -96,10 +96,6 @@ impl Likelihood {
         }
         fit.fitness = fit.trust_at(trusting.best.0);
         fit.trust = fit.fitness * if let Occasion::Live { settled } = occasion { settled } else { 1.0 };
-        // A fit that lies behind and may not be reported would settle at the nearest place allowed, which is overhead.
-        if trusting.best.0.0[0] < -0.25 && fit.fitness < BEHIND_TRUST {
-            fit.trust = 0.0;
-        }
         search(fit)
     }
 
@@ -117,13 +113,13 @@ impl Likelihood {
         }
         let on_cone = if self.fit.as_ref().is_some_and(|fit| fit.cues == Cues::Level) { 0.0 } else { 5.0 };
         let (mut priors, cell) = (patch.cells.clone(), self.cell);
-        let unlikeliness = f32::from(self.fit.is_some());
+        let zenith_cost = ZENITH_COST * f32::from(self.fit.is_some());
         Isa::best().vectorise(
             #[inline(always)]
             || {
-                for ((prior, forward), up) in priors.iter_mut().zip(&patch.axes[0]).zip(&patch.axes[2]) {
+                for (prior, up) in priors.iter_mut().zip(&patch.axes[2]) {
                     *prior = on_cone * ln(1.0 + 0.1 / LATERAL_SIGMA.powi(2) * (*prior - cell).powi(2))
-                        + unlikeliness * (BEHIND_COST * (0.5 - 2.0 * forward).clamp(0.0, 1.0) + ZENITH_COST * up * up);
+                        + zenith_cost * up * up;
                 }
             },
         );
@@ -167,11 +163,7 @@ impl Likelihood {
         if matches!(occasion, Occasion::Live { .. }) {
             return self.cheapest_cell(&templates.grid);
         }
-        let cells = templates.grid.directions.iter().copied().zip(self.grid.iter().copied());
-        // Near the median plane the valley is narrower than the grid, so the votes' cone is searched as well.
-        let cone = (0..72).map(|step| Direction::from_interaural(lateral_of_cell(self.cell), 5.0 * step as f32));
-        let mut starts: Vec<_> =
-            cells.chain(self.costs(cone.chain(templates.knots.iter().copied()).collect())).collect();
+        let mut starts: Vec<_> = templates.grid.directions.iter().copied().zip(self.grid.iter().copied()).collect();
         starts.retain(|(direction, _)| self.may_report(*direction));
         starts.sort_by(|a, b| a.1.total_cmp(&b.1));
         let mut distinct: Vec<(Direction, f32)> = Vec::new();

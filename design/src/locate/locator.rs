@@ -26,7 +26,8 @@ const HOP_SECONDS: f32 = 0.004;
 const HOPS_PER_UPDATE: u64 = 8;
 /// A peak is a source if it stands out by this share of the highest one,
 const LEAST_PROMINENCE: f32 = 0.05;
-/// and has this many votes, beyond so many times the median cell's, which is what chance gives.
+/// and has this many votes, beyond so many times the median cell's, which is what chance gives: without that, a
+/// street has four sources too many.
 const LEAST_VOTES: f32 = 1.5;
 const CHANCE_MULTIPLE: f32 = 5.0;
 /// The number of votes at which a source is 63 % sure to be there.

@@ -62,7 +62,7 @@ impl Patch {
 
 pub(super) struct Templates {
     isa: Isa,
-    pub knots: Vec<Direction>,
+    knots: Vec<Direction>,
     /// The spline's weights for each knot, then for 1, x, y and z.
     weights: Vec<Vector>,
     pub grid: Patch,

@@ -25,7 +25,7 @@ const FULL_WEIGHT_HZ: [f32; 2] = [400.0, 1_000.0];
 /// A bin is rising if its power is this many times its recent mean: it starts to count, and counts fully.
 const RISE: [f32; 2] = [1.5, 6.0];
 pub(super) const RECENT_SECONDS: f32 = 0.01;
-/// A bin this far below the frame's mean power counts as masked.
+/// A bin this far below the frame's mean power counts as masked. Without that, pauses vote for sources that are not there.
 const MASKED: f32 = 1e-3;
 /// A score starts to count at this many standard deviations above chance, and counts fully at one more.
 const SIGNIFICANCE: f32 = 3.0;
@@ -238,6 +238,7 @@ impl Voter {
         let scores = self.score();
         let cell = self.axis.peak(&scores);
         let templates = self.templates_at(cell);
+        // What a diffuse field would score is taken off, or close microphones would find sources in any ambience.
         let excess = sum(&self.blocks, |block, lines| {
             let (agreement, [cosines, _]) = (lines.agreement(&templates[block]), &templates[block]);
             each(|lane| lines.weight[lane] * (agreement[lane] - lines.diffuse[lane] * cosines[lane]))
