@@ -121,14 +121,11 @@ impl Evidence {
         const CLEAR_RATIO: f64 = 1.5;
         /// An inverted street reaches only 1.2, so the bass must bear it out.
         const FAINT_RATIO: f64 = 1.1;
-        /// Beyond a head's delays, the bass may agree by being a whole turn late.
-        const WIDE_SECONDS: f64 = 0.001;
 
         let ratio = peaks.flipped.height / peaks.upright.height;
         let is_bass_opposed = self.bass < -0.5 && self.upper_bass < -0.15;
-        let does_bass_deny = self.bass > 0.0 && peaks.flipped.delay_seconds < WIDE_SECONDS;
         let least_ratio = if is_bass_opposed { FAINT_RATIO } else { CLEAR_RATIO };
-        self.has_sources() && peaks.flipped.height > LEAST_PEAK && ratio > least_ratio && !does_bass_deny
+        self.has_sources() && peaks.flipped.height > LEAST_PEAK && ratio > least_ratio
     }
 
     fn flip(&mut self) {
@@ -168,21 +165,14 @@ impl Evidence {
         const LEAST_GROWTH: f64 = 1.35;
         /// Omnis in a room reach 0.25, and a head has 0.45 at 15°.
         const LEAST_LEVEL: f64 = 0.4;
-        /// Cells that cohere by chance have a level of 0.5 and a share of 0.02. Sources must stand out in either.
-        const BEYOND_CHANCE_LEVEL: f64 = 0.62;
-        const BEYOND_CHANCE_SHARE: f64 = 0.15;
         /// A reverberant mix stays below these, and a head at 15° is above them.
         const LEAST_LOW_QUADRATURE: f64 = 0.3;
         const LEAST_HIGH_QUADRATURE: f64 = 0.2;
-        /// Ears agree in the bass by 0.55 or more, even on sources at the side.
-        const LEAST_BASS: f64 = 0.5;
 
         let Self { low, high, .. } = self;
         let has_shadow = high.level > LEAST_LEVEL.max(LEAST_GROWTH * low.level);
-        let is_beyond_chance = high.level > BEYOND_CHANCE_LEVEL || high.coherent_share > BEYOND_CHANCE_SHARE;
         let has_delay = low.quadrature > LEAST_LOW_QUADRATURE && high.quadrature > LEAST_HIGH_QUADRATURE;
-        let has_no_bass = self.bass.is_nan();
-        has_shadow && is_beyond_chance && has_delay && (self.bass > LEAST_BASS || has_no_bass)
+        has_shadow && has_delay
     }
 
     /// Sources without delay, in a reverberation that is wider in the bass than ears could hear it.
