@@ -145,7 +145,7 @@ impl Hints {
     fn hint_at(&self, misfit: Misfit) -> Hint {
         match misfit {
             Misfit::Inverted => {
-                self.recogniser.mended_inversions().first().copied().map_or(Hint::WronglyInverted, Hint::Inverted)
+                self.recogniser.corrected_inversions().first().copied().map_or(Hint::WronglyInverted, Hint::Inverted)
             }
             Misfit::Head => Hint::Head,
             Misfit::Stereo => Hint::Stereo,

@@ -81,7 +81,7 @@ impl HintWatch {
             is_room_raised: self.is_room_raised.update(is_raised, now),
             misfits: self.misfits.update(self.latest_misfits.clone(), now),
             spacing_m: self.spacing_m,
-            inverted: self.recogniser.mended_inversions(),
+            inverted: self.recogniser.corrected_inversions(),
         }
     }
 

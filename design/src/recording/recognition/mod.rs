@@ -88,7 +88,7 @@ impl Recogniser {
     }
 
     /// The inputs to invert, in place of the setup's, that answer [`Misfit::Inverted`].
-    pub fn mended_inversions(&self) -> BTreeSet<usize> {
+    pub fn corrected_inversions(&self) -> BTreeSet<usize> {
         let is_one_inverted = self.recording.polarities[0] != self.recording.polarities[1];
         if is_one_inverted { BTreeSet::new() } else { BTreeSet::from([1]) }
     }
