@@ -31,6 +31,7 @@ mod steering;
 #[cfg(test)]
 mod testing;
 mod timing;
+mod tracking;
 
 pub use controls::{Control, Settings, Spec, Unit};
 pub use engine::chain::Engine;
@@ -82,5 +83,8 @@ pub mod internal {
     }
     pub mod timing {
         pub use crate::timing::{MAX_CHANNELS, RATES_HZ, Timing};
+    }
+    pub mod tracking {
+        pub use crate::tracking::*;
     }
 }

@@ -1,8 +1,8 @@
-//! The sources over time, on an even grid of times. A source's pauses are bridged by linear interpolation.
+//! The sources over time, on an even grid of times. A source's short pauses are bridged by linear interpolation.
 
 use std::collections::{BTreeMap, HashMap};
 
-use earspan_design::internal::locate::Sighting;
+use earspan_design::internal::locate::{PAUSE_SECONDS, Sighting};
 use earspan_dsp::internal::controls::wrap_degrees;
 use earspan_dsp::internal::direction::Direction;
 
@@ -42,7 +42,8 @@ impl Track {
         let step_at = |seconds: f64| (seconds * ROWS_PER_SECOND).ceil() as u64;
         let Some(now) = sightings.iter().map(|sighting| step_at(sighting.seconds)).max() else { return Vec::new() };
         for to in sightings {
-            let from = self.last_seen.get(&to.number).unwrap_or(&to);
+            let from = self.last_seen.get(&to.number).filter(|from| to.seconds - from.seconds < PAUSE_SECONDS.into());
+            let from = from.unwrap_or(&to);
             for step in step_at(from.seconds)..step_at(to.seconds) {
                 self.waiting.insert((step, to.number), row(step as f64 / ROWS_PER_SECOND, from, &to));
             }

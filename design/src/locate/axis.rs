@@ -5,9 +5,9 @@ use std::sync::LazyLock;
 
 use earspan_dsp::internal::direction::Direction;
 use earspan_dsp::internal::signal::{peak_position, vertex};
+use earspan_dsp::internal::tracking::{LATERAL_CELLS, Row, cell_of_lateral, lateral_of_cell};
 use rustfft::num_complex::Complex64;
 
-use super::cells::{LATERAL_CELLS, cell_of_lateral, lateral_of_cell};
 use crate::recording::capsule::{Capsule, Pattern};
 use crate::recording::microphones::SPEED_OF_SOUND;
 use crate::recording::receivers::Receivers;
@@ -108,20 +108,17 @@ impl Axis {
         }
     }
 
-    /// The shortest way from one position to another.
-    pub fn offset(self, from: f32, to: f32) -> f32 {
-        let (way, cells) = (to - from, self.cells() as f32);
-        if self.is_closed() { way - cells * (way / cells).round() } else { way }
+    pub fn row(self) -> Row {
+        Row { cells: self.cells(), is_closed: self.is_closed() }
     }
 
     pub fn distance(self, from: f32, to: f32) -> f32 {
-        self.offset(from, to).abs()
+        self.row().distance(from, to)
     }
 
     /// Brings a position that has left the axis back onto it.
     pub fn confine(self, cell: f32) -> f32 {
-        let cells = self.cells() as f32;
-        if self.is_closed() { cell.rem_euclid(cells) } else { cell.clamp(0.0, cells - 1.0) }
+        self.row().confine(cell)
     }
 
     pub fn nearest(self, cell: f32) -> usize {

@@ -1,9 +1,9 @@
 //! Votes, their sums over the cells of an axis, and the peaks of those.
 
 use earspan_dsp::internal::signal::vertex;
+use earspan_dsp::internal::tracking::SPREAD;
 
 use super::axis::Axis;
-use super::cells::SPREAD;
 
 /// An amount at a position in cells.
 #[derive(Clone, Copy, Debug)]

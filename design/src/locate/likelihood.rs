@@ -6,8 +6,8 @@
 
 use earspan_dsp::internal::direction::Direction;
 use earspan_dsp::internal::signal::{Isa, keep_lanes, ln};
+use earspan_dsp::internal::tracking::{cell_of_lateral, lateral_of_cell};
 
-use super::cells::{cell_of_lateral, lateral_of_cell};
 use super::cues::Cues;
 use super::fit::{Comparison, Fit, MAP_RANGE};
 use super::templates::{Patch, TILE, Templates};

@@ -3,17 +3,17 @@
 use earspan_dsp::internal::direction::Direction;
 use earspan_dsp::internal::signal::sanitise;
 use earspan_dsp::internal::timing::MAX_CHANNELS;
+use earspan_dsp::internal::tracking::{LATERAL_CELLS, SPREAD, Track};
 
 use super::axis::Axis;
-use super::cells::{LATERAL_CELLS, SPREAD};
 use super::cues::Cues;
 use super::histogram::{Histogram, Peak, Vote};
+use super::journeys::Journeys;
 use super::likelihood::{Likelihood, Occasion};
 use super::pairs::PairVoter;
 use super::pan::PanSpectrum;
 use super::patterns::PatternVoter;
 use super::sphere::Sphere;
-use super::tracker::{self, Tracker};
 use super::uncertainty::Support;
 use super::voter::{Voter, Weighting};
 use crate::error::Error;
@@ -32,6 +32,9 @@ const LEAST_VOTES: f32 = 1.5;
 const CHANCE_MULTIPLE: f32 = 5.0;
 /// The number of votes at which a source is 63 % sure to be there.
 const SURE_VOTES: f32 = 4.0;
+/// A track is half settled at this strength, or at this speed in cells a second.
+const SETTLED_STRENGTH: f32 = 40.0;
+const SETTLED_SPEED: f32 = 6.0;
 
 /// How sources are found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -72,7 +75,7 @@ pub struct Source {
 /// A source as it is now.
 #[derive(Clone)]
 pub struct Sighting {
-    /// The same for as long as the source is followed, from 1 up.
+    /// The same through its pauses, from 1 up.
     pub number: usize,
     /// When it was last heard, in seconds of input.
     pub seconds: f64,
@@ -123,7 +126,7 @@ pub struct Locator {
     voting: Voting,
     pan: Option<PanSpectrum>,
     sphere: Option<Sphere>,
-    tracker: Tracker,
+    journeys: Journeys,
     /// Each channel's last frames: a whole window, once a hop is complete.
     recent: Vec<Vec<f32>>,
     size: usize,
@@ -173,7 +176,7 @@ impl Locator {
             cues: Cues::All,
             voting,
             sphere: has_sphere.then(|| Sphere::new(&recording.head, rate_hz)),
-            tracker: Tracker::new(axis),
+            journeys: Journeys::new(axis),
             size,
             hop,
             hops: 0,
@@ -230,7 +233,7 @@ impl Locator {
         let (votes, powers) = match &mut self.voting {
             Voting::Spectra(voter) => {
                 let votes = voter.vote(&frame);
-                let cells = sounding_cells(&self.tracker, self.axis, &votes);
+                let cells = sounding_cells(&self.journeys, self.axis, &votes);
                 if let Some(sphere) = &mut self.sphere {
                     sphere.hear(newest);
                     sphere.attribute(middle, &cells, voter);
@@ -247,7 +250,7 @@ impl Locator {
                 if let Some(pan) = self.pan.as_mut().filter(|_| self.hops.is_multiple_of(2)) {
                     pan.hear(&voter.spectra);
                 }
-                let powers = voter.share_power(&sounding_cells(&self.tracker, self.axis, &votes));
+                let powers = voter.share_power(&sounding_cells(&self.journeys, self.axis, &votes));
                 (votes, powers)
             }
             Voting::Pairs(voter) => {
@@ -266,14 +269,14 @@ impl Locator {
         self.column_hops += 1;
         powers.into_iter().for_each(|power| self.powers.add(power));
         for vote in votes {
-            self.tracker.add(vote, middle as f64 / f64::from(self.rate_hz));
+            self.journeys.add(vote, middle as f64 / f64::from(self.rate_hz));
             if self.method != Method::Correlation {
                 self.column.add(Vote { cell: self.axis.lateral_cell(vote.cell), ..vote });
             }
         }
         if self.hops.is_multiple_of(HOPS_PER_UPDATE) {
             let interval_seconds = self.update_frames() as f32 / self.rate_hz as f32;
-            self.tracker.update(frames as f64 / f64::from(self.rate_hz), interval_seconds);
+            self.journeys.update(frames as f64 / f64::from(self.rate_hz), interval_seconds);
             self.sphere.iter_mut().for_each(|sphere| sphere.forget(interval_seconds));
             self.pan.iter_mut().for_each(|pan| pan.forget(interval_seconds));
         }
@@ -296,7 +299,7 @@ impl Locator {
     /// The sources of all that has been heard, strongest first: the best `count` of them if that is given, as far as
     /// there is any sign of so many, and else all that stand out. A moving source is given at its mean position.
     pub fn sources(&self, count: Option<usize>) -> Vec<Source> {
-        let summary = self.tracker.summary();
+        let summary = self.journeys.summary();
         let (mut peaks, mut heights) = (summary.peaks(), summary.smoothed());
         heights.sort_by(f32::total_cmp);
         let (chance, highest) = (CHANCE_MULTIPLE * heights[heights.len() / 2], heights[heights.len() - 1]);
@@ -346,23 +349,32 @@ impl Locator {
         measured.unwrap_or(1e6 * self.axis.itd_seconds(&self.receivers, self.pair, cell) as f32)
     }
 
-    /// The sources that are being followed now.
+    /// The sources that are sounding now, or pause briefly.
     #[doc(hidden)]
     pub fn sightings(&self) -> Vec<Sighting> {
-        let sighting = |track: &tracker::Track| {
-            let likelihood = self.likelihood(track.cell, Occasion::Live { settled: track.settled() });
+        let sighting = |track: &Track| {
+            let settled = track.strength.powi(2)
+                / (track.strength.powi(2) + SETTLED_STRENGTH.powi(2))
+                / (1.0 + (track.speed() / SETTLED_SPEED).powi(2));
+            let likelihood = self.likelihood(track.last_cell(), Occasion::Live { settled });
             Sighting {
                 number: track.number.unwrap_or_default(),
                 seconds: track.seconds,
                 direction: likelihood.direction(),
-                lateral_sd: self.lateral_sd(track.support(), &likelihood),
+                lateral_sd: self.lateral_sd(Support::of(track), &likelihood),
                 has_elevation: likelihood.has_elevation(),
                 confidence: presence(track.strength) * likelihood.concentration(),
                 activity: presence(track.activity),
                 likelihood,
             }
         };
-        self.tracker.sources().map(sighting).collect()
+        self.journeys.sounding().map(sighting).collect()
+    }
+
+    /// The numbers of all sources that are known, also of those that have long been silent.
+    #[doc(hidden)]
+    pub fn seats(&self) -> Vec<usize> {
+        self.journeys.tracker.sources().filter_map(|track| track.number).collect()
     }
 
     /// The direction-time image's mean column since the last call, from right to left, from 0 to about 1.
@@ -393,8 +405,8 @@ impl Locator {
 }
 
 /// The cells among which a frame's power is divided: those of the sources, and that of a clear vote for a new one.
-fn sounding_cells(tracker: &Tracker, axis: Axis, votes: &[Vote]) -> Vec<f32> {
-    let mut cells: Vec<f32> = tracker.sources().map(|track| track.cell).collect();
+fn sounding_cells(journeys: &Journeys, axis: Axis, votes: &[Vote]) -> Vec<f32> {
+    let mut cells: Vec<f32> = journeys.sounding().map(Track::cell).collect();
     let is_new = |vote: &&Vote| cells.iter().all(|&cell| axis.distance(vote.cell, cell) > 2.0 * SPREAD);
     cells.extend(votes.first().filter(is_new).filter(|vote| vote.weight > 0.2).map(|vote| vote.cell));
     cells

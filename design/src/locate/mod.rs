@@ -5,11 +5,11 @@
 
 mod axis;
 mod balance;
-mod cells;
 mod cues;
 mod delays;
 mod fit;
 mod histogram;
+mod journeys;
 mod likelihood;
 mod lines;
 mod locator;
@@ -18,13 +18,13 @@ mod pan;
 mod patterns;
 mod sphere;
 mod templates;
-mod tracker;
 mod uncertainty;
 mod voter;
 
-pub use cells::{LATERAL_CELLS, cell_of_lateral, lateral_of_cell};
 pub use cues::Cues;
+pub use earspan_dsp::internal::tracking::{LATERAL_CELLS, cell_of_lateral, lateral_of_cell};
 pub use fit::MAP_RANGE;
+pub use journeys::PAUSE_SECONDS;
 pub use likelihood::Likelihood;
 pub use locator::{Locator, Method, Sighting, Source};
 pub use pan::{PAN_BANDS, PAN_RANGE_HZ, pan_label};

@@ -4,8 +4,8 @@ use std::f32::consts::TAU;
 
 use earspan_dsp::internal::expand::neighbours;
 use earspan_dsp::internal::hearing::{Bands, TwoSource};
+use earspan_dsp::internal::tracking::{LATERAL_CELLS, lateral_of_cell};
 
-use super::cells::{LATERAL_CELLS, lateral_of_cell};
 use super::histogram::Vote;
 use crate::recording::receivers::Receivers;
 

@@ -4,10 +4,10 @@ use std::f32::consts::{PI, TAU};
 use std::sync::OnceLock;
 
 use earspan_dsp::internal::signal::Spectra;
+use earspan_dsp::internal::tracking::{LATERAL_CELLS, lateral_of_cell};
 
 use super::axis::Axis;
 use super::balance::Balance;
-use super::cells::{LATERAL_CELLS, lateral_of_cell};
 use super::histogram::{Histogram, Vote};
 use crate::recording::receivers::Receivers;
 

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use earspan_dsp::internal::hearing::{FrontEnd, Onset, centre_hz};
+use earspan_dsp::internal::tracking::{LATERAL_CELLS, SPREAD};
 
-use super::cells::{LATERAL_CELLS, SPREAD};
 use super::cues::{Cues, Observed, Sums};
 use super::fit::Comparison;
 use super::likelihood::{Likelihood, Occasion};

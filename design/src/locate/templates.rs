@@ -9,10 +9,10 @@ use std::sync::LazyLock;
 use earspan_dsp::internal::direction::Direction;
 use earspan_dsp::internal::hearing::{Bands, ENVELOPE_BANDS, PHASE_BANDS, REACH_SECONDS, centre_hz};
 use earspan_dsp::internal::signal::{Fourier, Isa, add_weighted, ln, peak_position};
+use earspan_dsp::internal::tracking::cell_of_lateral;
 use nalgebra::DMatrix;
 use rustfft::num_complex::Complex32;
 
-use super::cells::cell_of_lateral;
 use super::cues::{ENVELOPE_SIGMA_SECONDS, ENVELOPES, LEVEL_SIGMA_DB, PHASE_SIGMA_SECONDS, PHASES, Vector};
 use crate::recording::head::{Differences, Head, LowBand, Measurements};
 

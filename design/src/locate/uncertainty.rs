@@ -10,9 +10,9 @@
 //! once in twenty in the case that it stands for; with it higher, good answers look worse than they are.
 
 use earspan_dsp::internal::direction::Direction;
+use earspan_dsp::internal::tracking::{SPREAD, Track, cell_of_lateral};
 
 use super::axis::Axis;
-use super::cells::{SPREAD, cell_of_lateral};
 use super::histogram::Histogram;
 
 /// What is left with any number of votes that agree.
@@ -25,7 +25,7 @@ const CHANCE: f32 = 1.5;
 const HEAD_SIZE: f32 = 0.06;
 const ASKEW: f32 = 0.8;
 /// A track rests on about this many of its latest votes.
-pub(super) const TRACK_VOTES: f32 = 4.0;
+const TRACK_VOTES: f32 = 4.0;
 /// Votes farther from a source than this many cells are not its own.
 const REACH: f32 = 3.0 * SPREAD;
 
@@ -39,6 +39,10 @@ pub(super) struct Support {
 }
 
 impl Support {
+    pub fn of(track: &Track) -> Self {
+        Self { cell: track.last_cell(), votes: track.strength.min(TRACK_VOTES), variance: track.variance }
+    }
+
     /// Of the votes around a cell.
     pub fn around(histogram: &Histogram, axis: Axis, cell: f32) -> Self {
         let (mut votes, mut squares) = (1e-3, 0.0);

@@ -7,10 +7,10 @@
 use std::f32::consts::TAU;
 
 use earspan_dsp::internal::signal::{Isa, LANES, Spectra, add_rows, dot, hann, keep_lanes, ln};
+use earspan_dsp::internal::tracking::LATERAL_CELLS;
 use rustfft::num_complex::Complex32;
 
 use super::axis::{Axis, Cell};
-use super::cells::LATERAL_CELLS;
 use super::delays::Delays;
 use super::histogram::Vote;
 use super::lines::{Lines, Phases, each, sum};

@@ -23,6 +23,8 @@ pub struct Locators {
     input: Locator,
     /// How many frames the input's locator has heard since its last update.
     heard: usize,
+    /// Whether what it has heard was placed.
+    is_placed: bool,
     output: Option<Locator>,
 }
 
@@ -36,8 +38,25 @@ impl Locators {
             placer: Engine::new(coefficients),
             input: locator(&status.setup)?,
             heard: 0,
+            is_placed: false,
             output: output.as_ref().and_then(locator),
         })
+    }
+
+    /// Takes over the sources that older locators know, and says whether it could. A new band, curve or listener leaves
+    /// the input as it was, and so does a host that activates the plugin again.
+    pub fn inherit(&mut self, older: Self) -> bool {
+        let (old, new) = (&older.setup, &self.setup);
+        let is_same = old.microphones == new.microphones && old.head == new.head && old.inverted == new.inverted;
+        let fits = is_same && older.rate_hz() == self.rate_hz();
+        if fits {
+            (self.input, self.heard, self.is_placed) = (older.input, older.heard, older.is_placed);
+        }
+        fits
+    }
+
+    fn rate_hz(&self) -> u32 {
+        self.placer.coefficients().rate_hz()
     }
 
     pub fn inputs(&self) -> usize {
@@ -45,7 +64,7 @@ impl Locators {
     }
 
     pub fn seconds(&self, frames: usize) -> f32 {
-        frames as f32 / self.placer.coefficients().rate_hz() as f32
+        frames as f32 / self.rate_hz() as f32
     }
 
     pub fn update_seconds(&self) -> f32 {
@@ -60,7 +79,13 @@ impl Locators {
         cues: Cues,
         on_update: impl FnMut(&mut Locator),
     ) {
-        if is_placed(settings) {
+        // Place makes one source of all, so the sources from before it was switched are gone.
+        if std::mem::replace(&mut self.is_placed, is_placed(settings)) != self.is_placed
+            && let Ok(new) = Locator::new(&self.setup, self.rate_hz(), Method::Likelihood)
+        {
+            (self.input, self.heard) = (new, 0);
+        }
+        if self.is_placed {
             self.place(&mut channels, settings);
         }
         self.input.set_cues(if self.setup.microphones.is_coincident() { Cues::All } else { cues });

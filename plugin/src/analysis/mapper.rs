@@ -2,30 +2,29 @@
 
 use earspan_design::{Locator, Setup};
 
+use super::markers::Markers;
 use super::scene::Scene;
 use super::state::AnalysisState;
-use super::steadier::Steadier;
 use crate::session::setup_store::Status;
 
 #[derive(Default)]
 pub struct Mapper {
     /// What the scene was heard with.
     setup: Setup,
-    steadier: Steadier,
+    markers: Markers,
     scene: Scene,
     is_changed: bool,
 }
 
 impl Mapper {
-    /// A new band, curve or listener leaves the input as it was, and so does a host that activates the plugin again.
-    pub fn set_up(&mut self, status: &Status, state: &mut AnalysisState) {
+    /// The scene stays if the locator that heard it does.
+    pub fn set_up(&mut self, status: &Status, is_same_input: bool, state: &mut AnalysisState) {
         let (old, new) = (&self.setup, &status.setup);
-        let is_same_input = old.microphones == new.microphones && old.head == new.head && old.inverted == new.inverted;
         if old != new {
             state.output_spectrum = None;
         }
-        if !is_same_input || !status.is_processing() {
-            self.steadier = Steadier::default();
+        if !is_same_input {
+            self.markers = Markers::default();
             self.scene = Scene { revision: self.scene.revision + 1, ..Scene::default() };
             state.scene = self.scene.clone();
             state.output_spectrum = None;
@@ -35,14 +34,14 @@ impl Mapper {
 
     /// Place makes one source of all, so the sources from before it was switched are gone.
     pub fn set_placed(&mut self, is_placed: bool) {
-        if is_placed != self.steadier.is_single {
-            self.steadier = Steadier::default();
-            self.steadier.is_single = is_placed;
+        if is_placed != self.markers.is_single {
+            self.markers = Markers::default();
+            self.markers.is_single = is_placed;
         }
     }
 
     pub fn update(&mut self, locator: &mut Locator, interval_seconds: f32, has_sound: bool) {
-        self.steadier.update(&locator.sightings(), interval_seconds);
+        self.markers.update(locator, interval_seconds);
         self.scene.push_row(locator.take_column());
         // The silence before a stop would fade the spectrum that is to be held.
         if let Some(spectrum) = locator.pan_spectrum().filter(|_| has_sound) {
@@ -52,15 +51,15 @@ impl Mapper {
         self.is_changed = true;
     }
 
-    /// Lets sound pass unheard, so that what is shown afterwards is no older than a paused talker.
+    /// Lets sound pass unheard, which dims the markers.
     pub fn miss(&mut self, seconds: f32) {
-        self.steadier.update(&[], seconds);
+        self.markers.wait(seconds);
         self.is_changed = true;
     }
 
     pub fn hold(&mut self) {
         if self.scene.rows > 0 && !self.scene.is_held {
-            self.steadier.silence();
+            self.markers.silence();
             self.scene.is_held = true;
             self.is_changed = true;
         }
@@ -69,8 +68,8 @@ impl Mapper {
     /// The scene, if it has changed since the last call.
     pub fn take_scene(&mut self) -> Option<Scene> {
         std::mem::take(&mut self.is_changed).then(|| {
-            self.scene.sources = self.steadier.sources();
-            self.scene.heat = self.steadier.heat();
+            self.scene.sources = self.markers.sources();
+            self.scene.heat = self.markers.heat();
             self.scene.revision += 1;
             self.scene.clone()
         })

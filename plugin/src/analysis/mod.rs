@@ -5,9 +5,9 @@
 pub mod hint_watch;
 mod locators;
 mod mapper;
+pub mod markers;
 mod scene;
 mod state;
-pub mod steadier;
 pub mod tap;
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -143,11 +143,12 @@ struct Analyser {
 
 impl Analyser {
     fn set_up(&mut self, status: &Status, shared: &Shared) {
-        self.locators = Locators::new(status);
+        let older = std::mem::replace(&mut self.locators, Locators::new(status).filter(|_| status.is_processing()));
+        let is_same_input = self.locators.as_mut().zip(older).is_some_and(|(new, older)| new.inherit(older));
         let mut state = shared.state();
         state.sightings.clear();
         let Some(mapper) = &mut self.mapper else { return };
-        mapper.set_up(status, &mut state);
+        mapper.set_up(status, is_same_input, &mut state);
         drop(state);
         self.hint_watch = status.coefficients.as_ref().map(|coefficients| HintWatch::new(&status.setup, coefficients));
     }
@@ -170,8 +171,9 @@ impl Analyser {
         let [input, output] = sound;
         let Some(mapper) = &mut self.mapper else {
             locators.hear_input(input, &settings, cues, |locator| {
-                let sightings = locator.sightings();
-                shared.state().sightings = sightings;
+                let sources = (locator.sightings(), locator.seats());
+                let state = &mut *shared.state();
+                (state.sightings, state.seats) = sources;
             });
             return;
         };
@@ -196,7 +198,7 @@ impl Analyser {
             mapper.hold();
             mapper.take_scene().into_iter().for_each(|scene| shared.state().scene = scene);
         }
-        // OSC's objects end as their tracks do, which takes a little more silence.
+        // OSC's objects fall silent as their sources do, which takes a little more silence.
         if let Some(locators) = self.locators.as_mut().filter(|_| !shared.state().sightings.is_empty()) {
             let sightings = locators.hear_silence(RESTING_POLL.as_secs_f32());
             shared.state().sightings = sightings;

@@ -13,8 +13,9 @@ pub struct AnalysisState {
     pub cues: Cues,
     /// Whether the editor shows the map. Locate rests while it does not.
     pub is_map_shown: bool,
-    /// The input's sources as Locate has them now, for OSC.
+    /// For OSC: the input's sources that are sounding, and the numbers of all that are known.
     pub sightings: Vec<Sighting>,
+    pub seats: Vec<usize>,
     /// The input, steadied for the eye.
     pub scene: Scene,
     /// Position against frequency of an output that is panned, and the settings that it was heard with.

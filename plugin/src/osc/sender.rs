@@ -27,14 +27,14 @@ impl Sender {
         let analysis = Analysis::start(store, tap);
         let error = Arc::new(Mutex::new(None));
         let shared = error.clone();
-        let mut objects = Objects { to, socket: None, sources: Vec::new() };
+        let mut objects = Objects { to, socket: None, sources: Vec::new(), sounding: Vec::new() };
         let step = move || {
-            let sightings = {
+            let (sightings, seats) = {
                 let mut state = analysis.state();
                 state.settings = values.in_force();
-                state.sightings.clone()
+                (state.sightings.clone(), state.seats.clone())
             };
-            let error = objects.update(&sightings).err().map(|error| error.to_string());
+            let error = objects.update(&sightings, &seats).err().map(|error| error.to_string());
             *shared.lock().unwrap_or_else(PoisonError::into_inner) = error;
             std::thread::sleep(PERIOD);
         };
@@ -52,18 +52,21 @@ struct Objects {
     socket: Option<UdpSocket>,
     /// The number of the source that each object stands for. Those grow without end, and a renderer has few objects.
     sources: Vec<Option<usize>>,
+    /// The objects whose gain is 1.
+    sounding: Vec<usize>,
 }
 
 impl Objects {
-    fn update(&mut self, sightings: &[Sighting]) -> io::Result<()> {
-        for object in 0..self.sources.len() {
-            let has_ended = |number: &mut usize| sightings.iter().all(|sighting| sighting.number != *number);
-            if self.sources[object].take_if(has_ended).is_some() {
+    /// A source keeps its object through its pauses, for as long as it has a seat.
+    fn update(&mut self, sightings: &[Sighting], seats: &[usize]) -> io::Result<()> {
+        self.sources.iter_mut().for_each(|source| *source = source.filter(|number| seats.contains(number)));
+        let sounding: Vec<usize> = sightings.iter().map(|sighting| self.object_for(sighting.number)).collect();
+        for object in std::mem::replace(&mut self.sounding, sounding.clone()) {
+            if !sounding.contains(&object) {
                 self.send(object, "gain", &[0.0])?;
             }
         }
-        for sighting in sightings {
-            let object = self.object_for(sighting.number);
+        for (sighting, object) in sightings.iter().zip(sounding) {
             self.send(object, "aed", &[sighting.direction.azimuth(), sighting.direction.elevation(), 1.0])?;
             self.send(object, "gain", &[1.0])?;
         }
@@ -93,7 +96,7 @@ impl Objects {
 
 impl Drop for Objects {
     fn drop(&mut self) {
-        self.update(&[]).ok();
+        self.update(&[], &[]).ok();
     }
 }
 

@@ -9,7 +9,7 @@ use earspan_dsp::internal::signal::{Isa, add_weighted};
 use egui::{Rect, Shape};
 
 use super::*;
-use crate::analysis::steadier::Steadier;
+use crate::analysis::markers::Markers;
 use crate::editor::model::effect::Effect;
 use crate::session::setup_store::Status;
 
@@ -93,20 +93,20 @@ impl Picture {
 /// Each update as Locate has it, and as it is steadied.
 fn pictures(track: Track, sound: &Sound) -> [Vec<Picture>; 2] {
     let mut locator = Locator::new(&track.setup(), RATE_HZ, Method::Likelihood).unwrap();
-    let mut steadier = Steadier::default();
+    let mut markers = Markers::default();
     let frames = locator.update_frames();
     let interval = frames as f32 / SECOND as f32;
     let [mut raw, mut steady] = [Vec::new(), Vec::new()];
     for (index, (left, right)) in sound[0].chunks_exact(frames).zip(sound[1].chunks_exact(frames)).enumerate() {
         locator.hear(&[left, right]);
         let sightings = locator.sightings();
-        steadier.update(&sightings, interval);
+        markers.update(&locator, interval);
         let seconds = (index + 1) as f32 * interval;
         let laterals = sightings.iter().map(|it| it.direction.lateral()).collect();
         // The likelihood at which the heat is a half.
         let bright = sightings.iter().map(|it| it.likelihood.log_ratios().filter(|&ratio| ratio > -2.5).count());
         raw.push(Picture { seconds, laterals, bright: bright.sum::<usize>() as f32 });
-        let sources = steadier.sources();
+        let sources = markers.sources();
         let laterals = sources.iter().map(|it| it.direction.lateral()).collect();
         steady.push(Picture { seconds, laterals, bright: sources.iter().flat_map(|it| it.cone).sum() });
     }
