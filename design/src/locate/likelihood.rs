@@ -19,7 +19,9 @@ const BEHIND_TRUST: f32 = 0.75;
 const LATERAL_SIGMA: f32 = 3.0;
 /// The uncertainty of an array's azimuth, in degrees.
 const AZIMUTH_SIGMA: f32 = 4.0;
-/// Where the cues leave a choice, sources are taken to be near the horizon, by this cost. Without it, talkers in a real
+/// Where the cues leave a choice, sources are taken to be in front. Without this cost, a moving one's track flips behind.
+const BEHIND_COST: f32 = 1.0;
+/// Likewise they are taken to be near the horizon, by this cost. Without it, talkers in a real
 /// room are put 26° off.
 const ZENITH_COST: f32 = 3.0;
 /// A direction counts as right within this angle.
@@ -113,13 +115,13 @@ impl Likelihood {
         }
         let on_cone = if self.fit.as_ref().is_some_and(|fit| fit.cues == Cues::Level) { 0.0 } else { 5.0 };
         let (mut priors, cell) = (patch.cells.clone(), self.cell);
-        let zenith_cost = ZENITH_COST * f32::from(self.fit.is_some());
+        let unlikeliness = f32::from(self.fit.is_some());
         Isa::best().vectorise(
             #[inline(always)]
             || {
-                for (prior, up) in priors.iter_mut().zip(&patch.axes[2]) {
+                for ((prior, forward), up) in priors.iter_mut().zip(&patch.axes[0]).zip(&patch.axes[2]) {
                     *prior = on_cone * ln(1.0 + 0.1 / LATERAL_SIGMA.powi(2) * (*prior - cell).powi(2))
-                        + zenith_cost * up * up;
+                        + unlikeliness * (BEHIND_COST * (0.5 - 2.0 * forward).clamp(0.0, 1.0) + ZENITH_COST * up * up);
                 }
             },
         );
