@@ -33,8 +33,10 @@ const GATE: f64 = 0.001;
 const WHOLE_GATE: f64 = 1e-6;
 /// Some two seconds of speech. With fewer cells, dry talkers who begin together may have had no pure ones yet.
 const LEAST_CELLS: f64 = 400.0;
-/// Steering cannot wait for so many, so it starts from this many pure cells: a sound is dry until it shows otherwise.
-const PRIOR_PURE_CELLS: f64 = 3.0;
+/// Steering cannot wait for so many, so it starts from so many pure cells among so many: more a room than not.
+/// Starting as dry costs Focus 1 dB in the first second.
+const PRIOR_PURE_CELLS: f64 = 0.5;
+const PRIOR_CELLS: f64 = 12.0;
 
 /// What lies around a recording's sources.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -140,7 +142,7 @@ impl RoomDetector {
 
     /// The same without steps: from 0 in a dry recording to nearly 1 in a room.
     pub fn wetness(&self) -> f32 {
-        let share = (self.totals.pure_cells + PRIOR_PURE_CELLS) / (self.totals.cells + PRIOR_PURE_CELLS);
+        let share = (self.totals.pure_cells + PRIOR_PURE_CELLS) / (self.totals.cells + PRIOR_CELLS);
         (1.0 / (1.0 + (share / DRY_SHARE).powi(4))) as f32
     }
 }
