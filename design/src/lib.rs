@@ -56,8 +56,8 @@ pub mod internal {
     }
     pub mod locate {
         pub use crate::locate::{
-            GRID, LATERAL_CELLS, Likelihood, MAP_RANGE, PAN_BANDS, PAN_RANGE_HZ, Sighting, cell_of_lateral,
-            grid_direction, lateral_of_cell, pan_label,
+            GRID, LATERAL_CELLS, Likelihood, MAP_RANGE, PAN_BANDS, PAN_RANGE_HZ, PAUSE_SECONDS, Sighting,
+            cell_of_lateral, grid_direction, lateral_of_cell, pan_label,
         };
     }
     pub mod place {

@@ -21,15 +21,21 @@ const SEATED_VOTES: f32 = 150.0;
 const WALKING_VOTES: f32 = 40.0;
 /// The drift is how far the last so many votes lay from the seat.
 const DRIFT_VOTES: f32 = 5.0;
-/// A source gets up at this drift, and sits down after so many votes with less than the next.
-const GETTING_UP: f32 = 3.0;
-const STILL: f32 = 1.2;
+/// A source gets up at this drift, and sits down after so many votes with less than the next. Each is so many cells,
+/// and so many standard deviations of its votes: those scatter more at the sides and in a room.
+const GETTING_UP: [f32; 2] = [2.0, 0.7];
+const STILL: [f32; 2] = [0.8, 0.2];
 const STILL_VOTES: f32 = 50.0;
+/// Each vote away from home takes this much from those that the home rests on.
+const HOME_FADING: f32 = 0.5;
 /// After a pause this long, a seated source is expected at its seat, whatever its last votes said.
 const RESTING_SECONDS: f32 = 0.3;
 /// A walker keeps its speed through a pause this long, and then slows down with the next time constant.
 pub(super) const COASTING_SECONDS: f32 = 1.0;
 const SLOWING_SECONDS: f32 = 1.5;
+/// A walker who has gone less far than this has not left its seat, and one who is silent for this long is lost.
+const LEANING: f32 = 4.0;
+pub(super) const LOST_SECONDS: f32 = 8.0;
 /// Until a source has been heard for this long, it is too soon to tell that it sits.
 const YOUNG_SECONDS: f32 = 0.6;
 /// A newcomer may have been heard for this long before the source that it continues fell silent.
@@ -135,8 +141,11 @@ impl Track {
     }
 
     pub(super) fn reaches(&self, row: Row, cell: f32) -> bool {
-        let is_coasting = self.is_walking && self.paused_seconds < COASTING_SECONDS;
-        let margin = if is_coasting { (2.0 * self.motion.doubt()).min(WALKERS_MARGIN) } else { 0.0 };
+        // Stray votes would lead a silent walker on, so it waits for a new track to continue it.
+        if self.is_walking && self.paused_seconds > COASTING_SECONDS {
+            return false;
+        }
+        let margin = if self.is_walking { (2.0 * self.motion.doubt()).min(WALKERS_MARGIN) } else { 0.0 };
         row.distance(cell, self.motion.cell).min(row.distance(cell, self.cell())) < GATE + margin
     }
 
@@ -147,6 +156,15 @@ impl Track {
         self.activity = self.activity * (-seconds / ACTIVITY_SECONDS).exp() + 1e-9;
         self.paused_seconds += seconds;
         self.absorbed = None;
+        // One who only leaned aside is back in the seat after a pause, and so is one who is not heard walking on.
+        let has_leaned = |home: &mut Seat| row.distance(home.cell, self.last_cell) < LEANING;
+        let is_back = |home: &mut Seat| has_leaned(home) || self.paused_seconds > LOST_SECONDS;
+        if self.is_walking
+            && self.paused_seconds > COASTING_SECONDS
+            && let Some(home) = self.home.take_if(is_back)
+        {
+            (self.seat, self.is_walking, self.drift) = (home, false, 0.0);
+        }
         if self.is_walking || self.paused_seconds < RESTING_SECONDS {
             self.motion.predict(row, seconds);
         } else {
@@ -175,13 +193,15 @@ impl Track {
         seat.votes = (seat.votes + votes).min(if self.is_walking { WALKING_VOTES } else { SEATED_VOTES });
         seat.cell = row.confine(seat.cell + row.offset(seat.cell, cluster.cell) * (votes / seat.votes).min(1.0));
         self.drift += votes / (votes + DRIFT_VOTES) * (row.offset(seat.cell, cluster.cell) - self.drift);
-        self.still_votes = if self.drift.abs() < STILL { self.still_votes + votes } else { 0.0 };
-        if self.drift.abs() > GETTING_UP && !self.is_walking {
+        let drift_limit = |[cells, deviations]: [f32; 2]| cells + deviations * self.variance.sqrt();
+        self.still_votes = if self.drift.abs() < drift_limit(STILL) { self.still_votes + votes } else { 0.0 };
+        if self.drift.abs() > drift_limit(GETTING_UP) && !self.is_walking {
             self.home.get_or_insert(*seat);
             self.is_walking = true;
         }
         self.is_walking &= self.still_votes < STILL_VOTES;
-        self.home = self.home.map(|home| Seat { votes: home.votes - 0.5 * votes, ..home }).filter(|it| it.votes > 0.0);
+        self.home =
+            self.home.map(|home| Seat { votes: home.votes - HOME_FADING * votes, ..home }).filter(|it| it.votes > 0.0);
     }
 
     /// Notes that it has been clearly heard through an interval.

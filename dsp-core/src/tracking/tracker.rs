@@ -1,7 +1,7 @@
 //! Shares each interval's votes among the tracks, and decides which tracks are sources and which are forgotten.
 
 use super::cells::{Row, SPREAD};
-use super::track::{COASTING_SECONDS, Cluster, SAME_PLACE, Track};
+use super::track::{COASTING_SECONDS, Cluster, LOST_SECONDS, SAME_PLACE, Track};
 
 /// The most tracks at one time, and the most votes in one interval.
 const TRACKS: usize = 32;
@@ -20,10 +20,9 @@ const PROVEN_SECONDS: f32 = 0.2;
 const CROWDED: f32 = 16.0;
 const CROWDED_PROVEN_SECONDS: f32 = 0.8;
 /// A track that has been heard for between these times may turn out to continue another.
-const NEWCOMER_SECONDS: std::ops::Range<f32> = 0.1..1.5;
-/// How long a pause may be: for a track that is no source yet, and for a walker, who could be anywhere afterwards.
+const NEWCOMER_SECONDS: std::ops::Range<f32> = 0.1..2.0;
+/// How long a track that is no source yet may pause.
 const UNPROVEN_MEMORY_SECONDS: f32 = 0.5;
-const WALKERS_MEMORY_SECONDS: f32 = 8.0;
 /// A seat is kept for this many times as long as it was heard, up to ten minutes.
 const SEATS_MEMORY: f32 = 150.0;
 const LONGEST_MEMORY_SECONDS: f32 = 600.0;
@@ -243,7 +242,7 @@ impl Tracker {
         };
         // A source between two near ones that have been heard for much longer is their phantom.
         let memory = match track.number {
-            Some(_) if track.is_walking => WALKERS_MEMORY_SECONDS,
+            Some(_) if track.is_walking => LOST_SECONDS + 1.0,
             Some(_) if !(is_flanked(1.0) && is_flanked(-1.0)) => {
                 (SEATS_MEMORY * track.heard_seconds).min(LONGEST_MEMORY_SECONDS)
             }

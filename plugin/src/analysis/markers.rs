@@ -41,7 +41,7 @@ struct Marker {
     /// In cells a second.
     speed: f32,
     polar: f32,
-    polar_doubted_seconds: f32,
+    other_polar_seconds: f32,
     confidence: f32,
     activity: f32,
     heat: Vec<f32>,
@@ -66,7 +66,7 @@ impl Marker {
             shown_cell: cell,
             speed: 0.0,
             polar: sighting.direction.polar(),
-            polar_doubted_seconds: 0.0,
+            other_polar_seconds: 0.0,
             confidence: sighting.confidence,
             activity: 0.0,
             heat: vec![0.0; GRID[0] * GRID[1]],
