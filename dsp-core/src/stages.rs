@@ -4,6 +4,9 @@
 
 use crate::controls::{Control, Settings, wrap_degrees};
 
+/// Yaw fades in up to this angle, so that the sound does not jump as it leaves 0.
+const FULL_YAW_DEGREES: f32 = 1.0;
+
 /// A part of the processing that can be on or off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stage {
@@ -44,7 +47,7 @@ impl Settings {
             Stage::Lock => focus * self.get(Control::Lock),
             Stage::Remove => focus * self.get(Control::Remove),
             Stage::Place => self.get(Control::Place),
-            Stage::Yaw => f32::from(self.recording_yaw() != 0.0),
+            Stage::Yaw => (self.recording_yaw() / FULL_YAW_DEGREES).powi(2).min(1.0),
             Stage::Steering => focus.max(self.share(Stage::Follow)).max(self.share(Stage::Yaw)),
         }
     }
