@@ -1,6 +1,7 @@
 //! What the tests across crates share with each other and with `xtask`: scenes, measures, the command and a host.
 
 pub mod command;
+pub mod conversation;
 pub mod engine;
 pub mod host;
 pub mod measures;

@@ -15,7 +15,7 @@ use crate::steering::analyser::{Steering, steering};
 use crate::steering::demand::Demand;
 use crate::timing::{MAX_CHANNELS, TICKS_PER_HOP, Timing};
 
-/// Steering goes on for this long after Yaw has come to rest at 0, so that a head that passes there keeps its scene.
+/// Steering listens on for this long after Yaw has come to rest at 0, so that a head that passes there keeps its scene.
 const YAW_REST_SECONDS: f32 = 5.0;
 
 /// Earspan's processor. Only [`Engine::new`] allocates, and the output depends on the input and the settings alone.
@@ -97,8 +97,15 @@ impl Engine {
         self.target = *settings;
     }
 
-    /// Forgets all sound, as if new.
+    /// Forgets all sound and all that it has learned, as if new.
     pub fn reset(&mut self) {
+        self.flush();
+        self.steering.iter_mut().for_each(|steering| steering.reset());
+    }
+
+    /// Drops the sound that is on its way through, but keeps who sits where and whom Lock holds.
+    #[doc(hidden)]
+    pub fn flush(&mut self) {
         self.filtered = None;
         self.is_steering = false;
         self.yawed_ticks = 0;
@@ -166,8 +173,8 @@ impl Engine {
         let is_yawed = now.is_active(Stage::Yaw);
         self.yawed_ticks =
             if is_yawed { self.timing.ticks(YAW_REST_SECONDS) } else { self.yawed_ticks.saturating_sub(1) };
-        let steered = if self.yawed_ticks > 0 { 1.0 } else { now.share(Stage::Steering) };
-        let steering = self.steering.as_mut().filter(|_| steered > 0.0);
+        let steered = now.share(Stage::Steering);
+        let steering = self.steering.as_mut().filter(|_| steered > 0.0 || self.yawed_ticks > 0);
         let was_steering = std::mem::replace(&mut self.is_steering, steering.is_some());
         if is_first || (!self.is_steering && self.is_lattice_stale && !self.lattice.is_fading()) {
             if std::mem::take(&mut self.is_lattice_steered) && !is_first {

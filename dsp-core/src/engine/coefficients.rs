@@ -32,6 +32,15 @@ impl Coefficients {
         Self { bank, place, steering, polarities }
     }
 
+    /// Whether both share all their tables.
+    #[doc(hidden)]
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        let tables = |it: &Self| {
+            (Arc::as_ptr(&it.bank), it.place.as_ref().map(Arc::as_ptr), it.steering.as_ref().map(Arc::as_ptr))
+        };
+        tables(self) == tables(other) && self.polarities == other.polarities
+    }
+
     pub(super) fn longest_filter(&self) -> usize {
         self.steering.as_ref().map_or(self.bank.timing.expand_taps(), |tables| tables.grid.taps)
     }

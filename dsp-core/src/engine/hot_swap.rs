@@ -48,9 +48,15 @@ impl HotSwap {
         if self.is_fading() { None } else { self.previous.take() }
     }
 
-    /// Forgets all sound, and ends any change.
+    /// As [`Engine::reset`], and ends any change.
     pub fn reset(&mut self) {
+        self.flush();
         self.current.reset();
+    }
+
+    /// As [`Engine::flush`], and ends any change.
+    pub fn flush(&mut self) {
+        self.current.flush();
         self.elapsed = usize::MAX;
         self.has_played = false;
     }

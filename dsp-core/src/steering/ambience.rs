@@ -7,6 +7,7 @@
 use super::bin::Bin;
 use super::tables::{DIRECTIONS, SteeringTables};
 use crate::signal::lanes::{Real, keep_lanes, with_neighbours};
+use crate::signal::peak::peak_position;
 
 /// The contrast's two memories. The short one lets a sudden sound move; any shorter, and chance would pass for a source.
 const FAST_SECONDS: f32 = 0.02;
@@ -23,6 +24,10 @@ const PRESENT: [f32; 2] = [0.17, 0.27];
 /// The same for a bin's likelihood under the sources, over that under the diffuse field. Lower ones turn the room with
 /// the talkers, which costs intelligibility, and higher ones leave part of a talker behind.
 const DIRECT: [f32; 2] = [0.08, 0.5];
+/// The same for one hop's contrast as a vote for the tracker. With lower ones, passing traffic leads tracks away.
+const CLEAR: [f32; 2] = [0.38, 0.68];
+/// A hop votes fully if so many bins are rising.
+const FULL_EVIDENCE: f32 = 5.0;
 
 pub(super) struct Ambience {
     hop_seconds: f32,
@@ -107,6 +112,19 @@ impl Ambience {
             keep_lanes();
             *sum += weight * *misfit * *scale;
         }
+    }
+
+    /// From 0 to 1: how much of this hop's sound was rising.
+    pub fn evidence(&self) -> f32 {
+        (self.weight.sum() / FULL_EVIDENCE).min(1.0)
+    }
+
+    /// The position of this hop's highest contrast, and from 0 to 1 how clearly a source is there.
+    pub fn clearest(&self) -> (f32, f32) {
+        let weight = self.weight.sum() + 1e-9;
+        let contrasts = self.misfits.map(|misfit| 1.0 - (misfit.sum() + 1e-9) / weight);
+        let position = peak_position(&contrasts);
+        (position, ramp(contrasts[position.round() as usize], CLEAR).powi(2))
     }
 
     /// Ends a hop whose blocks have all been compared, and gives each bin its directness. In a dry recording, with a

@@ -2,40 +2,27 @@
 
 use std::sync::Arc;
 
-use rustfft::num_complex::Complex64;
-
-use super::bin::{Bin, CLASSES, SILENCE};
+use super::bin::CLASSES;
 use super::demand::Demand;
-use super::lock::Lock;
+use super::listener::Listener;
 use super::makeup::Makeup;
 use super::repan::{Repanner, Wish};
 use super::routes::Routes;
-use super::scene::Scene;
 use super::solver::{Response, Solver};
-use super::tables::{FocusMethod, SteeringTables};
+use super::tables::SteeringTables;
 use super::taps::Converter;
-use super::two_source::TwoSourceProcessor;
-use super::wiener::Wiener;
 use crate::controls::wrap_degrees;
 use crate::expand::bank::Bank;
-use crate::hearing::{Covariance, RoomDetector};
 use crate::signal::filters::Filters;
 use crate::signal::history::History;
-use crate::signal::lanes::{Complex, LANES, Real, keep_lanes};
-use crate::signal::matrix::{Hermitian, product};
+use crate::signal::lanes::{Complex, Real, keep_lanes};
+use crate::signal::matrix::product;
 use crate::signal::simd::Isa;
-use crate::signal::spectra::{Spectra, hann};
+use crate::signal::spectra::hann;
 use crate::timing::TICKS_PER_HOP;
 
-/// Analysis hears nothing louder than +12 dBFS, so that a glitch is soon forgotten.
-const LOUDEST: f32 = 4.0;
 /// The window peaks this far toward the present, so that the filters lag the sound less: 0.3 dB in a room.
 const WINDOW_PEAK: f32 = 0.8;
-
-/// How long steering remembers whether it is in a room.
-const ROOM_SECONDS: f32 = 3.0;
-/// The room detector hears frames that overlap by half.
-const HOPS_PER_ROOM_FRAME: usize = 3;
 
 /// A length of memory, in general and while sources are re-panned in a room. One lattice moves two dry sources at
 /// once, and is the cleaner the steadier it is. In a room it has to go with whichever talker has a band, and a steady
@@ -51,8 +38,6 @@ impl Pace {
     }
 }
 
-/// In a room, a bin's covariance keeps this share of the last hop's, which is worth 3 dB in a conversation.
-const WET_SMOOTHING: Pace = Pace { steady: 0.7, quick: 0.3 };
 const SOLVER_SECONDS: Pace = Pace { steady: 0.03, quick: 0.01 };
 const MAKEUP_SECONDS: Pace = Pace { steady: 0.15, quick: 0.03 };
 
@@ -75,7 +60,10 @@ impl Step {
 
 /// Steering for any number of inputs.
 pub(crate) trait Steering: Send {
-    /// Forgets the scene, and starts from Expand's filters, or with Follow from none.
+    /// Forgets who sits where.
+    fn reset(&mut self);
+
+    /// Forgets the last second's scene, and starts from Expand's filters, or with Follow from none.
     fn start(&mut self, expand: &Filters, demand: &Demand);
 
     /// Tells of new filters for Expand.
@@ -100,19 +88,9 @@ struct Analyser<const N: usize> {
     isa: Isa,
     tables: Arc<SteeringTables>,
     ear_inputs: [usize; 2],
-    hop_seconds: f32,
     ticks_into_hop: usize,
-    spectra: Spectra,
-    bins: Vec<Bin<N>>,
-    scene: Scene,
-    room: RoomDetector,
-    hops_into_frame: usize,
-    lock: Lock,
+    listener: Listener<N>,
     last_yaw: f32,
-    /// In a hop with a placed source, how the classes share it. Nothing then has to be estimated.
-    known: Option<[f32; CLASSES]>,
-    wiener: Wiener<N>,
-    two_source: Option<TwoSourceProcessor>,
     makeup: Makeup,
     solver: Solver<N>,
     converter: Converter,
@@ -127,31 +105,14 @@ struct Analyser<const N: usize> {
 impl<const N: usize> Analyser<N> {
     fn new(isa: Isa, bank: &Bank, tables: Arc<SteeringTables>) -> Self {
         let (grid, timing) = (tables.grid, bank.timing);
-        let hop_seconds = (TICKS_PER_HOP * timing.tick) as f32 / timing.rate_hz as f32;
         let window = |at: f32| hann(0.5 * (at / WINDOW_PEAK).min((1.0 - at) / (1.0 - WINDOW_PEAK)));
-        let diffuse = |bin: usize| {
-            let (field, [left, right]) = (Hermitian::<N>::load(&tables.diffuse, bin / LANES), bank.ear_inputs);
-            let entry = |row: usize, column: usize| f64::from(field.0[row][column].0[bin % LANES]);
-            let cross = Complex64::new(entry(left, right), entry(right, left));
-            Covariance { left: entry(left, left), right: entry(right, right), cross }
-        };
         let silent = vec![[[Complex::ZERO; N]; 2]; grid.blocks];
         Self {
             isa,
             ear_inputs: bank.ear_inputs,
-            hop_seconds,
             ticks_into_hop: 0,
-            spectra: Spectra::new(bank.inputs, grid.size, grid.blocks * LANES, window),
-            bins: vec![Bin::SILENT; grid.blocks],
-            scene: Scene::new(&tables, hop_seconds),
-            room: RoomDetector::new(grid.step_hz, ROOM_SECONDS, diffuse),
-            hops_into_frame: 0,
-            lock: Lock::new(hop_seconds),
+            listener: Listener::new(isa, tables.clone(), bank.ear_inputs, window),
             last_yaw: 0.0,
-            known: None,
-            wiener: Wiener::new(grid.blocks, hop_seconds),
-            two_source: (tables.method == FocusMethod::TwoSource)
-                .then(|| TwoSourceProcessor::new(grid.blocks, hop_seconds)),
             makeup: Makeup::new(grid.blocks),
             solver: Solver::new(grid.blocks),
             converter: Converter::new(isa, grid, timing.latency),
@@ -164,78 +125,12 @@ impl<const N: usize> Analyser<N> {
         }
     }
 
-    fn forget_scene(&mut self) {
-        self.scene.reset();
-        self.room.reset();
-        self.hops_into_frame = 0;
-        self.wiener.reset();
-        self.two_source.iter_mut().for_each(TwoSourceProcessor::reset);
-    }
-
-    #[inline(always)]
-    fn listen(&mut self, heard: &History, demand: &Demand) {
-        self.spectra.analyse(
-            #[inline(always)]
-            |input, frames| {
-                heard.read(input, 0, frames);
-                frames.iter_mut().for_each(|sample| *sample = sample.clamp(-LOUDEST, LOUDEST));
-            },
-        );
-        for (block, bin) in self.bins.iter_mut().enumerate() {
-            keep_lanes();
-            for (input, heard) in bin.heard.iter_mut().enumerate().take(self.filters.inputs()) {
-                keep_lanes();
-                let [re, im] = self.spectra.parts(input);
-                // Whatever is this faint would make denormal products.
-                let audible = |part: Real| part.map(|value| if value.abs() < 1e-9 { 0.0 } else { value });
-                *heard = Complex { re: audible(Real::load(re, block)), im: audible(Real::load(im, block)) };
-            }
-        }
-        // The two-source method is chosen to hear what it makes of a sound, so it is told nothing.
-        let placed = demand.placed.filter(|_| self.two_source.is_none() || demand.focus == 0.0);
-        if self.known.is_some() != placed.is_some() {
-            self.forget_scene();
-        }
-        self.known = placed.map(|degrees| self.scene.know(degrees, &mut self.bins, demand));
-        if self.known.is_some() {
-            return;
-        }
-        let smoothing = Real::all(WET_SMOOTHING.at(demand.turning()) * self.room.wetness());
-        let mut power = Real::ZERO;
-        for bin in &mut self.bins {
-            keep_lanes();
-            let outer = Hermitian::outer(&bin.heard);
-            bin.power = outer.trace();
-            power += bin.power;
-            bin.covariance.blend(smoothing, &outer, Real::ONE);
-            let scale = Real::ONE / (bin.covariance.trace() + SILENCE);
-            bin.shape = bin.covariance.scaled(scale, scale * (SILENCE / N as f32) + 1e-6);
-        }
-        self.hops_into_frame = (self.hops_into_frame + 1) % HOPS_PER_ROOM_FRAME;
-        if self.hops_into_frame == 0 && power.sum() > SILENCE * (LANES * self.bins.len()) as f32 {
-            self.room.hear(&self.spectra, self.ear_inputs, power.sum());
-        }
-        self.scene.listen(&self.tables, &mut self.bins, self.room.wetness(), demand);
-    }
-
-    fn separate(&mut self, demand: &Demand) {
-        match &mut self.two_source {
-            _ if self.known.is_some() => {}
-            Some(processor) if demand.focus > 0.0 => {
-                processor.separate(&self.tables, self.ear_inputs, &mut self.bins, demand)
-            }
-            _ => self.isa.vectorise(
-                #[inline(always)]
-                || self.wiener.separate(&self.tables, &self.scene, self.room.wetness(), &mut self.bins),
-            ),
-        }
-    }
-
     #[inline(always)]
     fn solve(&mut self, demand: &Demand) {
-        let wetness = self.room.wetness();
-        let routes = Routes::new(&self.tables, &self.scene, wetness, demand);
-        let shares = self.known.unwrap_or([1.0; CLASSES]);
+        let wetness = self.listener.wetness();
+        let hop_seconds = self.tables.grid.hop_seconds();
+        let routes = Routes::new(&self.tables, &self.listener.scene, wetness, demand);
+        let shares = self.listener.known.unwrap_or([1.0; CLASSES]);
         let repanner = Repanner {
             isa: self.isa,
             tables: &self.tables,
@@ -245,12 +140,12 @@ impl<const N: usize> Analyser<N> {
             demand,
         };
         let turning = demand.turning();
-        let yaw_speed = wrap_degrees(demand.yaw - std::mem::replace(&mut self.last_yaw, demand.yaw)) / self.hop_seconds;
+        let yaw_speed = wrap_degrees(demand.yaw - std::mem::replace(&mut self.last_yaw, demand.yaw)) / hop_seconds;
         let haste = (wetness * turning).max(yaw_speed.abs() / HASTY_DEGREES_PER_SECOND).min(1.0);
-        let step = |seconds: Pace| 1.0 - (-self.hop_seconds / seconds.at(haste)).exp();
+        let step = |seconds: Pace| 1.0 - (-hop_seconds / seconds.at(haste)).exp();
         let solver_step = step(SOLVER_SECONDS);
         let makeup_step = step(MAKEUP_SECONDS);
-        for (block, bin) in self.bins.iter().enumerate() {
+        for (block, bin) in self.listener.bins.iter().enumerate() {
             keep_lanes();
             let Wish { ears: [left, right], unturned } = repanner.wish(block, bin, &self.expand[block]);
             let [to_left, to_right] = &self.response[block];
@@ -264,12 +159,13 @@ impl<const N: usize> Analyser<N> {
 }
 
 impl<const N: usize> Steering for Analyser<N> {
+    fn reset(&mut self) {
+        self.listener.reset();
+    }
+
     fn start(&mut self, expand: &Filters, demand: &Demand) {
-        self.bins.fill(Bin::SILENT);
-        self.forget_scene();
-        self.lock.release();
+        self.listener.forget_scene();
         self.last_yaw = demand.yaw;
-        self.known = None;
         self.makeup.reset();
         self.solver.reset();
         self.converter.respond(expand, &mut self.expand);
@@ -288,40 +184,30 @@ impl<const N: usize> Steering for Analyser<N> {
     }
 
     fn locked_azimuth(&self) -> Option<f32> {
-        self.lock.azimuth()
+        self.listener.locked_azimuth()
     }
 
     fn tick(&mut self, heard: &History, expand: &Filters, demand: &Demand) -> Option<&mut Filters> {
         let step = Step::HOP[self.ticks_into_hop];
         self.ticks_into_hop = (self.ticks_into_hop + 1) % TICKS_PER_HOP;
-        let mut demand = *demand;
-        if demand.is_locked {
-            demand.azimuth = self.lock.aim(demand.azimuth);
-        } else {
-            self.lock.release();
-        }
-        // Each step is vectorised on its own, since one function that held them all would take minutes to compile.
-        let isa = self.isa;
+        let (isa, demand) = (self.isa, self.listener.aimed(demand));
         match step {
-            Step::Listen => isa.vectorise(
-                #[inline(always)]
-                || self.listen(heard, &demand),
-            ),
+            Step::Listen => self.listener.listen(heard, &demand),
             Step::Solve => {
-                self.separate(&demand);
+                self.listener.separate(&demand);
                 isa.vectorise(
                     #[inline(always)]
                     || self.solve(&demand),
                 );
             }
-            Step::MakeTaps => self.converter.make_taps(&self.response, self.ear_inputs, &mut self.filters),
+            Step::MakeTaps => {
+                let top_gains = self.solver.top_gains(&self.response, self.ear_inputs);
+                self.converter.make_taps(&self.response, self.ear_inputs, top_gains, &mut self.filters);
+            }
             Step::Measure => {
                 self.converter.respond(&self.filters, &mut self.response);
                 if std::mem::take(&mut self.is_expand_stale) {
                     self.converter.respond(expand, &mut self.expand);
-                }
-                if demand.is_locked {
-                    self.lock.follow(self.scene.sources_sounding());
                 }
             }
         }

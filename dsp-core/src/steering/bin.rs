@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut};
 use crate::signal::lanes::{Complex, Real};
 use crate::signal::matrix::{Hermitian, Vector};
 
-/// A bin's share of the power of −110 dBFS.
+/// A bin's share of the power of −150 dBFS, as analysis hears that.
 pub(super) const SILENCE: f32 = 2e-14;
 
 pub(super) const CLASSES: usize = 3;

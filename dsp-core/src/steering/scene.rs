@@ -9,6 +9,7 @@ use super::bin::{Bin, CLASSES, Class, SILENCE, total};
 use super::demand::Demand;
 use super::tables::{DIRECTIONS, STEP_DEGREES, SteeringTables, direction_degrees, direction_index};
 use crate::signal::lanes::{LANES, Real, keep_lanes};
+use crate::signal::peak::{peak_position, vertex};
 
 const SLOW_SECONDS: f32 = 0.7;
 const FAST_SECONDS: f32 = 0.02;
@@ -20,6 +21,9 @@ const EVEN_SHARE: f32 = 0.05;
 const MASKED: f32 = 0.01;
 /// A class with less than this share of the scene is taken to be empty. That frees a null: 4 dB for two dry talkers.
 const EMPTY: f32 = 0.05;
+
+/// A source starts to vote, and votes fully, with these shares of a hop's evidence.
+const VOTING_SHARES: [f32; 2] = [0.25, 0.75];
 
 /// From here up, a block is narrower than a critical band, and each class has one direction in it.
 const SHARED_FROM_HZ: f32 = 4_000.0;
@@ -47,8 +51,8 @@ pub(super) struct Scene {
     /// How many hops of sound the scene rests on. While they are few it is their plain mean, which settles sooner.
     experience: f32,
     members: [[f32; CLASSES]; DIRECTIONS],
-    /// From 0 in silence to 1: how much evidence the last hop held.
-    pace: f32,
+    /// The last hop's votes for the tracker, each a lateral angle and a weight.
+    pub votes: [(f32, f32); 2],
     pub shares: Shares,
     pub ambience: Ambience,
 }
@@ -67,7 +71,7 @@ impl Scene {
             slow: EVEN,
             fast: EVEN,
             experience: 0.0,
-            pace: 0.0,
+            votes: [(0.0, 0.0); 2],
             members: [[0.0; CLASSES]; DIRECTIONS],
             shares: Shares::default(),
             ambience: Ambience::new(tables.grid.blocks, hop_seconds),
@@ -106,11 +110,6 @@ impl Scene {
         &self.fast
     }
 
-    /// The same, as far as there is sound now and it is a source's.
-    pub fn sources_sounding(&self) -> [f32; DIRECTIONS] {
-        std::array::from_fn(|direction| self.pace * self.fast[direction] * self.ambience.presence(direction))
-    }
-
     /// Where the focused source is, as a position among the directions.
     pub fn focused_centre(&self) -> f32 {
         self.centre(self.members.iter().map(|member| member[Class::Focused] + 1e-9).enumerate())
@@ -135,7 +134,6 @@ impl Scene {
         let total = roots.iter().sum::<f32>();
         self.slow = roots.map(|root| root / total);
         self.fast = self.slow;
-        self.pace = 1.0;
         self.ambience.rule_out();
         let members = self.members[position.round() as usize];
         for bin in bins {
@@ -152,6 +150,7 @@ impl Scene {
         &mut self,
         tables: &SteeringTables,
         bins: &mut [Bin<N>],
+        trims: &[[f32; N]; N],
         wetness: f32,
         demand: &Demand,
     ) {
@@ -184,7 +183,11 @@ impl Scene {
         let mut misfits = [Real::ZERO; DIRECTIONS];
         for (block, bin) in bins.iter_mut().enumerate() {
             keep_lanes();
-            let (shape, shapes) = (bin.shape.doubled(), &tables.shapes[block * DIRECTIONS * N * N..]);
+            let (mut shape, shapes) = (bin.shape.doubled(), &tables.shapes[block * DIRECTIONS * N * N..]);
+            for (entry, &trim) in shape.0.as_flattened_mut().iter_mut().zip(trims.as_flattened()) {
+                keep_lanes();
+                *entry = *entry * trim;
+            }
             let (mut classes, mut highest) = ([Real::ZERO; CLASSES], [Real::ZERO; CLASSES]);
             for &(start, end) in &runs[..count] {
                 let members = self.members[start];
@@ -231,8 +234,13 @@ impl Scene {
                 }
             }
         }
+        let evidence = evidence.map(Real::sum);
+        // Onsets tell directions in a room. In a dry recording they would blend talkers, whom the bins tell apart.
+        let (onset, dry, rising) = (self.ambience.clearest(), likeliest(&evidence, &prior), self.ambience.evidence());
+        self.votes = [(onset, wetness), (dry, 1.0 - wetness)]
+            .map(|((position, weight), share)| (direction_degrees(position), weight * share * rising));
         self.ambience.conclude(bins, wetness);
-        self.remember(evidence.map(Real::sum), counted.sum());
+        self.remember(evidence, counted.sum());
     }
 
     /// The scene moves on only as far as there is sound, so it stays as it is through a silence.
@@ -241,7 +249,6 @@ impl Scene {
         let now = evidence.map(|share| share / total);
         let pace = (1e4 * total / possible).min(1.0);
         self.experience += pace;
-        self.pace = pace;
         for (spread, seconds) in [(&mut self.slow, SLOW_SECONDS), (&mut self.fast, FAST_SECONDS)] {
             let step = pace * (1.0 - (-self.hop_seconds / seconds).exp()).max(1.0 / (self.experience + 2.0));
             spread.iter_mut().zip(now).for_each(|(share, now)| *share += step * (now + 1e-9 - *share));
@@ -255,4 +262,19 @@ impl Scene {
         let presence = std::array::from_fn(|class| 1.0 / (1.0 + (EMPTY / (slow[class] + 1e-4)).powi(4)) + 1e-5);
         self.shares = Shares { now: by_class(&now), presence, ..self.shares };
     }
+}
+
+/// The position of the source with the most evidence, and from 0 to 1 how clearly it leads. The prior holds the evidence
+/// back where a source has been, so the position is that of the likelihood's nearest peak.
+fn likeliest(evidence: &Spread, prior: &Spread) -> (f32, f32) {
+    let mut top = peak_position(evidence).round() as usize;
+    let around = |index: usize| [index.saturating_sub(1), index, (index + 1).min(DIRECTIONS - 1)];
+    let share = evidence[around(top)[0]..=around(top)[2]].iter().sum::<f32>() / (evidence.iter().sum::<f32>() + 1e-9);
+    let likelihood = |index: usize| evidence[index] / prior[index];
+    while let Some(better) = around(top).into_iter().find(|&near| likelihood(near) > likelihood(top)) {
+        top = better;
+    }
+    let [least, full] = VOTING_SHARES;
+    let position = top as f32 + vertex(around(top).map(likelihood));
+    (position.clamp(0.0, (DIRECTIONS - 1) as f32), ((share - least) / (full - least)).clamp(0.0, 1.0))
 }

@@ -9,12 +9,15 @@
 
 use super::bin::{Bin, SILENCE};
 use crate::signal::lanes::{Complex, Real, keep_lanes, with_neighbours};
-use crate::signal::matrix::{Hermitian, Vector};
+use crate::signal::matrix::{Hermitian, Vector, product};
 
 /// ρ, against the mean power of a bin and its neighbours. With the bin alone, Move in a mix is 0.6 dB less clean.
 const HOLD: f32 = 0.08;
 /// No bin's lattice has a larger sum of squares than this: 17 dB.
 const MAX_POWER_GAIN: f32 = 50.0;
+/// What lies above the analysed bins goes with so many blocks below it, but is never raised.
+const TOP_BLOCKS: usize = 4;
+const MAX_TOP_GAIN: f32 = 1.0;
 
 /// For each block, each ear's response to each input.
 pub(super) type Response<const N: usize> = Vec<[Vector<N>; 2]>;
@@ -51,6 +54,20 @@ impl<const N: usize> Solver<N> {
                 *sum = (*sum * kept + (ear * added).times_conj(*heard)).flushed();
             }
         }
+    }
+
+    /// By how much a response changes the level that each ear has of the sound in the highest blocks. A null there is
+    /// made of gains near 1, so their size would not tell.
+    pub fn top_gains(&self, response: &Response<N>, ear_inputs: [usize; 2]) -> [f32; 2] {
+        [0, 1].map(|ear| {
+            let (mut given, mut own) = (Real::ZERO, Real::ZERO);
+            for (ears, heard) in response.iter().zip(&self.heard).rev().take(TOP_BLOCKS) {
+                let heard = heard.scaled(Real::ONE, Real::all(SILENCE));
+                given += product(&ears[ear], &heard.times(&ears[ear].map(Complex::conj))).re;
+                own += heard.0[ear_inputs[ear]][ear_inputs[ear]];
+            }
+            (given.sum() / own.sum()).max(0.0).sqrt().min(MAX_TOP_GAIN)
+        })
     }
 
     /// Replaces the last filter's response by the next one's.

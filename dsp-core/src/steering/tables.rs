@@ -6,8 +6,8 @@ use crate::timing::Timing;
 /// The lateral angles that steering tells apart, from 90° on the right to 90° on the left.
 pub const DIRECTIONS: usize = 37;
 pub(super) const STEP_DEGREES: f32 = 5.0;
-/// Above this, the lattice has one gain for all bins.
-const TOP_HZ: f32 = 16_000.0;
+/// Above this, each ear has one gain for all bins.
+const TOP_HZ: f32 = 20_000.0;
 
 /// The lateral angle of one of the [`DIRECTIONS`], or of a position between two.
 pub fn direction_degrees(index: f32) -> f32 {
@@ -53,7 +53,13 @@ impl Grid {
     pub fn new(timing: Timing) -> Self {
         let size = 24 * timing.tick;
         let step_hz = timing.rate_hz as f32 / size as f32;
-        Self { size, taps: size / 2, blocks: ((TOP_HZ / step_hz) as usize).min(size / 2) / LANES, step_hz }
+        let blocks = ((TOP_HZ / step_hz) as usize).div_ceil(LANES).min(size / 2 / LANES);
+        Self { size, taps: size / 2, blocks, step_hz }
+    }
+
+    /// The time from one spectrum to the next: a sixth of their length.
+    pub(crate) fn hop_seconds(&self) -> f32 {
+        1.0 / (6.0 * self.step_hz)
     }
 
     /// A bin's frequency.

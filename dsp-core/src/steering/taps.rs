@@ -7,7 +7,7 @@ use super::tables::Grid;
 use crate::signal::fft::{Fourier, unpack};
 use crate::signal::filters::{Ear, Filters};
 use crate::signal::gain::ease;
-use crate::signal::lanes::{Complex, LANES, Real, keep_lanes};
+use crate::signal::lanes::{Complex, LANES, keep_lanes};
 use crate::signal::simd::{Aligned, Isa};
 
 /// The share of the taps on either side of the latency over which the window falls.
@@ -76,11 +76,17 @@ impl Converter {
         }
     }
 
-    /// Above the analysed bins, each ear has its own input at the gain that the highest blocks have.
-    pub fn make_taps<const N: usize>(&mut self, response: &Response<N>, ear_inputs: [usize; 2], filters: &mut Filters) {
+    /// Above the analysed bins, each ear has its own input at one of the top gains.
+    pub fn make_taps<const N: usize>(
+        &mut self,
+        response: &Response<N>,
+        ear_inputs: [usize; 2],
+        top_gains: [f32; 2],
+        filters: &mut Filters,
+    ) {
         self.isa.vectorise(
             #[inline(always)]
-            || self.transform_back(response, ear_inputs, filters),
+            || self.transform_back(response, ear_inputs, top_gains, filters),
         );
     }
 
@@ -89,16 +95,13 @@ impl Converter {
         &mut self,
         response: &Response<N>,
         ear_inputs: [usize; 2],
+        top_gains: [f32; 2],
         filters: &mut Filters,
     ) {
         let (both, latency) = (&mut *self.both, self.latency);
-        let (size, top) = (both.len(), &response[response.len() - 4..]);
-        let top_gain = |ear: usize| {
-            let powers = top.iter().flat_map(|ears| &ears[ear]).fold(Real::ZERO, |sum, gain| sum + gain.power());
-            (powers.sum() / (top.len() * LANES) as f32).sqrt().min(1.0)
-        };
+        let size = both.len();
         for input in 0..filters.inputs().min(N) {
-            let [left, right] = [0, 1].map(|ear| if ear_inputs[ear] == input { top_gain(ear) } else { 0.0 });
+            let [left, right] = [0, 1].map(|ear| if ear_inputs[ear] == input { top_gains[ear] } else { 0.0 });
             both.fill(Complex32::new(left, right));
             for (block, ears) in response.iter().enumerate() {
                 keep_lanes();

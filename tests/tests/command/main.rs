@@ -1,6 +1,7 @@
 //! The command, through files and flags.
 
 mod channels;
+mod conversation;
 mod expand;
 mod files;
 mod focus;
@@ -9,6 +10,7 @@ mod hints;
 mod live;
 mod locate;
 mod place;
+mod steering;
 mod stereo;
 mod takes;
 

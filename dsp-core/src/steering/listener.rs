@@ -1,0 +1,228 @@
+//! Hears short frames, follows their sources, and divides each bin among the classes.
+
+use std::sync::Arc;
+
+use rustfft::num_complex::Complex64;
+
+use super::bin::{Bin, CLASSES, SILENCE};
+use super::demand::Demand;
+use super::level::Level;
+use super::lock::Lock;
+use super::scene::Scene;
+use super::tables::{FocusMethod, SteeringTables, direction_index};
+use super::trims::Trims;
+use super::two_source::TwoSourceProcessor;
+use super::wiener::Wiener;
+use crate::hearing::{Covariance, RoomDetector};
+use crate::signal::history::History;
+use crate::signal::lanes::{Complex, LANES, Real, keep_lanes};
+use crate::signal::matrix::Hermitian;
+use crate::signal::simd::Isa;
+use crate::signal::spectra::Spectra;
+use crate::tracking::{Clutter, Row, Tracker, Vote, cell_of_lateral};
+
+/// How long steering remembers whether it is in a room.
+const ROOM_SECONDS: f32 = 3.0;
+/// The room detector hears frames that overlap by half, and the tracker is updated once in a frame's length.
+const HOPS_PER_ROOM_FRAME: u64 = 3;
+const HOPS_PER_UPDATE: u64 = 6;
+/// The length of sound that a vote's weight is for.
+const VOTE_SECONDS: f32 = 0.004;
+/// In a room, a bin's covariance keeps this share of the last hop's, which is worth 3 dB in a conversation. While
+/// sources are re-panned it keeps the second, or they would get a tenth less of their change.
+const WET_SMOOTHING: [f32; 2] = [0.7, 0.3];
+
+pub(crate) struct Listener<const N: usize> {
+    isa: Isa,
+    tables: Arc<SteeringTables>,
+    inputs: usize,
+    ear_inputs: [usize; 2],
+    hop_seconds: f32,
+    hops: u64,
+    level: Level,
+    /// By how much the bins are louder than the sound.
+    pub gain: f32,
+    spectra: Spectra,
+    pub bins: Vec<Bin<N>>,
+    pub scene: Scene,
+    room: RoomDetector,
+    pub tracker: Tracker,
+    lock: Lock,
+    trims: Trims<N>,
+    /// In a hop with a placed source, how the classes share it. Nothing then has to be estimated.
+    pub known: Option<[f32; CLASSES]>,
+    wiener: Wiener<N>,
+    two_source: Option<TwoSourceProcessor>,
+}
+
+impl<const N: usize> Listener<N> {
+    /// `window` gives the frames' shape, from 0 to 1.
+    pub fn new(isa: Isa, tables: Arc<SteeringTables>, ear_inputs: [usize; 2], window: impl Fn(f32) -> f32) -> Self {
+        let (grid, inputs) = (tables.grid, tables.arriving.receivers);
+        let hop_seconds = grid.hop_seconds();
+        let diffuse = |bin: usize| {
+            let (field, [left, right]) = (Hermitian::<N>::load(&tables.diffuse, bin / LANES), ear_inputs);
+            let entry = |row: usize, column: usize| f64::from(field.0[row][column].0[bin % LANES]);
+            let cross = Complex64::new(entry(left, right), entry(right, left));
+            Covariance { left: entry(left, left), right: entry(right, right), cross }
+        };
+        Self {
+            isa,
+            inputs,
+            ear_inputs,
+            hop_seconds,
+            hops: 0,
+            level: Level::new(hop_seconds),
+            gain: 1.0,
+            spectra: Spectra::new(inputs, grid.size, grid.blocks * LANES, window),
+            bins: vec![Bin::SILENT; grid.blocks],
+            scene: Scene::new(&tables, hop_seconds),
+            room: RoomDetector::new(grid.step_hz, ROOM_SECONDS, diffuse),
+            tracker: Tracker::new(Row::LATERAL, Clutter::Light),
+            lock: Lock::default(),
+            trims: Trims::EQUAL,
+            known: None,
+            wiener: Wiener::new(grid.blocks, hop_seconds),
+            two_source: (tables.method == FocusMethod::TwoSource)
+                .then(|| TwoSourceProcessor::new(grid.blocks, hop_seconds)),
+            tables,
+        }
+    }
+
+    /// Forgets what the last second taught it, but not who sits where.
+    pub fn forget_scene(&mut self) {
+        self.bins.fill(Bin::SILENT);
+        self.level.reset();
+        self.scene.reset();
+        self.room.reset();
+        self.wiener.reset();
+        self.two_source.iter_mut().for_each(TwoSourceProcessor::reset);
+    }
+
+    /// Forgets everything.
+    pub fn reset(&mut self) {
+        self.forget_scene();
+        self.tracker.reset();
+        self.lock.release(&mut self.tracker);
+        (self.hops, self.known, self.trims) = (0, None, Trims::EQUAL);
+    }
+
+    /// From 0 in a dry recording to 1 in a room.
+    pub fn wetness(&self) -> f32 {
+        self.room.wetness()
+    }
+
+    /// Where Lock has taken the focus, if it is on.
+    pub fn locked_azimuth(&self) -> Option<f32> {
+        self.lock.azimuth()
+    }
+
+    /// The demand, with the focus where Lock has taken it.
+    pub fn aimed(&mut self, demand: &Demand) -> Demand {
+        if !demand.is_locked {
+            self.lock.release(&mut self.tracker);
+            return *demand;
+        }
+        Demand { azimuth: self.lock.aim(demand.azimuth, &mut self.tracker), ..*demand }
+    }
+
+    /// Analyses the latest frame. Each step is vectorised on its own, since one function that held them all would take
+    /// minutes to compile.
+    pub fn listen(&mut self, heard: &History, demand: &Demand) {
+        self.hops += 1;
+        let isa = self.isa;
+        isa.vectorise(
+            #[inline(always)]
+            || self.transform(heard),
+        );
+        // The two-source method is chosen to hear what it makes of a sound, so it is told nothing.
+        let placed = demand.placed.filter(|_| self.two_source.is_none() || demand.focus == 0.0);
+        if self.known.is_some() != placed.is_some() {
+            self.scene.reset();
+            self.room.reset();
+            self.wiener.reset();
+        }
+        self.known = placed.map(|degrees| self.scene.know(degrees, &mut self.bins, demand));
+        if self.known.is_none() {
+            isa.vectorise(
+                #[inline(always)]
+                || self.find_directions(demand),
+            );
+        }
+        self.track(placed, demand);
+    }
+
+    #[inline(always)]
+    fn transform(&mut self, heard: &History) {
+        // Samples are finite, so their sizes are in the order of their bits, and a maximum of integers vectorises.
+        let mut peak = 0;
+        self.spectra.analyse(
+            #[inline(always)]
+            |input, frames| {
+                heard.read(input, 0, frames);
+                peak = frames.iter().fold(peak, |peak, sample| sample.abs().to_bits().max(peak));
+            },
+        );
+        let gain = self.level.gain(f32::from_bits(peak));
+        for (block, bin) in self.bins.iter_mut().enumerate() {
+            keep_lanes();
+            for (input, heard) in bin.heard.iter_mut().enumerate().take(self.inputs) {
+                keep_lanes();
+                let [re, im] = self.spectra.parts(input);
+                // Whatever is this faint would make denormal products.
+                let audible = |part: Real| (part * gain).map(|value| if value.abs() < 1e-9 { 0.0 } else { value });
+                *heard = Complex { re: audible(Real::load(re, block)), im: audible(Real::load(im, block)) };
+            }
+        }
+        self.gain = gain;
+    }
+
+    #[inline(always)]
+    fn find_directions(&mut self, demand: &Demand) {
+        let [steady, quick] = WET_SMOOTHING;
+        let smoothing = Real::all((steady + demand.turning() * (quick - steady)) * self.wetness());
+        let mut power = Real::ZERO;
+        for bin in &mut self.bins {
+            keep_lanes();
+            let outer = Hermitian::outer(&bin.heard);
+            bin.power = outer.trace();
+            power += bin.power;
+            bin.covariance.blend(smoothing, &outer, Real::ONE);
+            let scale = Real::ONE / (bin.covariance.trace() + SILENCE);
+            bin.shape = bin.covariance.scaled(scale, scale * (SILENCE / N as f32) + 1e-6);
+        }
+        if self.hops.is_multiple_of(HOPS_PER_ROOM_FRAME) && power.sum() > SILENCE * (LANES * self.bins.len()) as f32 {
+            self.room.hear(&self.spectra, self.ear_inputs, power.sum() / (self.gain * self.gain));
+        }
+        self.scene.listen(&self.tables, &mut self.bins, &self.trims.factors(), self.room.wetness(), demand);
+        for (degrees, weight) in self.scene.votes {
+            self.trims.learn(&self.tables, &self.bins, direction_index(degrees), weight);
+        }
+    }
+
+    fn track(&mut self, placed: Option<f32>, demand: &Demand) {
+        let seconds = self.hops as f64 * f64::from(self.hop_seconds);
+        for (degrees, weight) in placed.map_or(self.scene.votes, |degrees| [(degrees, 1.0), (0.0, 0.0)]) {
+            let weight = weight * self.hop_seconds / VOTE_SECONDS;
+            self.tracker.add(Vote { cell: cell_of_lateral(degrees), weight, seconds });
+        }
+        if self.hops.is_multiple_of(HOPS_PER_UPDATE) {
+            self.tracker.update(seconds, HOPS_PER_UPDATE as f32 * self.hop_seconds, |_, _| {});
+            self.lock.follow(demand.half_width, &mut self.tracker);
+        }
+    }
+
+    /// Gives each bin its classes' parts.
+    pub fn separate(&mut self, demand: &Demand) {
+        match &mut self.two_source {
+            _ if self.known.is_some() => {}
+            Some(processor) if demand.focus > 0.0 => {
+                processor.separate(&self.tables, self.ear_inputs, &mut self.bins, demand)
+            }
+            _ => self.isa.vectorise(
+                #[inline(always)]
+                || self.wiener.separate(&self.tables, &self.scene, self.room.wetness(), &mut self.bins),
+            ),
+        }
+    }
+}
