@@ -1,5 +1,6 @@
 //! The plugin as a host sees it: the formats' shells, the audio callback and the parameters.
 
+mod bounce;
 mod daw;
 mod formats;
 mod parameters;

@@ -7,6 +7,7 @@ use earspan_dsp::Control;
 use earspan_dsp::internal::engine::mix_down;
 use nice_plug::prelude::*;
 
+use super::bounce::BounceWatch;
 use super::daw::Daw;
 use super::parameters::{self, Parameters};
 use crate::analysis::tap::{self, Side, Tap, TapReceiver};
@@ -35,6 +36,9 @@ pub struct Earspan {
     levels: LevelsMeter,
     /// Whether the host's transport runs.
     pub(crate) is_rolling: bool,
+    /// Where in the project it is, in frames.
+    position: Option<i64>,
+    bounce: BounceWatch,
     /// For how many frames nothing has come in, and no engine has been changed.
     quiet_frames: usize,
 }
@@ -68,6 +72,8 @@ impl Earspan {
             levels: LevelsMeter::new(48_000),
             monitor,
             is_rolling: false,
+            position: None,
+            bounce: BounceWatch::default(),
             quiet_frames: 0,
         }
     }
@@ -92,7 +98,8 @@ impl Earspan {
     pub(crate) fn prepare(&mut self, rate_hz: u32, inputs: usize, outputs: usize) -> usize {
         self.is_mono_input = inputs == 1;
         self.levels = LevelsMeter::new(rate_hz);
-        self.engine_slot = self.parameters.store.activate(rate_hz, outputs);
+        self.engine_slot = self.parameters.store.activate(rate_hz, outputs, self.engine_slot.take());
+        self.bounce.was_reset = true;
         let engine = self.engine_slot.as_ref().map(|slot| slot.engines.engine());
         self.monitor.link.tail.store(engine.map_or(0, |engine| engine.tail() as u32), Relaxed);
         engine.map_or(0, |engine| engine.coefficients().latency())
@@ -108,7 +115,9 @@ impl Earspan {
         let coefficients = slot.engines.engine().coefficients();
         let (inputs, rate_hz) = (coefficients.inputs(), coefficients.rate_hz());
         let is_offline = self.monitor.link.is_offline.load(Relaxed);
-        if self.monitor.files.is_none() && self.looper.give_way(channels, self.is_rolling || is_offline) {
+        let is_demo_over =
+            self.monitor.files.is_none() && self.looper.give_way(channels, self.is_rolling || is_offline);
+        if self.bounce.begins(is_offline, self.position) || is_demo_over {
             slot.engines.reset();
         }
         let is_busy = self.looper.process(channels, rate_hz) || !slot.engines.is_ready();
@@ -208,8 +217,9 @@ impl Plugin for Earspan {
 
     fn reset(&mut self) {
         if let Some(slot) = &mut self.engine_slot {
-            slot.engines.reset();
+            slot.engines.flush();
         }
+        self.bounce.was_reset = true;
     }
 
     fn process(
@@ -219,6 +229,7 @@ impl Plugin for Earspan {
         host: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         self.is_rolling = host.transport().playing;
+        self.position = host.transport().pos_samples();
         // With the second, a CLAP host may put the plugin to sleep until sound or an event comes.
         if self.play(buffer.as_slice()) { ProcessStatus::Tail(self.monitor.link.tail()) } else { ProcessStatus::Normal }
     }

@@ -121,14 +121,21 @@ impl SetupStore {
         self.state().notice = notice;
     }
 
-    /// Makes the audio thread's end. Tables that still fit are kept, since the status holds them meanwhile.
+    /// Makes the audio thread's end. Tables that still fit are kept, since the status holds them meanwhile, and so is
+    /// an engine that does, with what it has learned: some hosts activate again whenever the transport stops.
     ///
     /// There is none at a rate that Earspan does not run at, and the notice says so.
-    pub fn activate(self: &Arc<Self>, rate_hz: u32, channels: usize) -> Option<EngineSlot> {
+    pub fn activate(self: &Arc<Self>, rate_hz: u32, channels: usize, old: Option<EngineSlot>) -> Option<EngineSlot> {
         let mut state = self.state();
         let designed = state.status.setup.design(rate_hz);
         state.inactivity = designed.as_ref().err().map(|error| format!("The sound passes through unchanged: {error}"));
-        let engines = designed.as_ref().ok().map(|coefficients| HotSwap::new(Box::new(Engine::new(coefficients))));
+        let engines = designed.as_ref().ok().map(|coefficients| {
+            let kept = old.map(|slot| slot.engines).filter(|it| it.engine().coefficients().is_same_as(coefficients));
+            let mut engines = kept.unwrap_or_else(|| HotSwap::new(Box::new(Engine::new(coefficients))));
+            engines.flush();
+            drop(engines.collect());
+            engines
+        });
         let (retire, retired) = rtrb::RingBuffer::new(4);
         self.incoming.take();
         state.retired = Some(retired);
