@@ -42,7 +42,7 @@ fn a_walker_passes_a_seat_and_takes_neither_its_place_nor_its_number() {
         play(11.0, &[&seated, &|now| (now > 3.0).then(|| path(now))], |now, tracker| {
             if now > 4.0 {
                 assert!((cell_of(tracker, 1) - 80.0).abs() < 2.0, "at {now} s");
-                assert!((cell_of(tracker, 2) - path(now)).abs() < 5.0, "at {now} s");
+                assert!((cell_of(tracker, 2) - path(now)).abs() < 5.0, "at {now} s: {}", cell_of(tracker, 2));
             }
         });
     }

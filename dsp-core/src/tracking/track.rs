@@ -89,6 +89,8 @@ pub struct Track {
     /// Where it was when it was last clearly heard.
     last_cell: f32,
     motion: Motion,
+    /// Its speed over the last second of sound. The latest is too noisy to pass another source with.
+    mean_speed: f32,
     seat: Seat,
     /// The seat that it got up from, until it has been heard more elsewhere. A passing car can lead a track away.
     home: Option<Seat>,
@@ -113,6 +115,7 @@ impl Track {
             born_seconds: seconds,
             last_cell: cell,
             motion: Motion::unknown(cell),
+            mean_speed: 0.0,
             seat: Seat { cell, votes: 0.0 },
             home: None,
             drift: 0.0,
@@ -175,6 +178,11 @@ impl Track {
         }
     }
 
+    /// Keeps its course while its votes cannot be told from another's.
+    pub(super) fn coast(&mut self) {
+        self.motion.speed = if self.is_walking { self.mean_speed } else { 0.0 };
+    }
+
     /// Counts a cluster as its sound.
     pub(super) fn count(&mut self, cluster: Cluster) {
         self.strength += cluster.weight;
@@ -192,6 +200,7 @@ impl Track {
         let seat = &mut self.seat;
         seat.votes = (seat.votes + votes).min(if self.is_walking { WALKING_VOTES } else { SEATED_VOTES });
         seat.cell = row.confine(seat.cell + row.offset(seat.cell, cluster.cell) * (votes / seat.votes).min(1.0));
+        self.mean_speed += votes / (votes + seat.votes.min(WALKING_VOTES)) * (self.motion.speed - self.mean_speed);
         self.drift += votes / (votes + DRIFT_VOTES) * (row.offset(seat.cell, cluster.cell) - self.drift);
         let drift_limit = |[cells, deviations]: [f32; 2]| cells + deviations * self.variance.sqrt();
         self.still_votes = if self.drift.abs() < drift_limit(STILL) { self.still_votes + votes } else { 0.0 };

@@ -176,7 +176,10 @@ impl Tracker {
         let owner = match (passing, nearest) {
             // Both keep their course, which carries them past each other.
             (Some(both @ [walker, other]), _) if is_sounding(walker) && is_sounding(other) => {
-                both.into_iter().for_each(|index| self.count(index, cluster));
+                for index in both {
+                    self.count(index, cluster);
+                    self.tracks[index].coast();
+                }
                 return self.tracks[other].id;
             }
             (Some([walker, other]), _) => {
