@@ -63,6 +63,12 @@ impl Spectra {
         }
     }
 
+    /// Multiplies every bin by a gain. What is then below 10⁻⁹ becomes 0, since its products would be denormal.
+    #[inline(always)]
+    pub(crate) fn scale(&mut self, gain: f32) {
+        self.parts.iter_mut().for_each(|part| *part = if (gain * *part).abs() < 1e-9 { 0.0 } else { gain * *part });
+    }
+
     /// A channel's real and imaginary parts.
     #[inline(always)]
     pub fn parts(&self, channel: usize) -> [&[f32]; 2] {

@@ -163,18 +163,16 @@ impl<const N: usize> Listener<N> {
                 peak = frames.iter().fold(peak, |peak, sample| sample.abs().to_bits().max(peak));
             },
         );
-        let gain = self.level.gain(f32::from_bits(peak));
+        self.gain = self.level.gain(f32::from_bits(peak));
+        self.spectra.scale(self.gain);
         for (block, bin) in self.bins.iter_mut().enumerate() {
             keep_lanes();
             for (input, heard) in bin.heard.iter_mut().enumerate().take(self.inputs) {
                 keep_lanes();
                 let [re, im] = self.spectra.parts(input);
-                // Whatever is this faint would make denormal products.
-                let audible = |part: Real| (part * gain).map(|value| if value.abs() < 1e-9 { 0.0 } else { value });
-                *heard = Complex { re: audible(Real::load(re, block)), im: audible(Real::load(im, block)) };
+                *heard = Complex { re: Real::load(re, block), im: Real::load(im, block) };
             }
         }
-        self.gain = gain;
     }
 
     #[inline(always)]
@@ -192,7 +190,7 @@ impl<const N: usize> Listener<N> {
             bin.shape = bin.covariance.scaled(scale, scale * (SILENCE / N as f32) + 1e-6);
         }
         if self.hops.is_multiple_of(HOPS_PER_ROOM_FRAME) && power.sum() > SILENCE * (LANES * self.bins.len()) as f32 {
-            self.room.hear(&self.spectra, self.ear_inputs, power.sum() / (self.gain * self.gain));
+            self.room.hear(&self.spectra, self.ear_inputs, power.sum());
         }
         self.scene.listen(&self.tables, &mut self.bins, &self.trims.factors(), self.room.wetness(), demand);
         for (degrees, weight) in self.scene.votes {
