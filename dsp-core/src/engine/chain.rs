@@ -100,6 +100,11 @@ impl Engine {
     /// Forgets all sound and all that it has learned, as if new.
     pub fn reset(&mut self) {
         self.flush();
+        self.forget();
+    }
+
+    /// Forgets who sits where, while the sound goes on.
+    pub(super) fn forget(&mut self) {
         self.steering.iter_mut().for_each(|steering| steering.reset());
     }
 

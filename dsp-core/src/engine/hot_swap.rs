@@ -54,6 +54,11 @@ impl HotSwap {
         self.current.reset();
     }
 
+    /// Forgets who sits where, while the sound goes on.
+    pub fn forget(&mut self) {
+        self.current.forget();
+    }
+
     /// As [`Engine::flush`], and ends any change.
     pub fn flush(&mut self) {
         self.current.flush();

@@ -1,4 +1,4 @@
-//! Tells when an offline bounce begins, which is the one time that the engine forgets what it has learned.
+//! Tells when an offline bounce begins, at which the engine forgets what it has learned.
 //!
 //! A host resets a plugin for many reasons: a jump, a loop, a gap between clips. None changes who sits where. But two
 //! bounces of one project must be the same, whatever was played before them.

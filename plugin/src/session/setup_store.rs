@@ -58,6 +58,8 @@ pub struct SetupStore {
     incoming: PendingEngine,
     /// Whether the user has changed something that is saved but is no parameter, and the host has yet to hear of it.
     has_unreported_edit: AtomicBool,
+    /// Whether the host has loaded a state since the last block. That may be of another take.
+    is_newly_loaded: AtomicBool,
     /// Kept here so that it outlasts the editor's window. It is not saved.
     pub is_room_hint_dismissed: AtomicBool,
     /// Likewise, the hints about the track that have been declined.
@@ -182,6 +184,7 @@ impl SetupStore {
         };
         let outcome = Preset::from_table(saved.as_bytes()).and_then(|preset| self.install(preset.setup, loads));
         let mut state = self.state();
+        self.is_newly_loaded.store(true, Relaxed);
         state.unread = outcome.is_err().then(|| saved.into());
         state.notice = outcome.err().map(|error| format!("The saved setup was not loaded: {error}"));
     }
@@ -237,6 +240,9 @@ pub struct EngineSlot {
 impl EngineSlot {
     /// Returns the old engine if it has faded out, and takes a new one if there is room for it.
     pub fn exchange(&mut self) {
+        if self.store.is_newly_loaded.swap(false, Relaxed) {
+            self.engines.forget();
+        }
         if !self.retire.is_full()
             && let Some(old) = self.engines.collect()
         {
