@@ -15,6 +15,11 @@ impl History {
         Self { samples: Aligned::new(channels * size), size, next: 0 }
     }
 
+    /// How many frames it holds.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
     pub fn reset(&mut self) {
         self.samples.clear();
         self.next = 0;

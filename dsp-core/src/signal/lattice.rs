@@ -76,6 +76,11 @@ impl Lattice {
         }
     }
 
+    /// The same, which holds at least so many frames of what has come in.
+    pub(crate) fn remembering(self, frames: usize) -> Self {
+        if frames > self.heard.size() { Self { heard: History::new(self.inputs, frames), ..self } } else { self }
+    }
+
     /// Forgets all input, and ends any fade.
     pub fn reset(&mut self) {
         self.heard.reset();

@@ -20,6 +20,16 @@ pub(crate) fn product<const N: usize>(a: &Vector<N>, b: &Vector<N>) -> Complex {
     sum
 }
 
+/// Σ |aᵢ|².
+#[inline(always)]
+pub(crate) fn power<const N: usize>(a: &Vector<N>) -> Real {
+    let mut sum = a[0].power();
+    for entry in &a[1..] {
+        sum += entry.power();
+    }
+    sum
+}
+
 /// A Hermitian matrix in N² reals: the real parts on and above the diagonal, and below it the imaginary parts of the
 /// entries that they mirror.
 #[derive(Clone, Copy)]

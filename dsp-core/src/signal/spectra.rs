@@ -1,4 +1,4 @@
-//! Windowed spectra of the recent past, for analysis only: nothing is ever resynthesised from them.
+//! Windowed spectra of the recent past.
 
 use rustfft::num_complex::Complex32;
 
@@ -61,6 +61,11 @@ impl Spectra {
                 }
             }
         }
+    }
+
+    /// The window, with its scale.
+    pub(crate) fn window(&self) -> &[f32] {
+        &self.window
     }
 
     /// Multiplies every bin by a gain. What is then below 10⁻⁹ becomes 0, since its products would be denormal.

@@ -29,7 +29,7 @@ const CLEAR: [f32; 2] = [0.38, 0.68];
 /// A hop votes fully if so many bins are rising.
 const FULL_EVIDENCE: f32 = 5.0;
 
-pub(super) struct Ambience {
+pub(crate) struct Ambience {
     hop_seconds: f32,
     mean_powers: Vec<Real>,
     /// By block, from 0 for a bin that fits only the diffuse field to 1 for one that fits the scene's sources.
@@ -50,7 +50,7 @@ fn ramp(value: f32, [start, end]: [f32; 2]) -> f32 {
 }
 
 /// What the scene has found in one block.
-pub(super) struct Match<'a> {
+pub(crate) struct Match<'a> {
     /// The bins' misfit with each direction.
     pub misfits: &'a [Real; DIRECTIONS],
     /// The same with the diffuse field.

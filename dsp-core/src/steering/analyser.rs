@@ -6,7 +6,7 @@ use super::bin::CLASSES;
 use super::demand::Demand;
 use super::listener::Listener;
 use super::makeup::Makeup;
-use super::repan::{Repanner, Wish};
+use super::repan::{Parts, Plan, Repanner, Wish};
 use super::routes::Routes;
 use super::solver::{Response, Solver};
 use super::tables::SteeringTables;
@@ -90,6 +90,8 @@ struct Analyser<const N: usize> {
     ear_inputs: [usize; 2],
     ticks_into_hop: usize,
     listener: Listener<N>,
+    /// A hop in hand needs what it has found so far, so the listener forgets between two.
+    is_forgetting: bool,
     last_yaw: f32,
     makeup: Makeup,
     solver: Solver<N>,
@@ -112,6 +114,7 @@ impl<const N: usize> Analyser<N> {
             ear_inputs: bank.ear_inputs,
             ticks_into_hop: 0,
             listener: Listener::new(isa, tables.clone(), bank.ear_inputs, window),
+            is_forgetting: false,
             last_yaw: 0.0,
             makeup: Makeup::new(grid.blocks),
             solver: Solver::new(grid.blocks),
@@ -130,15 +133,9 @@ impl<const N: usize> Analyser<N> {
         let wetness = self.listener.wetness();
         let hop_seconds = self.tables.grid.hop_seconds();
         let routes = Routes::new(&self.tables, &self.listener.scene, wetness, demand);
-        let shares = self.listener.known.unwrap_or([1.0; CLASSES]);
-        let repanner = Repanner {
-            isa: self.isa,
-            tables: &self.tables,
-            ear_inputs: self.ear_inputs,
-            routes: &routes,
-            shares,
-            demand,
-        };
+        let plan = Plan::new(demand, &self.listener.known.unwrap_or([1.0; CLASSES]));
+        let repanner =
+            Repanner { isa: self.isa, tables: &self.tables, ear_inputs: self.ear_inputs, routes: &routes, plan: &plan };
         let turning = demand.turning();
         let yaw_speed = wrap_degrees(demand.yaw - std::mem::replace(&mut self.last_yaw, demand.yaw)) / hop_seconds;
         let haste = (wetness * turning).max(yaw_speed.abs() / HASTY_DEGREES_PER_SECOND).min(1.0);
@@ -147,7 +144,8 @@ impl<const N: usize> Analyser<N> {
         let makeup_step = step(MAKEUP_SECONDS);
         for (block, bin) in self.listener.bins.iter().enumerate() {
             keep_lanes();
-            let Wish { ears: [left, right], unturned } = repanner.wish(block, bin, &self.expand[block]);
+            let parts = Parts { sound: &bin.parts, directions: &bin.directions, directness: &bin.directness };
+            let Wish { ears: [left, right], unturned } = repanner.wish(block, parts, &self.expand[block]);
             let [to_left, to_right] = &self.response[block];
             let given = product(to_left, &bin.heard).power() + product(to_right, &bin.heard).power();
             self.makeup.measure(block, makeup_step, unturned[0].power() + unturned[1].power(), given);
@@ -160,7 +158,7 @@ impl<const N: usize> Analyser<N> {
 
 impl<const N: usize> Steering for Analyser<N> {
     fn reset(&mut self) {
-        self.listener.reset();
+        self.is_forgetting = true;
     }
 
     fn start(&mut self, expand: &Filters, demand: &Demand) {
@@ -190,6 +188,9 @@ impl<const N: usize> Steering for Analyser<N> {
     fn tick(&mut self, heard: &History, expand: &Filters, demand: &Demand) -> Option<&mut Filters> {
         let step = Step::HOP[self.ticks_into_hop];
         self.ticks_into_hop = (self.ticks_into_hop + 1) % TICKS_PER_HOP;
+        if step == Step::Listen && std::mem::take(&mut self.is_forgetting) {
+            self.listener.reset();
+        }
         let (isa, demand) = (self.isa, self.listener.aimed(demand));
         match step {
             Step::Listen => self.listener.listen(heard, &demand),

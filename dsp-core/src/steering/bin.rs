@@ -1,18 +1,22 @@
 //! What the steps of one hop hand to each other.
 
-use std::ops::{Index, IndexMut};
+use std::ops::{Deref, Index, IndexMut};
 
-use crate::signal::lanes::{Complex, Real};
+use crate::signal::lanes::{Complex, Real, keep_lanes};
 use crate::signal::matrix::{Hermitian, Vector};
 
 /// A bin's share of the power of −150 dBFS, as analysis hears that.
-pub(super) const SILENCE: f32 = 2e-14;
+pub(crate) const SILENCE: f32 = 2e-14;
 
-pub(super) const CLASSES: usize = 3;
+/// The most sources that have a class of their own.
+pub const SEATS: usize = 8;
+/// The three classes of [`Class`], and then the seats'.
+pub(crate) const CLASSES: usize = FIRST_SEAT + SEATS;
+pub(crate) const FIRST_SEAT: usize = 3;
 
-/// The directions that Focus treats alike. An array with a value for each class is indexed by it.
+/// The directions that Focus treats alike, where they are no seat's. An array with a value for each class is indexed by it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Class {
+pub(crate) enum Class {
     /// Within the focus. While Focus is off, this is what lies at Expand's centre.
     Focused,
     Left,
@@ -20,7 +24,7 @@ pub(super) enum Class {
 }
 
 impl Class {
-    pub const ALL: [Self; CLASSES] = [Self::Focused, Self::Left, Self::Right];
+    pub const ALL: [Self; FIRST_SEAT] = [Self::Focused, Self::Left, Self::Right];
 }
 
 impl<T> Index<Class> for [T; CLASSES] {
@@ -39,15 +43,48 @@ impl<T> IndexMut<Class> for [T; CLASSES] {
     }
 }
 
-/// The sum over the classes.
-#[inline(always)]
-pub(super) fn total(values: &[Real; CLASSES]) -> Real {
-    values[Class::Focused] + values[Class::Left] + values[Class::Right]
+/// The classes that are in use: the seats that are taken, and then the three that always are.
+#[derive(Clone, Copy)]
+pub(crate) struct Classes {
+    indices: [usize; CLASSES],
+    count: usize,
+}
+
+impl Classes {
+    pub fn new(seats: &[Option<f32>; SEATS]) -> Self {
+        let taken = (0..SEATS).filter(|&seat| seats[seat].is_some()).map(|seat| FIRST_SEAT + seat);
+        let mut classes = Self { indices: [0; CLASSES], count: 0 };
+        for class in taken.chain(Class::ALL.map(|class| class as usize)) {
+            classes.indices[classes.count] = class;
+            classes.count += 1;
+        }
+        classes
+    }
+
+    /// The sum of their values.
+    #[inline(always)]
+    pub fn total(&self, values: &[Real; CLASSES]) -> Real {
+        let mut total = Real::ZERO;
+        for &class in self.iter() {
+            keep_lanes();
+            total += values[class];
+        }
+        total
+    }
+}
+
+impl Deref for Classes {
+    type Target = [usize];
+
+    #[inline(always)]
+    fn deref(&self) -> &[usize] {
+        &self.indices[..self.count]
+    }
 }
 
 /// What the stages of one hop know of a block of bins.
 #[derive(Clone)]
-pub(super) struct Bin<const N: usize> {
+pub(crate) struct Bin<const N: usize> {
     pub heard: Vector<N>,
     pub power: Real,
     /// x xᴴ, smoothed in a room, and the same with a trace of 1.

@@ -1,5 +1,7 @@
 //! What the controls ask of steering.
 
+use super::bin::SEATS;
+use super::tables::STEP_DEGREES;
 use crate::controls::{Control, Settings};
 use crate::expand::warp::Magnification;
 use crate::signal::gain::decibels_to_gain;
@@ -24,6 +26,8 @@ pub(crate) struct Demand {
     pub yaw: f32,
     /// The lateral angle of the only source, while Place has replaced the recording.
     pub placed: Option<f32>,
+    /// The lateral angles of the sources that have a class of their own.
+    pub seats: [Option<f32>; SEATS],
 }
 
 impl Demand {
@@ -50,7 +54,13 @@ impl Demand {
             magnification: Magnification::new(settings),
             yaw: settings.recording_yaw(),
             placed: (settings.share(Stage::Place) == 1.0).then(|| settings.placed_direction().lateral()),
+            seats: [None; SEATS],
         }
+    }
+
+    /// From 0 to 1: how far a lateral angle lies in the focus.
+    pub fn focus_share(&self, degrees: f32) -> f32 {
+        1.0 - (2.0 * ((degrees - self.azimuth).abs() - self.half_width) / STEP_DEGREES).clamp(0.0, 1.0)
     }
 
     /// From 0 to 1: whether anything is re-panned. Yaw counts in full from 5°.

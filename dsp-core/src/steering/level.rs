@@ -1,7 +1,7 @@
 //! Keeps a glitch from outweighing the sound around it, at whatever level that is.
 
 /// Spectra are raised by 40 dB, which puts the levels from −150 to +120 dBFS within reach of single precision.
-const GAIN: f32 = 100.0;
+pub(crate) const GAIN: f32 = 100.0;
 /// Analysis hears no frame whose peak is more than this many times the recent ones: 30 dB.
 const HEADROOM: f32 = 30.0;
 /// By how much the recent peak can grow in a hop. A glitch lies in six frames, and so raises it by 14 dB at most.

@@ -42,7 +42,7 @@ pub(crate) struct Listener<const N: usize> {
     level: Level,
     /// By how much the bins are louder than the sound.
     pub gain: f32,
-    spectra: Spectra,
+    pub spectra: Spectra,
     pub bins: Vec<Bin<N>>,
     pub scene: Scene,
     room: RoomDetector,

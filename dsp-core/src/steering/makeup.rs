@@ -11,7 +11,7 @@ use crate::signal::lanes::{Real, with_neighbours};
 const LEAST_GAIN: f32 = 0.4;
 const MOST_GAIN: f32 = 3.0;
 
-pub(super) struct Makeup {
+pub(crate) struct Makeup {
     /// By block, the smoothed power before any turn.
     wanted: Vec<Real>,
     /// The smoothed power that the filter would have given without this gain.
@@ -33,8 +33,14 @@ impl Makeup {
     /// Takes a block's powers in this hop into its means, by a step from 0 to 1.
     #[inline(always)]
     pub fn measure(&mut self, block: usize, step: f32, wanted: Real, given: Real) {
+        self.measure_plain(block, step, wanted, given / self.gains[block]);
+    }
+
+    /// The same where the power given has not had the gain.
+    #[inline(always)]
+    pub fn measure_plain(&mut self, block: usize, step: f32, wanted: Real, given: Real) {
         self.wanted[block] = (self.wanted[block] * (1.0 - step) + wanted * step).flushed();
-        self.given[block] = (self.given[block] * (1.0 - step) + given / self.gains[block] * step).flushed();
+        self.given[block] = (self.given[block] * (1.0 - step) + given * step).flushed();
     }
 
     /// A block's gain in amplitude, where a share from 0 to 1 of the shortfall is made up.

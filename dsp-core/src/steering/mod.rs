@@ -6,19 +6,19 @@
 
 mod ambience;
 pub mod analyser;
-mod bin;
+pub mod bin;
 pub mod demand;
-mod level;
-mod listener;
+pub mod level;
+pub mod listener;
 mod lock;
-mod makeup;
-mod repan;
-mod routes;
+pub mod makeup;
+pub mod repan;
+pub mod routes;
 mod scene;
 pub mod shapes;
-mod solver;
+pub mod solver;
 pub mod tables;
-mod taps;
+pub mod taps;
 mod trims;
 mod turn;
 mod two_source;

@@ -3,9 +3,9 @@
 //! Follow turns the ears' own inputs once, for Move, the lens and Yaw together. Without Follow the parts pass Expand's
 //! fixed lattice, with Move's turn ahead of it and Yaw's after it.
 
-use super::bin::{Bin, CLASSES, Class};
+use super::bin::{CLASSES, Class, Classes, FIRST_SEAT};
 use super::demand::Demand;
-use super::routes::{MOVED, Path, Routes};
+use super::routes::{MOVED, Path, Routes, SEATED};
 use super::tables::{DIRECTIONS, SteeringTables};
 use super::turn::{Feed, Turn, turn_pair};
 use crate::signal::lanes::{Complex, LANES, Real, keep_lanes};
@@ -14,7 +14,7 @@ use crate::signal::simd::Isa;
 
 /// What a block should give.
 #[derive(Default)]
-pub(super) struct Wish {
+pub(crate) struct Wish {
     pub ears: [Complex; 2],
     /// The same before any turn, which has the power that the ears should have.
     pub unturned: [Complex; 2],
@@ -25,18 +25,63 @@ pub(super) struct Wish {
 enum Sources<'a> {
     /// Each that of its own direction.
     At(&'a Real),
-    Moved,
+    /// All the route of this index.
+    Along(usize),
+}
+
+/// A block's sound by class, and where it is from.
+pub(crate) struct Parts<'a, const N: usize> {
+    pub sound: &'a [Vector<N>; CLASSES],
+    /// Of the classes that are no seats.
+    pub directions: &'a [Real],
+    pub directness: &'a Real,
+}
+
+/// How one class's part reaches the ears. A part that is half moved, or half followed, takes several ways.
+#[derive(Clone, Copy)]
+struct Way {
+    class: usize,
+    is_moved: bool,
+    path: Path,
+    gain: f32,
+}
+
+/// The ways of one hop.
+#[derive(Clone)]
+pub(crate) struct Plan {
+    ways: [Way; 4 * CLASSES],
+    count: usize,
+    is_yawed: bool,
+}
+
+impl Plan {
+    /// `shares` says how much of each class's part counts.
+    pub fn new(demand: &Demand, shares: &[f32; CLASSES]) -> Self {
+        let Demand { following, moving, focused_gain, rest_gain, .. } = *demand;
+        let unused = Way { class: 0, is_moved: false, path: Path::Fixed, gain: 0.0 };
+        let mut plan = Self { ways: [unused; 4 * CLASSES], count: 0, is_yawed: demand.yaw != 0.0 };
+        for &class in Classes::new(&demand.seats).iter() {
+            let seat = class.checked_sub(FIRST_SEAT).and_then(|seat| demand.seats[seat]);
+            let focused = seat.map_or(f32::from(class == Class::Focused as usize), |at| demand.focus_share(at));
+            let still = focused * focused_gain * (1.0 - moving) + (1.0 - focused) * rest_gain;
+            for (is_moved, gain) in [(false, still), (true, focused * focused_gain * moving)] {
+                for (path, share) in [(Path::Followed, following), (Path::Fixed, 1.0 - following)] {
+                    plan.ways[plan.count] = Way { class, is_moved, path, gain: gain * share * shares[class] };
+                    plan.count += usize::from(plan.ways[plan.count].gain != 0.0);
+                }
+            }
+        }
+        plan
+    }
 }
 
 /// One hop's turns. They are the same for any number of inputs, so they are compiled once and not inlined.
-pub(super) struct Repanner<'a> {
+pub(crate) struct Repanner<'a> {
     pub isa: Isa,
     pub tables: &'a SteeringTables,
     pub ear_inputs: [usize; 2],
     pub routes: &'a Routes,
-    /// How much of each class's part counts.
-    pub shares: [f32; CLASSES],
-    pub demand: &'a Demand,
+    pub plan: &'a Plan,
 }
 
 impl Repanner<'_> {
@@ -57,7 +102,10 @@ impl Repanner<'_> {
         self.isa.vectorise(
             #[inline(always)]
             || {
-                let indices = if let Sources::At(directions) = sources { *directions } else { Real::all(MOVED as f32) };
+                let indices = match sources {
+                    Sources::At(directions) => *directions,
+                    Sources::Along(route) => Real::all(route as f32),
+                };
                 let mut turns = [Turn::default(); 2];
                 let mut presence = Real::ZERO;
                 let first = indices.0[0];
@@ -108,38 +156,29 @@ impl Repanner<'_> {
 
     /// What a block should give, where `expand` is the fixed lattice there.
     #[inline(always)]
-    pub fn wish<const N: usize>(&self, block: usize, bin: &Bin<N>, expand: &[Vector<N>; 2]) -> Wish {
-        let Demand { following, moving, focused_gain, rest_gain, yaw, .. } = *self.demand;
-        let at = |class: Class| Sources::At(&bin.directions[class]);
-        let parts = [
-            (Class::Focused, at(Class::Focused), focused_gain * (1.0 - moving)),
-            (Class::Focused, Sources::Moved, focused_gain * moving),
-            (Class::Left, at(Class::Left), rest_gain),
-            (Class::Right, at(Class::Right), rest_gain),
-        ];
+    pub fn wish<const N: usize>(&self, block: usize, parts: Parts<'_, N>, expand: &[Vector<N>; 2]) -> Wish {
         let mut wish = Wish::default();
-        for index in 0..2 * parts.len() {
+        for &Way { class, is_moved, path, gain } in &self.plan.ways[..self.plan.count] {
             keep_lanes();
-            let (class, sources, gain) = parts[index / 2];
-            let (path, share) =
-                if index % 2 == 0 { (Path::Followed, following) } else { (Path::Fixed, 1.0 - following) };
-            let gain = gain * share * self.shares[class];
-            if gain == 0.0 {
-                continue;
-            }
-            let part = &bin.parts[class];
+            let part = &parts.sound[class];
+            // A seat's part is its source's alone, so all of it is turned.
+            let (sources, directness) = match class.checked_sub(FIRST_SEAT) {
+                Some(seat) => (Sources::Along(SEATED + seat), &Real::ONE),
+                None => (Sources::At(&parts.directions[class]), parts.directness),
+            };
+            let sources = if is_moved { Sources::Along(MOVED) } else { sources };
             let unturned = match path {
                 Path::Followed => [part[self.ear_inputs[0]], part[self.ear_inputs[1]]],
                 Path::Fixed => [product(&expand[0], part), product(&expand[1], part)],
             };
             let mut ears = unturned;
-            if let (Path::Fixed, Sources::Moved) = (path, sources) {
+            if path == Path::Fixed && is_moved {
                 let mut moved = *part;
-                self.move_inputs(block, &bin.directness, part, &mut moved);
+                self.move_inputs(block, directness, part, &mut moved);
                 ears = [product(&expand[0], &moved), product(&expand[1], &moved)];
             }
-            if path == Path::Followed || yaw != 0.0 {
-                self.turn_ears(block, path, sources, &bin.directness, &mut ears);
+            if path == Path::Followed || self.plan.is_yawed {
+                self.turn_ears(block, path, sources, directness, &mut ears);
             }
             for ear in 0..2 {
                 wish.ears[ear] = wish.ears[ear] + ears[ear] * Real::all(gain);

@@ -1,5 +1,6 @@
 //! Where the sources of each direction are sent in this hop.
 
+use super::bin::SEATS;
 use super::demand::Demand;
 use super::scene::Scene;
 use super::tables::{DIRECTIONS, SteeringTables, direction_degrees, direction_index};
@@ -11,9 +12,12 @@ use crate::expand::warp::Magnification;
 /// talkers get 0.8 of their change of delay; more would overshoot in the bins that are theirs alone.
 const ROOM_EMPHASIS: f32 = 0.7;
 
+/// Likewise, some of a moved seat's sound stays behind with the others, and draws it back by about this share of its way.
+const ROOM_OVERSHOOT: f32 = 0.12;
+
 /// A source's way, between positions among the directions.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Route {
+pub(crate) struct Route {
     pub from: f32,
     pub to: f32,
     /// From 0 to 1: whether a source is there to be sent.
@@ -34,7 +38,7 @@ struct FixedRoute {
 
 /// Which route is asked for.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Path {
+pub(crate) enum Path {
     /// From the recording to the ears: through Move, Follow and Yaw.
     Followed,
     /// From where the fixed filters leave a source to where Yaw sends it.
@@ -43,10 +47,14 @@ pub(super) enum Path {
 
 /// The index of the source that Move has taken, after those of the directions.
 pub(super) const MOVED: usize = DIRECTIONS;
+/// The seats follow it.
+pub(super) const SEATED: usize = MOVED + 1;
+const ROUTES: usize = SEATED + SEATS;
 
-pub(super) struct Routes {
-    followed: [Route; DIRECTIONS + 1],
-    fixed: [FixedRoute; DIRECTIONS + 1],
+#[derive(Clone)]
+pub(crate) struct Routes {
+    followed: [Route; ROUTES],
+    fixed: [FixedRoute; ROUTES],
     /// Move's own route, which lies ahead of the fixed filters.
     pub moved: Route,
 }
@@ -55,15 +63,25 @@ impl Routes {
     /// `wetness` runs from 0 for a dry recording to 1 for a room.
     pub fn new(tables: &SteeringTables, scene: &Scene, wetness: f32, demand: &Demand) -> Self {
         let route = |from: f32, to: f32| Route { from, to, presence: scene.ambience.presence(from.round() as usize) };
-        let moved = route(scene.focused_centre(), direction_index(demand.move_to));
-        let mut routes =
-            Self { followed: [moved; DIRECTIONS + 1], fixed: [FixedRoute::default(); DIRECTIONS + 1], moved };
+        let mut moved = route(scene.focused_centre(demand), direction_index(demand.move_to));
+        let focused = demand.seats.iter().flatten().map(|&degrees| (demand.focus_share(degrees), degrees));
+        let (shares, sum) = focused.fold((0.0, 0.0), |(shares, sum), (share, at)| (shares + share, sum + share * at));
+        if shares > 0.0 {
+            let (from, to) = (sum / shares, demand.move_to);
+            let to = to + ROOM_OVERSHOOT * wetness * (to - from);
+            moved = Route { from: direction_index(from), to: direction_index(to), presence: 1.0 };
+        }
+        let mut routes = Self { followed: [moved; ROUTES], fixed: [FixedRoute::default(); ROUTES], moved };
         if demand.following == 0.0 && demand.yaw == 0.0 {
             return routes;
         }
         for (index, still) in routes.followed[..DIRECTIONS].iter_mut().enumerate() {
             let from = scene.centre_near(index);
             *still = route(from, from);
+        }
+        for (still, seat) in routes.followed[SEATED..].iter_mut().zip(demand.seats) {
+            let from = direction_index(seat.unwrap_or(0.0));
+            *still = Route { from, to: from, presence: 1.0 };
         }
         let warp = |index: f32, of_sine: fn(&Magnification, f32) -> f32| {
             let below = (index as usize).min(DIRECTIONS - 2);
@@ -93,7 +111,7 @@ impl Routes {
         routes
     }
 
-    /// The route of a direction's sources, or of [`MOVED`], where the fixed filters carry out a share of their warp.
+    /// The route of a direction's sources, of [`MOVED`] or of a seat, where the fixed filters carry out a share of their warp.
     #[inline(always)]
     pub fn get(&self, path: Path, index: usize, fixed_share: f32) -> Route {
         if path == Path::Followed {

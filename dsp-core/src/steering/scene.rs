@@ -5,10 +5,11 @@
 //! the last second and the last few hops, so bins that cannot decide follow those that can.
 
 use super::ambience::{Ambience, Match};
-use super::bin::{Bin, CLASSES, Class, SILENCE, total};
+use super::bin::{Bin, CLASSES, Class, Classes, FIRST_SEAT, SEATS, SILENCE};
 use super::demand::Demand;
-use super::tables::{DIRECTIONS, STEP_DEGREES, SteeringTables, direction_degrees, direction_index};
+use super::tables::{DIRECTIONS, SteeringTables, direction_degrees, direction_index};
 use crate::signal::lanes::{LANES, Real, keep_lanes};
+use crate::signal::matrix::Hermitian;
 use crate::signal::peak::{peak_position, vertex};
 
 const SLOW_SECONDS: f32 = 0.7;
@@ -25,6 +26,9 @@ const EMPTY: f32 = 0.05;
 /// A source starts to vote, and votes fully, with these shares of a hop's evidence.
 const VOTING_SHARES: [f32; 2] = [0.25, 0.75];
 
+/// A seat has the directions that are nearest to it, up to this far.
+const SEAT_REACH_DEGREES: f32 = 15.0;
+
 /// From here up, a block is narrower than a critical band, and each class has one direction in it.
 const SHARED_FROM_HZ: f32 = 4_000.0;
 
@@ -33,7 +37,7 @@ const EVEN: Spread = [1.0 / DIRECTIONS as f32; DIRECTIONS];
 
 /// How much of the scene each class has.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Shares {
+pub(crate) struct Shares {
     /// In this hop.
     pub now: [f32; CLASSES],
     /// From 0 to 1: whether there is a source in it at all.
@@ -42,7 +46,7 @@ pub(super) struct Shares {
     pub reassigned: f32,
 }
 
-pub(super) struct Scene {
+pub(crate) struct Scene {
     hop_seconds: f32,
     /// How much each bin counts as evidence: alike for each octave from 1 kHz up, less below 400 Hz and where it aliases.
     worth: Vec<Real>,
@@ -50,9 +54,12 @@ pub(super) struct Scene {
     fast: Spread,
     /// How many hops of sound the scene rests on. While they are few it is their plain mean, which settles sooner.
     experience: f32,
+    pub classes: Classes,
     members: [[f32; CLASSES]; DIRECTIONS],
     /// The last hop's votes for the tracker, each a lateral angle and a weight.
     pub votes: [(f32, f32); 2],
+    /// How far a class's share of one hop counts toward its presence.
+    pub promptness: f32,
     pub shares: Shares,
     pub ambience: Ambience,
 }
@@ -72,7 +79,9 @@ impl Scene {
             fast: EVEN,
             experience: 0.0,
             votes: [(0.0, 0.0); 2],
+            classes: Classes::new(&[None; SEATS]),
             members: [[0.0; CLASSES]; DIRECTIONS],
+            promptness: 0.0,
             shares: Shares::default(),
             ambience: Ambience::new(tables.grid.blocks, hop_seconds),
         }
@@ -88,12 +97,20 @@ impl Scene {
     /// Sorts the directions into classes.
     fn sort(&mut self, demand: &Demand) {
         self.shares.reassigned = 0.0;
+        self.classes = Classes::new(&demand.seats);
         for index in 0..DIRECTIONS {
-            let offset = direction_degrees(index as f32) - demand.azimuth;
-            let outside = (2.0 * (offset.abs() - demand.half_width) / STEP_DEGREES).clamp(0.0, 1.0);
+            let degrees = direction_degrees(index as f32);
+            let distances =
+                demand.seats.iter().enumerate().filter_map(|(seat, at)| Some((seat, ((*at)? - degrees).abs())));
             let mut member = [0.0; CLASSES];
-            member[Class::Focused] = 1.0 - outside;
-            member[if offset > 0.0 { Class::Left } else { Class::Right }] = outside;
+            match distances.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|nearest| nearest.1 < SEAT_REACH_DEGREES) {
+                Some((seat, _)) => member[FIRST_SEAT + seat] = 1.0,
+                None => {
+                    member[Class::Focused] = demand.focus_share(degrees);
+                    member[if degrees > demand.azimuth { Class::Left } else { Class::Right }] =
+                        1.0 - member[Class::Focused];
+                }
+            }
             let change: f32 = member.iter().zip(self.members[index]).map(|(new, old)| (new - old).abs()).sum();
             self.shares.reassigned += 0.5 * change * self.slow[index];
             self.members[index] = member;
@@ -111,8 +128,9 @@ impl Scene {
     }
 
     /// Where the focused source is, as a position among the directions.
-    pub fn focused_centre(&self) -> f32 {
-        self.centre(self.members.iter().map(|member| member[Class::Focused] + 1e-9).enumerate())
+    pub fn focused_centre(&self, demand: &Demand) -> f32 {
+        let share = |index: usize| demand.focus_share(direction_degrees(index as f32)) + 1e-9;
+        self.centre((0..DIRECTIONS).map(|index| (index, share(index))))
     }
 
     fn centre(&self, weights: impl Iterator<Item = (usize, f32)>) -> f32 {
@@ -183,14 +201,10 @@ impl Scene {
         let mut misfits = [Real::ZERO; DIRECTIONS];
         for (block, bin) in bins.iter_mut().enumerate() {
             keep_lanes();
-            let (mut shape, shapes) = (bin.shape.doubled(), &tables.shapes[block * DIRECTIONS * N * N..]);
-            for (entry, &trim) in shape.0.as_flattened_mut().iter_mut().zip(trims.as_flattened()) {
-                keep_lanes();
-                *entry = *entry * trim;
-            }
+            let (shape, shapes) = (trimmed(bin, trims), &tables.shapes[block * DIRECTIONS * N * N..]);
             let (mut classes, mut highest) = ([Real::ZERO; CLASSES], [Real::ZERO; CLASSES]);
             for &(start, end) in &runs[..count] {
-                let members = self.members[start];
+                let members = &self.members[start];
                 let home = members.iter().position(|&share| share >= 0.5).unwrap_or(0);
                 let (mut sum, mut best, mut direction) = (Real::ZERO, highest[home], bin.directions[home]);
                 for index in start..end {
@@ -203,11 +217,12 @@ impl Scene {
                     (posterior[index], misfits[index]) = (chance, misfit);
                 }
                 (highest[home], bin.directions[home]) = (best, direction);
-                for (class, member) in classes.iter_mut().zip(members) {
-                    *class += sum * member;
+                for &class in self.classes.iter() {
+                    keep_lanes();
+                    classes[class] += sum * members[class];
                 }
             }
-            let (likelihood, worth) = (total(&classes), self.worth[block]);
+            let (likelihood, worth) = (self.classes.total(&classes), self.worth[block]);
             let diffuse_misfit = shape.dot(&tables.diffuse_shapes[block * N * N..]);
             self.ambience.compare(
                 tables,
@@ -216,8 +231,9 @@ impl Scene {
                 Match { misfits: &misfits, diffuse_misfit, likelihood, worth, masked },
             );
             let scale = Real::ONE / likelihood;
-            for (class, share) in classes.into_iter().enumerate() {
+            for &class in self.classes.iter() {
                 keep_lanes();
+                let share = classes[class];
                 bin.classes[class] = share * scale + 1e-6;
                 if tables.grid.hertz(block, 0) >= SHARED_FROM_HZ {
                     let powers = (share * scale * (bin.power + SILENCE)).0;
@@ -258,9 +274,11 @@ impl Scene {
                 spread.iter().zip(&self.members).map(|(share, member)| share * member[class]).sum()
             })
         };
-        let slow = by_class(&self.slow);
-        let presence = std::array::from_fn(|class| 1.0 / (1.0 + (EMPTY / (slow[class] + 1e-4)).powi(4)) + 1e-5);
-        self.shares = Shares { now: by_class(&now), presence, ..self.shares };
+        let (slow, now) = (by_class(&self.slow), by_class(&now));
+        let presence = std::array::from_fn(|class| {
+            1.0 / (1.0 + (EMPTY / (slow[class].max(self.promptness * now[class]) + 1e-4)).powi(4)) + 1e-5
+        });
+        self.shares = Shares { now, presence, ..self.shares };
     }
 }
 
@@ -277,4 +295,15 @@ fn likeliest(evidence: &Spread, prior: &Spread) -> (f32, f32) {
     let [least, full] = VOTING_SHARES;
     let position = top as f32 + vertex(around(top).map(likelihood));
     (position.clamp(0.0, (DIRECTIONS - 1) as f32), ((share - least) / (full - least)).clamp(0.0, 1.0))
+}
+
+/// A bin's shape with the microphones' gains evened out, ready for [`Hermitian::dot`].
+#[inline(always)]
+fn trimmed<const N: usize>(bin: &Bin<N>, trims: &[[f32; N]; N]) -> Hermitian<N> {
+    let mut shape = bin.shape.doubled();
+    for (entry, &trim) in shape.0.as_flattened_mut().iter_mut().zip(trims.as_flattened()) {
+        keep_lanes();
+        *entry = *entry * trim;
+    }
+    shape
 }

@@ -20,7 +20,7 @@ const TOP_BLOCKS: usize = 4;
 const MAX_TOP_GAIN: f32 = 1.0;
 
 /// For each block, each ear's response to each input.
-pub(super) type Response<const N: usize> = Vec<[Vector<N>; 2]>;
+pub(crate) type Response<const N: usize> = Vec<[Vector<N>; 2]>;
 
 pub(super) struct Solver<const N: usize> {
     heard: Vec<Hermitian<N>>,

@@ -13,7 +13,7 @@ use crate::signal::simd::{Aligned, Isa};
 /// The share of the taps on either side of the latency over which the window falls.
 const TAPER: f32 = 0.3;
 
-pub(super) struct Converter {
+pub(crate) struct Converter {
     isa: Isa,
     fourier: Fourier,
     /// The spectrum or the taps of left + i × right, around time zero.

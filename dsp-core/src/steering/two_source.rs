@@ -102,7 +102,8 @@ impl TwoSourceProcessor {
                 let share = bin.classes[side] / (bin.classes[Class::Left] + bin.classes[Class::Right]);
                 std::array::from_fn(|input| (bin.heard[input] - kept[input]) * share)
             };
-            bin.parts = [kept, rest(Class::Left), rest(Class::Right)];
+            let parts = [kept, rest(Class::Left), rest(Class::Right)];
+            bin.parts[..parts.len()].copy_from_slice(&parts);
         }
     }
 }

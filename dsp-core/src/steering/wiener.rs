@@ -4,7 +4,7 @@
 //! templates'. Tyler's estimator weighs a bin by how well it fits so far, which lets Rₖ become as narrow as a dry source
 //! is, and so gives a deep null. The power vₖ is the bin's own.
 
-use super::bin::{Bin, CLASSES, Class, SILENCE, total};
+use super::bin::{Bin, CLASSES, SILENCE};
 use super::scene::Scene;
 use super::tables::SteeringTables;
 use crate::signal::lanes::{Real, keep_lanes};
@@ -25,11 +25,17 @@ const FORGOTTEN_AT: f32 = 0.05;
 pub(super) struct Wiener<const N: usize> {
     hop_seconds: f32,
     covariances: Vec<[Hermitian<N>; CLASSES]>,
+    /// Room for the classes' covariances in one block, as the filter takes them.
+    models: Box<[Hermitian<N>; CLASSES]>,
 }
 
 impl<const N: usize> Wiener<N> {
     pub fn new(blocks: usize, hop_seconds: f32) -> Self {
-        Self { hop_seconds, covariances: vec![[Hermitian::ZERO; CLASSES]; blocks] }
+        Self {
+            hop_seconds,
+            covariances: vec![[Hermitian::ZERO; CLASSES]; blocks],
+            models: Box::new([Hermitian::ZERO; CLASSES]),
+        }
     }
 
     pub fn reset(&mut self) {
@@ -38,25 +44,24 @@ impl<const N: usize> Wiener<N> {
 
     #[inline(always)]
     pub fn separate(&mut self, tables: &SteeringTables, scene: &Scene, wetness: f32, bins: &mut [Bin<N>]) {
-        let shares = scene.shares;
+        let (shares, classes) = (scene.shares, scene.classes);
+        let present: f32 = classes.iter().map(|&class| shares.presence[class]).sum();
         let widening = Real::all(WIDENING * wetness);
         let kept = Real::all((-self.hop_seconds / MEMORY_SECONDS - shares.reassigned / FORGOTTEN_AT).exp());
         // Two microphones cannot hold two nulls, so with three classes each bin has to choose: 2 dB.
-        let least_share =
-            LEAST_SHARE * (1.0 - if N == 2 { 0.9 * shares.presence.iter().product::<f32>() } else { 0.0 });
+        let least_share = LEAST_SHARE * (1.0 - if N == 2 { 0.9 * (present - 2.0).clamp(0.0, 1.0) } else { 0.0 });
+        let models = &mut *self.models;
+        let [mut misfits, mut chances, mut powers] = [[Real::ZERO; CLASSES]; 3];
         for (block, (bin, covariances)) in bins.iter_mut().zip(&mut self.covariances).enumerate() {
             keep_lanes();
             let diffuse = &tables.diffuse[block * N * N..];
-            let mut models = *covariances;
-            let mut misfits = [Real::ZERO; CLASSES];
-            let mut chances = [Real::ZERO; CLASSES];
-            for class in Class::ALL {
+            for &class in classes.iter() {
                 keep_lanes();
                 let model = &mut models[class];
-                let size = model.trace();
+                let size = covariances[class].trace();
                 let scale = Real::ONE / (size + 1e-17);
                 let learned = size * scale;
-                *model = model.scaled(scale, Real::all(LEAST_WIDTH));
+                *model = covariances[class].scaled(scale, Real::all(LEAST_WIDTH));
                 // Until something has been learned, a class is the diffuse field.
                 model.add_scaled(diffuse, widening + (Real::ONE - learned).at_least(0.0));
                 let (inverse, determinant) = model.inverse();
@@ -65,9 +70,8 @@ impl<const N: usize> Wiener<N> {
                     bin.classes[class] * shares.presence[class] / (misfits[class] * misfits[class] * determinant);
             }
 
-            let scale = Real::ONE / total(&chances);
-            let mut powers = [Real::ZERO; CLASSES];
-            for class in Class::ALL {
+            let scale = Real::ONE / classes.total(&chances);
+            for &class in classes.iter() {
                 keep_lanes();
                 powers[class] = (chances[class] * scale + least_share * shares.presence[class]) * misfits[class];
                 // Loud bins count for more, and so do the moments that a class has to itself: 1 and 2 to 4 dB when dry.
@@ -75,21 +79,22 @@ impl<const N: usize> Wiener<N> {
                 let weight = bin.classes[class] * loudness * shares.now[class].powi(2) / misfits[class];
                 covariances[class].blend(kept, &bin.shape, weight);
             }
-            let scale = Real::ONE / total(&powers);
+            let scale = Real::ONE / classes.total(&powers);
             let mut all = Hermitian::ZERO;
-            for (model, &power) in models.iter().zip(&powers) {
+            for &class in classes.iter() {
                 keep_lanes();
-                all.add_scaled(model.0.as_flattened(), power * scale);
+                all.add_scaled(models[class].0.as_flattened(), powers[class] * scale);
             }
             let mut whitened = [bin.heard];
             all.solve(&mut whitened);
             // The last is what remains, so that the parts add up exactly whatever the rounding.
-            bin.parts[Class::Right] = bin.heard;
-            for class in [Class::Focused, Class::Left] {
+            let (others, last) = (&classes[..classes.len() - 1], classes[classes.len() - 1]);
+            bin.parts[last] = bin.heard;
+            for &class in others {
                 for (input, &part) in models[class].times(&whitened[0]).iter().enumerate() {
                     keep_lanes();
                     bin.parts[class][input] = part * (powers[class] * scale);
-                    bin.parts[Class::Right][input] = bin.parts[Class::Right][input] - bin.parts[class][input];
+                    bin.parts[last][input] = bin.parts[last][input] - bin.parts[class][input];
                 }
             }
         }
