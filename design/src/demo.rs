@@ -46,7 +46,7 @@ pub fn in_room(head: &Head, rate_hz: u32) -> Result<Ears, Error> {
 
 /// The voices as a setup of two channels would record them. The first walks so many degrees to the left, and back.
 pub fn recorded_with(setup: &Setup, rate_hz: u32, walk: f32) -> Result<Ears, Error> {
-    let plain = Setup { inverted: Default::default(), heard_as: HeardAs::Recorded, ..setup.clone() };
+    let plain = Setup { inverted: Default::default(), heard_as: HeardAs::Recorded, studio: false, ..setup.clone() };
     let mut engine = Engine::new(&plain.design(rate_hz)?);
     let placing = Settings::default().with(Control::Place, 1.0).with(Control::Mix, 0.0);
     let place = |((dry, (_, start)), walk): ((Vec<f32>, (&str, f32)), f32)| {

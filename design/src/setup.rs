@@ -48,6 +48,8 @@ pub struct Setup {
     pub heard_as: HeardAs,
     /// The inputs whose polarity is flipped, counted from 0. Bypass leaves them as they came.
     pub inverted: BTreeSet<usize>,
+    /// Whether whatever is steered takes up to 450 ms, and learns each talker's response in the room.
+    pub studio: bool,
 }
 
 impl Default for Setup {
@@ -62,6 +64,7 @@ impl Default for Setup {
             focus_method: FocusMethod::Steered,
             heard_as: HeardAs::Recorded,
             inverted: BTreeSet::new(),
+            studio: false,
         }
     }
 }
@@ -108,6 +111,7 @@ impl Setup {
             Stage::Place.may_be_active(span).then(place),
             Stage::Steering.may_be_active(span).then(steering),
             goal.recording.polarities,
+            self.studio,
         ))
     }
 

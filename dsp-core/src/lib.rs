@@ -28,6 +28,7 @@ mod place;
 mod signal;
 mod stages;
 mod steering;
+mod studio;
 #[cfg(test)]
 mod testing;
 mod timing;

@@ -4,7 +4,9 @@ use earspan_design::{Microphones, Setup};
 use earspan_dsp::{Coefficients, Control, Engine, Settings};
 use fastrand::Rng;
 
-const CASES: u64 = 10;
+/// The cases in Live, and then those in Studio.
+const LIVE_CASES: u64 = 10;
+const CASES: u64 = 15;
 
 struct Case {
     coefficients: Coefficients,
@@ -30,8 +32,12 @@ fn cases() -> impl Iterator<Item = Case> {
             _ => Microphones::Ears,
         };
         let rate_hz = [8_000, 48_000, 44_100, 16_000, 192_000, 22_050, 96_000][seed as usize % 7];
-        let frames = rate_hz as usize / 3;
-        let sound = (0..setup.microphones.count()).map(|_| (0..frames).map(|_| random.f32() - 0.5).collect()).collect();
+        setup.studio = seed >= LIVE_CASES;
+        let frames = if setup.studio { 3 * rate_hz as usize } else { rate_hz as usize / 3 };
+        // Each input has a share of one source, which Studio gives a seat, and a room's worth of its own noise.
+        let source: Vec<f32> = (0..frames).map(|_| random.f32() - 0.5).collect();
+        let mut channel = |_| source.iter().map(|shared| 0.7 * shared + 0.3 * (random.f32() - 0.5)).collect();
+        let sound = (0..setup.microphones.count()).map(&mut channel).collect();
         let times = std::iter::successors(Some(0), |frame| Some(frame + random.usize(1..frames / 4)));
         let times: Vec<usize> = times.take_while(|&frame| frame < frames).collect();
         let script = times.into_iter().map(|frame| (frame, random_settings(&mut random))).collect();
@@ -117,5 +123,16 @@ fn the_output_ends_within_the_tail() {
         case.sound.iter_mut().for_each(|channel| channel[stop..].fill(0.0));
         let out = case.play(&mut engine, || 256);
         assert!(out.iter().flat_map(|channel| &channel[stop + engine.tail()..]).all(|sample| sample.abs() < 1e-4));
+    }
+}
+
+#[test]
+fn a_flush_leaves_none_of_the_sound_that_was_on_its_way() {
+    for mut case in cases() {
+        let mut engine = case.engine();
+        case.play(&mut engine, || 256);
+        engine.flush();
+        case.sound.iter_mut().for_each(|channel| channel.fill(0.0));
+        assert!(case.play(&mut engine, || 256).iter().flatten().all(|&sample| sample == 0.0));
     }
 }

@@ -31,7 +31,7 @@ impl ExactFilters {
     /// The filters that the engine runs at these settings.
     pub fn in_use(coefficients: &Coefficients, settings: &Settings) -> Self {
         let (filters, rate_hz, delay) =
-            (coefficients.expand_filters(settings), coefficients.rate_hz(), coefficients.latency());
+            (coefficients.expand_filters(settings), coefficients.rate_hz(), coefficients.filter_delay());
         let ears = |input| Ear::BOTH.map(|ear| filters.taps(input, ear).iter().map(|&tap| tap.into()).collect());
         Self { rate_hz, delay: delay as f64, taps: (0..filters.inputs()).map(ears).collect() }
     }

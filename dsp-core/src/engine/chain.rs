@@ -1,6 +1,7 @@
 //! The whole chain: Place, the lattice, then Mix, Output and Bypass.
 
 use super::coefficients::Coefficients;
+use super::late::Late;
 use super::ramp::{Glide, Ramp};
 use crate::controls::{Control, Settings};
 use crate::expand::bank::BANK_AXES;
@@ -31,6 +32,8 @@ pub struct Engine {
     place: Option<Panner>,
     expand: Filters,
     steering: Option<Box<dyn Steering>>,
+    /// Takes steering's place in Studio.
+    late: Option<Late>,
     is_steering: bool,
     /// For how many more ticks Yaw keeps steering on.
     yawed_ticks: usize,
@@ -60,8 +63,14 @@ impl Engine {
             filtered: None,
             place: coefficients.place.clone().map(|tables| Panner::new(isa, timing, inputs, tables)),
             expand: coefficients.bank.silent_filters(),
-            lattice: Lattice::new(isa, timing.tick, inputs, coefficients.longest_filter()),
-            steering: coefficients.steering.clone().map(|tables| steering(isa, &coefficients.bank, tables)),
+            lattice: Lattice::new(isa, timing.tick, inputs, coefficients.longest_filter())
+                .remembering(coefficients.latency()),
+            late: coefficients.is_studio.then(|| Late::new(isa, coefficients)),
+            steering: coefficients
+                .steering
+                .clone()
+                .filter(|_| !coefficients.is_studio)
+                .map(|tables| steering(isa, &coefficients.bank, tables)),
             is_steering: false,
             yawed_ticks: 0,
             is_lattice_stale: true,
@@ -78,7 +87,9 @@ impl Engine {
 
     /// For how many frames the output can go on after the input has stopped, the latency included.
     pub fn tail(&self) -> usize {
-        self.coefficients.place.as_ref().map_or(0, |tables| tables.length()) + self.coefficients.longest_filter()
+        let placed = self.coefficients.place.as_ref().map_or(0, |tables| tables.length());
+        // A long frame spreads a sound over its own length.
+        placed + if self.late.is_some() { 2 * self.coefficients.latency() } else { self.coefficients.longest_filter() }
     }
 
     /// The settings are read once in this many frames, counted from the first.
@@ -89,7 +100,10 @@ impl Engine {
     /// The lateral angle that Lock has taken the focus to, while it is at work.
     #[doc(hidden)]
     pub fn locked_azimuth(&self) -> Option<f32> {
-        self.steering.as_ref().filter(|_| self.is_steering)?.locked_azimuth()
+        match &self.late {
+            Some(late) => late.studio.as_ref()?.locked_azimuth(),
+            None => self.steering.as_ref().filter(|_| self.is_steering)?.locked_azimuth(),
+        }
     }
 
     /// Sets where the controls are heading. They get there in 20 ms, or at once before the first frame.
@@ -106,6 +120,7 @@ impl Engine {
     /// Forgets who sits where, while the sound goes on.
     pub(super) fn forget(&mut self) {
         self.steering.iter_mut().for_each(|steering| steering.reset());
+        self.late.iter_mut().flat_map(|late| &mut late.studio).for_each(|studio| studio.forget());
     }
 
     /// Drops the sound that is on its way through, but keeps who sits where and whom Lock holds.
@@ -115,6 +130,7 @@ impl Engine {
         self.is_steering = false;
         self.yawed_ticks = 0;
         self.place.iter_mut().for_each(Panner::stop);
+        self.late.iter_mut().for_each(Late::flush);
         self.lattice.reset();
         self.input.reset();
     }
@@ -162,6 +178,7 @@ impl Engine {
             }
         }
         self.choose_filters(&now);
+        self.late.iter_mut().for_each(|late| late.begin_tick(&self.lattice.heard, &now));
     }
 
     fn choose_filters(&mut self, now: &Settings) {
@@ -219,6 +236,8 @@ impl Engine {
         let gain = line(|settings| decibels_to_gain(settings.get(Control::Output)));
         let bypass = line(|settings| settings.get(Control::Bypass));
 
+        let steered = self.late.as_ref().map(|_| line(|settings| settings.share(Stage::Steering)));
+
         let inputs = self.coefficients.inputs();
         for (index, channel) in channels.iter().enumerate() {
             let clean = self.input.slot(index, frames);
@@ -264,6 +283,9 @@ impl Engine {
             let out = &mut channel[span.clone()];
             if index < 2 {
                 copy(out, self.lattice.output(index, frames));
+                if let Some(steered) = steered.as_ref().filter(|steered| !steered.stays_at(0.0)) {
+                    steered.apply(out, |_, fixed, steered| (1.0 - steered) * fixed);
+                }
                 if !mix.stays_at(1.0) {
                     let dry = &mut self.scratch[..frames];
                     self.lattice.heard.read(self.coefficients.bank.ear_inputs[index], latency, dry);
@@ -280,6 +302,14 @@ impl Engine {
                 self.input.read(index, latency, input);
                 bypass.apply(out, |frame, sample, bypass| bypass * input[frame] + (1.0 - bypass) * sample);
             }
+        }
+        if let Some((late, steered)) = self.late.as_mut().zip(steered) {
+            let gains = late.gains(frames);
+            steered.apply(gains, |_, _, steered| steered);
+            mix.apply(gains, |_, product, mix| product * mix);
+            gain.apply(gains, |_, product, gain| product * gain);
+            bypass.apply(gains, |_, product, bypass| product * (1.0 - bypass));
+            late.exchange(channels, span, position);
         }
     }
 }

@@ -8,6 +8,7 @@ use crate::place::interpolation::PlaceTables;
 use crate::signal::filters::Filters;
 use crate::signal::simd::Isa;
 use crate::steering::tables::SteeringTables;
+use crate::studio::lengths::Lengths;
 use crate::timing::MAX_CHANNELS;
 
 /// Everything that is designed beforehand for one setup and sample rate. Clones share their tables.
@@ -19,6 +20,7 @@ pub struct Coefficients {
     pub(super) steering: Option<Arc<SteeringTables>>,
     /// 1 for each input, or −1 where it is inverted.
     pub(super) polarities: [f32; MAX_CHANNELS],
+    pub(super) is_studio: bool,
 }
 
 impl Coefficients {
@@ -28,8 +30,9 @@ impl Coefficients {
         place: Option<Arc<PlaceTables>>,
         steering: Option<Arc<SteeringTables>>,
         polarities: [f32; MAX_CHANNELS],
+        is_studio: bool,
     ) -> Self {
-        Self { bank, place, steering, polarities }
+        Self { bank, place, steering, polarities, is_studio }
     }
 
     /// Whether both share all their tables.
@@ -38,7 +41,7 @@ impl Coefficients {
         let tables = |it: &Self| {
             (Arc::as_ptr(&it.bank), it.place.as_ref().map(Arc::as_ptr), it.steering.as_ref().map(Arc::as_ptr))
         };
-        tables(self) == tables(other) && self.polarities == other.polarities
+        tables(self) == tables(other) && (self.polarities, self.is_studio) == (other.polarities, other.is_studio)
     }
 
     pub(super) fn longest_filter(&self) -> usize {
@@ -55,12 +58,17 @@ impl Coefficients {
         self.bank.timing.rate_hz
     }
 
-    /// The delay from input to output, in frames. It depends on the sample rate alone.
+    /// The delay from input to output, in frames. It depends on the sample rate, and on whether this is Studio.
     pub fn latency(&self) -> usize {
+        if self.is_studio { Lengths::new(self.bank.timing).latency } else { self.filter_delay() }
+    }
+
+    /// The delay of [`Self::expand_filters`], in frames. It is the whole latency, except in Studio.
+    pub fn filter_delay(&self) -> usize {
         self.bank.timing.latency
     }
 
-    /// The filters that Expand runs at these settings, delayed by [`Self::latency`].
+    /// The filters that Expand runs at these settings, delayed by [`Self::filter_delay`].
     pub fn expand_filters(&self, settings: &Settings) -> Filters {
         let mut filters = self.bank.silent_filters();
         self.bank.interpolate(Isa::best(), settings, &mut filters);

@@ -3,4 +3,5 @@
 pub mod chain;
 pub mod coefficients;
 pub mod hot_swap;
+mod late;
 mod ramp;

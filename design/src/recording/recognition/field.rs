@@ -60,7 +60,7 @@ impl DiffuseField {
                 let delayed =
                     filters.taps(input, ear).iter().rfold(Complex64::ZERO, |sum, &tap| sum * delay + f64::from(tap));
                 let dry = if self.ear_inputs[ear as usize] == input { 1.0 - mix } else { 0.0 };
-                wet * delayed * Complex64::cis(turn * coefficients.latency() as f64) + dry
+                wet * delayed * Complex64::cis(turn * coefficients.filter_delay() as f64) + dry
             };
             let rows = Ear::BOTH.map(|ear| (0..filters.inputs()).map(|input| transfer(input, ear)).collect::<Vec<_>>());
             let mut after = Covariance::default();

@@ -1,0 +1,191 @@
+//! Runs Studio's steps, spread over the ticks, so that no block of sound has to wait for a long frame.
+
+use std::sync::Arc;
+
+use super::frames::Frame;
+use super::lengths::{LONG_OVERLAP, Lengths, PLAYING_PHASE, TICKS_PER_FRAME, WORK_FRAMES};
+use super::refiner::Refiner;
+use super::renderer::Renderer;
+use super::seating::Seating;
+use crate::controls::Settings;
+use crate::expand::bank::Bank;
+use crate::signal::history::History;
+use crate::signal::simd::Isa;
+use crate::signal::spectra::hann;
+use crate::steering::demand::Demand;
+use crate::steering::listener::Listener;
+use crate::steering::tables::{FocusMethod, SteeringTables};
+use crate::timing::TICKS_PER_HOP;
+
+/// A class's share of one hop counts this much toward its presence, which keeps 0.3 dB more of a clap beside a talker.
+const PROMPTNESS: f32 = 0.2;
+
+/// Studio for any number of inputs.
+pub(crate) trait Studio: Send {
+    /// Drops the sound that is on its way through.
+    fn flush(&mut self);
+
+    /// Forgets who sits where, and how they sound from there.
+    fn forget(&mut self);
+
+    /// Does one tick's work. `heard` must reach back as far as the latency.
+    fn tick(&mut self, heard: &History, settings: &Settings);
+
+    /// An ear's samples in this tick.
+    fn ear(&self, ear: usize) -> &[f32];
+
+    /// Where Lock has taken the focus, if it is on.
+    fn locked_azimuth(&self) -> Option<f32>;
+}
+
+pub(crate) fn studio(isa: Isa, bank: Arc<Bank>, tables: Arc<SteeringTables>) -> Box<dyn Studio> {
+    match bank.inputs.next_power_of_two() {
+        2 => Box::new(Processor::<2>::new(isa, bank, tables)),
+        4 => Box::new(Processor::<4>::new(isa, bank, tables)),
+        _ => Box::new(Processor::<8>::new(isa, bank, tables)),
+    }
+}
+
+struct Processor<const N: usize> {
+    isa: Isa,
+    tables: Arc<SteeringTables>,
+    tick: usize,
+    lengths: Lengths,
+    /// The ticks since the last flush.
+    ticks: u64,
+    /// The settings as they were in the middle of the frame that is being heard.
+    settings: Settings,
+    listener: Listener<N>,
+    /// A frame in hand needs what has been found so far, so Studio forgets between two.
+    is_forgetting: bool,
+    seating: Seating,
+    /// A ring.
+    frames: Vec<Frame<N>>,
+    refiner: Refiner<N>,
+    renderer: Renderer<N>,
+}
+
+impl<const N: usize> Processor<N> {
+    fn new(isa: Isa, bank: Arc<Bank>, tables: Arc<SteeringTables>) -> Self {
+        let lengths = Lengths::new(bank.timing);
+        let mut listener = Listener::new(isa, tables.clone(), bank.ear_inputs, hann);
+        listener.scene.promptness = PROMPTNESS;
+        Self {
+            isa,
+            tick: bank.timing.tick,
+            lengths,
+            ticks: 0,
+            settings: Settings::default(),
+            is_forgetting: false,
+            seating: Seating::default(),
+            frames: (0..lengths.bins + WORK_FRAMES + 1)
+                .map(|_| Frame::new(tables.grid.blocks, lengths.blocks))
+                .collect(),
+            refiner: Refiner::new(lengths),
+            renderer: Renderer::new(isa, bank, tables.clone(), listener.spectra.window()),
+            listener,
+            tables,
+        }
+    }
+
+    fn demand(&mut self) -> Demand {
+        let demand = self.listener.aimed(&Demand::new(&self.settings));
+        Demand { seats: self.seating.seats.map(|seat| seat.map(|seat| seat.degrees)), ..demand }
+    }
+
+    fn listen(&mut self, heard: &History) {
+        let demand = self.demand();
+        self.listener.listen(heard, &demand);
+    }
+
+    /// Seats change only between frames. A placed source needs none, and the two-source method is told of none.
+    fn seat(&mut self) {
+        if Demand::new(&self.settings).placed.is_some() || self.tables.method == FocusMethod::TwoSource {
+            self.seating.clear();
+        } else {
+            self.seating.update(&self.listener.tracker);
+        }
+    }
+}
+
+impl<const N: usize> Studio for Processor<N> {
+    fn flush(&mut self) {
+        self.ticks = 0;
+        self.frames.iter_mut().for_each(|frame| frame.circumstances = None);
+        self.refiner.flush();
+        self.renderer.reset();
+    }
+
+    fn forget(&mut self) {
+        self.is_forgetting = true;
+    }
+
+    fn tick(&mut self, heard: &History, settings: &Settings) {
+        let (frame, phase) = (self.ticks / TICKS_PER_FRAME as u64, (self.ticks % TICKS_PER_FRAME as u64) as usize);
+        let (isa, ring) = (self.isa, self.frames.len());
+        let newest = (frame % ring as u64) as usize;
+        if self.ticks == 0 {
+            self.settings = *settings;
+        }
+        if phase == 0 && std::mem::take(&mut self.is_forgetting) {
+            self.listener.reset();
+            self.seating.clear();
+            self.refiner.forget();
+        }
+        self.ticks += 1;
+        match phase {
+            0 | TICKS_PER_HOP => self.listen(heard),
+            1 => {
+                let demand = self.demand();
+                self.listener.separate(&demand);
+                isa.vectorise(
+                    #[inline(always)]
+                    || {
+                        self.frames[newest].store(
+                            &self.listener,
+                            &self.tables,
+                            self.settings,
+                            &demand,
+                            self.seating.seats,
+                        )
+                    },
+                );
+                self.settings = *settings;
+                self.seat();
+            }
+            _ => {}
+        }
+        // The work on a long frame begins once its last short frame is stored, and ends before its first is played.
+        let period = (self.lengths.span / LONG_OVERLAP * TICKS_PER_FRAME) as u64;
+        let since = ((self.ticks + period - 3) % period) as usize;
+        if since == 0 {
+            self.refiner.begin(newest, self.seating.seats);
+        }
+        let done =
+            |ticks: usize| (ticks * self.lengths.blocks / (WORK_FRAMES * TICKS_PER_FRAME)).min(self.lengths.blocks);
+        for block in done(since)..done(since + 1) {
+            isa.vectorise(
+                #[inline(always)]
+                || self.refiner.refine(&self.tables, &mut self.frames, block),
+            );
+        }
+        if phase == PLAYING_PHASE {
+            let delay = (self.lengths.lag() * TICKS_PER_FRAME + PLAYING_PHASE) * self.tick;
+            self.renderer.play(
+                &mut self.frames[(newest + ring - self.lengths.lag()) % ring],
+                self.refiner.doubt(),
+                heard,
+                delay,
+            );
+        }
+    }
+
+    fn ear(&self, ear: usize) -> &[f32] {
+        let since = ((self.ticks + (TICKS_PER_FRAME - PLAYING_PHASE - 1) as u64) % TICKS_PER_FRAME as u64) as usize;
+        &self.renderer.synthesis.finished(ear)[since * self.tick..][..self.tick]
+    }
+
+    fn locked_azimuth(&self) -> Option<f32> {
+        self.listener.locked_azimuth()
+    }
+}
