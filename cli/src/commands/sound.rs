@@ -13,7 +13,7 @@ use super::help::examples;
 use crate::batch::{self, Mode};
 use crate::convert::Converter;
 use crate::flags::controls::{self, Controls};
-use crate::flags::setup::{BandAndCurve, Listener, Recording, TwoChannels};
+use crate::flags::setup::{BandAndCurve, Listener, Recording, Studio, TwoChannels};
 use crate::flags::take::TakeFlags;
 use crate::flags::values::{ArgExt, one_of};
 use crate::flags::{OUTPUT, Overwrite};
@@ -39,6 +39,8 @@ pub struct Expand {
     #[command(flatten)]
     follow: Controls<controls::Follow>,
     #[command(flatten)]
+    mode: Studio,
+    #[command(flatten)]
     band_and_curve: BandAndCurve,
     #[command(flatten)]
     recording: Recording,
@@ -52,7 +54,8 @@ pub struct Expand {
 
 impl Expand {
     pub fn run(&self) -> Result<()> {
-        let setup = self.band_and_curve.added_to(self.recording.setup(Some(&self.listener))?)?;
+        let mut setup = self.band_and_curve.added_to(self.recording.setup(Some(&self.listener))?)?;
+        setup.studio = self.mode.studio;
         self.files.run(Operation::Expand, setup, &[&self.warp.given, &self.follow.given, &self.yaw.given])
     }
 }
@@ -61,13 +64,15 @@ impl Expand {
 #[derive(Args)]
 #[group(skip)]
 #[command(after_help = examples(&[
-    "earspan focus meeting.wav one.wav --azimuth -30",
+    "earspan focus meeting.wav one.wav --azimuth -30 --studio",
     "earspan focus meeting.wav moved.wav --azimuth 40 --depth 0 --move-to -50",
     "earspan focus street.wav without.wav --azimuth 20 --lock --remove",
 ]))]
 pub struct Focus {
     #[command(flatten)]
     focus: Controls<controls::Focus>,
+    #[command(flatten)]
+    mode: Studio,
     /// How to part the sources; two-source is for steady tones
     #[arg(long, value_name = "CHOICE", value_parser = one_of(&FocusMethod::NAMES))]
     #[arg(default_value = FocusMethod::NAMES[0].0)]
@@ -86,6 +91,7 @@ impl Focus {
     pub fn run(&self) -> Result<()> {
         let mut setup = self.recording.setup(Some(&self.listener))?;
         setup.focus_method = self.method;
+        setup.studio = self.mode.studio;
         self.files.run(Operation::Focus, setup, &[&self.focus.given, &self.yaw.given])
     }
 }

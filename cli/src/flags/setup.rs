@@ -96,6 +96,14 @@ pub struct Listener {
     heard_as: Option<PathBuf>,
 }
 
+#[derive(Args)]
+#[group(skip)]
+pub struct Studio {
+    /// Learn each talker's response in the room, echoes included; far cleaner for people who stay in their seats
+    #[arg(long)]
+    pub studio: bool,
+}
+
 fn heard_as(name: &Path) -> Result<HeardAs> {
     Ok(match name.to_string_lossy().to_lowercase().as_str() {
         "head" => HeardAs::Head,

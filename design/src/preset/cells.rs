@@ -7,7 +7,7 @@ use crate::text::{Row, trim};
 
 /// The newest format. Every earlier one must stay readable, and is written where it can hold the preset, so that
 /// earlier releases can open that.
-pub(super) const FORMAT: u32 = 2;
+pub(super) const FORMAT: u32 = 3;
 pub(super) const COLUMNS: [&str; 9] = ["setting", "value", "x", "y", "from", "to", "weight", "pattern", "aim"];
 pub(super) const BUILT_IN: &str = "built-in";
 /// Starts each run of base64, which a spreadsheet might otherwise take for a formula or a number.

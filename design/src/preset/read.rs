@@ -114,6 +114,7 @@ impl Draft {
             "interpolation" => setup.interpolation = choice(&Interpolation::NAMES, row)?,
             "focus-method" => setup.focus_method = choice(&FocusMethod::NAMES, row)?,
             "raw" => setup.raw = switch(row, "value")?,
+            "studio" => setup.studio = switch(row, "value")?,
             "spacing" => self.spacing_m = Some(row.required("value")? as f32),
             "microphones" => self.count = Some(row.required("value")? as usize),
             "mic" => self.capsules.push(Capsule::from_row(row)?),

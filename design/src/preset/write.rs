@@ -59,10 +59,16 @@ fn format(setup: &Setup, settings: &Settings) -> u32 {
     let has_first_controls = Control::ALL[FIRST_CONTROLS..].iter().all(|&control| is_default(settings, control));
     let has_first_microphones =
         matches!(setup.microphones, Microphones::Ears | Microphones::Line { .. } | Microphones::Plane(_));
-    if has_first_controls && has_first_microphones && setup.heard_as == HeardAs::Recorded && setup.inverted.is_empty() {
+    if setup.studio {
+        FORMAT
+    } else if has_first_controls
+        && has_first_microphones
+        && setup.heard_as == HeardAs::Recorded
+        && setup.inverted.is_empty()
+    {
         1
     } else {
-        FORMAT
+        2
     }
 }
 
@@ -91,6 +97,7 @@ fn setting_rows(setup: &Setup, settings: &Settings, controls: &[Control]) -> Row
         ("focus-method", name_of(&FocusMethod::NAMES, setup.focus_method).into()),
         ("raw", on_or_off(setup.raw)),
     ]);
+    rows.extend(setup.studio.then(|| ("studio", on_or_off(true))));
     match &setup.microphones {
         Microphones::Ears => {}
         Microphones::Line { spacing_m, count } => {

@@ -21,7 +21,7 @@ fn a_wrong_call_names_its_cause_and_keeps_the_earlier_output() {
     desk.put("three.csv", "x,y\n0,0.1\n0,0\n0,-0.1");
     desk.put("centimetres.csv", "x,y\n0,9\n0,-9");
     desk.put("warp.csv", "from,to\n0,0\n30,120");
-    desk.put("newer.csv", "setting,value\nformat,3");
+    desk.put("newer.csv", "setting,value\nformat,99");
     desk.put("out.wav", "precious");
     let files = || std::fs::read_dir(desk.path("")).unwrap().count();
     let before = files();

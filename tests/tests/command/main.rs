@@ -12,6 +12,7 @@ mod locate;
 mod place;
 mod steering;
 mod stereo;
+mod studio;
 mod takes;
 
 use earspan_tests::command::Desk;
