@@ -147,3 +147,14 @@ fn what_the_setup_could_have_recorded_gets_none() {
     let reverberant = mix(&[panned(), scaled(&vec![noise(1, FRAMES), noise(2, FRAMES)], 0.3)]);
     assert_eq!(said("expand --stereo", &reverberant), "");
 }
+
+#[test]
+fn treble_beside_a_voice_in_the_middle_is_a_mix_only_without_a_delay() {
+    let middle = heard(&talker(0, FRAMES), 0.0, 0.0);
+    let mut hiss = (0..3).fold(noise(1, FRAMES), |hiss, _| convolve(&hiss, &[1.0, -1.0]));
+    hiss.iter_mut().enumerate().for_each(|(frame, sample)| *sample *= f32::from(frame % SECOND < SECOND / 3));
+    let panned: Sound = [1.0, 0.4].iter().flat_map(|&gain| scaled(&vec![hiss.clone()], gain)).collect();
+    let mixed = mix(&[vec![talker(0, FRAMES); 2], panned]);
+    assert!(said("locate", &mixed).contains("--stereo"));
+    assert_eq!(said("locate", &mix(&[middle, heard(&hiss, 40.0, 0.0)])), "");
+}

@@ -41,6 +41,9 @@ struct Sums {
     level_size: f64,
     agreement_size: f64,
     quadrature_size: f64,
+    /// The last two again, with each cell counted by the size of its level.
+    sided_agreement: f64,
+    sided_quadrature: f64,
 }
 
 impl Sums {
@@ -56,6 +59,8 @@ impl Sums {
             self.level_size += level.abs();
             self.agreement_size += cross.re.abs();
             self.quadrature_size += cross.im.abs();
+            self.sided_agreement += (level * cross.re).abs();
+            self.sided_quadrature += (level * cross.im).abs();
         }
     }
 
@@ -71,6 +76,8 @@ impl Sums {
         self.level_size *= KEPT_PER_ROW;
         self.agreement_size *= KEPT_PER_ROW;
         self.quadrature_size *= KEPT_PER_ROW;
+        self.sided_agreement *= KEPT_PER_ROW;
+        self.sided_quadrature *= KEPT_PER_ROW;
     }
 }
 
@@ -90,6 +97,8 @@ pub struct Band {
     pub quadrature: f64,
     /// The standard deviation of the coherent cells' levels.
     pub level_spread: f64,
+    /// Quadrature over agreement, in the coherent cells that lie to one side.
+    pub sided_quadrature: f64,
 }
 
 /// A peak of the coherent cells' cross-correlation.
@@ -180,6 +189,7 @@ impl Differences {
             in_phase: mean(|sums| sums.agreement_size),
             quadrature: mean(|sums| sums.quadrature_size),
             level_spread: (mean(|sums| sums.level_squared) - mean(|sums| sums.level).powi(2)).max(0.0).sqrt(),
+            sided_quadrature: total(|sums| sums.sided_quadrature) / total(|sums| sums.sided_agreement),
         }
     }
 

@@ -90,7 +90,7 @@ pub fn judge(differences: &Differences) -> Verdict {
     let has_sources = evidence.has_sources();
     let (kind, is_from_sources) = if differences.band(HEARD_HZ).correlation.abs() > SAME {
         (Kind::Mono, true)
-    } else if has_sources && evidence.is_panned() {
+    } else if has_sources && (evidence.is_panned() || evidence.has_panned_treble()) {
         (Kind::Stereo, true)
     } else if has_sources && evidence.is_delayed_without_shadow() {
         (Kind::Spaced, true)
@@ -149,6 +149,21 @@ impl Evidence {
         let is_in_phase = high.quadrature < (MOST_QUADRATURE * high.in_phase).max(HARD_QUADRATURE * high.level);
         let has_several_pans = low.level_spread > LEAST_SPREAD.max(low.quadrature / MOST_QUADRATURE);
         is_level_alone && is_in_phase && (low.level > LEAST_LONE_LEVEL || has_several_pans)
+    }
+
+    /// Many mixes keep all that is low in the middle. A head cannot shadow the treble without turning its phase too.
+    fn has_panned_treble(&self) -> bool {
+        /// A head that faces a talker in a room has 0.14 or more.
+        const MOST_LOW_QUADRATURE: f64 = 0.1;
+        /// A head's unequal gains give one level, which a room spreads by 0.15.
+        const LEAST_SPREAD: f64 = 0.25;
+        /// Phases that turn with frequency give about 1.
+        const MOST_SIDED_QUADRATURE: f64 = 0.4;
+
+        let Self { low, high, .. } = self;
+        low.quadrature < MOST_LOW_QUADRATURE
+            && high.level_spread > LEAST_SPREAD
+            && high.sided_quadrature < MOST_SIDED_QUADRATURE
     }
 
     fn is_delayed_without_shadow(&self) -> bool {
