@@ -110,7 +110,7 @@ pub(crate) struct Hints {
 
 impl Hints {
     pub fn new(setup: &Setup, rate_hz: u32) -> Self {
-        Self { recogniser: setup.recogniser(rate_hz), room_gain_db: None }
+        Self { recogniser: setup.recogniser(rate_hz).limited_to(ANALYSED_SECONDS), room_gain_db: None }
     }
 
     /// Also watches for a room that these settings raise.
@@ -125,9 +125,7 @@ impl Hints {
     }
 
     pub fn hear(&mut self, channels: &[Vec<f32>]) {
-        if self.recogniser.heard_seconds() < ANALYSED_SECONDS {
-            self.recogniser.hear(channels);
-        }
+        self.recogniser.hear(channels);
     }
 
     pub fn kind(&self) -> Kind {

@@ -46,7 +46,7 @@ impl Histogram {
         let bell: [f32; REACH + 1] = std::array::from_fn(|apart| (-0.5 * (apart as f32 / SPREAD).powi(2)).exp());
         let cells = self.sums.len();
         let mut out = vec![0.0; cells];
-        for (cell, &amount) in self.sums.iter().enumerate().filter(|(_, amount)| **amount > 1e-9) {
+        for (cell, &amount) in self.sums.iter().enumerate().filter(|(_, amount)| **amount > 1e-30) {
             for near in cell.saturating_sub(REACH)..cells.min(cell + REACH + 1) {
                 out[near] += amount as f32 * bell[near.abs_diff(cell)];
             }

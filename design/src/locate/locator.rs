@@ -1,7 +1,6 @@
 //! The stream of sound, cut into hops and handed to a method, and the sources that come of it.
 
 use earspan_dsp::internal::direction::Direction;
-use earspan_dsp::internal::signal::sanitise;
 use earspan_dsp::internal::timing::MAX_CHANNELS;
 use earspan_dsp::internal::tracking::{LATERAL_CELLS, SPREAD, Track};
 
@@ -16,6 +15,7 @@ use super::patterns::PatternVoter;
 use super::sphere::Sphere;
 use super::uncertainty::Support;
 use super::voter::{Voter, Weighting};
+use super::window::Window;
 use crate::error::Error;
 use crate::recording::ends::Recording;
 use crate::recording::microphones::Microphones;
@@ -127,8 +127,7 @@ pub struct Locator {
     pan: Option<PanSpectrum>,
     sphere: Option<Sphere>,
     journeys: Journeys,
-    /// Each channel's last frames: a whole window, once a hop is complete.
-    recent: Vec<Vec<f32>>,
+    window: Window,
     size: usize,
     hop: usize,
     hops: u64,
@@ -168,7 +167,7 @@ impl Locator {
             rate_hz,
             axis,
             pan: is_coincident.then(|| PanSpectrum::new(&receivers, pair, rate_hz, size)),
-            recent: vec![vec![0.0; size - hop]; receivers.count()],
+            window: Window::new(receivers.count(), size, hop),
             receivers,
             pair,
             polarities: recording.polarities,
@@ -208,17 +207,17 @@ impl Locator {
     /// # Panics
     /// If there is not a channel for each of the setup's microphones, all of one length.
     pub fn hear(&mut self, channels: &[&[f32]]) {
-        assert_eq!(channels.len(), self.recent.len(), "each microphone needs a channel");
+        assert_eq!(channels.len(), self.window.channels(), "each microphone needs a channel");
         let mut start = 0;
         while start < channels[0].len() {
-            let end = channels[0].len().min(start + self.size - self.recent[0].len());
-            for ((recent, channel), polarity) in self.recent.iter_mut().zip(channels).zip(self.polarities) {
-                recent
-                    .extend(channel[start..end].iter().map(|&sample| polarity * sanitise(sample).clamp(-100.0, 100.0)));
+            let end = channels[0].len().min(start + self.window.missing());
+            for (index, (channel, polarity)) in channels.iter().zip(self.polarities).enumerate() {
+                self.window.extend(index, &channel[start..end], polarity);
             }
-            if self.recent[0].len() == self.size {
+            if self.window.missing() == 0 {
+                self.window.mend();
                 self.analyse();
-                self.recent.iter_mut().for_each(|recent| drop(recent.drain(..self.hop)));
+                self.window.advance();
             }
             start = end;
         }
@@ -228,8 +227,8 @@ impl Locator {
         self.hops += 1;
         let frames = self.hops * self.hop as u64;
         let middle = frames.saturating_sub(self.size as u64 / 2);
-        let newest = self.pair.map(|channel| &self.recent[channel][self.size - self.hop..]);
-        let frame: Vec<&[f32]> = self.recent.iter().map(Vec::as_slice).collect();
+        let frame = self.window.last(self.size);
+        let newest = self.pair.map(|channel| &frame[channel][self.size - self.hop..]);
         let (votes, powers) = match &mut self.voting {
             Voting::Spectra(voter) => {
                 let votes = voter.vote(&frame);

@@ -20,6 +20,7 @@ mod sphere;
 mod templates;
 mod uncertainty;
 mod voter;
+mod window;
 
 pub use cues::Cues;
 pub use earspan_dsp::internal::tracking::{LATERAL_CELLS, cell_of_lateral, lateral_of_cell};

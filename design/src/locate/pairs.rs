@@ -7,6 +7,7 @@ use earspan_dsp::internal::hearing::{Bands, TwoSource};
 use earspan_dsp::internal::tracking::{LATERAL_CELLS, lateral_of_cell};
 
 use super::histogram::Vote;
+use super::voter::SILENCE;
 use crate::recording::receivers::Receivers;
 
 /// One channel's noise cannot be told from two sources, except that their powers add up to more than this share.
@@ -32,7 +33,7 @@ impl PairVoter {
     /// The power of each source that the bands with an unambiguous phase hold, and the power of those bands.
     pub fn powers(&self) -> (Vec<Vote>, f32) {
         let top_hz = 0.5 / self.delays[LATERAL_CELLS - 1].max(-self.delays[0]);
-        let (mut powers, mut total) = (Vec::new(), 1e-10);
+        let (mut powers, mut total) = (Vec::new(), SILENCE);
         for band in self.estimator.estimates().filter(|band| (60.0..top_hz).contains(&band.hertz)) {
             // The bands neither tile the spectrum nor leave each other alone, so their sum is divided by their gain.
             let gain: f32 = (0..self.bands.count()).map(|other| self.bands.power_gain(other, band.hertz)).sum();

@@ -9,6 +9,7 @@ use earspan_dsp::internal::tracking::{LATERAL_CELLS, lateral_of_cell};
 use super::axis::Axis;
 use super::balance::Balance;
 use super::histogram::{Histogram, Vote};
+use super::voter::SILENCE;
 use crate::recording::receivers::Receivers;
 
 /// The number of rows in a pan spectrum: about eight to an octave.
@@ -19,8 +20,10 @@ pub const PAN_RANGE_HZ: [f32; 2] = [50.0, 16_000.0];
 const RECENT_SECONDS: f32 = 0.25;
 /// A band this far below the loudest is black. With less, cymbals vanish; with more, hiss shows.
 const RANGE_DB: f32 = 60.0;
-/// Below this sum of powers the live picture fades, instead of magnifying what is left: about −70 dBFS in a band.
-const FAINTEST: f32 = 3e-6;
+/// Below this share of its brightest moment the live picture fades, instead of magnifying what is left.
+const FAINTEST: f32 = 1e-3;
+/// How long that moment is remembered: it sinks by about 1 dB a second.
+const BRIGHTEST_SECONDS: f32 = 4.0;
 /// A bin that misses every position by this much counts half. With more, reverberation piles up at the edges.
 const HALF_MISS: f32 = 0.005;
 /// The steps in which the angle of a bin's balance is looked up.
@@ -50,6 +53,7 @@ pub(super) struct PanSpectrum {
     overlaps: Vec<Vec<Overlap>>,
     recent: Vec<Histogram>,
     whole: Vec<Histogram>,
+    brightest: f32,
     /// Drawn when it is asked for, once between updates.
     picture: OnceLock<Vec<Row>>,
 }
@@ -80,6 +84,7 @@ impl PanSpectrum {
             overlaps: (0..(size / 2).min(edge(PAN_BANDS) as usize + 2)).map(overlaps).collect(),
             recent: vec![Histogram::new(Axis::Lateral); PAN_BANDS],
             whole: vec![Histogram::new(Axis::Lateral); PAN_BANDS],
+            brightest: 0.0,
             picture: OnceLock::new(),
         }
     }
@@ -101,27 +106,29 @@ impl PanSpectrum {
     }
 
     pub fn forget(&mut self, seconds: f32) {
+        let now = self.recent.iter().flat_map(|band| &band.sums).copied().fold(0.0, f64::max) as f32;
+        self.brightest = now.max((-seconds / BRIGHTEST_SECONDS).exp() * self.brightest).max(SILENCE);
         let kept = f64::from((-seconds / RECENT_SECONDS).exp());
         for sum in self.recent.iter_mut().flat_map(|band| &mut band.sums) {
-            *sum = if *sum > 1e-20 { kept * *sum } else { 0.0 };
+            *sum = if *sum > 1e-30 { kept * *sum } else { 0.0 };
         }
         self.picture.take();
     }
 
     pub fn recent(&self) -> &[Row] {
-        self.picture.get_or_init(|| draw(&self.recent))
+        self.picture.get_or_init(|| draw(&self.recent, FAINTEST * self.brightest))
     }
 
     pub fn whole(&self) -> Vec<Row> {
-        draw(&self.whole)
+        draw(&self.whole, 0.0)
     }
 }
 
 /// Levels count in decibels from band to band, so that the treble shows, but in amplitude within a band, so that a
 /// source stands out of its reverberation.
-fn draw(bands: &[Histogram]) -> Vec<Row> {
+fn draw(bands: &[Histogram], faintest: f32) -> Vec<Row> {
     let rows: Vec<Vec<f32>> = bands.iter().map(Histogram::smoothed).collect();
-    let loudest = rows.iter().flatten().copied().fold(FAINTEST, f32::max);
+    let loudest = rows.iter().flatten().copied().fold(faintest.max(SILENCE), f32::max);
     let shade = |row: &Vec<f32>| {
         let top = row.iter().copied().fold(1e-30, f32::max);
         let brightness = (1.0 + 10.0 * (top / loudest).log10() / RANGE_DB).max(0.0);

@@ -36,8 +36,8 @@ pub(super) const STEADY_SHARE: f32 = 0.1;
 pub(super) const STEADY_SECONDS: f32 = 0.08;
 /// Above this, one tone's phase fits too many directions.
 const STEADY_TOP_HZ: f32 = 1_600.0;
-/// The power of −100 dBFS.
-pub(super) const SILENCE: f32 = 1e-10;
+/// The power of −200 dBFS, far below any recording's noise. It only keeps divisions finite.
+pub(super) const SILENCE: f32 = 1e-20;
 
 /// Which bins count.
 #[derive(Clone, Copy, PartialEq)]

@@ -7,8 +7,8 @@ const SUPPRESSION_SECONDS: f32 = 0.01;
 /// The power ratio by which a peak must beat an onset while that suppresses it.
 const OVERRIDE: f32 = 4.0;
 const RELEASE_SECONDS: f32 = 0.03;
-/// The power of −100 dBFS.
-const SILENCE: f32 = 1e-10;
+/// The power of −200 dBFS, far below any recording's noise.
+const SILENCE: f32 = 1e-20;
 
 #[derive(Clone)]
 pub(super) struct OnsetDetector {

@@ -1,5 +1,6 @@
 //! The command, through files and flags.
 
+mod any_level;
 mod channels;
 mod conversation;
 mod expand;

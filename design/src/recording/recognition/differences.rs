@@ -141,6 +141,11 @@ impl Differences {
         Self { bins, polarity, frames: 0, rows: 0.0, whole_power: 0.0 }
     }
 
+    pub fn reset(&mut self) {
+        self.bins.iter_mut().for_each(|bin| (bin.cell, bin.sums) = Default::default());
+        (self.frames, self.rows, self.whole_power) = Default::default();
+    }
+
     pub fn add(&mut self, frame: &Frame<'_>) {
         for bin in &mut self.bins {
             let pair = [frame.spectra.bin(0, bin.index), self.polarity * frame.spectra.bin(1, bin.index)];

@@ -1,7 +1,7 @@
 //! Cuts two channels into short spectra, and leaves the silences out.
 
 use earspan_dsp::internal::hearing::CELL_FRAMES;
-use earspan_dsp::internal::signal::{Spectra, dot, hann, sanitise};
+use earspan_dsp::internal::signal::{LANES, Spectra, hann, sanitise};
 
 /// In longer frames a small room looks like one direction; in shorter ones, the harmonics of dry talkers merge.
 const FRAME_SECONDS: f32 = 0.032;
@@ -11,16 +11,26 @@ const HOP_SECONDS: f32 = FRAME_SECONDS / 2.0;
 pub const MEMORY_SECONDS: f32 = 15.0;
 /// What is left of a sum after one row of cells.
 pub const KEPT_PER_ROW: f64 = (1.0 - CELL_FRAMES as f32 * HOP_SECONDS / MEMORY_SECONDS) as f64;
-/// The powers that count as sound: from −80 dBFS, which is well above 16-bit dither, to +40 dBFS, beyond which a
-/// frame is a fault that would outweigh minutes of sound.
-const SOUND: std::ops::Range<f32> = 1e-8..1e4;
+/// Below −200 dBFS a frame is silent, and above +100 dBFS it is a fault. Within these, only ratios count.
+const POSSIBLE: std::ops::Range<f32> = 1e-20..1e10;
+/// A frame this far below the loudest is silent: 60 dB, as 16-bit dither lies below quiet speech.
+const SILENT: f32 = 1e-6;
+/// The loudest is remembered with this time constant, so that it sinks by 60 dB in about three minutes.
+const LOUDEST_SECONDS: f32 = MEMORY_SECONDS;
+/// A frame this far above the loudest, 30 dB, is a glitch that would outweigh all the sound, unless so many come in a row.
+const GLITCH: f32 = 1e3;
+const GLITCH_FRAMES: usize = 3;
+/// Sound that rises by as much within one or two spans of so many frames, each a second, shows that silence came before.
+const SPAN_FRAMES: u64 = 64;
 
 /// One frame of sound.
 pub struct Frame<'a> {
     /// The left and the right channel. Their bins' squares add up to their power.
     pub spectra: &'a Spectra,
-    /// Both channels' power together, at all frequencies.
+    /// Both channels' power together, without any DC offset.
     pub power: f32,
+    /// Whether all that came before was silence against it.
+    pub is_first: bool,
 }
 
 pub struct Frames {
@@ -31,6 +41,14 @@ pub struct Frames {
     waiting: [Vec<f32>; 2],
     spectra: Spectra,
     heard: u64,
+    /// After so much sound, frames are only watched for one that shows it all to have been silence.
+    pub limit_seconds: f32,
+    loudest: f32,
+    /// What that was at the starts of the last span and of this one, and the frames that have been weighed.
+    once_loudest: [f32; 2],
+    weighed: u64,
+    /// How many frames in a row have been taken for a glitch.
+    doubted: usize,
 }
 
 impl Frames {
@@ -40,7 +58,19 @@ impl Frames {
         let size = 64 * (FRAME_SECONDS * rate_hz as f32 / 64.0).round() as usize;
         let bins = ((top_hz * size as f32 / rate_hz as f32) as usize + 2).min(size / 2);
         let waiting = [Vec::with_capacity(size), Vec::with_capacity(size)];
-        Self { rate_hz, size, bins, waiting, spectra: Spectra::new(2, size, bins, hann), heard: 0 }
+        Self {
+            rate_hz,
+            size,
+            bins,
+            waiting,
+            spectra: Spectra::new(2, size, bins, hann),
+            heard: 0,
+            limit_seconds: f32::INFINITY,
+            loudest: 0.0,
+            once_loudest: [0.0; 2],
+            weighed: 0,
+            doubted: 0,
+        }
     }
 
     pub fn bins(&self) -> usize {
@@ -56,6 +86,23 @@ impl Frames {
         self.heard as f32 * 0.5 / self.step_hz()
     }
 
+    /// Weighs a frame's power against the sound so far.
+    fn is_sound(&mut self, power: f32) -> bool {
+        let is_sudden = self.heard > 0 && power > GLITCH * self.loudest;
+        self.doubted = if is_sudden { self.doubted + 1 } else { 0 };
+        if !POSSIBLE.contains(&power) || (1..=GLITCH_FRAMES).contains(&self.doubted) {
+            return false;
+        }
+        self.loudest = power.max((1.0 - HOP_SECONDS / LOUDEST_SECONDS) * self.loudest);
+        self.weighed += 1;
+        if power > GLITCH * self.once_loudest[0] {
+            (self.heard, self.once_loudest) = (0, [power; 2]);
+        } else if self.weighed.is_multiple_of(SPAN_FRAMES) {
+            self.once_loudest = [self.once_loudest[1], self.loudest];
+        }
+        power > SILENT * self.loudest
+    }
+
     /// Calls `take` with each frame of sound that these samples complete.
     pub fn cut(&mut self, channels: [&[f32]; 2], mut take: impl FnMut(&Frame<'_>)) {
         let total = channels[0].len().min(channels[1].len());
@@ -67,14 +114,29 @@ impl Frames {
             }
             start = end;
             if self.waiting[0].len() == self.size {
-                let power = self.waiting.iter().map(|samples| dot(samples, samples)).sum::<f32>() / self.size as f32;
-                if SOUND.contains(&power) {
+                let power = self.waiting.iter().map(|samples| variance(samples)).sum();
+                if self.is_sound(power) && self.heard_seconds() < self.limit_seconds {
                     self.spectra.analyse(|channel, frame| frame.copy_from_slice(&self.waiting[channel]));
                     self.heard += 1;
-                    take(&Frame { spectra: &self.spectra, power });
+                    take(&Frame { spectra: &self.spectra, power, is_first: self.heard == 1 });
                 }
                 self.waiting.iter_mut().for_each(|samples| drop(samples.drain(..self.size / 2)));
             }
         }
     }
+}
+
+/// Of a whole number of vectors.
+fn variance(samples: &[f32]) -> f32 {
+    // Counted from one of the samples, a constant leaves nothing, not even rounding.
+    let (mut sums, mut squares) = ([0.0; LANES], [0.0; LANES]);
+    for chunk in samples.as_chunks::<LANES>().0 {
+        for lane in 0..LANES {
+            let sample = chunk[lane] - samples[0];
+            sums[lane] += sample;
+            squares[lane] += sample * sample;
+        }
+    }
+    let [mean, mean_square] = [sums, squares].map(|lanes| lanes.iter().sum::<f32>() / samples.len() as f32);
+    mean_square - mean * mean
 }

@@ -53,10 +53,20 @@ impl Recogniser {
         Self { recording: recording.clone(), ear_inputs, frames, field, room, differences }
     }
 
+    /// Analyses only so much sound, without the silences.
+    pub fn limited_to(mut self, seconds: f32) -> Self {
+        self.frames.limit_seconds = seconds;
+        self
+    }
+
     /// Takes the next frames of all the recording's channels.
     pub fn hear(&mut self, channels: &[impl AsRef<[f32]>]) {
         if let [Some(left), Some(right)] = self.ear_inputs.map(|input| channels.get(input)) {
             self.frames.cut([left.as_ref(), right.as_ref()], |frame| {
+                if frame.is_first {
+                    self.room.reset();
+                    self.differences.reset();
+                }
                 self.room.hear(frame.spectra, [0, 1], frame.power);
                 self.differences.add(frame);
             });
