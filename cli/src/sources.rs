@@ -12,6 +12,7 @@ pub fn as_json(sources: &[Source], kind: Kind) -> String {
     let object = |source: &Source| {
         json!({
             "azimuth": round(source.azimuth),
+            "front_back_known": source.is_front_back_known,
             "elevation": source.elevation.map(round),
             "itd_us": round(source.itd_us),
             "level_db": round(source.level_db),
@@ -27,22 +28,33 @@ pub fn as_table(sources: &[Source]) -> String {
     if sources.is_empty() {
         return "No source stands out.\n".into();
     }
-    let mut table =
-        String::from("Source     Lateral      SD     Azimuth   Elevation       ITD         Level   Confidence\n");
+    let mut table = String::from(
+        "Source     Lateral      SD               Azimuth   Elevation       ITD         Level   Confidence\n",
+    );
     for (source, number) in sources.iter().zip(1..) {
         let lateral = lateral_columns(source);
-        let azimuth = tenths(source.azimuth);
-        let side = side(azimuth);
+        let azimuth = azimuth_column(source);
         let elevation = source.elevation.map_or("unknown".into(), |degrees| format!("{:.1}°", tenths(degrees)));
         let Source { itd_us, level_db, confidence, .. } = source;
         let itd_us = itd_us.round() + 0.0;
         writeln!(
             table,
-            "{number:>6}{lateral}{azimuth:>9.1}° {side}{elevation:>12}{itd_us:>7.0} µs{level_db:>9.1} dBFS{confidence:>13.2}"
+            "{number:>6}{lateral}{azimuth:>22}{elevation:>12}{itd_us:>7.0} µs{level_db:>9.1} dBFS{confidence:>13.2}"
         )
         .expect("a string takes any text");
     }
+    if sources.iter().any(|source| !source.is_front_back_known) {
+        table += "Where there are two azimuths, front and back cannot be told apart.\n";
+    }
     table
+}
+
+/// Both candidates, where front and back cannot be told apart.
+fn azimuth_column(source: &Source) -> String {
+    let azimuth = tenths(source.azimuth);
+    let mirror = if azimuth < 0.0 { -180.0 } else { 180.0 } - azimuth;
+    let other = if source.is_front_back_known { String::new() } else { format!(" or {mirror:.1}°") };
+    format!("{azimuth:.1}°{other} {}", side(azimuth))
 }
 
 /// A mix has no elevation and no delay, and its positions were set as pans.

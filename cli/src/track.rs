@@ -15,15 +15,17 @@ pub struct TrackFile {
 impl TrackFile {
     pub fn create(path: &Path) -> Result<Self> {
         let mut track = Self { path: path.into(), file: BufWriter::new(Pending::create(path)?) };
-        track.write_line("time,source,azimuth,elevation,confidence,lateral,lateral_sd")?;
+        track.write_line("time,source,azimuth,elevation,confidence,lateral,lateral_sd,front_back_known")?;
         Ok(track)
     }
 
     pub fn add(&mut self, row: TrackRow) -> Result<()> {
-        let TrackRow { seconds, source, azimuth, elevation, confidence, lateral, lateral_sd } = row;
+        let TrackRow { seconds, source, azimuth, elevation, confidence, lateral, lateral_sd, is_front_back_known } =
+            row;
+        let is_known = u8::from(is_front_back_known);
         let elevation = elevation.map_or_else(String::new, |degrees| format!("{degrees:.1}"));
         self.write_line(&format!(
-            "{seconds:.2},{source},{azimuth:.1},{elevation},{confidence:.2},{lateral:.1},{lateral_sd:.1}"
+            "{seconds:.2},{source},{azimuth:.1},{elevation},{confidence:.2},{lateral:.1},{lateral_sd:.1},{is_known}"
         ))
     }
 

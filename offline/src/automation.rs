@@ -11,7 +11,7 @@ use earspan_dsp::{Control, Settings, Spec, Unit};
 use crate::names::Named;
 
 /// The columns of `locate --track` that are no control's.
-const TRACK_COLUMNS: [&str; 4] = ["source", "confidence", "lateral", "lateral-sd"];
+const TRACK_COLUMNS: [&str; 5] = ["source", "confidence", "lateral", "lateral-sd", "front-back-known"];
 
 /// The source of a track that has the most rows.
 fn longest_source<'a>(table: &'a Table, warnings: &mut Vec<String>) -> Option<&'a str> {

@@ -27,6 +27,8 @@ pub struct TrackRow {
     pub lateral: f32,
     /// The lateral angle's standard deviation.
     pub lateral_sd: f32,
+    /// Whether front and back were told apart. If not, the source may as well be at 180° less its azimuth.
+    pub is_front_back_known: bool,
 }
 
 #[derive(Default)]
@@ -87,5 +89,6 @@ fn row(seconds: f64, from: &Sighting, to: &Sighting) -> TrackRow {
         confidence: between(from.confidence, to.confidence),
         lateral: direction.lateral(),
         lateral_sd: between(from.lateral_sd, to.lateral_sd),
+        is_front_back_known: to.likelihood.tells_front_from_back(),
     }
 }

@@ -81,6 +81,10 @@ impl Fit {
         )
     }
 
+    pub fn has_cues(&self) -> bool {
+        self.observed.weights.iter().any(|&weight| weight > 0.0)
+    }
+
     pub fn trust_at(&self, direction: Direction) -> f32 {
         let (kind, Observed { values, weights, .. }) =
             (if self.cues == Cues::Delay { PHASES } else { LEVELS }, &self.observed);

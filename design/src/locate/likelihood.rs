@@ -15,6 +15,8 @@ use super::templates::{Patch, TILE, Templates};
 /// A source is reported behind only with this much trust. With less, rooms and other heads put talkers there who are in
 /// front; with more, talkers who are behind the templates' own head are missed.
 const BEHIND_TRUST: f32 = 0.75;
+/// Front and back are told apart if the other half costs this much more, beyond any prior: it is 20 times less likely.
+const MIRROR_COST: f32 = 3.0;
 /// The uncertainty of the votes' lateral angle, in cells.
 const LATERAL_SIGMA: f32 = 3.0;
 /// The uncertainty of an array's azimuth, in degrees.
@@ -77,6 +79,19 @@ impl Likelihood {
     /// Whether front and back were told apart by an array's geometry, so that a change between them is a movement.
     pub fn is_bearing(&self) -> bool {
         self.is_bearing
+    }
+
+    /// Whether the sound itself says that the source is in front, or that it is behind.
+    pub fn tells_front_from_back(&self) -> bool {
+        let Some(fit) = self.fit.as_ref().filter(|fit| fit.trust >= BEHIND_TRUST && fit.has_cues()) else {
+            return self.is_bearing;
+        };
+        let (best, nearness) = (self.best.0, CONFIDENCE_DEGREES.to_radians().cos());
+        // At the side the halves meet, and a direction just across the border is the same answer.
+        let is_rival = |direction: &Direction| direction.0[0] * best.0[0] <= 0.0 && direction.dot(best) < nearness;
+        let margin = MIRROR_COST + if best.0[0] > 0.0 { BEHIND_COST } else { 0.0 };
+        let mut cells = fit.templates.grid.directions.iter().zip(&self.grid);
+        cells.all(|(direction, cost)| *cost > self.best.1 + margin || !is_rival(direction))
     }
 
     /// Fits the templates to a source's cues: once in full trust, to see how well they fit, and then as they deserve.

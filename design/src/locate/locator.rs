@@ -58,8 +58,10 @@ pub struct Source {
     pub lateral: f32,
     /// Its standard deviation in degrees, calibrated on simulated rooms.
     pub lateral_sd: f32,
-    /// In degrees, positive to the left; the front one where front and back fit alike.
+    /// In degrees, positive to the left.
     pub azimuth: f32,
+    /// Whether front and back were told apart. If not, the source may as well be at 180° less its azimuth.
+    pub is_front_back_known: bool,
     /// In degrees, positive up; none where the method or the receivers give none.
     pub elevation: Option<f32>,
     /// How far the left ear leads below 1 kHz.
@@ -321,6 +323,7 @@ impl Locator {
                 lateral: likelihood.direction().lateral(),
                 lateral_sd: self.lateral_sd(support, &likelihood),
                 azimuth: likelihood.direction().azimuth(),
+                is_front_back_known: likelihood.tells_front_from_back(),
                 elevation: likelihood.has_elevation().then(|| likelihood.direction().elevation()),
                 itd_us: self.itd_us(peak.cell),
                 level_db: 10.0 * (power / self.hops as f64).max(1e-20).log10() as f32,

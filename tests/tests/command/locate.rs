@@ -154,7 +154,7 @@ fn the_track_follows_a_source_that_place_moves() {
         let table = std::fs::read_to_string(desk.path("track.csv")).unwrap();
         assert!(
             found.len() == 1
-                && table.starts_with("time,source,azimuth,elevation,confidence,lateral,lateral_sd\n")
+                && table.starts_with("time,source,azimuth,elevation,confidence,lateral,lateral_sd,front_back_known\n")
                 && table.lines().count() > 70
         );
         for line in table.lines().skip(1) {

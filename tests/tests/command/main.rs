@@ -7,6 +7,7 @@ mod expand;
 mod files;
 mod focus;
 mod follow;
+mod front_back;
 mod hints;
 mod live;
 mod locate;
