@@ -5,8 +5,9 @@ use earspan_dsp::internal::timing::MAX_CHANNELS;
 use earspan_dsp::internal::tracking::{LATERAL_CELLS, SPREAD, Track};
 
 use super::axis::Axis;
+use super::census::{self, Finding};
 use super::cues::Cues;
-use super::histogram::{Histogram, Peak, Vote};
+use super::histogram::{Histogram, Vote};
 use super::journeys::Journeys;
 use super::likelihood::{Likelihood, Occasion};
 use super::pairs::PairVoter;
@@ -24,12 +25,6 @@ use crate::recording::receivers::Receivers;
 const HOP_SECONDS: f32 = 0.004;
 /// The hops between two updates of the tracks: about a thirtieth of a second.
 const HOPS_PER_UPDATE: u64 = 8;
-/// A peak is a source if it stands out by this share of the highest one,
-const LEAST_PROMINENCE: f32 = 0.05;
-/// and has this many votes, beyond so many times the median cell's, which is what chance gives: without that, a
-/// street has four sources too many.
-const LEAST_VOTES: f32 = 1.5;
-const CHANCE_MULTIPLE: f32 = 5.0;
 /// The number of votes at which a source is 63 % sure to be there.
 const SURE_VOTES: f32 = 4.0;
 /// A track is half settled at this strength, or at this speed in cells a second.
@@ -298,40 +293,32 @@ impl Locator {
     }
 
     /// The sources of all that has been heard, strongest first: the best `count` of them if that is given, as far as
-    /// there is any sign of so many, and else all that stand out. A moving source is given at its mean position.
+    /// there is any sign of so many, and else all that stand out or have had the floor for a sentence. A moving source is given at its mean position.
     pub fn sources(&self, count: Option<usize>) -> Vec<Source> {
-        let summary = self.journeys.summary();
-        let (mut peaks, mut heights) = (summary.peaks(), summary.smoothed());
-        heights.sort_by(f32::total_cmp);
-        let (chance, highest) = (CHANCE_MULTIPLE * heights[heights.len() / 2], heights[heights.len() - 1]);
-        match count {
-            Some(count) => peaks.truncate(count),
-            None => {
-                peaks.retain(|peak| peak.prominence > LEAST_PROMINENCE * highest && peak.height > LEAST_VOTES + chance)
-            }
-        }
-        let source = |peak: &Peak| {
+        let found = census::findings(&self.journeys, self.axis, count);
+        let source = |&Finding { support, evidence, .. }: &Finding| {
             let is_nearest = |cell: f32| {
-                peaks.iter().all(|other| self.axis.distance(cell, other.cell) >= self.axis.distance(cell, peak.cell))
+                found
+                    .iter()
+                    .all(|it| self.axis.distance(cell, it.support.cell) >= self.axis.distance(cell, support.cell))
             };
             let power: f64 =
                 (0..self.axis.cells()).filter(|&cell| is_nearest(cell as f32)).map(|cell| self.powers.sums[cell]).sum();
             let likelihood =
-                self.likelihood(peak.cell, if peaks.len() == 1 { Occasion::Alone } else { Occasion::InCompany });
-            let support = Support::around(&summary, self.axis, peak.cell);
+                self.likelihood(support.cell, if found.len() == 1 { Occasion::Alone } else { Occasion::InCompany });
             Source {
                 lateral: likelihood.direction().lateral(),
                 lateral_sd: self.lateral_sd(support, &likelihood),
                 azimuth: likelihood.direction().azimuth(),
                 is_front_back_known: likelihood.tells_front_from_back(),
                 elevation: likelihood.has_elevation().then(|| likelihood.direction().elevation()),
-                itd_us: self.itd_us(peak.cell),
+                itd_us: self.itd_us(support.cell),
                 level_db: 10.0 * (power / self.hops as f64).max(1e-20).log10() as f32,
-                confidence: presence(peak.height.powi(2) / (peak.height + chance)) * likelihood.concentration(),
+                confidence: presence(evidence) * likelihood.concentration(),
                 likelihood,
             }
         };
-        let mut sources: Vec<Source> = peaks.iter().map(source).collect();
+        let mut sources: Vec<Source> = found.iter().map(source).collect();
         sources.sort_by(|a, b| b.level_db.total_cmp(&a.level_db));
         sources
     }

@@ -5,6 +5,7 @@
 
 mod axis;
 mod balance;
+mod census;
 mod cues;
 mod delays;
 mod fit;

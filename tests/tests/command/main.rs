@@ -3,6 +3,7 @@
 mod any_level;
 mod channels;
 mod conversation;
+mod counting;
 mod expand;
 mod files;
 mod focus;

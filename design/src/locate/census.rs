@@ -1,0 +1,63 @@
+//! Which sources a whole recording has: the peaks of its votes that stand out, and those who said too little for that.
+
+use earspan_dsp::internal::tracking::SPREAD;
+
+use super::axis::Axis;
+use super::histogram::Peak;
+use super::journeys::{Journeys, Visit};
+use super::uncertainty::Support;
+
+/// A peak is a source if it stands out by this share of the highest one. Reflections reach half of that, and the third
+/// of three talkers in a room has 6 %.
+const LEAST_PROMINENCE: f32 = 0.04;
+/// It must also have this many votes, beyond so many times the median cell's, which is what chance gives. A street's
+/// peaks reach three times the median.
+const LEAST_VOTES: f32 = 1.5;
+const CHANCE_MULTIPLE: f32 = 4.0;
+/// A track that was the strongest for this long is a source, however long the recording. An echo never is.
+const LEADING_SECONDS: f32 = 0.4;
+/// Within this many cells of a source, and twice the deviation of a track's votes, the track is that source's.
+const REACH: f32 = 2.0 * SPREAD;
+
+/// One source's votes.
+pub(super) struct Finding {
+    pub support: Support,
+    /// How many of them lie beyond chance.
+    pub evidence: f32,
+    /// How many cells from its mean position it was heard.
+    pub reach: f32,
+}
+
+/// The best `count` sources if that is given, and else all that stand out.
+pub(super) fn findings(journeys: &Journeys, axis: Axis, count: Option<usize>) -> Vec<Finding> {
+    let (summary, visits) = (journeys.summary(), journeys.visits());
+    let mut heights = summary.smoothed();
+    heights.sort_by(f32::total_cmp);
+    let (chance, highest) = (CHANCE_MULTIPLE * heights[heights.len() / 2], heights[heights.len() - 1]);
+    let reach = |visit: &Visit| REACH + 2.0 * visit.support.variance.sqrt();
+    let of_peak = |peak: &Peak| {
+        let own = visits.iter().filter(|visit| axis.distance(visit.support.cell, peak.cell) < REACH);
+        Finding {
+            support: Support::around(&summary, axis, peak.cell),
+            evidence: peak.height.powi(2) / (peak.height + chance),
+            reach: own.map(reach).fold(REACH + SPREAD, f32::max),
+        }
+    };
+    let stands_out = |peak: &Peak| peak.prominence > LEAST_PROMINENCE * highest && peak.height > LEAST_VOTES + chance;
+    let (clear, faint): (Vec<Peak>, Vec<Peak>) = summary.peaks().into_iter().partition(stands_out);
+
+    let mut found: Vec<Finding> = clear.iter().map(of_peak).collect();
+    for visit in visits.iter().filter(|visit| visit.leading_seconds > LEADING_SECONDS) {
+        let support = visit.support;
+        if found.iter().all(|it| axis.distance(it.support.cell, support.cell) > reach(visit).max(it.reach)) {
+            found.push(Finding { support, evidence: support.votes, reach: reach(visit) });
+        }
+    }
+    if let Some(count) = count {
+        let visitors: Vec<f32> = found[clear.len()..].iter().map(|it| it.support.cell).collect();
+        let is_new = |peak: &&Peak| visitors.iter().all(|&cell| axis.distance(cell, peak.cell) > REACH);
+        found.extend(faint.iter().filter(is_new).take(count).map(of_peak));
+        found.truncate(count);
+    }
+    found
+}
