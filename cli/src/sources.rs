@@ -7,6 +7,8 @@ use earspan_design::internal::locate::pan_label;
 use earspan_design::internal::recording::Kind;
 use serde_json::json;
 
+const LEVEL_HEADINGS: &str = "         Level   Confidence    Heard   While heard   Steady";
+
 pub fn as_json(sources: &[Source], kind: Kind) -> String {
     let round = |value: f32| (f64::from(value) * 100.0).round() / 100.0 + 0.0;
     let object = |source: &Source| {
@@ -16,6 +18,9 @@ pub fn as_json(sources: &[Source], kind: Kind) -> String {
             "elevation": source.elevation.map(round),
             "itd_us": round(source.itd_us),
             "level_db": round(source.level_db),
+            "heard_level_db": round(source.heard_level_db),
+            "heard_seconds": round(source.heard_seconds),
+            "steady": source.is_steady,
             "confidence": round(source.confidence),
             "lateral": round(source.lateral),
             "lateral_sd": round(source.lateral_sd),
@@ -28,20 +33,14 @@ pub fn as_table(sources: &[Source]) -> String {
     if sources.is_empty() {
         return "No source stands out.\n".into();
     }
-    let mut table = String::from(
-        "Source     Lateral      SD               Azimuth   Elevation       ITD         Level   Confidence\n",
-    );
+    let mut table = format!("Source     Lateral      SD               Azimuth   Elevation       ITD{LEVEL_HEADINGS}\n");
     for (source, number) in sources.iter().zip(1..) {
         let lateral = lateral_columns(source);
         let azimuth = azimuth_column(source);
         let elevation = source.elevation.map_or("unknown".into(), |degrees| format!("{:.1}°", tenths(degrees)));
-        let Source { itd_us, level_db, confidence, .. } = source;
-        let itd_us = itd_us.round() + 0.0;
-        writeln!(
-            table,
-            "{number:>6}{lateral}{azimuth:>22}{elevation:>12}{itd_us:>7.0} µs{level_db:>9.1} dBFS{confidence:>13.2}"
-        )
-        .expect("a string takes any text");
+        let (itd_us, levels) = (source.itd_us.round() + 0.0, level_columns(source));
+        writeln!(table, "{number:>6}{lateral}{azimuth:>22}{elevation:>12}{itd_us:>7.0} µs{levels}")
+            .expect("a string takes any text");
     }
     if sources.iter().any(|source| !source.is_front_back_known) {
         table += "Where there are two azimuths, front and back cannot be told apart.\n";
@@ -59,15 +58,20 @@ fn azimuth_column(source: &Source) -> String {
 
 /// A mix has no elevation and no delay, and its positions were set as pans.
 pub fn as_pan_table(sources: &[Source]) -> String {
-    let mut table = String::from("Source     Pan     Lateral      SD         Level   Confidence\n");
+    let mut table = format!("Source     Pan     Lateral      SD{LEVEL_HEADINGS}\n");
     for (source, number) in sources.iter().zip(1..) {
         let pan = pan_label(source.lateral);
         let lateral = lateral_columns(source);
-        let Source { level_db, confidence, .. } = source;
-        writeln!(table, "{number:>6}{pan:>8}{lateral}{level_db:>9.1} dBFS{confidence:>13.2}")
-            .expect("a string takes any text");
+        let levels = level_columns(source);
+        writeln!(table, "{number:>6}{pan:>8}{lateral}{levels}").expect("a string takes any text");
     }
     table
+}
+
+fn level_columns(source: &Source) -> String {
+    let Source { level_db, confidence, heard_seconds, heard_level_db, .. } = source;
+    let steady = if source.is_steady { "yes" } else { "no" };
+    format!("{level_db:>9.1} dBFS{confidence:>13.2}{heard_seconds:>7.1} s{heard_level_db:>9.1} dBFS{steady:>9}")
 }
 
 fn lateral_columns(source: &Source) -> String {

@@ -85,7 +85,11 @@ impl Axis {
 
     /// The first cells, which may run past the end as padding.
     pub fn first_cells(self, count: usize) -> Vec<Cell> {
-        (0..count).map(|cell| Cell { position: cell as f32, azimuth: self.azimuth(cell as f32) }).collect()
+        (0..count).map(|cell| self.at(cell as f32)).collect()
+    }
+
+    pub fn at(self, position: f32) -> Cell {
+        Cell { position, azimuth: self.azimuth(position) }
     }
 
     /// The same direction's position on the lateral axis.

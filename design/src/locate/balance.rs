@@ -60,7 +60,7 @@ impl Whitener {
 }
 
 /// The mean of first × second* over all directions in space, by spherical Bessel functions of their distance.
-fn diffuse_cross(capsules: [Capsule; 2], hertz: f32) -> Complex32 {
+pub(super) fn diffuse_cross(capsules: [Capsule; 2], hertz: f32) -> Complex32 {
     let [x, y] = [0, 1].map(|axis| capsules[0].position[axis] - capsules[1].position[axis]);
     let phase = f64::from(TAU * hertz * x.hypot(y) / SPEED_OF_SOUND as f32).max(1e-3);
     let j0 = phase.sin() / phase;

@@ -9,6 +9,7 @@ use super::census::{self, Finding};
 use super::cues::Cues;
 use super::histogram::{Histogram, Vote};
 use super::journeys::Journeys;
+use super::levels::{FRAME_HOPS, Level, Levels, WINDOW_HOPS};
 use super::likelihood::{Likelihood, Occasion};
 use super::pairs::PairVoter;
 use super::pan::PanSpectrum;
@@ -61,8 +62,14 @@ pub struct Source {
     pub elevation: Option<f32>,
     /// How far the left ear leads below 1 kHz.
     pub itd_us: f32,
-    /// Its mean power over the recording and the channels, in dBFS.
+    /// Its mean power from 50 Hz to 20 kHz over the recording and the channels, in dBFS. Room tone is no source's.
     pub level_db: f32,
+    /// The same over the time that it is heard.
+    pub heard_level_db: f32,
+    /// For how long it is heard, with the pauses between its words.
+    pub heard_seconds: f32,
+    /// Whether most of its sound stays the same for seconds, as a fan's or a hum's does.
+    pub is_steady: bool,
     /// From 0 to 1: that it is there, and within 15° of this direction (or on this cone, with a lateral method).
     pub confidence: f32,
     #[doc(hidden)]
@@ -128,7 +135,7 @@ pub struct Locator {
     size: usize,
     hop: usize,
     hops: u64,
-    powers: Histogram,
+    levels: Levels,
     /// The sum of the direction-time image's columns since it was last taken, and their number.
     column: Histogram,
     column_hops: usize,
@@ -164,7 +171,7 @@ impl Locator {
             rate_hz,
             axis,
             pan: is_coincident.then(|| PanSpectrum::new(&receivers, pair, rate_hz, size)),
-            window: Window::new(receivers.count(), size, hop),
+            window: Window::new(receivers.count(), WINDOW_HOPS * hop, hop),
             receivers,
             pair,
             polarities: recording.polarities,
@@ -176,7 +183,7 @@ impl Locator {
             size,
             hop,
             hops: 0,
-            powers: Histogram::new(axis),
+            levels: Levels::new(recording.input(), axis, rate_hz, hop),
             column: Histogram::new(Axis::Lateral),
             column_hops: 0,
         })
@@ -226,19 +233,18 @@ impl Locator {
         let middle = frames.saturating_sub(self.size as u64 / 2);
         let frame = self.window.last(self.size);
         let newest = self.pair.map(|channel| &frame[channel][self.size - self.hop..]);
-        let (votes, powers) = match &mut self.voting {
+        let votes = match &mut self.voting {
             Voting::Spectra(voter) => {
                 let votes = voter.vote(&frame);
-                let cells = sounding_cells(&self.journeys, self.axis, &votes);
                 if let Some(sphere) = &mut self.sphere {
                     sphere.hear(newest);
-                    sphere.attribute(middle, &cells, voter);
+                    sphere.attribute(middle, &sounding_cells(&self.journeys, self.axis, &votes), voter);
                 }
                 if self.method == Method::Correlation {
                     let column = self.axis.fold(&voter.scores);
                     self.column.sums.iter_mut().zip(column).for_each(|(sum, score)| *sum += f64::from(score.max(0.0)));
                 }
-                (votes, voter.share_power(&cells, 0.0..f32::INFINITY, f32::MIN))
+                votes
             }
             Voting::Patterns(voter) => {
                 let votes = voter.vote(&frame);
@@ -246,29 +252,23 @@ impl Locator {
                 if let Some(pan) = self.pan.as_mut().filter(|_| self.hops.is_multiple_of(2)) {
                     pan.hear(&voter.spectra);
                 }
-                let powers = voter.share_power(&sounding_cells(&self.journeys, self.axis, &votes));
-                (votes, powers)
+                votes
             }
             Voting::Pairs(voter) => {
                 voter.estimator.process(newest);
-                let (powers, total) = voter.powers();
-                (
-                    powers
-                        .iter()
-                        .map(|&power| Vote { weight: power.weight / total, ..power })
-                        .filter(|vote| vote.weight > 1e-3)
-                        .collect(),
-                    powers,
-                )
+                voter.votes()
             }
         };
         self.column_hops += 1;
-        powers.into_iter().for_each(|power| self.powers.add(power));
         for vote in votes {
+            self.levels.add(vote);
             self.journeys.add(vote, middle as f64 / f64::from(self.rate_hz));
             if self.method != Method::Correlation {
                 self.column.add(Vote { cell: self.axis.lateral_cell(vote.cell), ..vote });
             }
+        }
+        if self.hops.is_multiple_of(FRAME_HOPS as u64) {
+            self.levels.hear(&self.window.last(WINDOW_HOPS * self.hop));
         }
         if self.hops.is_multiple_of(HOPS_PER_UPDATE) {
             let interval_seconds = self.update_frames() as f32 / self.rate_hz as f32;
@@ -296,14 +296,11 @@ impl Locator {
     /// there is any sign of so many, and else all that stand out or have had the floor for a sentence. A moving source is given at its mean position.
     pub fn sources(&self, count: Option<usize>) -> Vec<Source> {
         let found = census::findings(&self.journeys, self.axis, count);
-        let source = |&Finding { support, evidence, .. }: &Finding| {
-            let is_nearest = |cell: f32| {
-                found
-                    .iter()
-                    .all(|it| self.axis.distance(cell, it.support.cell) >= self.axis.distance(cell, support.cell))
-            };
-            let power: f64 =
-                (0..self.axis.cells()).filter(|&cell| is_nearest(cell as f32)).map(|cell| self.powers.sums[cell]).sum();
+        let [hop_seconds, seconds] =
+            [1, self.hops].map(|hops| (hops * self.hop as u64) as f64 / f64::from(self.rate_hz));
+        let source = |(&Finding { support, evidence, .. }, level): (&Finding, Level)| {
+            let heard_seconds = level.heard_seconds.max(FRAME_HOPS as f64 * hop_seconds).min(seconds);
+            let decibels_over = |seconds: f64| 10.0 * (level.energy / seconds).max(1e-20).log10() as f32;
             let likelihood =
                 self.likelihood(support.cell, if found.len() == 1 { Occasion::Alone } else { Occasion::InCompany });
             Source {
@@ -313,12 +310,15 @@ impl Locator {
                 is_front_back_known: likelihood.tells_front_from_back(),
                 elevation: likelihood.has_elevation().then(|| likelihood.direction().elevation()),
                 itd_us: self.itd_us(support.cell),
-                level_db: 10.0 * (power / self.hops as f64).max(1e-20).log10() as f32,
+                level_db: decibels_over(seconds),
+                heard_level_db: decibels_over(heard_seconds),
+                heard_seconds: heard_seconds as f32,
+                is_steady: level.is_steady,
                 confidence: presence(evidence) * likelihood.concentration(),
                 likelihood,
             }
         };
-        let mut sources: Vec<Source> = found.iter().map(source).collect();
+        let mut sources: Vec<Source> = found.iter().zip(self.levels.of(&found)).map(source).collect();
         sources.sort_by(|a, b| b.level_db.total_cmp(&a.level_db));
         sources
     }
@@ -393,7 +393,7 @@ impl Locator {
     }
 }
 
-/// The cells among which a frame's power is divided: those of the sources, and that of a clear vote for a new one.
+/// The cells among which a frame's onsets are divided: those of the sources, and that of a clear vote for a new one.
 fn sounding_cells(journeys: &Journeys, axis: Axis, votes: &[Vote]) -> Vec<f32> {
     let mut cells: Vec<f32> = journeys.sounding().map(Track::cell).collect();
     let is_new = |vote: &&Vote| cells.iter().all(|&cell| axis.distance(vote.cell, cell) > 2.0 * SPREAD);

@@ -11,6 +11,7 @@ mod delays;
 mod fit;
 mod histogram;
 mod journeys;
+mod levels;
 mod likelihood;
 mod lines;
 mod locator;

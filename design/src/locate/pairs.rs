@@ -30,8 +30,8 @@ impl PairVoter {
         Self { estimator: TwoSource::new(rate_hz), bands: Bands { rate_hz: rate_hz as f32 }, delays }
     }
 
-    /// The power of each source that the bands with an unambiguous phase hold, and the power of those bands.
-    pub fn powers(&self) -> (Vec<Vote>, f32) {
+    /// A vote for each source in the bands with an unambiguous phase, by its share of their power.
+    pub fn votes(&self) -> Vec<Vote> {
         let top_hz = 0.5 / self.delays[LATERAL_CELLS - 1].max(-self.delays[0]);
         let (mut powers, mut total) = (Vec::new(), SILENCE);
         for band in self.estimator.estimates().filter(|band| (60.0..top_hz).contains(&band.hertz)) {
@@ -47,6 +47,7 @@ impl PairVoter {
                 powers.extend(is_possible.then_some(Vote { cell, weight: cross.norm() as f32 / gain }));
             }
         }
-        (powers, total)
+        let shares = powers.into_iter().map(|power| Vote { weight: power.weight / total, ..power });
+        shares.filter(|vote| vote.weight > 1e-3).collect()
     }
 }

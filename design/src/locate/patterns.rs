@@ -5,7 +5,7 @@
 //! sphere evenly, and miss any direction by an m that is uniform from 0 to 1. A frame's score for a direction is
 //! Σ w / (1 + m / width). That peak is narrow, so two sources give two peaks and not one between them, as a cosine would.
 
-use earspan_dsp::internal::signal::{Isa, Spectra, dot, hann};
+use earspan_dsp::internal::signal::{Isa, Spectra, hann};
 use rustfft::num_complex::Complex32;
 
 use super::axis::{Axis, Cell};
@@ -128,7 +128,6 @@ impl Match {
 pub(super) struct PatternVoter {
     isa: Isa,
     axis: Axis,
-    channels: usize,
     hop_seconds: f32,
     /// The last frame's.
     pub spectra: Spectra,
@@ -163,7 +162,6 @@ impl PatternVoter {
         Self {
             isa: Isa::best(),
             axis,
-            channels,
             hop_seconds: hop as f32 / rate_hz as f32,
             spectra: Spectra::new(channels, size, size / 2, hann),
             lines,
@@ -255,21 +253,5 @@ impl PatternVoter {
             }
         }
         votes
-    }
-
-    /// Divides the last frame's power among these cells, each bin to the one that it fits best.
-    pub fn share_power(&self, cells: &[f32]) -> Vec<Vote> {
-        let parts = (0..self.channels).flat_map(|channel| self.spectra.parts(channel));
-        let whole = parts.map(|part| dot(part, part)).sum::<f32>() / self.channels as f32;
-        let scale = whole / (self.heard + SILENCE);
-        let mut shares: Vec<Vote> = cells.iter().map(|&cell| Vote { cell, weight: 0.0 }).collect();
-        for line in &self.lines {
-            let miss = |cell: f32| line.balance.miss(self.templates[line.template].at(self.axis.nearest(cell)));
-            let misses = shares.iter_mut().map(|share| (miss(share.cell), share));
-            if let Some((_, share)) = misses.min_by(|a, b| a.0.total_cmp(&b.0)) {
-                share.weight += scale * line.power;
-            }
-        }
-        shares
     }
 }

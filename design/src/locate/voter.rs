@@ -6,7 +6,7 @@
 
 use std::f32::consts::TAU;
 
-use earspan_dsp::internal::signal::{Isa, LANES, Spectra, add_rows, dot, hann, keep_lanes, ln};
+use earspan_dsp::internal::signal::{Isa, LANES, Spectra, add_rows, hann, keep_lanes, ln};
 use earspan_dsp::internal::tracking::LATERAL_CELLS;
 use rustfft::num_complex::Complex32;
 
@@ -56,7 +56,6 @@ pub(super) struct Voter {
     weighting: Weighting,
     hop_seconds: f32,
     spectra: Spectra,
-    pairs: usize,
     blocks: Vec<Lines>,
     /// For each line, a row of cosines and a row of sines over the cells.
     templates: Vec<f32>,
@@ -70,8 +69,6 @@ pub(super) struct Voter {
     ear_pair: usize,
     template_delays: Vec<f32>,
     pub delays: Delays,
-    /// The frame's whole power, over that in its lines.
-    power_scale: f32,
     /// The last frame's score in each cell, from −1 to 1.
     pub scores: Vec<f32>,
 }
@@ -127,7 +124,6 @@ impl Voter {
             weighting,
             hop_seconds: hop as f32 / rate_hz as f32,
             spectra: Spectra::new(pairs + 1, size, size / 2, hann),
-            pairs,
             features: vec![(0, 0.0); 2 * LANES * blocks.len()],
             by_cell: (0..axis.cells() * blocks.len()).map(by_cell).collect(),
             blocks,
@@ -136,7 +132,6 @@ impl Voter {
             ear_pair: if ears[1] == ears[0] + 1 { ears[0] } else { usize::MAX },
             template_delays: (0..padded).map(|cell| axis.itd_seconds(receivers, ears, cell as f32) as f32).collect(),
             delays: Delays::new(axis.cells()),
-            power_scale: 0.0,
             scores: vec![0.0; padded],
         }
     }
@@ -174,18 +169,13 @@ impl Voter {
     #[inline(always)]
     fn listen(&mut self, frame: &[&[f32]]) {
         self.spectra.analyse(|channel, out| out.copy_from_slice(frame[channel]));
-        let (mut whole, mut count) = (0.0, 0);
+        let mut count = 0;
         for lines in &mut self.blocks {
             keep_lanes();
             lines.hear(&self.spectra);
             count += lines.count;
         }
-        for channel in 0..=self.pairs {
-            let [re, im] = self.spectra.parts(channel);
-            whole += dot(re, re) + dot(im, im);
-        }
         let heard = sum(&self.blocks, |_, lines| lines.power);
-        self.power_scale = whole / (self.pairs + 1) as f32 / (heard + SILENCE);
 
         let floor = (MASKED * heard + SILENCE) / count as f32;
         let (recent_share, steady_share) = (self.hop_seconds / RECENT_SECONDS, self.hop_seconds / STEADY_SECONDS);
@@ -295,11 +285,7 @@ impl Voter {
                 *share = each(|lane| share[lane] + f32::from(owners[lane] == index as f32) * power[lane]);
             }
         }
-        cells
-            .iter()
-            .zip(shares)
-            .map(|(&cell, share)| Vote { cell, weight: self.power_scale * share.iter().sum::<f32>() })
-            .collect()
+        cells.iter().zip(shares).map(|(&cell, share)| Vote { cell, weight: share.iter().sum::<f32>() }).collect()
     }
 
     /// The highest frequency that is matched.

@@ -10,6 +10,7 @@ mod focus;
 mod follow;
 mod front_back;
 mod hints;
+mod levels;
 mod live;
 mod locate;
 mod place;

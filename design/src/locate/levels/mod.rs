@@ -1,0 +1,119 @@
+//! How loud each source is, whatever the method that found it.
+//!
+//! The sound is taken some seconds at a time. In each bin, what is always there is the floor: room tone, rumble, fans.
+//! What rises above the floor goes to the directions that were voted for just then, and so a talker gets its own
+//! reverberation. The floors are kept, and at the end only their directional part goes to the steady sources.
+
+mod floors;
+mod passage;
+mod patterns;
+
+use earspan_dsp::internal::signal::{Spectra, hann};
+
+use self::floors::Floors;
+use self::passage::{Passage, Sums};
+use self::patterns::Patterns;
+use super::axis::Axis;
+use super::census::Finding;
+use super::histogram::{Histogram, Vote};
+use crate::recording::receivers::Receivers;
+
+/// A spectrum spans so many of the locator's hops, and one is taken every so many. At a third, the squares of Hann
+/// windows add up to a constant, so a click counts the same wherever it falls.
+pub(super) const WINDOW_HOPS: usize = 12;
+pub(super) const FRAME_HOPS: usize = 4;
+/// The frames of a passage: 4 s. In less, talkers in a room leave no floor bare; in more, the floor may change.
+const PASSAGE_FRAMES: usize = 250;
+/// A source shares in the floor if this many of its votes came from it, and this share of them.
+const LEAST_STEADY_VOTES: f64 = 1.0;
+const LEAST_STEADY_SHARE: f64 = 0.25;
+/// A shorter sound is a burst, even if it fills the recording.
+const LEAST_STEADY_SECONDS: f64 = 1.5;
+
+/// One source's level.
+pub(super) struct Level {
+    /// Its mean power over the channels, times seconds.
+    pub energy: f64,
+    pub heard_seconds: f64,
+    pub is_steady: bool,
+}
+
+pub(super) struct Levels {
+    axis: Axis,
+    frame_seconds: f32,
+    spectra: Spectra,
+    patterns: Patterns,
+    passage: Passage,
+    sums: Sums,
+    floors: Floors,
+}
+
+impl Levels {
+    pub fn new(receivers: Receivers, axis: Axis, rate_hz: u32, hop: usize) -> Self {
+        let (size, channels) = (WINDOW_HOPS * hop, receivers.count());
+        let patterns = Patterns::new(receivers, axis, rate_hz, size);
+        Self {
+            axis,
+            frame_seconds: (FRAME_HOPS * hop) as f32 / rate_hz as f32,
+            spectra: Spectra::new(channels, size, patterns.bins.end, hann),
+            patterns,
+            passage: Passage::default(),
+            sums: Sums::new(axis),
+            floors: Floors::default(),
+        }
+    }
+
+    /// Takes a vote for the next frame.
+    pub fn add(&mut self, vote: Vote) {
+        self.passage.add(vote);
+    }
+
+    /// Takes each channel's last [`WINDOW_HOPS`].
+    pub fn hear(&mut self, frame: &[&[f32]]) {
+        self.spectra.analyse(|channel, out| out.copy_from_slice(frame[channel]));
+        self.passage.hear(&self.patterns, &self.spectra);
+        // The next passage has begun, so that the last one of a take is never too short to have a floor.
+        if self.passage.frames() == PASSAGE_FRAMES + PASSAGE_FRAMES / 2 {
+            self.floors.add(self.passage.share(PASSAGE_FRAMES, &self.patterns, self.frame_seconds, &mut self.sums));
+            self.passage.drop_first(PASSAGE_FRAMES);
+        }
+    }
+
+    /// The level of each of these sources. What lies beyond their reach is nobody's.
+    pub fn of(&self, sources: &[Finding]) -> Vec<Level> {
+        let (mut sums, mut floors) = (self.sums.clone(), self.floors.clone());
+        if self.passage.frames() > 0 {
+            floors.add(self.passage.share(self.passage.frames(), &self.patterns, self.frame_seconds, &mut sums));
+        }
+        let owner = |cell: usize| {
+            let distance = |index: usize| self.axis.distance(cell as f32, sources[index].support.cell);
+            let near = (0..sources.len()).filter(|&index| distance(index) < sources[index].reach);
+            near.min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
+        };
+        let owners: Vec<Option<usize>> = (0..self.axis.cells()).map(owner).collect();
+        let own = |index: usize, histogram: &Histogram| -> f64 {
+            histogram.sums.iter().zip(&owners).filter(|(_, owner)| **owner == Some(index)).map(|(sum, _)| sum).sum()
+        };
+        let level = |index: usize| Level {
+            energy: own(index, &sums.energy),
+            heard_seconds: own(index, &sums.seconds),
+            is_steady: false,
+        };
+        let mut levels: Vec<Level> = (0..sources.len()).map(level).collect();
+
+        let is_in_floor = |&index: &usize| {
+            own(index, &sums.steady_votes) > LEAST_STEADY_VOTES.max(LEAST_STEADY_SHARE * own(index, &sums.votes))
+        };
+        let steady: Vec<usize> = (0..sources.len()).filter(is_in_floor).collect();
+        let cells: Vec<f32> = steady.iter().map(|&index| sources[index].support.cell).collect();
+        for (index, floor) in steady.into_iter().zip(floors.share(&self.patterns, &cells)) {
+            let level = &mut levels[index];
+            if floor.energy > level.energy {
+                level.heard_seconds += floor.heard_seconds;
+                level.is_steady = floor.heard_seconds > LEAST_STEADY_SECONDS;
+            }
+            level.energy += floor.energy;
+        }
+        levels
+    }
+}
