@@ -4,12 +4,12 @@ use std::fmt::Write;
 
 use earspan_design::Source;
 use earspan_design::internal::locate::pan_label;
-use earspan_design::internal::recording::Kind;
+use earspan_offline::Located;
 use serde_json::json;
 
 const LEVEL_HEADINGS: &str = "         Level   Confidence    Heard   While heard   Steady";
 
-pub fn as_json(sources: &[Source], kind: Kind) -> String {
+pub fn as_json(located: &Located) -> String {
     let round = |value: f32| (f64::from(value) * 100.0).round() / 100.0 + 0.0;
     let object = |source: &Source| {
         json!({
@@ -26,7 +26,12 @@ pub fn as_json(sources: &[Source], kind: Kind) -> String {
             "lateral_sd": round(source.lateral_sd),
         })
     };
-    format!("{:#}\n", json!({ "recording": kind.name(), "sources": sources.iter().map(object).collect::<Vec<_>>() }))
+    let report = json!({
+        "recording": located.kind.name(),
+        "faulty_microphones": located.faulty_microphones.iter().map(|input| input + 1).collect::<Vec<_>>(),
+        "sources": located.sources.iter().map(object).collect::<Vec<_>>(),
+    });
+    format!("{report:#}\n")
 }
 
 pub fn as_table(sources: &[Source]) -> String {

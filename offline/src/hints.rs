@@ -29,6 +29,8 @@ pub enum Hint {
     Mono,
     /// The fixed filters raise its room by up to so many decibels.
     RaisedRoom(f32),
+    /// This microphone of an array, counted from 0, is noisy or dead.
+    Faulty(usize),
 }
 
 /// The settings that a hint refers to. Each front end spells them in its own way.
@@ -93,6 +95,10 @@ impl Hint {
                     spell(Remedy::Place)
                 )
             }
+            Self::Faulty(input) => format!(
+                "microphone {} seems noisy or dead; it is left out if the others can tell the directions apart",
+                input + 1
+            ),
             Self::RaisedRoom(gain_db) => format!(
                 "the fixed filters raise its room or ambience by up to {gain_db:.0} dB; {} spreads only the sources",
                 spell(Remedy::Follow)

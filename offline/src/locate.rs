@@ -58,6 +58,8 @@ pub struct Located {
     pub kind: Kind,
     /// Where that contradicts the setup.
     pub hints: Vec<Hint>,
+    /// The microphones that are noisy or dead, counted from 0.
+    pub faulty_microphones: Vec<usize>,
     /// Position against frequency, for a setup that [`has_pan_map`].
     pub pan_map: Option<Vec<[f32; LATERAL_CELLS]>>,
 }
@@ -115,10 +117,12 @@ impl Locating {
             }
         }
         track.finish().into_iter().map(Update::Row).try_for_each(report)?;
+        let faulty_microphones = locator.faulty_microphones();
         Ok(Located {
             sources: locator.sources(options.sources),
             kind: hints.kind(),
-            hints: hints.list(),
+            hints: faulty_microphones.iter().copied().map(Hint::Faulty).chain(hints.list()).collect(),
+            faulty_microphones,
             pan_map: locator.whole_pan_spectrum().filter(|_| has_pan_map(&setup)),
         })
     }

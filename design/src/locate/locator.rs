@@ -1,22 +1,21 @@
 //! The stream of sound, cut into hops and handed to a method, and the sources that come of it.
 
-use earspan_dsp::internal::direction::Direction;
 use earspan_dsp::internal::timing::MAX_CHANNELS;
 use earspan_dsp::internal::tracking::{LATERAL_CELLS, SPREAD, Track};
 
 use super::axis::Axis;
 use super::census::{self, Finding};
 use super::cues::Cues;
+use super::health::{Fault, Health};
 use super::histogram::{Histogram, Vote};
 use super::journeys::Journeys;
 use super::levels::{FRAME_HOPS, Level, Levels, WINDOW_HOPS};
 use super::likelihood::{Likelihood, Occasion};
-use super::pairs::PairVoter;
 use super::pan::PanSpectrum;
-use super::patterns::PatternVoter;
+use super::source::{Method, Sighting, Source};
 use super::sphere::Sphere;
 use super::uncertainty::Support;
-use super::voter::{Voter, Weighting};
+use super::voting::Voting;
 use super::window::Window;
 use crate::error::Error;
 use crate::recording::ends::Recording;
@@ -31,77 +30,6 @@ const SURE_VOTES: f32 = 4.0;
 /// A track is half settled at this strength, or at this speed in cells a second.
 const SETTLED_STRENGTH: f32 = 40.0;
 const SETTLED_SPEED: f32 = 6.0;
-
-/// How sources are found.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Method {
-    /// Interaural phase where the level rises; then, on a head, the likelihood over the sphere (after Martin, 1995).
-    /// On a mix and on directional microphones, level and phase together.
-    #[default]
-    Likelihood,
-    /// The weighted cross-correlations of spectral peaks (Arad, Schwartz, Wollberg and Yeshurun, 1994).
-    Correlation,
-    /// Two delays and two levels in each band, from the mean and the variance of the cross product. For steady tones.
-    TwoSource,
-}
-
-/// A source in a recording.
-#[derive(Clone)]
-#[non_exhaustive]
-pub struct Source {
-    /// The angle off the median plane in degrees, from −90 to 90, positive to the left. Front and back share it.
-    pub lateral: f32,
-    /// Its standard deviation in degrees, calibrated on simulated rooms.
-    pub lateral_sd: f32,
-    /// In degrees, positive to the left.
-    pub azimuth: f32,
-    /// Whether front and back were told apart. If not, the source may as well be at 180° less its azimuth.
-    pub is_front_back_known: bool,
-    /// In degrees, positive up; none where the method or the receivers give none.
-    pub elevation: Option<f32>,
-    /// How far the left ear leads below 1 kHz.
-    pub itd_us: f32,
-    /// Its mean power from 50 Hz to 20 kHz over the recording and the channels, in dBFS. Room tone is no source's.
-    pub level_db: f32,
-    /// The same over the time that it is heard.
-    pub heard_level_db: f32,
-    /// For how long it is heard, with the pauses between its words.
-    pub heard_seconds: f32,
-    /// Whether most of its sound stays the same for seconds, as a fan's or a hum's does.
-    pub is_steady: bool,
-    /// From 0 to 1: that it is there, and within 15° of this direction (or on this cone, with a lateral method).
-    pub confidence: f32,
-    #[doc(hidden)]
-    pub likelihood: Likelihood,
-}
-
-/// A source as it is now.
-#[derive(Clone)]
-pub struct Sighting {
-    /// The same through its pauses, from 1 up.
-    pub number: usize,
-    /// When it was last heard, in seconds of input.
-    pub seconds: f64,
-    /// Where it was then.
-    pub direction: Direction,
-    /// The standard deviation of that direction's lateral angle, in degrees.
-    pub lateral_sd: f32,
-    /// Whether that direction's elevation is measured.
-    pub has_elevation: bool,
-    /// As [`Source::confidence`].
-    pub confidence: f32,
-    /// From 0 to 1: how much it has been heard in the last tenth of a second.
-    pub activity: f32,
-    /// Its likelihood from the last half second.
-    pub likelihood: Likelihood,
-}
-
-enum Voting {
-    Spectra(Box<Voter>),
-    Patterns(Box<PatternVoter>),
-    Pairs(Box<PairVoter>),
-}
 
 /// Finds the sources in a stream of sound, in constant memory.
 ///
@@ -123,6 +51,11 @@ pub struct Locator {
     rate_hz: u32,
     receivers: Receivers,
     pair: [usize; 2],
+    health: Option<Health>,
+    /// The channels that are listened to, and which of those are most like two ears.
+    kept: Vec<usize>,
+    kept_pair: [usize; 2],
+    limit_hz: f32,
     polarities: [f32; MAX_CHANNELS],
     method: Method,
     cues: Cues,
@@ -155,23 +88,20 @@ impl Locator {
         let hop = 16 * (HOP_SECONDS * rate_hz as f32 / 16.0).round() as usize;
         // The correlation method keeps to its paper's short windows.
         let size = hop * if method == Method::Correlation { 3 } else { 8 };
-        let voter = |weighting| Voting::Spectra(Box::new(Voter::new(&receivers, pair, rate_hz, size, hop, weighting)));
         // The two-source method hears one pair, however many microphones there are.
         let axis = if method == Method::TwoSource { Axis::Lateral } else { Axis::of(&receivers) };
-        let voting = match method {
-            Method::Likelihood if receivers.is_directional() => {
-                Voting::Patterns(Box::new(PatternVoter::new(&receivers, rate_hz, size, hop)))
-            }
-            Method::Likelihood => voter(Weighting::Rising),
-            Method::Correlation => voter(Weighting::Peaks),
-            Method::TwoSource => Voting::Pairs(Box::new(PairVoter::new(&receivers, pair, rate_hz))),
-        };
+        let voting = Voting::new(method, &receivers, pair, rate_hz, size, hop);
+        let array = recording.microphones.capsules().filter(|capsules| capsules.len() > 2);
         let has_sphere = method == Method::Likelihood && recording.microphones == Microphones::Ears;
         Ok(Self {
             rate_hz,
             axis,
             pan: is_coincident.then(|| PanSpectrum::new(&receivers, pair, rate_hz, size)),
             window: Window::new(receivers.count(), WINDOW_HOPS * hop, hop),
+            health: array.map(|capsules| Health::new(capsules, rate_hz, WINDOW_HOPS * hop)),
+            kept: (0..receivers.count()).collect(),
+            kept_pair: pair,
+            limit_hz: f32::INFINITY,
             receivers,
             pair,
             polarities: recording.polarities,
@@ -199,11 +129,8 @@ impl Locator {
     /// sources are reported in front and on the horizon.
     pub fn listen_below(&mut self, hertz: f32) {
         self.sphere.iter_mut().for_each(|sphere| sphere.limit_hz = hertz);
-        match &mut self.voting {
-            Voting::Spectra(voter) => voter.limit_hz = hertz,
-            Voting::Patterns(voter) => voter.limit_hz = hertz,
-            Voting::Pairs(_) => {}
-        }
+        self.voting.listen_below(hertz);
+        self.limit_hz = hertz;
     }
 
     /// Hears the next frames.
@@ -227,12 +154,55 @@ impl Locator {
         }
     }
 
+    /// The channels of an array, counted from 0, that have proven noisy or dead. Each is left out from then on, if the
+    /// others tell the same directions apart.
+    pub fn faulty_microphones(&self) -> Vec<usize> {
+        let mut faulty = self.health.as_ref().map(|health| health.faulty.clone()).unwrap_or_default();
+        faulty.sort_unstable();
+        faulty
+    }
+
+    /// Goes on without the faulty microphones. What was found with one that was never sound is forgotten.
+    fn leave_out(&mut self, fault: Fault) {
+        let (Receivers::Microphones(capsules), faulty) = (&self.receivers, self.faulty_microphones()) else { return };
+        let kept: Vec<usize> = (0..capsules.len()).filter(|channel| !faulty.contains(channel)).collect();
+        let capsules: Vec<_> = kept.iter().map(|&channel| capsules[channel]).collect();
+        let rest = Microphones::from_capsules(capsules.clone());
+        let receivers = Receivers::Microphones(capsules);
+        if Axis::of(&receivers) != Axis::of(&self.receivers) || !rest.tells_sides() {
+            return;
+        }
+        let places = self.pair.map(|ear| kept.iter().position(|&channel| channel == ear));
+        self.kept_pair = if let [Some(left), Some(right)] = places { [left, right] } else { rest.ear_inputs() };
+        self.kept = kept;
+        self.voting = Voting::new(self.method, &receivers, self.kept_pair, self.rate_hz, self.size, self.hop);
+        self.voting.listen_below(self.limit_hz);
+        if let Some(pan) = &mut self.pan {
+            *pan = PanSpectrum::new(&receivers, self.kept_pair, self.rate_hz, self.size);
+        }
+        let earlier = std::mem::replace(&mut self.levels, Levels::new(receivers, self.axis, self.rate_hz, self.hop));
+        if fault.is_new {
+            self.levels.follow(earlier);
+        } else {
+            self.journeys = Journeys::new(self.axis);
+        }
+    }
+
     fn analyse(&mut self) {
         self.hops += 1;
+        let is_frame = self.hops.is_multiple_of(FRAME_HOPS as u64);
+        let health = self.health.as_mut().filter(|_| is_frame);
+        if let Some(fault) = health.and_then(|it| it.hear(&self.window.last(WINDOW_HOPS * self.hop))) {
+            self.leave_out(fault);
+        }
         let frames = self.hops * self.hop as u64;
         let middle = frames.saturating_sub(self.size as u64 / 2);
-        let frame = self.window.last(self.size);
-        let newest = self.pair.map(|channel| &frame[channel][self.size - self.hop..]);
+        let last = |frames: usize| {
+            let all = self.window.last(frames);
+            self.kept.iter().map(|&channel| all[channel]).collect::<Vec<_>>()
+        };
+        let frame = last(self.size);
+        let newest = self.kept_pair.map(|channel| &frame[channel][self.size - self.hop..]);
         let votes = match &mut self.voting {
             Voting::Spectra(voter) => {
                 let votes = voter.vote(&frame);
@@ -267,8 +237,8 @@ impl Locator {
                 self.column.add(Vote { cell: self.axis.lateral_cell(vote.cell), ..vote });
             }
         }
-        if self.hops.is_multiple_of(FRAME_HOPS as u64) {
-            self.levels.hear(&self.window.last(WINDOW_HOPS * self.hop));
+        if is_frame {
+            self.levels.hear(&last(WINDOW_HOPS * self.hop));
         }
         if self.hops.is_multiple_of(HOPS_PER_UPDATE) {
             let interval_seconds = self.update_frames() as f32 / self.rate_hz as f32;
@@ -331,8 +301,9 @@ impl Locator {
 
     /// Only the likelihood method's spectra are long enough to measure it; the other methods' peaks are delays already.
     fn itd_us(&self, cell: f32) -> f32 {
+        let has_own_pair = self.kept_pair.map(|place| self.kept[place]) == self.pair;
         let measured = match &self.voting {
-            Voting::Spectra(voter) if self.method == Method::Likelihood => voter.delays.median_us(cell),
+            Voting::Spectra(voter) if self.method == Method::Likelihood && has_own_pair => voter.delays.median_us(cell),
             _ => None,
         };
         measured.unwrap_or(1e6 * self.axis.itd_seconds(&self.receivers, self.pair, cell) as f32)

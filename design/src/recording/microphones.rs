@@ -92,14 +92,18 @@ impl Microphones {
             ));
         }
         capsules.iter().try_for_each(|capsule| within("aim", capsule.aim.into(), [-360.0, 360.0]).map(drop))?;
-        let [left, right] = self.ear_inputs().map(|input| capsules[input]);
-        if !tells_sides(left, right) {
+        if !self.tells_sides() {
             return refuse(
                 "the microphones cannot tell left from right; spread them along y, which runs left, or aim them apart"
                     .into(),
             );
         }
         Ok(())
+    }
+
+    pub(crate) fn tells_sides(&self) -> bool {
+        let [left, right] = self.ear_inputs();
+        self.capsules().is_none_or(|capsules| tells_sides(capsules[left], capsules[right]))
     }
 
     /// The microphones as they were given, where they were given one by one.

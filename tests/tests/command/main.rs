@@ -5,6 +5,7 @@ mod channels;
 mod conversation;
 mod counting;
 mod expand;
+mod faulty;
 mod files;
 mod focus;
 mod follow;

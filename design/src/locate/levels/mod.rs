@@ -24,6 +24,8 @@ pub(super) const WINDOW_HOPS: usize = 12;
 pub(super) const FRAME_HOPS: usize = 4;
 /// The frames of a passage: 4 s. In less, talkers in a room leave no floor bare; in more, the floor may change.
 const PASSAGE_FRAMES: usize = 250;
+/// How long a fault of a microphone may take to show: half a second.
+const SUSPECT_FRAMES: usize = 32;
 /// A source shares in the floor if this many of its votes came from it, and this share of them.
 const LEAST_STEADY_VOTES: f64 = 1.0;
 const LEAST_STEADY_SHARE: f64 = 0.25;
@@ -46,6 +48,8 @@ pub(super) struct Levels {
     passage: Passage,
     sums: Sums,
     floors: Floors,
+    /// What was heard with more microphones than now.
+    earlier: Option<Box<Self>>,
 }
 
 impl Levels {
@@ -60,7 +64,14 @@ impl Levels {
             passage: Passage::default(),
             sums: Sums::new(axis),
             floors: Floors::default(),
+            earlier: None,
         }
+    }
+
+    /// Goes on from what was heard until a microphone failed.
+    pub fn follow(&mut self, mut earlier: Self) {
+        earlier.passage.drop_last(SUSPECT_FRAMES);
+        self.earlier = Some(Box::new(earlier));
     }
 
     /// Takes a vote for the next frame.
@@ -113,6 +124,11 @@ impl Levels {
                 level.is_steady = floor.heard_seconds > LEAST_STEADY_SECONDS;
             }
             level.energy += floor.energy;
+        }
+        for (level, earlier) in levels.iter_mut().zip(self.earlier.iter().flat_map(|earlier| earlier.of(sources))) {
+            level.is_steady = if earlier.energy > level.energy { earlier.is_steady } else { level.is_steady };
+            level.energy += earlier.energy;
+            level.heard_seconds += earlier.heard_seconds;
         }
         levels
     }

@@ -120,6 +120,10 @@ impl Passage {
         self.frames.drain(..frames);
     }
 
+    pub fn drop_last(&mut self, frames: usize) {
+        self.frames.truncate(self.frames.len().saturating_sub(frames));
+    }
+
     /// Shares out what lies above the floor in the first frames, and returns that floor.
     pub fn share(&self, count: usize, patterns: &Patterns, frame_seconds: f32, sums: &mut Sums) -> Floor {
         let (frames, pairs) = (&self.frames[..count], patterns.pairs.len());
