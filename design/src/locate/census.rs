@@ -3,7 +3,7 @@
 use earspan_dsp::internal::tracking::SPREAD;
 
 use super::axis::Axis;
-use super::histogram::Peak;
+use super::histogram::{Histogram, Peak};
 use super::journeys::{Journeys, Visit};
 use super::uncertainty::Support;
 
@@ -14,6 +14,8 @@ const LEAST_PROMINENCE: f32 = 0.04;
 /// peaks reach three times the median.
 const LEAST_VOTES: f32 = 1.5;
 const CHANCE_MULTIPLE: f32 = 4.0;
+/// A fan votes all the time, so a peak with this many votes that are not steady is measured against those alone.
+const LEAST_FRESH_VOTES: f32 = 8.0;
 /// A track that was the strongest for this long is a source, however long the recording. An echo never is.
 const LEADING_SECONDS: f32 = 0.4;
 /// Within this many cells of a source, and twice the deviation of a track's votes, the track is that source's.
@@ -28,8 +30,8 @@ pub(super) struct Finding {
     pub reach: f32,
 }
 
-/// The best `count` sources if that is given, and else all that stand out.
-pub(super) fn findings(journeys: &Journeys, axis: Axis, count: Option<usize>) -> Vec<Finding> {
+/// The best `count` sources if that is given, and else all that stand out. `steady` has the votes of steady sounds.
+pub(super) fn findings(journeys: &Journeys, steady: &Histogram, axis: Axis, count: Option<usize>) -> Vec<Finding> {
     let (summary, visits) = (journeys.summary(), journeys.visits());
     let mut heights = summary.smoothed();
     heights.sort_by(f32::total_cmp);
@@ -43,7 +45,14 @@ pub(super) fn findings(journeys: &Journeys, axis: Axis, count: Option<usize>) ->
             reach: own.map(reach).fold(REACH + SPREAD, f32::max),
         }
     };
-    let stands_out = |peak: &Peak| peak.prominence > LEAST_PROMINENCE * highest && peak.height > LEAST_VOTES + chance;
+    let steady = steady.smoothed();
+    let unsteady = summary.smoothed().into_iter().zip(&steady).map(|(all, steady)| all - steady);
+    let highest_fresh = unsteady.fold(0.0, f32::max);
+    let stands_out = |peak: &Peak| {
+        let is_fresh = peak.height - steady[axis.nearest(peak.cell)] > LEAST_FRESH_VOTES.max(0.5 * peak.height);
+        let rival = if is_fresh { highest_fresh } else { highest };
+        peak.prominence > LEAST_PROMINENCE * rival && peak.height > LEAST_VOTES + chance
+    };
     let (clear, faint): (Vec<Peak>, Vec<Peak>) = summary.peaks().into_iter().partition(stands_out);
 
     let mut found: Vec<Finding> = clear.iter().map(of_peak).collect();

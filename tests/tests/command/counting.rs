@@ -31,3 +31,12 @@ fn three_who_talk_at_once_in_a_room_are_three() {
         assert_found(&mix(&[talkers, scaled(&ambience(1, 8 * SECOND), 0.2)]), &azimuths);
     }
 }
+
+#[test]
+fn a_quiet_talker_is_counted_beside_a_fan() {
+    let voice = [&vec![0.0; 7 * SECOND][..], &talker(0, 2 * SECOND), &vec![0.0; 11 * SECOND]].concat();
+    assert_found(
+        &mix(&[scaled(&heard(&noise(1, 20 * SECOND), -45.0, 0.0), 0.1), heard(&voice, 30.0, 0.0)]),
+        &[-45.0, 30.0],
+    );
+}

@@ -41,7 +41,6 @@ pub(super) struct Level {
 }
 
 pub(super) struct Levels {
-    axis: Axis,
     frame_seconds: f32,
     spectra: Spectra,
     patterns: Patterns,
@@ -57,7 +56,6 @@ impl Levels {
         let (size, channels) = (WINDOW_HOPS * hop, receivers.count());
         let patterns = Patterns::new(receivers, axis, rate_hz, size);
         Self {
-            axis,
             frame_seconds: (FRAME_HOPS * hop) as f32 / rate_hz as f32,
             spectra: Spectra::new(channels, size, patterns.bins.end, hann),
             patterns,
@@ -90,18 +88,42 @@ impl Levels {
         }
     }
 
-    /// The level of each of these sources. What lies beyond their reach is nobody's.
-    pub fn of(&self, sources: &[Finding]) -> Vec<Level> {
+    /// All that has been heard, with the open passage shared out too.
+    pub fn account(&self) -> Account<'_> {
         let (mut sums, mut floors) = (self.sums.clone(), self.floors.clone());
         if self.passage.frames() > 0 {
             floors.add(self.passage.share(self.passage.frames(), &self.patterns, self.frame_seconds, &mut sums));
         }
+        let earlier = self.earlier.as_ref().map(|earlier| Box::new(earlier.account()));
+        Account { patterns: &self.patterns, sums, floors, earlier }
+    }
+}
+
+pub(super) struct Account<'a> {
+    patterns: &'a Patterns,
+    sums: Sums,
+    floors: Floors,
+    earlier: Option<Box<Self>>,
+}
+
+impl Account<'_> {
+    /// The votes that steady sounds gave.
+    pub fn steady_votes(&self) -> Histogram {
+        let mut votes = self.sums.steady_votes.clone();
+        let earlier = self.earlier.iter().flat_map(|earlier| earlier.steady_votes().sums);
+        votes.sums.iter_mut().zip(earlier).for_each(|(sum, earlier)| *sum += earlier);
+        votes
+    }
+
+    /// The level of each of these sources. What lies beyond their reach is nobody's.
+    pub fn levels(&self, sources: &[Finding]) -> Vec<Level> {
+        let Self { patterns, sums, floors, .. } = self;
         let owner = |cell: usize| {
-            let distance = |index: usize| self.axis.distance(cell as f32, sources[index].support.cell);
+            let distance = |index: usize| patterns.axis.distance(cell as f32, sources[index].support.cell);
             let near = (0..sources.len()).filter(|&index| distance(index) < sources[index].reach);
             near.min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
         };
-        let owners: Vec<Option<usize>> = (0..self.axis.cells()).map(owner).collect();
+        let owners: Vec<Option<usize>> = (0..patterns.axis.cells()).map(owner).collect();
         let own = |index: usize, histogram: &Histogram| -> f64 {
             histogram.sums.iter().zip(&owners).filter(|(_, owner)| **owner == Some(index)).map(|(sum, _)| sum).sum()
         };
@@ -117,7 +139,7 @@ impl Levels {
         };
         let steady: Vec<usize> = (0..sources.len()).filter(is_in_floor).collect();
         let cells: Vec<f32> = steady.iter().map(|&index| sources[index].support.cell).collect();
-        for (index, floor) in steady.into_iter().zip(floors.share(&self.patterns, &cells)) {
+        for (index, floor) in steady.into_iter().zip(floors.share(patterns, &cells)) {
             let level = &mut levels[index];
             if floor.energy > level.energy {
                 level.heard_seconds += floor.heard_seconds;
@@ -125,7 +147,7 @@ impl Levels {
             }
             level.energy += floor.energy;
         }
-        for (level, earlier) in levels.iter_mut().zip(self.earlier.iter().flat_map(|earlier| earlier.of(sources))) {
+        for (level, earlier) in levels.iter_mut().zip(self.earlier.iter().flat_map(|earlier| earlier.levels(sources))) {
             level.is_steady = if earlier.energy > level.energy { earlier.is_steady } else { level.is_steady };
             level.energy += earlier.energy;
             level.heard_seconds += earlier.heard_seconds;
