@@ -5,6 +5,7 @@ use earspan_dsp::internal::tracking::SPREAD;
 use super::axis::Axis;
 use super::histogram::{Histogram, Peak};
 use super::journeys::{Journeys, Visit};
+use super::source::Method;
 use super::uncertainty::Support;
 
 /// A peak is a source if it stands out by this share of the highest one. Reflections reach half of that, and the third
@@ -31,8 +32,16 @@ pub(super) struct Finding {
 }
 
 /// The best `count` sources if that is given, and else all that stand out. `steady` has the votes of steady sounds.
-pub(super) fn findings(journeys: &Journeys, steady: &Histogram, axis: Axis, count: Option<usize>) -> Vec<Finding> {
-    let (summary, visits) = (journeys.summary(), journeys.visits());
+pub(super) fn findings(
+    journeys: &Journeys,
+    steady: &Histogram,
+    axis: Axis,
+    method: Method,
+    count: Option<usize>,
+) -> Vec<Finding> {
+    // The two-source method scatters all but steady tones widely, and its tracks then stand for nobody.
+    let scatters = method == Method::TwoSource;
+    let (summary, visits) = (journeys.summary(), if scatters { Vec::new() } else { journeys.visits() });
     let mut heights = summary.smoothed();
     heights.sort_by(f32::total_cmp);
     let (chance, highest) = (CHANCE_MULTIPLE * heights[heights.len() / 2], heights[heights.len() - 1]);
@@ -42,7 +51,7 @@ pub(super) fn findings(journeys: &Journeys, steady: &Histogram, axis: Axis, coun
         Finding {
             support: Support::around(&summary, axis, peak.cell),
             evidence: peak.height.powi(2) / (peak.height + chance),
-            reach: own.map(reach).fold(REACH + SPREAD, f32::max),
+            reach: own.map(reach).fold(if scatters { f32::INFINITY } else { REACH + SPREAD }, f32::max),
         }
     };
     let steady = steady.smoothed();

@@ -266,7 +266,7 @@ impl Locator {
     /// there is any sign of so many, and else all that stand out or have had the floor for a sentence. A moving source is given at its mean position.
     pub fn sources(&self, count: Option<usize>) -> Vec<Source> {
         let account = self.levels.account();
-        let found = census::findings(&self.journeys, &account.steady_votes(), self.axis, count);
+        let found = census::findings(&self.journeys, &account.steady_votes(), self.axis, self.method, count);
         let [hop_seconds, seconds] =
             [1, self.hops].map(|hops| (hops * self.hop as u64) as f64 / f64::from(self.rate_hz));
         let source = |(&Finding { support, evidence, .. }, level): (&Finding, Level)| {
