@@ -24,7 +24,7 @@ pub enum Method {
 pub struct Source {
     /// The angle off the median plane in degrees, from −90 to 90, positive to the left. Front and back share it.
     pub lateral: f32,
-    /// Its standard deviation in degrees, calibrated on simulated rooms.
+    /// Its standard deviation in degrees, calibrated on simulated rooms and measured heads.
     pub lateral_sd: f32,
     /// In degrees, positive to the left.
     pub azimuth: f32,

@@ -3,11 +3,13 @@
 //! In cells, for n votes that scatter by s, at an offset x from the middle of a head that is trusted by t:
 //!
 //! ```text
-//! σ² = FLOOR² + (SHARED_SCATTER s)² + CHANCE² (s² + 1) / n + (1 − t) ((HEAD_SIZE x)² + ASKEW²)
+//! σ² = FLOOR² + (SHARED_SCATTER s)² + CHANCE² (s² + 1) / n + (1 − t) (HEAD_SIZE x)²
 //! ```
 //!
-//! The constants are set on simulated rooms. With any of them lower, the truth lies outside two deviations more than
-//! once in twenty in the case that it stands for; with it higher, good answers look worse than they are.
+//! That is turned into degrees, and (1 − t) ASKEW² is added.
+//!
+//! The first three constants are set on simulated rooms, and the head's two on measured heads. With any of them lower,
+//! the truth lies outside two deviations more than once in twenty; with it higher, good answers look worse than they are.
 
 use earspan_dsp::internal::direction::Direction;
 use earspan_dsp::internal::tracking::{SPREAD, Track, cell_of_lateral};
@@ -21,9 +23,10 @@ const FLOOR: f32 = 0.4;
 const SHARED_SCATTER: f32 = 0.3;
 /// Frames overlap, so votes count for less than as many independent ones.
 const CHANCE: f32 = 1.5;
-/// An unknown head's delays differ from the templates' by this share, and its middle by this many cells.
-const HEAD_SIZE: f32 = 0.06;
-const ASKEW: f32 = 0.8;
+/// An unknown head's delays differ from the templates' by this share, and it is turned by this many degrees. Measured
+/// people reach 11 % and 4°, since nobody sits quite straight and no two microphones sit alike.
+const HEAD_SIZE: f32 = 0.07;
+const ASKEW: f32 = 3.5;
 /// A track rests on about this many of its latest votes.
 const TRACK_VOTES: f32 = 4.0;
 /// Votes farther from a source than this many cells are not its own.
@@ -61,11 +64,11 @@ impl Support {
         let offset = axis.lateral_cell(self.cell) - cell_of_lateral(0.0);
         let room = SHARED_SCATTER.powi(2) * self.variance;
         let chance = CHANCE.powi(2) * (self.variance + 1.0) / self.votes;
-        let head = misfit * ((HEAD_SIZE * offset).powi(2) + ASKEW.powi(2));
+        let head = misfit * (HEAD_SIZE * offset).powi(2);
         let cells = (FLOOR.powi(2) + room + chance + head).sqrt();
         // Cells widen toward the sides, so the angle is taken over the whole of two deviations, on the worse side.
         let direction = |cell: f32| Direction::from_degrees(axis.azimuth(cell), 0.0);
         let reach = |way: f32| (direction(self.cell + way * cells).lateral() - direction(self.cell).lateral()).abs();
-        0.5 * reach(-2.0).max(reach(2.0))
+        (0.5 * reach(-2.0).max(reach(2.0))).hypot(misfit.sqrt() * ASKEW)
     }
 }

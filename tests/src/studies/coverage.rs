@@ -1,4 +1,4 @@
-//! Whether Locate's `lateral_sd` is the size of its errors, in simulated rooms and on heads of unknown size.
+//! Whether Locate's `lateral_sd` is the size of its errors, in simulated rooms and on heads of unknown size that sit askew.
 
 use earspan_design::internal::recording::{Acoustics, Room};
 use earspan_design::{Head, Locator, Method, Setup, Source};
@@ -6,8 +6,10 @@ use earspan_design::{Head, Locator, Method, Setup, Source};
 use crate::sound::{RATE_HZ, SECOND, Sound, mix, talker};
 
 const SCENES: usize = 60;
-/// Heads are larger or smaller than the built-in one by up to this share.
-const HEAD_SIZES: f32 = 0.1;
+/// Heads are larger or smaller than the built-in one by up to this share, and turned by up to this many degrees. Measured
+/// people differ from it by about as much.
+const HEAD_SIZES: f32 = 0.15;
+const ASKEW_DEGREES: f32 = 4.0;
 
 /// One source that was found.
 pub struct Trial {
@@ -47,9 +49,14 @@ pub fn trials() -> Vec<Trial> {
         let sound = mix(&voices.iter().cycle().skip(scene / 9).zip(&azimuths).map(heard).collect::<Vec<_>>());
         let mut locator = Locator::new(&Setup::default(), RATE_HZ, Method::Likelihood).expect("the setup is valid");
         locator.hear(&[&sound[0], &sound[1]]);
+        let askew = ASKEW_DEGREES * (2.0 * random.f32() - 1.0);
         for found in locator.sources(None) {
             let miss = |azimuth: &f32| (azimuth - found.lateral).abs();
-            let truth = azimuths.iter().copied().min_by(|a, b| miss(a).total_cmp(&miss(b))).expect("someone talks");
+            let truth = azimuths
+                .iter()
+                .map(|azimuth| azimuth + askew)
+                .min_by(|a, b| miss(a).total_cmp(&miss(b)))
+                .expect("someone talks");
             trials.push(Trial { talkers, seconds, truth, found });
         }
     }

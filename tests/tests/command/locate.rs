@@ -63,7 +63,7 @@ fn lateral_sd_covers_the_errors_in_rooms_and_talkers_are_seldom_put_behind() {
     };
     let [one, two] = [1.0, 2.0].map(|deviations| within(deviations, |_| true));
     println!("Of {} sources, {one:.2} lie within one deviation and {two:.2} within two.", trials.len());
-    assert!(trials.len() > 100 && (0.6..0.85).contains(&one) && two > 0.9);
+    assert!(trials.len() > 100 && (0.6..0.85).contains(&one) && two > 0.93);
     let parts = [
         within(2.0, |trial| trial.seconds == 1),
         within(2.0, |trial| trial.seconds == 4),
