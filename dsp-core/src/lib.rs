@@ -26,6 +26,7 @@ mod expand;
 mod hearing;
 mod place;
 mod signal;
+mod split;
 mod stages;
 mod steering;
 mod studio;
@@ -74,6 +75,10 @@ pub mod internal {
         pub use crate::signal::sinc::windowed_sinc;
         pub use crate::signal::spectra::{Spectra, hann};
         pub use crate::signal::weighted::{add_rows, add_weighted};
+    }
+    pub mod split {
+        pub use crate::split::{Splitter, Task, splitter};
+        pub use crate::steering::bin::SEATS;
     }
     pub mod stages {
         pub use crate::stages::Stage;

@@ -14,12 +14,12 @@ use crate::timing::MAX_CHANNELS;
 /// Everything that is designed beforehand for one setup and sample rate. Clones share their tables.
 #[derive(Clone, Debug)]
 pub struct Coefficients {
-    pub(super) bank: Arc<Bank>,
+    pub(crate) bank: Arc<Bank>,
     /// These two are missing only where the command knows that their stages stay off.
     pub(super) place: Option<Arc<PlaceTables>>,
-    pub(super) steering: Option<Arc<SteeringTables>>,
+    pub(crate) steering: Option<Arc<SteeringTables>>,
     /// 1 for each input, or −1 where it is inverted.
-    pub(super) polarities: [f32; MAX_CHANNELS],
+    pub(crate) polarities: [f32; MAX_CHANNELS],
     pub(super) is_studio: bool,
 }
 

@@ -175,6 +175,20 @@ impl<const N: usize> Hermitian<N> {
         out
     }
 
+    /// `self × middle × self`.
+    #[inline(always)]
+    pub fn around(&self, middle: &Self) -> Self {
+        let mut product = Self::ZERO;
+        for column in 0..N {
+            let entries = self.times(&middle.times(&from_fn(|row| self.get(row, column))));
+            for (row, &entry) in entries.iter().enumerate().take(column + 1) {
+                keep_lanes();
+                product.set(row, column, entry);
+            }
+        }
+        product
+    }
+
     /// Multiplies vectors by the inverse of a positive matrix with a trace near 1, by elimination, which uses it up.
     #[inline(always)]
     pub fn solve<const K: usize>(&mut self, vectors: &mut [Vector<N>; K]) {

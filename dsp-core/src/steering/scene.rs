@@ -26,6 +26,8 @@ const EMPTY: f32 = 0.05;
 /// A source starts to vote, and votes fully, with these shares of a hop's evidence.
 const VOTING_SHARES: [f32; 2] = [0.25, 0.75];
 
+/// A class's share of one hop counts this much toward its presence, which keeps 0.3 dB more of a clap beside a talker.
+const PROMPTNESS: f32 = 0.2;
 /// A seat has the directions that are nearest to it, up to this far.
 const SEAT_REACH_DEGREES: f32 = 15.0;
 
@@ -59,7 +61,7 @@ pub(crate) struct Scene {
     /// The last hop's votes for the tracker, each a lateral angle and a weight.
     pub votes: [(f32, f32); 2],
     /// How far a class's share of one hop counts toward its presence.
-    pub promptness: f32,
+    promptness: f32,
     pub shares: Shares,
     pub ambience: Ambience,
 }
@@ -85,6 +87,11 @@ impl Scene {
             shares: Shares::default(),
             ambience: Ambience::new(tables.grid.blocks, hop_seconds),
         }
+    }
+
+    /// Lets a class be present from its first hop, where the sound waits for the analysis.
+    pub fn be_prompt(&mut self) {
+        self.promptness = PROMPTNESS;
     }
 
     pub fn reset(&mut self) {

@@ -9,7 +9,7 @@ use crate::signal::fft::Fourier;
 use crate::signal::lanes::{Complex, LANES, Real};
 use crate::signal::simd::Aligned;
 
-pub(super) struct FineTransform {
+pub(crate) struct FineTransform {
     fourier: Fourier,
     /// The two windows, scaled so that frames taken there and back add up to the sound.
     analysis: Vec<f32>,
@@ -19,7 +19,7 @@ pub(super) struct FineTransform {
 }
 
 /// The share that each of a long frame's short ones has of it, where it gives only the last `span` of `bins`.
-pub(super) fn fade(span: usize, bins: usize, frame: usize) -> f32 {
+pub(crate) fn fade(span: usize, bins: usize, frame: usize) -> f32 {
     let position = (frame + span).checked_sub(bins).map_or(0.0, |given| (given as f32 + 0.5) / span as f32);
     2.0 / LONG_OVERLAP as f32 * (PI * position).sin().powi(2)
 }

@@ -4,14 +4,14 @@ use crate::steering::tables::Grid;
 use crate::timing::{TICKS_PER_HOP, Timing};
 
 /// Studio keeps every other one of steering's spectra, so its short frames overlap by two thirds.
-pub(super) const TICKS_PER_FRAME: usize = 2 * TICKS_PER_HOP;
-pub(super) const SHORT_OVERLAP: usize = 3;
+pub(crate) const TICKS_PER_FRAME: usize = 2 * TICKS_PER_HOP;
+pub(crate) const SHORT_OVERLAP: usize = 3;
 /// Long frames start a quarter of their length apart.
-pub(super) const LONG_OVERLAP: usize = 4;
+pub(crate) const LONG_OVERLAP: usize = 4;
 /// A long frame's work is spread over this many short ones.
-pub(super) const WORK_FRAMES: usize = 3;
+pub(crate) const WORK_FRAMES: usize = 3;
 /// The tick of a frame in which one is played. The listener has others.
-pub(super) const PLAYING_PHASE: usize = 6;
+pub(crate) const PLAYING_PHASE: usize = 6;
 const MOST_LATENCY_MS: usize = 450;
 /// Above this a room's echoes are faint and short, and the short frames do as well.
 const TOP_HZ: f32 = 8_000.0;
@@ -44,7 +44,7 @@ impl Lengths {
     }
 
     /// By how many short frames the one that is played lags the one that is heard.
-    pub(super) fn lag(&self) -> usize {
+    pub(crate) fn lag(&self) -> usize {
         self.span - 1 + WORK_FRAMES
     }
 }

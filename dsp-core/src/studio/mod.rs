@@ -4,14 +4,14 @@
 //! filter across the inputs can cancel it. Steering's short frames say roughly who owns what, `fine` splits each of their
 //! bins again along time, and `model` learns each seat's gains there. `renderer` then re-pans the short frames.
 
-mod fine;
+pub mod fine;
 mod frames;
 pub mod lengths;
 mod memory;
-mod model;
+pub mod model;
 pub mod processor;
 mod refiner;
 mod renderer;
 mod seating;
-mod synthesis;
+pub mod synthesis;
 mod tone;

@@ -11,12 +11,12 @@ use crate::steering::bin::SILENCE;
 /// confirm what it knows, and gain 2 dB less after it has moved.
 const OPENNESS: f32 = 0.4;
 
-/// The least and the most that the power of what is nobody's is multiplied by.
-const REST_GAINS: [f32; 2] = [0.3, 4.0];
+/// The most that the power of what is nobody's is multiplied by.
+const MOST_REST: f32 = 4.0;
 
 /// One source in the fine bins of a block.
 #[derive(Clone)]
-pub(super) struct Source<const N: usize> {
+pub(crate) struct Source<const N: usize> {
     pub parts: Vec<Vector<N>>,
     /// Its share of the power around each bin.
     pub shares: Vec<Real>,
@@ -44,7 +44,7 @@ impl<const N: usize> Source<N> {
     }
 }
 
-pub(super) struct Model<const N: usize> {
+pub(crate) struct Model<const N: usize> {
     pub heard: Vec<Vector<N>>,
     /// The power of all sources around each bin.
     pub totals: Vec<Real>,
@@ -92,16 +92,16 @@ impl<const N: usize> Model<N> {
     /// Makes a source stand for what is nobody's, in a room whose tone has this power in a short frame.
     ///
     /// The short frames give it the talkers' echoes too. So it is turned down, for the talkers to claim those, but not
-    /// below the room tone.
+    /// below the room tone, nor by more than the factor `least`.
     #[inline(always)]
-    pub fn leave_to_nobody(&self, rest: &mut Source<N>, diffuse: &[Real], tone: Real) {
+    pub fn leave_to_nobody(&self, rest: &mut Source<N>, diffuse: &[Real], tone: Real, least: f32) {
         let sum = rest.covariance();
         let mut shape = sum.scaled(Real::all(0.5) / (sum.trace() + SILENCE), Real::all(1e-3));
         shape.add_scaled(diffuse, Real::all(0.5));
         rest.shapes.fill(shape);
         // A long frame's window halves the power.
         let share_of_tone = tone * (0.5 * self.heard.len() as f32) / (sum.trace() + SILENCE);
-        let gain = share_of_tone.at_least(REST_GAINS[0]).at_most(REST_GAINS[1]);
+        let gain = share_of_tone.at_least(least).at_most(MOST_REST);
         for share in &mut rest.shares {
             keep_lanes();
             *share = *share * gain;

@@ -17,9 +17,6 @@ use crate::steering::listener::Listener;
 use crate::steering::tables::{FocusMethod, SteeringTables};
 use crate::timing::TICKS_PER_HOP;
 
-/// A class's share of one hop counts this much toward its presence, which keeps 0.3 dB more of a clap beside a talker.
-const PROMPTNESS: f32 = 0.2;
-
 /// Studio for any number of inputs.
 pub(crate) trait Studio: Send {
     /// Drops the sound that is on its way through.
@@ -69,7 +66,7 @@ impl<const N: usize> Processor<N> {
     fn new(isa: Isa, bank: Arc<Bank>, tables: Arc<SteeringTables>) -> Self {
         let lengths = Lengths::new(bank.timing);
         let mut listener = Listener::new(isa, tables.clone(), bank.ear_inputs, hann);
-        listener.scene.promptness = PROMPTNESS;
+        listener.scene.be_prompt();
         Self {
             isa,
             tick: bank.timing.tick,

@@ -16,6 +16,8 @@ use crate::steering::tables::SteeringTables;
 const SMOOTHING_HZ: [f32; 2] = [35.0, 24.0];
 /// Every source has at least this share of a bin.
 const LEAST_SHARE: f32 = 1e-3;
+/// The power of what is nobody's is multiplied by no less than this.
+const LEAST_REST: f32 = 0.3;
 /// A long frame starts from this share of what earlier ones made of the same sound: 1 dB for Remove, at no cost.
 const CARRIED: f32 = 0.8;
 /// A seat learns only if the tracker has heard it within this time, or it would learn the room tone in its pauses.
@@ -191,7 +193,12 @@ impl<const N: usize> Refiner<N> {
             let reach = (hertz * tables.grid.hop_seconds() * self.lengths.bins as f32).round() as usize;
             model.weigh(sources, reach.min(self.lengths.bins / 2 - 1), LEAST_SHARE);
             if round == 0 {
-                model.leave_to_nobody(&mut sources[count], &tables.diffuse[block * N * N..], self.tones[block].power());
+                model.leave_to_nobody(
+                    &mut sources[count],
+                    &tables.diffuse[block * N * N..],
+                    self.tones[block].power(),
+                    LEAST_REST,
+                );
                 for (source, (seat, Seat { tenant, paused_seconds, .. })) in sources.iter_mut().zip(taken.clone()) {
                     let memory = &mut self.memories[block][seat];
                     memory.assign(tenant);

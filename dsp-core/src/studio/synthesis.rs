@@ -8,7 +8,7 @@ use crate::signal::lanes::{Complex, LANES};
 use crate::signal::simd::Aligned;
 use crate::steering::level::GAIN;
 
-pub(super) struct Synthesis {
+pub(crate) struct Synthesis {
     fourier: Fourier,
     /// The spectrum or the samples of left + i × right.
     both: Aligned<Complex32>,
