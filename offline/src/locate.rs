@@ -69,6 +69,7 @@ pub struct Locating {
     setup: Setup,
     rate_hz: u32,
     options: LocateOptions,
+    azimuths: Option<Vec<f32>>,
     locator: Locator,
 }
 
@@ -80,7 +81,13 @@ impl Locating {
         let mut locator = Locator::new(&setup, rate_hz, options.method)?;
         locator.set_cues(options.cues);
         locator.listen_below(options.below_hz.unwrap_or(f32::INFINITY));
-        Ok(Self { setup, rate_hz, options, locator })
+        Ok(Self { setup, rate_hz, options, azimuths: None, locator })
+    }
+
+    /// Describes the sources at these azimuths, in place of finding them.
+    #[must_use]
+    pub fn at_azimuths(self, azimuths: &[f32]) -> Self {
+        Self { azimuths: Some(azimuths.into()), ..self }
     }
 
     /// The time from one [`Update::Column`] to the next.
@@ -94,7 +101,7 @@ impl Locating {
         mut read: impl FnMut(&mut [Vec<f32>]) -> Result<usize, E>,
         mut report: impl FnMut(Update<'_>) -> Result<(), E>,
     ) -> Result<Located, E> {
-        let Self { setup, rate_hz, options, mut locator } = self;
+        let Self { setup, rate_hz, options, azimuths, mut locator } = self;
         let mut hints = Hints::new(&setup, rate_hz);
         let mut track = Track::default();
         let mut block = vec![Vec::new(); setup.microphones.count()];
@@ -119,7 +126,8 @@ impl Locating {
         track.finish().into_iter().map(Update::Row).try_for_each(report)?;
         let faulty_microphones = locator.faulty_microphones();
         Ok(Located {
-            sources: locator.sources(options.sources),
+            sources: azimuths
+                .map_or_else(|| locator.sources(options.sources), |azimuths| locator.sources_at(&azimuths)),
             kind: hints.kind(),
             hints: faulty_microphones.iter().copied().map(Hint::Faulty).chain(hints.list()).collect(),
             faulty_microphones,

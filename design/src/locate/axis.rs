@@ -83,6 +83,14 @@ impl Axis {
         }
     }
 
+    /// The cell that is nearest to an azimuth. Where front and back are one, it is that of the lateral angle.
+    pub fn cell_of(self, azimuth: f32) -> f32 {
+        let direction = |azimuth: f32| Direction::from_degrees(azimuth, 0.0);
+        let wanted = direction(if self == Self::Circle { azimuth } else { direction(azimuth).lateral() });
+        let miss = |cell: &f32| direction(self.azimuth(*cell)).angle_to(wanted);
+        (0..self.cells()).map(|cell| cell as f32).min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or(0.0)
+    }
+
     /// The first cells, which may run past the end as padding.
     pub fn first_cells(self, count: usize) -> Vec<Cell> {
         (0..count).map(|cell| self.at(cell as f32)).collect()

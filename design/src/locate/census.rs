@@ -79,3 +79,19 @@ pub(super) fn findings(
     }
     found
 }
+
+/// The sources that a user has named by their azimuths. Each is at a peak of the votes, if one is near.
+pub(super) fn named(journeys: &Journeys, axis: Axis, azimuths: &[f32]) -> Vec<Finding> {
+    let summary = journeys.summary();
+    let cells: Vec<f32> = azimuths.iter().map(|&azimuth| axis.cell_of(azimuth)).collect();
+    let peaks = summary.peaks();
+    let finding = |&cell: &f32| {
+        let is_own = |peak: &&Peak| {
+            let distance = axis.distance(peak.cell, cell);
+            distance < REACH && cells.iter().all(|&other| axis.distance(peak.cell, other) >= distance)
+        };
+        let support = Support::around(&summary, axis, peaks.iter().find(is_own).map_or(cell, |peak| peak.cell));
+        Finding { support, evidence: support.votes, reach: REACH + SPREAD }
+    };
+    cells.iter().map(finding).collect()
+}

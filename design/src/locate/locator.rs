@@ -263,10 +263,21 @@ impl Locator {
     }
 
     /// The sources of all that has been heard, strongest first: the best `count` of them if that is given, as far as
-    /// there is any sign of so many, and else all that stand out or have had the floor for a sentence. A moving source is given at its mean position.
+    /// there is any sign of so many, and else all that stand out or have had the floor for a sentence. A moving
+    /// source is given at its mean position.
     pub fn sources(&self, count: Option<usize>) -> Vec<Source> {
+        let steady = self.levels.account().steady_votes();
+        self.describe(&census::findings(&self.journeys, &steady, self.axis, self.method, count))
+    }
+
+    /// The sources at these azimuths, whether or not they stand out, strongest first.
+    #[doc(hidden)]
+    pub fn sources_at(&self, azimuths: &[f32]) -> Vec<Source> {
+        self.describe(&census::named(&self.journeys, self.axis, azimuths))
+    }
+
+    fn describe(&self, found: &[Finding]) -> Vec<Source> {
         let account = self.levels.account();
-        let found = census::findings(&self.journeys, &account.steady_votes(), self.axis, self.method, count);
         let [hop_seconds, seconds] =
             [1, self.hops].map(|hops| (hops * self.hop as u64) as f64 / f64::from(self.rate_hz));
         let source = |(&Finding { support, evidence, .. }, level): (&Finding, Level)| {
@@ -289,7 +300,7 @@ impl Locator {
                 likelihood,
             }
         };
-        let mut sources: Vec<Source> = found.iter().zip(account.levels(&found)).map(source).collect();
+        let mut sources: Vec<Source> = found.iter().zip(account.levels(found)).map(source).collect();
         sources.sort_by(|a, b| b.level_db.total_cmp(&a.level_db));
         sources
     }
