@@ -1,4 +1,4 @@
-//! Earspan's work on whole takes, a block at a time: rendering with automation, locating, and hints.
+//! Earspan's work on whole takes, a block at a time: rendering with automation, locating, splitting, and hints.
 //!
 //! This crate holds what Earspan's front ends share. It is no part of the stable interface, and may change in any
 //! version. It knows no flag and no file, and prints nothing.
@@ -34,8 +34,10 @@ mod locate;
 pub mod names;
 mod operation;
 mod render;
+mod split;
 mod stream;
 mod track;
+mod turns;
 
 pub use automation::Automation;
 pub use blocks::blocks_of;
@@ -45,4 +47,6 @@ pub use hints::{Hint, Remedy};
 pub use locate::{LocateOptions, Located, Locating, Update, has_pan_map, has_templates};
 pub use operation::Operation;
 pub use render::{Job, Rendering, Tail};
+pub use split::{MOST_STEMS, Splitting, choose_stems};
 pub use track::TrackRow;
+pub use turns::Turn;
