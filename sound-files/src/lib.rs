@@ -50,11 +50,11 @@ mod wav_header;
 mod writer;
 
 pub use decoder::MAX_FILE_CHANNELS;
-pub use keep::{Foreign, is_wav_or_flac};
+pub use keep::{Foreign, is_foreign_sound, is_wav_or_flac};
 pub use metadata::Metadata;
 pub use pending::{Kept, Pending, write_whole};
 pub use reader::{Reader, read_start};
 pub use take::{Routing, Take};
-pub use temporary::delete_temporary_files;
+pub use temporary::{delete_temporary_files, uninterrupted};
 pub use wav_header::{Depth, Format};
-pub use writer::{Container, Writer, Written};
+pub use writer::{Complete, Container, Writer, Written};

@@ -12,6 +12,15 @@ fn files() -> MutexGuard<'static, Vec<PathBuf>> {
     FILES.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Held while several outputs take their places together.
+static TOGETHER: Mutex<()> = Mutex::new(());
+
+/// Does some quick work, such as putting a set of files in place, which a signal must not cut short.
+pub fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
+    let _together = TOGETHER.lock().unwrap_or_else(PoisonError::into_inner);
+    work()
+}
+
 /// The name of a temporary file.
 pub struct Temporary(PathBuf);
 
@@ -47,6 +56,7 @@ impl Drop for Temporary {
 ///
 /// From then on, any thread that starts, commits or drops an output blocks forever, so that no new file is left behind.
 pub fn delete_temporary_files() {
+    std::mem::forget(TOGETHER.lock());
     let files = files();
     files.iter().for_each(|path| drop(fs::remove_file(path)));
     std::mem::forget(files);

@@ -113,9 +113,14 @@ impl Writer {
     }
 
     /// Completes the file and puts it in place.
-    pub fn finish(mut self) -> Result<Written> {
+    pub fn finish(self) -> Result<Written> {
+        self.complete()?.commit()
+    }
+
+    /// Completes the file, but leaves it to be put in place. A full disk shows here.
+    pub fn complete(mut self) -> Result<Complete> {
         self.sink.write(self.encoder.drain())?;
-        let output = match self.sink {
+        let mut output = match self.sink {
             Sink::Flac(flac) => flac.finish()?,
             Sink::Wav(mut output) if output.can_rewind() => {
                 if self.frames * self.format.frame_bytes() % 2 == 1 {
@@ -127,6 +132,21 @@ impl Writer {
             }
             Sink::Wav(pipe) => pipe,
         };
-        Ok(Written { kept: output.commit_over(self.foreign)?, clipped: self.encoder.clipped() })
+        output.flush()?;
+        Ok(Complete { output, foreign: self.foreign, clipped: self.encoder.clipped() })
+    }
+}
+
+/// A sound file that is whole on the disk, but does not have its name yet.
+pub struct Complete {
+    output: Pending,
+    foreign: Foreign,
+    clipped: u64,
+}
+
+impl Complete {
+    /// Puts it in place.
+    pub fn commit(self) -> Result<Written> {
+        Ok(Written { kept: self.output.commit_over(self.foreign)?, clipped: self.clipped })
     }
 }

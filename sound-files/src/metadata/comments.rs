@@ -20,7 +20,7 @@ impl Metadata {
 
         let mut derived = Vec::new();
         if let Some(chunk) = &self.bext {
-            let chunk = bext::processed(chunk, rate_hz, bits);
+            let chunk = bext::processed(chunk, rate_hz, bits, self.is_multitrack);
             derived.extend(bext::TEXTS.map(|(name, place)| (name, text(&chunk[place]))));
             derived.push((CODING_HISTORY, text(&chunk[bext::FIXED_BYTES..])));
         }

@@ -105,3 +105,26 @@ pub fn with_tracks(xml: &[u8], channels: &[usize]) -> Vec<u8> {
     set(&mut corrected, "TRACK_LIST", &list);
     corrected
 }
+
+/// The document for a stem that has so many channels, of which the first are these of the input. Each track has the
+/// stem's name and then its own. The stem is no part of the input's set of files.
+pub fn for_stem(xml: &[u8], name: &str, count: usize, channels: &[usize], uuid: u128, umid: &[u8]) -> Vec<u8> {
+    let (mut corrected, old_list) = (xml.to_vec(), get(xml, "TRACK_LIST").unwrap_or_default());
+    let mut list = format!("<TRACK_COUNT>{count}</TRACK_COUNT>").into_bytes();
+    for number in 1..=count {
+        let old_track = channels.get(number - 1).and_then(|&channel| track(old_list, channel)).unwrap_or_default();
+        let plain = if count == 2 { ["Left", "Right"][number - 1].into() } else { format!("Channel {number}") };
+        let own = get(&old_track, "NAME").filter(|own| !own.is_empty()).unwrap_or(plain.as_bytes());
+        let indices = format!("<CHANNEL_INDEX>{number}</CHANNEL_INDEX><INTERLEAVE_INDEX>{number}</INTERLEAVE_INDEX>");
+        list.extend([format!("<TRACK>{indices}<NAME>{name}: ").as_bytes(), own, b"</NAME></TRACK>"].concat());
+    }
+    remove(&mut corrected, "FILE_SET");
+    set(&mut corrected, "BWF_UMID", umid.iter().map(|byte| format!("{byte:02X}")).collect::<String>().as_bytes());
+    for (element, contents) in [("FILE_UID", format!("{uuid:032X}").into_bytes()), ("TRACK_LIST", list)] {
+        if let (None, Some(root)) = (find(&corrected, element), find(&corrected, "BWFXML")) {
+            corrected.splice(root.contents.end..root.contents.end, format!("<{element}></{element}>").bytes());
+        }
+        set(&mut corrected, element, &contents);
+    }
+    corrected
+}

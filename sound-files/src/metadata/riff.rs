@@ -63,7 +63,7 @@ impl Metadata {
     pub(in super::super) fn to_chunks(&self, rate_hz: u32, bits: usize, comment: &str) -> Vec<u8> {
         let mut bytes = Vec::new();
         if let Some(contents) = &self.bext {
-            bytes.extend(even_chunk(b"bext", bext::processed(contents, rate_hz, bits), 0));
+            bytes.extend(even_chunk(b"bext", bext::processed(contents, rate_hz, bits, self.is_multitrack), 0));
         }
         if let Some(xml) = &self.ixml {
             bytes.extend(even_chunk(b"iXML", ixml::processed(xml, bits), b' '));

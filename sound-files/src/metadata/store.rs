@@ -31,6 +31,8 @@ pub struct Metadata {
     pub(super) ixml: Option<Vec<u8>>,
     pub(super) chunks: Vec<Chunk>,
     pub(super) tags: Vec<Tag>,
+    /// Whether the output has more than two channels.
+    pub(super) is_multitrack: bool,
     bytes: usize,
     is_incomplete: bool,
 }
@@ -51,6 +53,26 @@ impl Metadata {
     /// Two channels keep their names. The result of any other number has a left and a right one.
     pub fn for_stereo_from(&self, channels: &[usize]) -> Self {
         Self { ixml: self.ixml.as_deref().map(|xml| ixml::with_tracks(xml, channels)), ..self.clone() }
+    }
+
+    /// The metadata of a stem with so many channels, of which the first are these of the input. Each call gives it
+    /// other unique ids, or an editor would take all stems for one file.
+    pub fn for_stem(&self, name: &str, count: usize, channels: &[usize]) -> Self {
+        // The bits that mark a UUID as a random one.
+        let uuid = fastrand::u128(..) & !(0xF << 76 | 0x3 << 62) | (0x4 << 76 | 0x2 << 62);
+        let umid = bext::umid(uuid);
+        Self {
+            bext: self.bext.as_deref().map(|chunk| bext::with_umid(chunk, &umid)),
+            ixml: self.ixml.as_deref().map(|xml| ixml::for_stem(xml, name, count, channels, uuid, &umid)),
+            is_multitrack: count > 2,
+            ..self.clone()
+        }
+    }
+
+    /// The first line of the comment, in which Earspan says what made a file.
+    pub fn provenance(&self) -> Option<String> {
+        let comment = self.tags.iter().find(|tag| tag.name == COMMENT)?;
+        String::from_utf8_lossy(&comment.value).lines().next().map(String::from)
     }
 
     /// Takes room for an item, if there is any.
