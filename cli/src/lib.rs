@@ -7,6 +7,7 @@ mod commands;
 mod convert;
 mod flags;
 mod input;
+mod labels;
 mod output;
 mod patterns;
 mod plot;
@@ -15,6 +16,7 @@ mod remedies;
 mod signals;
 mod sources;
 mod stdout;
+mod stems;
 mod track;
 
 use std::process::ExitCode;

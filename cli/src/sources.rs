@@ -5,11 +5,11 @@ use std::fmt::Write;
 use earspan_design::Source;
 use earspan_design::internal::locate::pan_label;
 use earspan_offline::Located;
-use serde_json::json;
+use serde_json::{Value, json};
 
 const LEVEL_HEADINGS: &str = "         Level   Confidence    Heard   While heard   Steady";
 
-pub fn as_json(located: &Located) -> String {
+pub fn as_json(located: &Located) -> Value {
     let round = |value: f32| (f64::from(value) * 100.0).round() / 100.0 + 0.0;
     let object = |source: &Source| {
         json!({
@@ -26,12 +26,11 @@ pub fn as_json(located: &Located) -> String {
             "lateral_sd": round(source.lateral_sd),
         })
     };
-    let report = json!({
+    json!({
         "recording": located.kind.name(),
         "faulty_microphones": located.faulty_microphones.iter().map(|input| input + 1).collect::<Vec<_>>(),
         "sources": located.sources.iter().map(object).collect::<Vec<_>>(),
-    });
-    format!("{report:#}\n")
+    })
 }
 
 pub fn as_table(sources: &[Source]) -> String {
@@ -71,6 +70,27 @@ pub fn as_pan_table(sources: &[Source]) -> String {
         writeln!(table, "{number:>6}{pan:>8}{lateral}{levels}").expect("a string takes any text");
     }
     table
+}
+
+/// The stems' sources, each with its file.
+pub fn as_stem_table(sources: &[Source], files: &[String]) -> String {
+    let mut table = String::from("Source     Lateral      SD    Heard   While heard   File\n");
+    for ((source, file), number) in sources.iter().zip(files).zip(1..) {
+        let (lateral, Source { heard_seconds, heard_level_db, .. }) = (lateral_columns(source), source);
+        writeln!(table, "{number:>6}{lateral}{heard_seconds:>7.1} s{heard_level_db:>9.1} dBFS   {file}")
+            .expect("a string takes any text");
+    }
+    let rest = &files[sources.len()];
+    if sources.is_empty() {
+        format!("No source stands out, so all is in {rest}\n")
+    } else {
+        format!("{table}{:<52}{rest}\n", "  Rest")
+    }
+}
+
+/// A lateral angle as a label has it.
+pub fn side_label(lateral: f32) -> String {
+    format!("{:.0}° {}", lateral.abs(), side(lateral.round())).trim_end().into()
 }
 
 fn level_columns(source: &Source) -> String {

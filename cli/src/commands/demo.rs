@@ -1,6 +1,7 @@
 //! `earspan demo`: three talkers close together around the built-in head, and what each stage makes of them.
 
 use std::fmt::Write;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -9,7 +10,7 @@ use earspan_design::internal::demo::{VOICES, in_room, mix, speech};
 use earspan_design::internal::recording::measure_itd_us;
 use earspan_design::{Head, HeardAs, Locator, Method, Microphones, Preset, Setup};
 use earspan_dsp::{Control, Settings};
-use earspan_offline::{Automation, Job, Operation, names};
+use earspan_offline::{Automation, Job, Operation, Splitting, choose_stems, names};
 use earspan_sound_files::Foreign;
 
 use super::help::examples;
@@ -17,6 +18,7 @@ use crate::flags::Overwrite;
 use crate::output::{make_folder, write_sound, write_whole};
 use crate::plot::{self, Coordinates};
 use crate::stdout;
+use crate::stems::StemNames;
 
 const RATE_HZ: u32 = 48_000;
 /// The path of the voice that moves: once around the head, rising behind it.
@@ -38,6 +40,12 @@ const GUIDE: &str = "\
                 Expand with --stereo: each voice is panned twice as far, and the mono sum is unchanged.
 11-mix-on-headphones.wav
                 With Follow and --heard-as head, the voices also get a head's delays and levels.
+12-room-focused.wav
+                Focus on the novel in the classroom, at 2.7 ms. The others' echoes stay.
+13-room-studio.wav
+                The same in Studio, which learns each voice's echoes within seconds.
+14-room-1.wav, 14-room-2.wav and 14-room-3.wav
+                Split, told nothing: each voice of the classroom on a track of its own.
 before.png, expanded.png and focused.png show where Locate finds the voices. A ring is a cone of
 directions that two ears cannot tell apart.
 ";
@@ -89,6 +97,19 @@ fn save_panned(folder: &Path, foreign: Foreign, speech: &[[Vec<f32>; 1]; 3]) -> 
     save(&folder.join("11-mix-on-headphones.wav"), foreign, &render(&setup, followed, &panned)?)
 }
 
+fn save_stems(folder: &Path, foreign: Foreign, sound: &Ears) -> Result<()> {
+    let mut locator = Locator::new(&Setup::default(), RATE_HZ, Method::Likelihood)?;
+    locator.hear(&[&sound[0], &sound[1]]);
+    let [sources, _] = choose_stems(locator.sources(None));
+    let laterals: Vec<f32> = sources.iter().map(|source| source.lateral).collect();
+    let stems = Splitting::new(&Setup::default(), RATE_HZ, 2, &laterals, NonZeroUsize::MIN)?.stems_of(sound);
+    let paths = StemNames { folder, take: "14-room".as_ref() }.paths(laterals.len());
+    paths
+        .iter()
+        .zip(&stems[..laterals.len()])
+        .try_for_each(|(path, stem)| write_sound(path, foreign, stem, RATE_HZ, "earspan demo"))
+}
+
 fn write_demo(folder: &Path, foreign: Foreign) -> Result<()> {
     make_folder(folder)?;
     let expand = Operation::Expand.settings();
@@ -120,6 +141,11 @@ fn write_demo(folder: &Path, foreign: Foreign) -> Result<()> {
     save(&folder.join("7-room-fixed.wav"), foreign, &render(expand, &in_room)?)?;
     save(&folder.join("8-room-followed.wav"), foreign, &render(expand.with(Control::Follow, 1.0), &in_room)?)?;
     save_panned(folder, foreign, &speech)?;
+    save(&folder.join("12-room-focused.wav"), foreign, &render(focus, &in_room)?)?;
+    let mut studio = Setup::default();
+    studio.studio = true;
+    save(&folder.join("13-room-studio.wav"), foreign, &render_with(&studio, focus, Automation::default(), &in_room)?)?;
+    save_stems(folder, foreign, &in_room)?;
     let band_hz = Setup::default().expanded_below_hz();
     map(&folder.join("before.png"), "Before", &before, f32::INFINITY)?;
     map(&folder.join("expanded.png"), &format!("Expanded, below {band_hz} Hz"), &expanded, band_hz)?;

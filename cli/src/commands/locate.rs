@@ -118,7 +118,7 @@ impl Locate {
         }
         remedies::print_hints(input, &located.hints, remedies::as_flag);
         let as_table = if is_mix && !sources.is_empty() { as_pan_table } else { as_table };
-        stdout::print(&if self.json { as_json(&located) } else { as_table(sources) })
+        stdout::print(&if self.json { format!("{:#}\n", as_json(&located)) } else { as_table(sources) })
     }
 
     /// Refuses flags that have no use with this setup, and outputs that would replace an input.

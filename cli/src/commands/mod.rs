@@ -5,6 +5,7 @@ mod design;
 mod help;
 mod locate;
 mod sound;
+mod split;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
@@ -25,6 +26,7 @@ pub enum Command {
     Demo(demo::Demo),
     Expand(sound::Expand),
     Focus(sound::Focus),
+    Split(split::Split),
     Place(sound::Place),
     Render(sound::Render),
     Locate(locate::Locate),
@@ -43,6 +45,7 @@ impl Command {
             Self::Demo(demo) => demo.run(),
             Self::Expand(expand) => expand.run(),
             Self::Focus(focus) => focus.run(),
+            Self::Split(split) => split.run(),
             Self::Place(place) => place.run(),
             Self::Render(render) => render.run(),
             Self::Locate(locate) => locate.run(),

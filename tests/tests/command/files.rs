@@ -152,7 +152,7 @@ fn an_interrupt_or_a_full_disk_leaves_no_file_behind() {
 #[test]
 fn every_command_has_examples_and_every_shell_completions() {
     let desk = desk();
-    for command in ["", "demo", "expand", "focus", "place", "render", "locate", "design", "completions"] {
+    for command in ["", "demo", "expand", "focus", "split", "place", "render", "locate", "design", "completions"] {
         assert!(
             desk.run(&format!("{command} --help")).contains(&format!("Examples:\n  earspan {command}")),
             "{command}"

@@ -15,6 +15,7 @@ mod levels;
 mod live;
 mod locate;
 mod place;
+mod split;
 mod steering;
 mod stereo;
 mod studio;

@@ -1,0 +1,85 @@
+//! The files of a split. They appear together or not at all, and those of an earlier split go.
+
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use earspan_offline::MOST_STEMS;
+use earspan_sound_files::{Complete, Foreign, Format, Reader, Writer, is_foreign_sound, uninterrupted};
+
+use crate::output::warn_of;
+
+/// The first words of a stem's comment, apart from the version between them.
+const MADE_BY: [&str; 2] = ["earspan", "split;"];
+
+/// Where the stems of one take go.
+pub struct StemNames<'a> {
+    pub folder: &'a Path,
+    pub take: &'a OsStr,
+}
+
+impl StemNames<'_> {
+    fn path(&self, part: impl ToString) -> PathBuf {
+        let mut name = self.take.to_owned();
+        name.push(format!("-{}.wav", part.to_string()));
+        self.folder.join(name)
+    }
+
+    /// Those of so many sources, and then the rest's.
+    pub fn paths(&self, sources: usize) -> Vec<PathBuf> {
+        (1..=sources).map(|number| self.path(number)).chain([self.path("rest")]).collect()
+    }
+
+    /// The stems beyond so many that an earlier split has left.
+    fn left_over(&self, sources: usize) -> Vec<PathBuf> {
+        let is_stem = |path: &PathBuf| {
+            let provenance = || Reader::open(path).ok()?.metadata().provenance();
+            path.is_file()
+                && !is_foreign_sound(path)
+                && provenance().is_some_and(|it| it.split(' ').step_by(2).take(2).eq(MADE_BY))
+        };
+        (sources + 1..=MOST_STEMS).map(|number| self.path(number)).filter(is_stem).collect()
+    }
+}
+
+pub struct StemFiles<'a> {
+    names: StemNames<'a>,
+    writers: Vec<Writer>,
+}
+
+impl<'a> StemFiles<'a> {
+    /// `format` gives that of the stem with a name, and its comment says how the take was split.
+    pub fn create(names: StemNames<'a>, sources: usize, format: impl Fn(&str) -> Format) -> Result<Self> {
+        let create = |(path, number): (PathBuf, usize)| {
+            let name = if number > sources { "Rest".into() } else { format!("Source {number}") };
+            let (mut format, [program, command]) = (format(&name), MADE_BY);
+            let (version, stem) = (env!("CARGO_PKG_VERSION"), name.to_lowercase());
+            format.comment = format!("{program} {version} {command} stem={stem}; {}", format.comment);
+            Writer::create(&path, format, Foreign::Keep)
+        };
+        Ok(Self { writers: names.paths(sources).into_iter().zip(1..).map(create).collect::<Result<_>>()?, names })
+    }
+
+    /// Appends to each stem.
+    pub fn write(&mut self, stems: &[Vec<Vec<f32>>]) -> Result<()> {
+        let mut stems = self.writers.iter_mut().zip(stems);
+        stems.try_for_each(|(writer, stem)| writer.write(&stem.iter().map(Vec::as_slice).collect::<Vec<_>>()))
+    }
+
+    pub fn finish(self) -> Result<()> {
+        let left_over = self.names.left_over(self.writers.len() - 1);
+        let complete: Vec<Complete> = self.writers.into_iter().map(Writer::complete).collect::<Result<_>>()?;
+        uninterrupted(|| {
+            for path in left_over {
+                let advice = || {
+                    format!(
+                        "cannot delete {}, a stem of an earlier split; delete it, or choose another folder",
+                        path.display()
+                    )
+                };
+                std::fs::remove_file(&path).with_context(advice)?;
+            }
+            complete.into_iter().try_for_each(|stem| stem.commit().map(|written| warn_of(written.kept)))
+        })
+    }
+}
