@@ -6,6 +6,7 @@ mod engine;
 mod peers;
 mod player;
 mod product;
+mod studio;
 mod timing;
 
 use std::path::Path;
@@ -36,9 +37,10 @@ pub fn run(only: &str, command: &Path, clap: &Path) -> Result<()> {
     let cpu = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let name = cpu.lines().find_map(|line| line.strip_prefix("model name")).unwrap_or_default();
     println!("Processor{}, {lanes} samples to a vector. Medians, with their quartiles.\n", name.trim_start());
-    let tables: [(&str, &dyn Fn() -> Result<String>); 8] = [
+    let tables: [(&str, &dyn Fn() -> Result<String>); 10] = [
         // First, since memory that other tables have freed would be reused and go uncounted.
         ("Starting and memory", &|| product::start_and_memory(clap)),
+        ("Studio", &studio::real_time),
         (COMPARED[0], &|| peers::table(command)),
         (COMPARED[1], &engine::costs),
         ("Against real time", &engine::real_time),
@@ -46,6 +48,7 @@ pub fn run(only: &str, command: &Path, clap: &Path) -> Result<()> {
         ("The lattice against the processor", &engine::peak),
         ("How the cost grows", &engine::growth),
         ("Longer files", &|| product::lengths(command)),
+        ("Splitting", &|| studio::split(command)),
     ];
     for (title, table) in tables.iter().filter(|(title, _)| title.contains(only)) {
         println!("### {title}\n");

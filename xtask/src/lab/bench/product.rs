@@ -1,6 +1,7 @@
 //! The built plugin and command: how long they take to start, and how much memory they hold.
 
 use std::path::Path;
+use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 use earspan_design::{Head, Setup};
@@ -21,7 +22,7 @@ pub fn write_scene(desk: &Desk, name: &str, repeats: usize) {
 }
 
 /// A line of Linux's account of a process, in megabytes.
-fn megabytes(process: &str, line: &str) -> Option<f64> {
+pub fn megabytes(process: &str, line: &str) -> Option<f64> {
     let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
     let kilobytes = status.lines().find_map(|it| it.strip_prefix(line))?.trim_matches(|it: char| !it.is_ascii_digit());
     Some(kilobytes.parse::<f64>().ok()? / 1000.0)
@@ -68,19 +69,25 @@ pub fn start_and_memory(clap: &Path) -> Result<String> {
     Ok(table(&["What", "Result"], rows.map(|(what, result)| vec![what.into(), result])))
 }
 
+/// Runs a command, and gives its seconds and the most megabytes that it held.
+pub fn time_and_peak(command: &mut Command) -> Result<(f64, f64)> {
+    let (mut peak, mut child) = (0.0, command.stdout(Stdio::null()).spawn()?);
+    let time = seconds(|| {
+        while let Some(so_far) = megabytes(&child.id().to_string(), "VmHWM") {
+            peak = so_far;
+            std::thread::sleep(std::time::Duration::from_millis(2));
+        }
+    });
+    ensure!(child.wait()?.success(), "{command:?} failed");
+    Ok((time, peak))
+}
+
 pub fn lengths(command: &Path) -> Result<String> {
     let (desk, mut rows) = (Desk::new(command), Vec::new());
     for repeats in [LONG / 10, LONG] {
         write_scene(&desk, "in.wav", repeats);
         for arguments in ["expand in.wav /dev/null", "focus in.wav /dev/null", "locate in.wav --image image.png"] {
-            let (mut peak, mut child) = (0.0, desk.command(arguments).stdout(std::process::Stdio::null()).spawn()?);
-            let time = seconds(|| {
-                while let Some(so_far) = megabytes(&child.id().to_string(), "VmHWM") {
-                    peak = so_far;
-                    std::thread::sleep(std::time::Duration::from_millis(2));
-                }
-            });
-            ensure!(child.wait()?.success(), "earspan {arguments} failed");
+            let (time, peak) = time_and_peak(&mut desk.command(arguments))?;
             let (name, minutes) =
                 (arguments.split(' ').next().unwrap_or_default(), repeats * FRAMES / RATE_HZ as usize / 60);
             rows.push(vec![format!("`{name}`"), minutes.to_string(), format!("{time:.2} s"), format!("{peak:.0} MB")]);
