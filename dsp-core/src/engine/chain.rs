@@ -87,9 +87,20 @@ impl Engine {
 
     /// For how many frames the output can go on after the input has stopped, the latency included.
     pub fn tail(&self) -> usize {
-        let placed = self.coefficients.place.as_ref().map_or(0, |tables| tables.length());
         // A long frame spreads a sound over its own length.
-        placed + if self.late.is_some() { 2 * self.coefficients.latency() } else { self.coefficients.longest_filter() }
+        let spread =
+            if self.late.is_some() { 2 * self.coefficients.latency() } else { self.coefficients.longest_filter() };
+        self.placed_frames() + spread
+    }
+
+    /// After how many frames of sound its filters and its short frames are full, and their output is due.
+    pub(super) fn warm_up(&self) -> usize {
+        let filter = self.coefficients.longest_filter();
+        self.placed_frames() + if self.late.is_some() { self.coefficients.latency() + 2 * filter } else { filter }
+    }
+
+    fn placed_frames(&self) -> usize {
+        self.coefficients.place.as_ref().map_or(0, |tables| tables.length())
     }
 
     /// The settings are read once in this many frames, counted from the first.
@@ -118,9 +129,21 @@ impl Engine {
     }
 
     /// Forgets who sits where, while the sound goes on.
-    pub(super) fn forget(&mut self) {
+    #[doc(hidden)]
+    pub fn forget(&mut self) {
         self.steering.iter_mut().for_each(|steering| steering.reset());
         self.late.iter_mut().flat_map(|late| &mut late.studio).for_each(|studio| studio.forget());
+    }
+
+    /// Takes over what an older engine has learned, if both are Studio's and have the same input. Nothing allocates.
+    #[doc(hidden)]
+    pub fn inherit(&mut self, older: &mut Self) {
+        if let (Some(Late { studio: Some(new), .. }), Some(Late { studio: Some(old), .. })) =
+            (&mut self.late, &mut older.late)
+            && self.coefficients.has_input_of(&older.coefficients)
+        {
+            new.inherit(old.as_mut());
+        }
     }
 
     /// Drops the sound that is on its way through, but keeps who sits where and whom Lock holds.

@@ -6,6 +6,7 @@ use crate::controls::Settings;
 use crate::expand::bank::Bank;
 use crate::place::interpolation::PlaceTables;
 use crate::signal::filters::Filters;
+use crate::signal::lanes::LANES;
 use crate::signal::simd::Isa;
 use crate::steering::tables::SteeringTables;
 use crate::studio::lengths::Lengths;
@@ -42,6 +43,24 @@ impl Coefficients {
             (Arc::as_ptr(&it.bank), it.place.as_ref().map(Arc::as_ptr), it.steering.as_ref().map(Arc::as_ptr))
         };
         tables(self) == tables(other) && (self.polarities, self.is_studio) == (other.polarities, other.is_studio)
+    }
+
+    /// Whether sound reaches the inputs of both alike. One block of bins tells two heads or two arrays apart.
+    pub(super) fn has_input_of(&self, other: &Self) -> bool {
+        fn responses(it: &Coefficients) -> impl Iterator<Item = [[f32; LANES]; 2]> {
+            let block = it.steering.iter().flat_map(|tables| {
+                let arriving = &tables.arriving;
+                &arriving.values[tables.grid.blocks / 2 * arriving.receivers..][..arriving.receivers]
+            });
+            block.flatten().map(|response| [response.amplitude.0, response.phase.0])
+        }
+        (self.rate_hz(), self.polarities) == (other.rate_hz(), other.polarities) && responses(self).eq(responses(other))
+    }
+
+    /// Whether this is Studio.
+    #[doc(hidden)]
+    pub fn is_studio(&self) -> bool {
+        self.is_studio
     }
 
     pub(super) fn longest_filter(&self) -> usize {

@@ -1,7 +1,7 @@
 //! Changes from one engine to another while sound plays.
 //!
 //! A new head or band needs new tables and buffers, so a whole new engine is built elsewhere. It listens beside the old
-//! one until its filters are full, and then fades in.
+//! one until its filters are full, and then fades in. Their latencies may differ: the fade then repeats or skips sound.
 
 use super::chain::Engine;
 use super::ramp::RAMP_SECONDS;
@@ -37,8 +37,9 @@ impl HotSwap {
     }
 
     /// Changes to another engine: at once if nothing has played since the last reset. Call it only when ready.
-    pub fn change_to(&mut self, engine: Box<Engine>) {
+    pub fn change_to(&mut self, mut engine: Box<Engine>) {
         debug_assert!(self.is_ready());
+        engine.inherit(&mut self.current);
         self.previous = Some(std::mem::replace(&mut self.current, engine));
         self.elapsed = if self.has_played { 0 } else { usize::MAX };
     }
@@ -51,12 +52,13 @@ impl HotSwap {
     /// As [`Engine::reset`], and ends any change.
     pub fn reset(&mut self) {
         self.flush();
-        self.current.reset();
+        self.forget();
     }
 
     /// Forgets who sits where, while the sound goes on.
     pub fn forget(&mut self) {
         self.current.forget();
+        self.previous.iter_mut().for_each(|previous| previous.forget());
     }
 
     /// As [`Engine::flush`], and ends any change.
@@ -71,7 +73,7 @@ impl HotSwap {
     }
 
     fn is_fading(&self) -> bool {
-        self.previous.is_some() && self.elapsed < self.current.tail() + self.fade_frames()
+        self.previous.is_some() && self.elapsed < self.current.warm_up() + self.fade_frames()
     }
 
     /// As [`Engine::set`] and [`Engine::process`].
@@ -80,7 +82,7 @@ impl HotSwap {
         self.has_played |= total > 0;
         self.current.set(settings);
         let fading = self.is_fading();
-        let wait = self.current.tail() as f32;
+        let wait = self.current.warm_up() as f32;
         let fade = self.fade_frames() as f32;
         let Some(previous) = self.previous.as_mut().filter(|_| fading) else { return self.current.process(channels) };
 

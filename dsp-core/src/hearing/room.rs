@@ -58,7 +58,7 @@ struct Cell {
 }
 
 /// Sums over the past, which all fade alike.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 struct Totals {
     /// How many rows of cells there have been.
     rows: f64,
@@ -96,6 +96,11 @@ impl RoomDetector {
     pub fn reset(&mut self) {
         self.row.iter_mut().for_each(|cell| (cell.sums, cell.last_power) = Default::default());
         (self.frames, self.totals) = Default::default();
+    }
+
+    /// Takes the verdict of another that has heard the same input.
+    pub(crate) fn inherit(&mut self, older: &Self) {
+        self.totals = older.totals;
     }
 
     /// Takes two channels of a frame that is not silent, and their power at all frequencies.

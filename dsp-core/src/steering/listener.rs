@@ -107,6 +107,13 @@ impl<const N: usize> Listener<N> {
         (self.hops, self.known, self.trims) = (0, None, Trims::EQUAL);
     }
 
+    /// Takes what another has learned of the same input, and would need more than a second to learn again.
+    pub fn inherit(&mut self, older: &Self) {
+        self.tracker.inherit(&older.tracker);
+        self.room.inherit(&older.room);
+        (self.hops, self.lock, self.trims) = (older.hops, older.lock, older.trims);
+    }
+
     /// From 0 in a dry recording to 1 in a room.
     pub fn wetness(&self) -> f32 {
         self.room.wetness()

@@ -9,7 +9,7 @@ const NEARER_DEGREES: f32 = 2.5;
 /// A source that has been heard for less than this may have been pointed at where it began.
 const NEW_SECONDS: f32 = 1.0;
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Lock {
     /// Where the user pointed, while Lock is on. Pointing elsewhere starts anew.
     pointed: Option<f32>,

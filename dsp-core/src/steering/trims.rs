@@ -17,6 +17,7 @@ const MEMORY_HOPS: f32 = 3_000.0;
 /// An input's power is corrected by no more than this factor.
 const MOST: f32 = 2.0;
 
+#[derive(Clone, Copy)]
 pub(super) struct Trims<const N: usize> {
     /// Each input's share of the power, over the share that it should have.
     excess: [f32; N],

@@ -1,5 +1,6 @@
 //! Runs Studio's steps, spread over the ticks, so that no block of sound has to wait for a long frame.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use super::frames::Frame;
@@ -18,12 +19,15 @@ use crate::steering::tables::{FocusMethod, SteeringTables};
 use crate::timing::TICKS_PER_HOP;
 
 /// Studio for any number of inputs.
-pub(crate) trait Studio: Send {
+pub(crate) trait Studio: Any + Send {
     /// Drops the sound that is on its way through.
     fn flush(&mut self);
 
     /// Forgets who sits where, and how they sound from there.
     fn forget(&mut self);
+
+    /// Takes what another has learned of the same input at the same rate.
+    fn inherit(&mut self, older: &mut dyn Studio);
 
     /// Does one tick's work. `heard` must reach back as far as the latency.
     fn tick(&mut self, heard: &History, settings: &Settings);
@@ -115,6 +119,14 @@ impl<const N: usize> Studio for Processor<N> {
 
     fn forget(&mut self) {
         self.is_forgetting = true;
+    }
+
+    fn inherit(&mut self, older: &mut dyn Studio) {
+        if let Some(older) = (older as &mut dyn Any).downcast_mut::<Self>().filter(|older| !older.is_forgetting) {
+            self.listener.inherit(&older.listener);
+            self.seating = older.seating;
+            self.refiner.inherit(&mut older.refiner);
+        }
     }
 
     fn tick(&mut self, heard: &History, settings: &Settings) {

@@ -79,6 +79,12 @@ impl<const N: usize> Refiner<N> {
         self.tones.fill(Tone::UNKNOWN);
     }
 
+    /// Takes another's memories. They are too large to copy in one block, and the other has little left to refine.
+    pub fn inherit(&mut self, older: &mut Self) {
+        std::mem::swap(&mut self.memories, &mut older.memories);
+        self.tones.copy_from_slice(&older.tones);
+    }
+
     /// Begins the long frame that ends with this short one.
     pub fn begin(&mut self, newest: usize, seats: [Option<Seat>; SEATS]) {
         for (seat, (fit, doubt)) in self.fits.iter_mut().zip(&mut self.doubts).enumerate() {

@@ -13,7 +13,7 @@ pub(super) struct Seat {
     track: u64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Seating {
     pub seats: [Option<Seat>; SEATS],
     tenants: u64,

@@ -96,6 +96,13 @@ impl Tracker {
         (self.made, self.numbered, self.held) = (0, 0, None);
     }
 
+    /// Takes the tracks of another on the same row.
+    pub(crate) fn inherit(&mut self, older: &Self) {
+        self.reset();
+        self.tracks.extend_from_slice(&older.tracks);
+        (self.made, self.numbered, self.held) = (older.made, older.numbered, older.held);
+    }
+
     /// Keeps a vote for the next update.
     pub fn add(&mut self, vote: Vote) {
         if vote.weight > 1e-6 && self.pending.len() < VOTES {
