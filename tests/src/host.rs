@@ -3,25 +3,28 @@
 
 use std::ffi::CString;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl, PluginLatency};
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::{HostState, HostStateImpl, PluginState};
 use clack_extensions::tail::{PluginTail, TailLength};
-use clack_host::events::event_types::ParamValueEvent;
+use clack_host::events::event_types::{ParamValueEvent, TransportEvent, TransportFlags};
+use clack_host::events::{EventFlags, EventHeader};
 use clack_host::prelude::*;
 use clack_host::process::StartedPluginAudioProcessor;
+use clack_host::utils::{BeatTime, SecondsTime};
 use earspan_dsp::Control;
 
 use crate::sound::Sound;
 
 const LARGEST_BLOCK: usize = 8192;
 
-/// A host that grants whatever an editor asks of its window, and reads the latency when it needs it.
+/// A host that grants whatever an editor asks of its window, and restarts a plugin that asks for it.
 #[derive(Clone, Default)]
 pub struct Host(pub Arc<Requests>);
 
@@ -32,6 +35,10 @@ pub struct Requests {
     pub size: Mutex<Option<[u32; 2]>>,
     /// Whether the project has something to save.
     pub is_project_changed: AtomicBool,
+    /// How often it has asked for a restart.
+    pub restarts: AtomicUsize,
+    /// Whether it has said that its latency has changed, until the host has read that.
+    pub is_latency_changed: AtomicBool,
 }
 
 impl HostHandlers for Host {
@@ -45,7 +52,10 @@ impl HostHandlers for Host {
 }
 
 impl SharedHandler<'_> for Host {
-    fn request_restart(&self) {}
+    fn request_restart(&self) {
+        self.0.restarts.fetch_add(1, Relaxed);
+    }
+
     fn request_process(&self) {}
     fn request_callback(&self) {}
 }
@@ -53,7 +63,9 @@ impl SharedHandler<'_> for Host {
 impl MainThreadHandler<'_> for Host {}
 
 impl HostLatencyImpl for Host {
-    fn changed(&self) {}
+    fn changed(&self) {
+        self.0.is_latency_changed.store(true, Relaxed);
+    }
 }
 
 impl HostStateImpl for Host {
@@ -101,7 +113,15 @@ pub struct Plugin {
     pub requests: Arc<Requests>,
     /// Whether it needs more blocks even if they are silent, as it said after the last.
     pub is_awake: bool,
+    /// Whether the host restarts it when asked, before the next block.
+    pub honours_restarts: bool,
+    /// Where the running transport is, in frames. With none, the host has no transport.
+    pub position: Option<usize>,
     outputs: usize,
+    rate_hz: f64,
+    latency: usize,
+    /// How many of its requests for a restart have been met.
+    restarts: usize,
 }
 
 impl Plugin {
@@ -127,7 +147,19 @@ impl Plugin {
             (String::from_utf8_lossy(info.name).into(), info.id)
         };
         let parameters = (0..extension.count(&handle)).map(&mut describe).collect();
-        Self { processor: None, instance, parameters, requests: handler.0, is_awake: true, outputs: 2 }
+        Self {
+            processor: None,
+            instance,
+            parameters,
+            requests: handler.0,
+            is_awake: true,
+            honours_restarts: true,
+            position: None,
+            outputs: 2,
+            rate_hz: 0.0,
+            latency: 0,
+            restarts: 0,
+        }
     }
 
     /// Chooses the layout with these numbers of channels.
@@ -150,7 +182,12 @@ impl Plugin {
         self.deactivate();
         let (sample_rate, max_frames_count) = (rate_hz.into(), LARGEST_BLOCK as u32);
         let configuration = PluginAudioConfiguration { sample_rate, min_frames_count: 1, max_frames_count };
+        (self.rate_hz, self.restarts) = (sample_rate, self.requests.restarts.load(Relaxed));
         let stopped = self.instance.activate(|_, _| (), configuration).expect("the plugin activates");
+        if self.requests.is_latency_changed.swap(false, Relaxed) {
+            let handle = self.instance.plugin_handle();
+            self.latency = handle.get_extension::<PluginLatency>().expect("latency").get(&handle) as usize;
+        }
         self.processor = Some(stopped.start_processing().expect("the plugin starts"));
         self
     }
@@ -161,15 +198,34 @@ impl Plugin {
         }
     }
 
+    fn restart_if_asked(&mut self) {
+        if self.honours_restarts && self.processor.is_some() && self.requests.restarts.load(Relaxed) > self.restarts {
+            self.activate(self.rate_hz);
+        }
+    }
+
+    /// Stops processing and starts it again, as a host does between two clips.
+    pub fn stop_and_start(&mut self) {
+        let stopped = self.processor.take().expect("it is active").stop_processing();
+        self.processor = Some(stopped.start_processing().expect("the plugin starts"));
+    }
+
+    /// Says whether the next blocks are those of an offline bounce.
+    pub fn set_offline(&mut self, is_offline: bool) {
+        let handle = self.instance.plugin_handle();
+        let mode = if is_offline { RenderMode::Offline } else { RenderMode::Realtime };
+        handle.get_extension::<PluginRender>().expect("render").set(&handle, mode).expect("the mode is accepted");
+    }
+
     /// Clears the plugin's memory of sound.
     pub fn reset(&mut self) {
         self.processor.as_mut().expect("it is active").reset();
     }
 
-    /// The reported latency, in frames.
+    /// The latency that the host makes up for, in frames. It reads a new one only when it is told of a change.
     pub fn latency(&mut self) -> usize {
-        let handle = self.instance.plugin_handle();
-        handle.get_extension::<PluginLatency>().expect("latency").get(&handle) as usize
+        self.restart_if_asked();
+        self.latency
     }
 
     /// The reported tail, in frames.
@@ -217,6 +273,8 @@ impl Plugin {
         let (mut input_ports, mut output_ports) = (AudioPorts::with_capacity(8, 1), AudioPorts::with_capacity(8, 1));
         let (mut blocks, mut changes, mut start) = (blocks.iter().cycle(), changes.iter().peekable(), 0);
         while start < sound[0].len() {
+            self.restart_if_asked();
+            let transport = self.position.map(|frame| rolling_at(frame as f64 / self.rate_hz));
             let span = start..sound[0].len().min(start + blocks.next().expect("a block size"));
             let mut events = EventBuffer::new();
             while let Some(&(frame, control, value)) = changes.next_if(|change| change.0 < span.end) {
@@ -232,9 +290,10 @@ impl Plugin {
                 (input_ports.with_input_buffers(inputs), output_ports.with_output_buffers(outputs));
             let processor = self.processor.as_mut().expect("it is active");
             let status = processor
-                .process(&inputs, &mut outputs, &events.as_input(), &mut OutputEvents::void(), None, None)
+                .process(&inputs, &mut outputs, &events.as_input(), &mut OutputEvents::void(), None, transport.as_ref())
                 .expect("the block is processed");
             self.is_awake = status == ProcessStatus::Continue;
+            self.position = self.position.map(|frame| frame + span.len());
             start = span.end;
         }
         output
@@ -251,6 +310,26 @@ impl Plugin {
 impl Drop for Plugin {
     fn drop(&mut self) {
         self.deactivate();
+    }
+}
+
+fn rolling_at(seconds: f64) -> TransportEvent {
+    let (no_beats, no_seconds) = (BeatTime::from_int(0), SecondsTime::from_int(0));
+    TransportEvent {
+        header: EventHeader::new_core(0, EventFlags::empty()),
+        flags: TransportFlags::HAS_SECONDS_TIMELINE | TransportFlags::IS_PLAYING,
+        song_pos_beats: no_beats,
+        song_pos_seconds: SecondsTime::from_float(seconds),
+        tempo: 0.0,
+        tempo_inc: 0.0,
+        loop_start_beats: no_beats,
+        loop_end_beats: no_beats,
+        loop_start_seconds: no_seconds,
+        loop_end_seconds: no_seconds,
+        bar_start: no_beats,
+        bar_number: 0,
+        time_signature_numerator: 0,
+        time_signature_denominator: 0,
     }
 }
 

@@ -18,7 +18,7 @@ pub fn is_placed(settings: &Settings) -> bool {
 
 pub struct Locators {
     setup: Setup,
-    /// Repeats Place, so that the input's map shows what Focus and Expand are given.
+    /// Repeats Place, so that the input's map shows what Focus and Expand are given. It is Live's in either mode.
     placer: Engine,
     input: Locator,
     /// How many frames the input's locator has heard since its last update.
@@ -33,9 +33,11 @@ impl Locators {
         let coefficients = status.coefficients.as_ref()?;
         let locator = |setup: &Setup| Locator::new(setup, coefficients.rate_hz(), Method::Likelihood).ok();
         let output = Some(status.setup.of_output()).filter(|output| output.microphones.is_coincident());
+        let mut live = status.setup.clone();
+        live.studio = false;
         Some(Self {
             setup: status.setup.clone(),
-            placer: Engine::new(coefficients),
+            placer: Engine::new(&live.design(coefficients.rate_hz()).ok()?),
             input: locator(&status.setup)?,
             heard: 0,
             is_placed: false,

@@ -2,6 +2,7 @@
 
 mod bounce;
 mod daw;
+mod fade_in;
 mod formats;
 mod parameters;
 mod processor;

@@ -3,19 +3,21 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
 
-use earspan_dsp::Control;
 use earspan_dsp::internal::engine::mix_down;
+use earspan_dsp::{Control, Settings};
 use nice_plug::prelude::*;
 
 use super::bounce::BounceWatch;
 use super::daw::Daw;
+use super::fade_in::FadeIn;
 use super::parameters::{self, Parameters};
 use crate::analysis::tap::{self, Side, Tap, TapReceiver};
 use crate::editor::{Instance, Window};
-use crate::monitor::{LevelsMeter, Looper, Monitor, MonoCheck, SoundFiles};
+use crate::monitor::{Lag, LevelsMeter, Looper, Moment, Monitor, MonoCheck, SoundFiles, shaping};
 use crate::osc::{Osc, OscConfig};
+use crate::session::engine_slot::EngineSlot;
 use crate::session::host_link::HostLink;
-use crate::session::setup_store::{EngineSlot, SetupStore};
+use crate::session::setup_store::SetupStore;
 use crate::session::worker::Worker;
 
 /// What the standalone was started with. The wrapper makes the instance, and takes no arguments for it.
@@ -34,6 +36,10 @@ pub struct Earspan {
     looper: Looper,
     mono_check: MonoCheck,
     levels: LevelsMeter,
+    lag: Lag,
+    /// The settings that shape the sound which is now at the output.
+    heard_with: Settings,
+    fade_in: FadeIn,
     /// Whether the host's transport runs.
     pub(crate) is_rolling: bool,
     /// Where in the project it is, in frames.
@@ -53,7 +59,7 @@ impl Default for Earspan {
 impl Earspan {
     pub(crate) fn new(osc_config: OscConfig, files: Option<SoundFiles>) -> Self {
         let monitor = Arc::new(Monitor { link: HostLink::for_new_instance(), files, ..Monitor::default() });
-        let store = Arc::<SetupStore>::default();
+        let store = Arc::new(SetupStore::new(monitor.link.clone()));
         let (osc_tap, osc_tap_receiver) = tap::pair();
         let osc = Arc::new(Osc::new(store.clone(), osc_tap_receiver));
         osc.configure(osc_config);
@@ -70,11 +76,14 @@ impl Earspan {
             looper: Looper::new(monitor.clone()),
             mono_check: MonoCheck::new(monitor.clone()),
             levels: LevelsMeter::new(48_000),
+            lag: Lag::default(),
+            heard_with: Settings::default(),
+            fade_in: FadeIn::default(),
             monitor,
             is_rolling: false,
             position: None,
             bounce: BounceWatch::default(),
-            quiet_frames: 0,
+            quiet_frames: usize::MAX,
         }
     }
 
@@ -94,15 +103,20 @@ impl Earspan {
         }
     }
 
-    /// Gets ready to play, and gives the latency. Where no engine can be made, the sound passes through.
-    pub(crate) fn prepare(&mut self, rate_hz: u32, inputs: usize, outputs: usize) -> usize {
+    /// Gets ready to play. Where no engine can be made, the sound passes through.
+    pub(crate) fn prepare(&mut self, rate_hz: u32, inputs: usize, outputs: usize) {
+        let is_studio = |slot: &Option<EngineSlot>| slot.as_ref().map(|slot| slot.coefficients().is_studio());
+        let was_studio = is_studio(&self.engine_slot);
+        self.engine_slot = self.parameters.store.activate(rate_hz, outputs, self.engine_slot.take());
+        if self.quiet_frames == 0 && was_studio.zip(is_studio(&self.engine_slot)).is_some_and(|(was, is)| was != is) {
+            self.fade_in = FadeIn::new(rate_hz);
+        }
         self.is_mono_input = inputs == 1;
         self.levels = LevelsMeter::new(rate_hz);
-        self.engine_slot = self.parameters.store.activate(rate_hz, outputs, self.engine_slot.take());
+        self.lag = self.engine_slot.as_ref().map(|_| Lag::new(rate_hz, outputs)).unwrap_or_default();
         self.bounce.was_reset = true;
-        let engine = self.engine_slot.as_ref().map(|slot| slot.engines.engine());
-        self.monitor.link.tail.store(engine.map_or(0, |engine| engine.tail() as u32), Relaxed);
-        engine.map_or(0, |engine| engine.coefficients().latency())
+        self.monitor.link.tail.store(self.engine_slot.as_ref().map_or(0, |slot| slot.tail() as u32), Relaxed);
+        self.monitor.link.is_active.store(true, Relaxed);
     }
 
     /// Processes a block in place, and says whether more are needed even if they are silent.
@@ -111,42 +125,66 @@ impl Earspan {
             mix_down(channels, 1);
         }
         let Some(slot) = &mut self.engine_slot else { return false };
-        slot.exchange();
-        let coefficients = slot.engines.engine().coefficients();
-        let (inputs, rate_hz) = (coefficients.inputs(), coefficients.rate_hz());
-        let is_offline = self.monitor.link.is_offline.load(Relaxed);
-        let is_demo_over =
-            self.monitor.files.is_none() && self.looper.give_way(channels, self.is_rolling || is_offline);
-        if self.bounce.begins(is_offline, self.position) || is_demo_over {
-            slot.engines.reset();
+        let link = &self.monitor.link;
+        let (is_standalone, is_offline) = (self.monitor.files.is_some(), link.is_offline.load(Relaxed));
+        if is_standalone {
+            link.grant_latency();
         }
+        let is_demo_over = !is_standalone && self.looper.give_way(channels, self.is_rolling || is_offline);
+        if self.bounce.begins(is_offline, self.position) || is_demo_over {
+            slot.engines.flush();
+            slot.forget();
+            self.lag.flush();
+            self.fade_in = FadeIn::default();
+        }
+        slot.exchange(link.latency());
+        let rate_hz = slot.coefficients().rate_hz();
         let is_busy = self.looper.process(channels, rate_hz) || !slot.engines.is_ready();
+        if std::mem::take(&mut self.looper.has_new_scene) {
+            slot.forget();
+        }
         let is_quiet = !is_busy && channels.iter().all(|channel| channel.iter().all(|&sample| sample == 0.0));
         let frames = channels.first().map_or(0, |channel| channel.len());
         self.quiet_frames = if is_quiet { self.quiet_frames.saturating_add(frames) } else { 0 };
-        let tail = slot.engines.engine().tail();
-        self.monitor.link.tail.store(tail as u32, Relaxed);
+        let tail = slot.tail();
+        link.tail.store(tail as u32, Relaxed);
 
-        let settings = self.parameters.settings();
-        let is_watched = self.tap_receiver.open_editors.load(Relaxed) > 0;
-        let is_compared = is_watched && !settings.is_on(Control::Bypass);
-        self.osc_tap.send(Side::Input, channels, inputs);
-        self.tap.send(Side::Input, channels, inputs);
-        if is_compared {
-            self.levels.add_loudness(&self.monitor.levels, Side::Input, channels, 1.0);
-        }
-        slot.engines.process(&settings, channels);
-        self.tap.send(Side::Output, channels, 2);
-        self.tap.send_lock(slot.engines.engine().locked_azimuth());
-        if is_compared {
-            let without_gain = 10f32.powf(-settings.get(Control::Output) / 10.0);
-            self.levels.add_loudness(&self.monitor.levels, Side::Output, channels, without_gain);
-        }
-        if is_watched {
-            self.levels.add_correlation(&self.monitor.levels, channels);
-        }
+        self.fade_in.process(channels);
+        self.process_and_measure(channels);
         self.mono_check.process(channels, rate_hz, is_offline);
         self.quiet_frames < tail
+    }
+
+    /// Runs the engine, between the taps and the meters of its input and its output.
+    fn process_and_measure(&mut self, channels: &mut [&mut [f32]]) {
+        let Some(slot) = &mut self.engine_slot else { return };
+        let (coefficients, levels) = (slot.coefficients(), &self.monitor.levels);
+        let (inputs, settings) = (coefficients.inputs(), self.parameters.settings());
+        self.lag.set_frames(coefficients.latency() - coefficients.filter_delay());
+        let heard = self.lag.moment(Moment { settings, locked_azimuth: slot.engines.engine().locked_azimuth() });
+        let shaping = shaping(&heard.settings);
+        if std::mem::replace(&mut self.heard_with, shaping) != shaping || !slot.engines.is_ready() {
+            levels.has_sound_changed.store(true, Relaxed);
+        }
+        let is_watched = self.tap_receiver.open_editors.load(Relaxed) > 0;
+        let is_compared = is_watched && !heard.settings.is_on(Control::Bypass);
+        self.lag.pass(channels, |input| {
+            self.osc_tap.send(Side::Input, input, inputs);
+            self.tap.send(Side::Input, input, inputs);
+            if is_compared {
+                self.levels.add_loudness(levels, Side::Input, input, 1.0);
+            }
+        });
+        slot.engines.process(&settings, channels);
+        self.tap.send(Side::Output, channels, 2);
+        self.tap.send_lock(heard.locked_azimuth);
+        if is_compared {
+            let without_gain = 10f32.powf(-heard.settings.get(Control::Output) / 10.0);
+            self.levels.add_loudness(levels, Side::Output, channels, without_gain);
+        }
+        if is_watched {
+            self.levels.add_correlation(levels, channels);
+        }
     }
 }
 
@@ -201,24 +239,24 @@ impl Plugin for Earspan {
         parameters::add_defaults(state);
     }
 
-    fn activate(
-        &mut self,
-        layout: &AudioIOLayout,
-        config: &BufferConfig,
-        host: &mut impl ActivateContext<Self>,
-    ) -> bool {
+    fn activate(&mut self, layout: &AudioIOLayout, config: &BufferConfig, _: &mut impl ActivateContext<Self>) -> bool {
         let count = |channels: Option<NonZeroU32>| channels.map_or(0, |count| count.get() as usize);
         let (inputs, outputs) = (count(layout.main_input_channels), count(layout.main_output_channels));
-        let latency = self.prepare(config.sample_rate.round() as u32, inputs, outputs);
-        host.set_latency_samples(latency as u32);
+        // The shells in `formats` report the latency.
+        self.prepare(config.sample_rate.round() as u32, inputs, outputs);
         // A host that is refused may call `process` all the same, which the wrapper does not survive.
         true
+    }
+
+    fn deactivate(&mut self) {
+        self.monitor.link.is_active.store(false, Relaxed);
     }
 
     fn reset(&mut self) {
         if let Some(slot) = &mut self.engine_slot {
             slot.engines.flush();
         }
+        self.lag.flush();
         self.bounce.was_reset = true;
     }
 

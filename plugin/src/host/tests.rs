@@ -2,7 +2,9 @@
 
 use std::sync::mpsc::channel;
 
-use earspan_design::Microphones;
+use earspan_design::internal::demo;
+use earspan_design::{Head, HeardAs, Interpolation, Microphones, Setup};
+use earspan_dsp::Control;
 
 use super::processor::Earspan;
 use crate::analysis::Analysis;
@@ -80,4 +82,53 @@ fn a_loaded_state_wins_over_an_edit_that_began_before_it() {
         Ok(setup)
     });
     assert_eq!(store.status_since(None).unwrap().setup.band_hz, 700.0);
+}
+
+#[test]
+fn what_studio_has_learned_outlasts_live_and_every_edit_that_leaves_the_input_as_it_was() {
+    const RATE_HZ: u32 = 16_000;
+    let scene = demo::in_room(&Head::kemar(), RATE_HZ).unwrap();
+    let hear = |plugin: &mut Earspan, frames: usize| {
+        let [mut left, mut right] = scene.each_ref().map(|channel| channel[..frames].to_vec());
+        left.chunks_mut(500).zip(right.chunks_mut(500)).for_each(|(left, right)| _ = plugin.play(&mut [left, right]));
+        left
+    };
+    type Edit = fn(&mut Setup);
+    let edit = |plugin: &mut Earspan, change: Edit| {
+        assert!(plugin.parameters.store.edit(|mut setup| {
+            change(&mut setup);
+            Ok(setup)
+        }));
+        plugin.monitor.link.grant_latency();
+        plugin.play(&mut [&mut [0.0; 12_000], &mut [0.0; 12_000]]);
+    };
+    // Each list of edits ends where it began, so that only what was learned can differ.
+    let after = |learned_frames: usize, edits: &[Edit]| {
+        let mut plugin = Earspan::default();
+        plugin.prepare(RATE_HZ, 2, 2);
+        for (control, value) in [(Control::Expand, 0.0), (Control::Focus, 1.0), (Control::FocusAzimuth, 15.0)] {
+            plugin.parameters.osc.values.host_moved(control, value);
+        }
+        edit(&mut plugin, |setup| setup.studio = true);
+        hear(&mut plugin, learned_frames);
+        plugin.play(&mut [&mut [0.0; 12_000], &mut [0.0; 12_000]]);
+        edits.iter().for_each(|&change| edit(&mut plugin, change));
+        plugin.prepare(RATE_HZ, 2, 2);
+        hear(&mut plugin, 2 * RATE_HZ as usize)
+    };
+    let distance = |one: &[f32], other: &[f32]| one.iter().zip(other).map(|(a, b)| (a - b).powi(2)).sum::<f32>();
+    let (ignorant, learned) = (after(0, &[]), after(scene[0].len(), &[]));
+    let cases: [([Edit; 2], bool); 6] = [
+        ([|it| it.band_hz = 700.0, |it| it.band_hz = 1000.0], true),
+        ([|it| it.heard_as = HeardAs::Stereo, |it| it.heard_as = HeardAs::Recorded], true),
+        ([|it| it.interpolation = Interpolation::MinimumPhase, |it| it.interpolation = Interpolation::Aligned], true),
+        ([|it| it.studio = false, |it| it.studio = true], true),
+        ([|it| it.microphones = Microphones::Stereo, |it| it.microphones = Microphones::Ears], false),
+        ([|it| it.inverted = [1].into(), |it| it.inverted.clear()], false),
+    ];
+    for (index, (edits, is_kept)) in cases.into_iter().enumerate() {
+        let out = after(scene[0].len(), &edits);
+        let lost = distance(&out, if is_kept { &learned } else { &ignorant }) / distance(&ignorant, &learned);
+        assert!(lost < 0.25, "case {index}: {lost}");
+    }
 }

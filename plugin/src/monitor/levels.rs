@@ -1,12 +1,18 @@
 //! Sums for the level match and the correlation meter. Loudness has the K-weighting of ITU-R BS.1770.
 
 use std::f64::consts::PI;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use atomic_float::AtomicF32;
 use earspan_dsp::internal::signal::sanitise;
+use earspan_dsp::{Control, Settings};
 
 use crate::analysis::tap::Side;
+
+/// The settings without those that the level match does not depend on.
+pub fn shaping(settings: &Settings) -> Settings {
+    settings.with(Control::Output, 0.0).with(Control::Bypass, 0.0)
+}
 
 /// Sums over some time, each as an integral in seconds.
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,12 +28,16 @@ pub struct Sums<T = f32> {
 
 /// What the audio thread has summed since the editor last looked.
 #[derive(Default)]
-pub struct Levels(Sums<AtomicF32>);
+pub struct Levels {
+    sums: Sums<AtomicF32>,
+    /// Whether a change of the settings or the setup has reached the output, which in Studio is well after it was made.
+    pub has_sound_changed: AtomicBool,
+}
 
 impl Levels {
     pub fn take(&self) -> Sums {
         let take = |sum: &AtomicF32| sum.swap(0.0, Relaxed);
-        let Sums { seconds, loudness, energy, product } = &self.0;
+        let Sums { seconds, loudness, energy, product } = &self.sums;
         let [loudness, energy] = [loudness, energy].map(|pair| pair.each_ref().map(take));
         Sums { seconds: take(seconds), loudness, energy, product: take(product) }
     }
@@ -86,7 +96,7 @@ impl LevelsMeter {
             let weighted = channel.iter().map(|&it| high_pass.next(shelf.next(f64::from(sanitise(it)) + OFFSET)));
             energy += weighted.map(|sample| sample * sample).sum::<f64>();
         }
-        levels.0.loudness[side as usize].fetch_add(weight * energy as f32 / self.rate_hz, Relaxed);
+        levels.sums.loudness[side as usize].fetch_add(weight * energy as f32 / self.rate_hz, Relaxed);
     }
 
     pub fn add_correlation(&self, levels: &Levels, output: &[&mut [f32]]) {
@@ -95,9 +105,9 @@ impl LevelsMeter {
             one.iter().zip(other).map(|(&one, &other)| f64::from(one) * f64::from(other)).sum::<f64>() as f32
                 / self.rate_hz
         };
-        levels.0.seconds.fetch_add(left.len() as f32 / self.rate_hz, Relaxed);
-        levels.0.energy[0].fetch_add(integral(left, left), Relaxed);
-        levels.0.energy[1].fetch_add(integral(right, right), Relaxed);
-        levels.0.product.fetch_add(integral(left, right), Relaxed);
+        levels.sums.seconds.fetch_add(left.len() as f32 / self.rate_hz, Relaxed);
+        levels.sums.energy[0].fetch_add(integral(left, left), Relaxed);
+        levels.sums.energy[1].fetch_add(integral(right, right), Relaxed);
+        levels.sums.product.fetch_add(integral(left, right), Relaxed);
     }
 }

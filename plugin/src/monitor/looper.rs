@@ -22,6 +22,8 @@ pub struct Looper {
     is_cut_off: bool,
     /// Whether the engine may still hold some of a loop.
     has_played: bool,
+    /// Whether another clip has been taken, in which other people sit.
+    pub has_new_scene: bool,
 }
 
 impl Looper {
@@ -29,7 +31,17 @@ impl Looper {
         let (retire, retired) = rtrb::RingBuffer::new(4);
         *monitor.looped.retired.lock().unwrap_or_else(PoisonError::into_inner) = Some(retired);
         let clip = Box::default();
-        Self { monitor, clip, next: None, retire, position: 0, share: 0.0, is_cut_off: false, has_played: false }
+        Self {
+            monitor,
+            clip,
+            next: None,
+            retire,
+            position: 0,
+            share: 0.0,
+            is_cut_off: false,
+            has_played: false,
+            has_new_scene: false,
+        }
     }
 
     /// Gives way if the host plays or bounces, or the track has sound. Says whether the engine must then forget a loop.
@@ -40,7 +52,7 @@ impl Looper {
         if is_in_use {
             self.share = 0.0;
             self.exchange();
-            self.is_cut_off = true;
+            (self.is_cut_off, self.has_new_scene) = (true, false);
         }
         is_in_use && std::mem::take(&mut self.has_played)
     }
@@ -54,6 +66,7 @@ impl Looper {
             self.retire.push(std::mem::replace(&mut self.clip, next)).ok();
             self.position = 0;
             self.is_cut_off = false;
+            self.has_new_scene = self.clip.frames() > 0;
         }
     }
 

@@ -75,8 +75,8 @@ pub struct Player {
     monitor: Arc<Monitor>,
     jobs: Jobs,
     playing: Option<Programme>,
-    /// The rate and the setup's revision that the loop was last ordered for. A file does not depend on the second.
-    ordered_for: Option<(u32, Option<u64>)>,
+    /// The rate and the setup that the loop was last ordered for. A file does not depend on the second.
+    ordered_for: Option<(u32, Option<Setup>)>,
     /// The number of the latest order. The worker plays no other, and holds the lock while it starts one.
     order: Arc<Mutex<u64>>,
     failed_order: Arc<AtomicU64>,
@@ -133,8 +133,9 @@ impl Player {
         }
         let (Some(programme), Some(coefficients)) = (self.playing.clone(), &status.coefficients) else { return };
         let rate_hz = coefficients.rate_hz();
-        let wanted = (rate_hz, matches!(programme, Programme::Demo(_)).then_some(status.revision));
-        if self.ordered_for.replace(wanted) != Some(wanted) {
+        let wanted = (rate_hz, matches!(programme, Programme::Demo(_)).then(|| as_recorded(&status.setup)));
+        if self.ordered_for.as_ref() != Some(&wanted) {
+            self.ordered_for = Some(wanted);
             self.order_loop(programme, status.clone(), rate_hz);
         }
     }
@@ -171,6 +172,15 @@ impl Drop for Player {
     fn drop(&mut self) {
         self.stop();
     }
+}
+
+/// The part of a setup that a demo is made for, so that its loop goes on while the rest is compared.
+fn as_recorded(setup: &Setup) -> Setup {
+    let mut recorded = Setup::default();
+    (recorded.head, recorded.microphones) = (setup.head.clone(), setup.microphones.clone());
+    (recorded.inverted, recorded.interpolation, recorded.raw) =
+        (setup.inverted.clone(), setup.interpolation, setup.raw);
+    recorded
 }
 
 /// A file at the engine's rate, and what the user should know about it. Mono goes to both ears.

@@ -170,6 +170,7 @@ fn what_differs(before: &Setup, after: &Setup) -> &'static str {
         (before.inverted != after.inverted, "polarity"),
         (before.band_hz != after.band_hz, "band"),
         (before.warp != after.warp, "warp curve"),
+        (before.studio != after.studio, "mode"),
     ];
     parts.into_iter().find(|&(differs, _)| differs).map_or("setup", |(_, name)| name)
 }

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
 
 thread_local! {
     /// nice-plug makes an instance with no arguments and never shows it, so its link is handed over here.
@@ -10,9 +10,12 @@ thread_local! {
 }
 
 /// The host's side, in one format.
-pub trait HostCalls: Send {
+pub trait HostCalls: Send + Sync {
     /// Says that the project has something to save. It is called on the host's main thread.
     fn mark_changed(&self);
+
+    /// Asks the host to take a new latency. It is called on the host's main thread, and the host may answer at once.
+    fn request_restart(&self);
 
     /// Asks for blocks again, if the host has put the plugin to sleep. It is called on any thread.
     fn wake(&self) {}
@@ -24,7 +27,14 @@ pub struct HostLink {
     pub tail: AtomicU32,
     /// Whether the host is bouncing. nice-plug tells only at activation, and hosts change it while active.
     pub is_offline: AtomicBool,
-    calls: Mutex<Option<Box<dyn HostCalls>>>,
+    pub is_active: AtomicBool,
+    /// Whether the setup says Studio, for a host that asks for the tail before activation.
+    pub is_studio: AtomicBool,
+    /// In frames: the newest engine's latency, the last that the host was told of, and the last that it has taken.
+    wanted_latency: AtomicU32,
+    reported_latency: AtomicU32,
+    latency: AtomicU32,
+    calls: RwLock<Option<Box<dyn HostCalls>>>,
 }
 
 impl HostLink {
@@ -40,12 +50,12 @@ impl HostLink {
         FOR_NEXT_INSTANCE.take().unwrap_or_default()
     }
 
-    fn calls(&self) -> MutexGuard<'_, Option<Box<dyn HostCalls>>> {
-        self.calls.lock().unwrap_or_else(PoisonError::into_inner)
+    fn calls(&self) -> RwLockReadGuard<'_, Option<Box<dyn HostCalls>>> {
+        self.calls.read().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn connect(&self, calls: Option<Box<dyn HostCalls>>) {
-        *self.calls() = calls;
+        *self.calls.write().unwrap_or_else(PoisonError::into_inner) = calls;
     }
 
     pub fn mark_changed(&self) {
@@ -58,5 +68,38 @@ impl HostLink {
 
     pub fn tail(&self) -> u32 {
         self.tail.load(Relaxed)
+    }
+
+    /// The latency that the host makes up for. An engine that has another is held back.
+    pub fn latency(&self) -> usize {
+        self.latency.load(Relaxed) as usize
+    }
+
+    pub fn want_latency(&self, frames: usize) {
+        self.wanted_latency.store(frames as u32, Relaxed);
+    }
+
+    pub fn is_latency_pending(&self) -> bool {
+        self.wanted_latency.load(Relaxed) != self.latency.load(Relaxed)
+    }
+
+    /// Gives the wanted latency to a host that makes up for it from now on. It takes no lock.
+    pub fn grant_latency(&self) -> u32 {
+        let frames = self.wanted_latency.load(Relaxed);
+        self.latency.store(frames, Relaxed);
+        frames
+    }
+
+    /// Notes that the host needs no request for the latency that it has.
+    pub fn mark_latency_reported(&self) {
+        self.reported_latency.store(self.latency.load(Relaxed), Relaxed);
+    }
+
+    /// Asks for a restart, once for each new latency. Call it on the host's main thread, with no lock held.
+    pub fn report_latency(&self) {
+        let wanted = self.wanted_latency.load(Relaxed);
+        if self.is_active.load(Relaxed) && self.reported_latency.swap(wanted, Relaxed) != wanted {
+            self.calls().iter().for_each(|calls| calls.request_restart());
+        }
     }
 }

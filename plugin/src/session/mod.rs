@@ -3,6 +3,7 @@
 pub mod commands;
 pub mod current_preset;
 pub mod difference;
+pub mod engine_slot;
 pub mod factory_presets;
 pub mod files;
 pub mod history;

@@ -1,21 +1,18 @@
 //! The setup in use, and the way that engines made for it reach the audio thread.
 //!
 //! The host's main thread, the worker and the editor share [`SetupStore`] under a lock. The audio thread never takes
-//! that lock: it swaps a pointer to get a new engine, and returns the old one through a wait-free ring.
+//! that lock: it has an [`EngineSlot`].
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crossbeam_utils::atomic::AtomicCell;
 use earspan_design::internal::recording::Misfit;
 use earspan_design::{Error, Microphones, Preset, Setup};
-use earspan_dsp::internal::engine::HotSwap;
 use earspan_dsp::{Coefficients, Engine, Settings};
 
+use super::engine_slot::{EngineSlot, Inbox, Retired};
 use super::history::History;
-
-type PendingEngine = AtomicCell<Option<Box<Engine>>>;
-const _: () = assert!(PendingEngine::is_lock_free());
+use super::host_link::HostLink;
 
 /// What the editor shows of the setup in use.
 #[derive(Clone, Default)]
@@ -46,7 +43,7 @@ struct State {
     notice: Option<String>,
     /// Why no engine runs. An edit that succeeds does not end it.
     inactivity: Option<String>,
-    retired: Option<rtrb::Consumer<Box<Engine>>>,
+    retired: Option<rtrb::Consumer<Retired>>,
     /// Engines that the audio thread has yet to return.
     owed: usize,
 }
@@ -55,11 +52,10 @@ struct State {
 #[derive(Default)]
 pub struct SetupStore {
     state: Mutex<State>,
-    incoming: PendingEngine,
+    inbox: Arc<Inbox>,
+    pub link: Arc<HostLink>,
     /// Whether the user has changed something that is saved but is no parameter, and the host has yet to hear of it.
     has_unreported_edit: AtomicBool,
-    /// Whether the host has loaded a state since the last block. That may be of another take.
-    is_newly_loaded: AtomicBool,
     /// Kept here so that it outlasts the editor's window. It is not saved.
     pub is_room_hint_dismissed: AtomicBool,
     /// Likewise, the hints about the track that have been declined.
@@ -68,6 +64,10 @@ pub struct SetupStore {
 }
 
 impl SetupStore {
+    pub fn new(link: Arc<HostLink>) -> Self {
+        Self { link, ..Self::default() }
+    }
+
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -123,29 +123,24 @@ impl SetupStore {
         self.state().notice = notice;
     }
 
-    /// Makes the audio thread's end. Tables that still fit are kept, since the status holds them meanwhile, and so is
-    /// an engine that does, with what it has learned: some hosts activate again whenever the transport stops.
+    /// Makes the audio thread's end, and sets the latency. Tables that still fit are kept, since the status holds them
+    /// meanwhile.
     ///
     /// There is none at a rate that Earspan does not run at, and the notice says so.
-    pub fn activate(self: &Arc<Self>, rate_hz: u32, channels: usize, old: Option<EngineSlot>) -> Option<EngineSlot> {
+    pub fn activate(&self, rate_hz: u32, channels: usize, old: Option<EngineSlot>) -> Option<EngineSlot> {
         let mut state = self.state();
         let designed = state.status.setup.design(rate_hz);
         state.inactivity = designed.as_ref().err().map(|error| format!("The sound passes through unchanged: {error}"));
-        let engines = designed.as_ref().ok().map(|coefficients| {
-            let kept = old.map(|slot| slot.engines).filter(|it| it.engine().coefficients().is_same_as(coefficients));
-            let mut engines = kept.unwrap_or_else(|| HotSwap::new(Box::new(Engine::new(coefficients))));
-            engines.flush();
-            drop(engines.collect());
-            engines
-        });
         let (retire, retired) = rtrb::RingBuffer::new(4);
-        self.incoming.take();
+        self.inbox.engine.take();
+        self.link.want_latency(designed.as_ref().map_or(0, Coefficients::latency));
+        self.link.grant_latency();
         state.retired = Some(retired);
         state.owed = 0;
         state.status.coefficients = designed.ok();
         state.status.channels = channels;
         state.status.revision += 1;
-        Some(EngineSlot { store: self.clone(), engines: engines?, retire })
+        Some(EngineSlot::new(state.status.coefficients.as_ref()?, old, self.inbox.clone(), retire))
     }
 
     /// Changes the setup as the user asked. A failure leaves the previous one, and a notice.
@@ -184,7 +179,7 @@ impl SetupStore {
         };
         let outcome = Preset::from_table(saved.as_bytes()).and_then(|preset| self.install(preset.setup, loads));
         let mut state = self.state();
-        self.is_newly_loaded.store(true, Relaxed);
+        self.inbox.is_newly_loaded.store(true, Relaxed);
         state.unread = outcome.is_err().then(|| saved.into());
         state.notice = outcome.err().map(|error| format!("The saved setup was not loaded: {error}"));
     }
@@ -202,9 +197,12 @@ impl SetupStore {
             }
             if rate_of(&state) == rate_hz {
                 if let Some(coefficients) = coefficients.as_ref().filter(|_| setup != state.status.setup) {
-                    let unused = self.incoming.swap(Some(Box::new(Engine::new(coefficients))));
-                    state.owed += usize::from(unused.is_none());
+                    let engine = Box::new(Engine::new(coefficients));
+                    self.link.tail.fetch_max(engine.tail() as u32, Relaxed);
+                    state.owed += usize::from(self.inbox.engine.swap(Some(engine)).is_none());
+                    self.link.want_latency(coefficients.latency());
                 }
+                self.link.is_studio.store(setup.studio, Relaxed);
                 state.status.setup = setup;
                 state.status.coefficients = coefficients;
                 state.unread = None;
@@ -228,30 +226,4 @@ impl SetupStore {
 pub fn record_with(setup: &mut Setup, microphones: Microphones) {
     setup.inverted.retain(|&input| input < microphones.count());
     setup.microphones = microphones;
-}
-
-/// The audio thread's end of the store: the running engine, and the swap to a new one.
-pub struct EngineSlot {
-    store: Arc<SetupStore>,
-    pub engines: HotSwap,
-    retire: rtrb::Producer<Box<Engine>>,
-}
-
-impl EngineSlot {
-    /// Returns the old engine if it has faded out, and takes a new one if there is room for it.
-    pub fn exchange(&mut self) {
-        if self.store.is_newly_loaded.swap(false, Relaxed) {
-            self.engines.forget();
-        }
-        if !self.retire.is_full()
-            && let Some(old) = self.engines.collect()
-        {
-            self.retire.push(old).ok();
-        }
-        if self.engines.is_ready()
-            && let Some(new) = self.store.incoming.take()
-        {
-            self.engines.change_to(new);
-        }
-    }
 }

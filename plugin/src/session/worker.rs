@@ -30,6 +30,13 @@ impl Jobs {
         self.sender.send(Box::new(job)).ok();
     }
 
+    /// Waits for the jobs so far, and says whether they ended within this time.
+    pub fn finish(&self, limit: Duration) -> bool {
+        let (done, is_done) = channel();
+        self.push(move |_| _ = done.send(()));
+        is_done.recv_timeout(limit).is_ok()
+    }
+
     pub fn is_busy(&self) -> bool {
         self.waiting.load(Ordering::Acquire) > 0
     }

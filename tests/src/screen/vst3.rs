@@ -9,6 +9,7 @@ use std::path::Path;
 use std::ptr::null_mut;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::thread::ThreadId;
 
 use vst3::Steinberg::Linux::*;
 use vst3::Steinberg::Vst::*;
@@ -21,6 +22,7 @@ use crate::host::Requests;
 #[derive(Default)]
 struct Host {
     requests: Arc<Requests>,
+    main_thread: Option<ThreadId>,
     watched: RefCell<Vec<(ComPtr<IEventHandler>, FileDescriptor)>>,
 }
 
@@ -38,7 +40,13 @@ macro_rules! answer {
 }
 
 impl IComponentHandlerTrait for Host {
-    answer! { kResultOk: beginEdit(ParamID); performEdit(ParamID, f64); endEdit(ParamID); restartComponent(int32); }
+    answer! { kResultOk: beginEdit(ParamID); performEdit(ParamID, f64); endEdit(ParamID); }
+
+    unsafe fn restartComponent(&self, flags: int32) -> tresult {
+        assert_eq!(Some(std::thread::current().id()), self.main_thread);
+        self.requests.restarts.fetch_add(usize::from(flags & RestartFlags_::kLatencyChanged != 0), Relaxed);
+        kResultOk
+    }
 }
 
 impl IComponentHandler2Trait for Host {
@@ -97,7 +105,8 @@ impl Vst3 {
             factory.createInstance(class.cid.as_ptr(), IComponent::IID.as_ptr().cast(), &mut component);
             let component = ComPtr::<IComponent>::from_raw(component.cast()).expect("an instance");
             assert_eq!(component.initialize(null_mut()), kResultOk);
-            let plugin = Self { view: None, scale: None, component, host: ComWrapper::new(Host::default()) };
+            let host = ComWrapper::new(Host { main_thread: Some(std::thread::current().id()), ..Host::default() });
+            let plugin = Self { view: None, scale: None, component, host };
             plugin.part::<IEditController>().setComponentHandler(plugin.host_as());
             plugin
         }
@@ -115,10 +124,16 @@ impl Vst3 {
         self.view.as_ref().expect("the editor is made")
     }
 
-    /// Sets the rate and activates the plugin. Gives the tail that it reports after each of the two.
+    /// The latency that it reports now, in frames.
+    pub fn latency(&self) -> usize {
+        unsafe { self.part::<IAudioProcessor>().getLatencySamples() as usize }
+    }
+
+    /// Sets the rate and activates the plugin, again if need be. Gives the tail that it reports after each of the two.
     pub fn activate(&self, rate_hz: u32) -> [usize; 2] {
         let processor = self.part::<IAudioProcessor>();
         unsafe {
+            assert_eq!([processor.setProcessing(0), self.component.setActive(0)], [kResultOk; 2]);
             let mut setup = ProcessSetup { maxSamplesPerBlock: 512, sampleRate: rate_hz.into(), ..zeroed() };
             assert_eq!(processor.setupProcessing(&mut setup), kResultOk);
             let before = processor.getTailSamples();

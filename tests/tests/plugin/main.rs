@@ -3,10 +3,12 @@
 #[cfg(target_os = "linux")]
 mod editor;
 mod habits;
+mod memory;
 mod osc;
 mod rough;
 mod saved;
 mod state;
+mod studio;
 
 use earspan_tests::command::Desk;
 use earspan_tests::host::Plugin;

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use earspan_dsp::{Control, Settings};
+use earspan_dsp::Settings;
 
-use crate::monitor::{Monitor, Sums};
+use crate::monitor::{Monitor, Sums, shaping};
 
 /// As long as a short-term loudness. A shorter memory follows single words.
 const LOUDNESS_SECONDS: f32 = 3.0;
@@ -31,8 +31,10 @@ impl Judging {
 
     pub fn catch_up(&mut self, settings: &Settings, revision: u64) {
         let new = self.monitor.levels.take();
-        let now = (settings.with(Control::Output, 0.0).with(Control::Bypass, 0.0), revision);
-        let kept = if std::mem::replace(&mut self.heard_with, now) == now { 1.0 } else { KEPT_AFTER_CHANGE };
+        let now = (shaping(settings), revision);
+        let has_sound_changed = self.monitor.levels.has_sound_changed.swap(false, Relaxed);
+        let is_same = std::mem::replace(&mut self.heard_with, now) == now && !has_sound_changed;
+        let kept = if is_same { 1.0 } else { KEPT_AFTER_CHANGE };
         let is_audible = new.loudness[0] > LEAST_POWER * new.seconds;
         let memory = if is_audible { (-new.seconds / LOUDNESS_SECONDS).exp() } else { 1.0 };
         self.sums.loudness = [0, 1].map(|side| kept * memory * self.sums.loudness[side] + new.loudness[side]);

@@ -114,7 +114,7 @@ fn what_changes_behind_the_editors_back_is_drawn() {
     let changes: [(&str, Change<'_>); 8] = [
         ("a notice", &mut |_| store.set_notice(Some("Something failed".into()))),
         ("an edit to report", &mut |_| store.note_edit()),
-        ("a new rate", &mut |session| _ = session.plugin.prepare(48_000, 2, 2)),
+        ("a new rate", &mut |session| session.plugin.prepare(48_000, 2, 2)),
         ("a port in use", &mut |_| osc.configure(config)),
         ("a freed port", &mut |_| drop(other.take())),
         ("a value from OSC", &mut |_| osc.values.osc_moved(Yaw, 20.0)),

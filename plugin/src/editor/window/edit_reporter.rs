@@ -1,10 +1,14 @@
-//! Marks the project as changed after an edit that no parameter shows. It lives on the host's main thread.
+//! Tells the host of an edit that no parameter shows, and of its latency. It lives on the host's main thread.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use crate::session::host_link::HostLink;
 use crate::session::setup_store::SetupStore;
 use crate::session::worker::Jobs;
+
+/// How long a closing window holds up the host for an edit that is still being designed.
+const LONGEST_WAIT: Duration = Duration::from_secs(2);
 
 pub struct EditReporter {
     pub store: Arc<SetupStore>,
@@ -16,6 +20,7 @@ impl EditReporter {
     pub fn report(&self) {
         if self.store.take_unreported_edit() {
             self.link.mark_changed();
+            self.link.report_latency();
             // A new engine takes over only while blocks are played.
             self.link.wake();
         }
@@ -23,9 +28,9 @@ impl EditReporter {
 }
 
 impl Drop for EditReporter {
-    /// An edit that is still being designed will end with no window left to report it.
+    /// An edit that ends later has no window left to report it.
     fn drop(&mut self) {
-        if self.jobs.is_busy() {
+        if self.jobs.is_busy() && !self.jobs.finish(LONGEST_WAIT) {
             self.store.note_edit();
         }
         self.report();

@@ -1,4 +1,4 @@
-//! The CLAP entry point. An instance is nice-plug's own table of functions, with two of them replaced.
+//! The CLAP entry point. An instance is nice-plug's own table of functions, with three of them replaced.
 
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::null;
@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, LazyLock};
 
 use clap_sys::entry::clap_plugin_entry;
+use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency, clap_plugin_latency};
 use clap_sys::ext::render::{CLAP_EXT_RENDER, CLAP_RENDER_OFFLINE, clap_plugin_render, clap_plugin_render_mode};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
@@ -31,6 +32,7 @@ static FACTORY: clap_plugin_factory = clap_plugin_factory {
     create_plugin: Some(create),
 };
 static DESCRIPTOR: LazyLock<PluginDescriptor> = LazyLock::new(PluginDescriptor::for_plugin::<Earspan>);
+static LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(latency) };
 static TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(tail) };
 static RENDER: clap_plugin_render =
     clap_plugin_render { has_hard_realtime_requirement: Some(needs_real_time), set: Some(set_render_mode) };
@@ -42,22 +44,37 @@ struct Instance {
     table: clap_plugin,
     wrapped: clap_plugin,
     link: Arc<HostLink>,
+    host: Host,
 }
 
 struct Host(*const clap_host);
 
 // SAFETY: each call is made on a thread that CLAP allows for it, as `HostCalls` says.
 unsafe impl Send for Host {}
+unsafe impl Sync for Host {}
+
+impl Host {
+    /// # Safety
+    /// `T` is the extension that has this name. The host outlives its instance, which takes this out of the link when
+    /// it goes.
+    unsafe fn extension<T>(&self, name: &CStr) -> Option<&T> {
+        unsafe { (*self.0).get_extension?(self.0, name.as_ptr()).cast::<T>().as_ref() }
+    }
+}
 
 impl HostCalls for Host {
     fn mark_changed(&self) {
-        // SAFETY: the host outlives its instance, which takes this out of the link when it goes.
+        // SAFETY: as for `extension`.
         unsafe {
-            let state = (*self.0).get_extension.map_or(null(), |get| get(self.0, CLAP_EXT_STATE.as_ptr()));
-            if let Some(mark_dirty) = state.cast::<clap_host_state>().as_ref().and_then(|state| state.mark_dirty) {
+            if let Some(mark_dirty) = self.extension::<clap_host_state>(CLAP_EXT_STATE).and_then(|it| it.mark_dirty) {
                 mark_dirty(self.0);
             }
         }
+    }
+
+    fn request_restart(&self) {
+        // SAFETY: as above.
+        unsafe { (*self.0).request_restart.into_iter().for_each(|request| request(self.0)) }
     }
 
     fn wake(&self) {
@@ -105,8 +122,23 @@ unsafe extern "C" fn create(
     let wrapped = *wrapper.clap_plugin.borrow();
     // The wrapper's `destroy` takes this count back.
     std::mem::forget(wrapper);
-    let table = clap_plugin { destroy: Some(destroy), get_extension: Some(extension), ..wrapped };
-    Box::into_raw(Box::new(Instance { table, wrapped, link })).cast()
+    let table =
+        clap_plugin { activate: Some(activate), destroy: Some(destroy), get_extension: Some(extension), ..wrapped };
+    Box::into_raw(Box::new(Instance { table, wrapped, link, host: Host(host) })).cast()
+}
+
+/// CLAP lets the latency change only here.
+unsafe extern "C" fn activate(plugin: *const clap_plugin, rate_hz: f64, least_frames: u32, most_frames: u32) -> bool {
+    let Instance { wrapped, link, host, .. } = unsafe { &*plugin.cast::<Instance>() };
+    let before = link.latency();
+    let is_active =
+        wrapped.activate.is_some_and(|activate| unsafe { activate(plugin, rate_hz, least_frames, most_frames) });
+    link.mark_latency_reported();
+    let changed = unsafe { host.extension::<clap_host_latency>(CLAP_EXT_LATENCY) }.and_then(|latency| latency.changed);
+    if let Some(changed) = changed.filter(|_| link.latency() != before) {
+        unsafe { changed(host.0) };
+    }
+    is_active
 }
 
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
@@ -118,6 +150,9 @@ unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
 }
 
 unsafe extern "C" fn extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
+    if unsafe { is_named(id, CLAP_EXT_LATENCY) } {
+        return (&raw const LATENCY).cast();
+    }
     if unsafe { is_named(id, CLAP_EXT_TAIL) } {
         return (&raw const TAIL).cast();
     }
@@ -125,6 +160,10 @@ unsafe extern "C" fn extension(plugin: *const clap_plugin, id: *const c_char) ->
         return (&raw const RENDER).cast();
     }
     unsafe { (*plugin.cast::<Instance>()).wrapped.get_extension.map_or(null(), |get| get(plugin, id)) }
+}
+
+unsafe extern "C" fn latency(plugin: *const clap_plugin) -> u32 {
+    unsafe { (*plugin.cast::<Instance>()).link.latency() as u32 }
 }
 
 unsafe extern "C" fn tail(plugin: *const clap_plugin) -> u32 {

@@ -5,6 +5,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use atomic_float::AtomicF64;
 use nice_plug::wrapper::vst3::Wrapper;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
@@ -15,18 +16,21 @@ use crate::session::host_link::{HostCalls, HostLink};
 
 /// The tail until activation has designed the filters. It is more than the built-in head needs.
 const EXPECTED_TAIL_SECONDS: f64 = 0.05;
+/// The same in Studio, where it holds the latency twice.
+const EXPECTED_STUDIO_TAIL_SECONDS: f64 = 0.95;
 
 pub struct Instance {
     wrapped: Wrapper<Earspan>,
     link: Arc<HostLink>,
     /// The input's and the output's speakers as the host last set them, or 0. JUCE refuses any other answer.
     speakers: [AtomicU64; 2],
+    rate_hz: AtomicF64,
 }
 
 impl Instance {
     pub fn new() -> Self {
         let (wrapped, link) = HostLink::around(Wrapper::new);
-        Self { wrapped, link, speakers: Default::default() }
+        Self { wrapped, link, speakers: Default::default(), rate_hz: Default::default() }
     }
 }
 
@@ -40,10 +44,19 @@ impl Class for Instance {
     type Interfaces = (IComponent, IEditController, IAudioProcessor, IProcessContextRequirements, IUnitInfo);
 }
 
-impl HostCalls for ComPtr<IComponentHandler2> {
+struct Handler(ComPtr<IComponentHandler>);
+
+impl HostCalls for Handler {
     fn mark_changed(&self) {
-        // SAFETY: this holds a count of the host's handler.
-        unsafe { self.setDirty(1) };
+        if let Some(handler) = self.0.cast::<IComponentHandler2>() {
+            // SAFETY: this holds a count of the host's handler.
+            unsafe { handler.setDirty(1) };
+        }
+    }
+
+    fn request_restart(&self) {
+        // SAFETY: as above.
+        unsafe { self.0.restartComponent(RestartFlags_::kLatencyChanged) };
     }
 }
 
@@ -90,7 +103,7 @@ impl IAudioProcessorTrait for Instance {
     unsafe fn setupProcessing(&self, setup: *mut ProcessSetup) -> tresult {
         // SAFETY: the host gives null or its setup.
         if let Some(setup) = unsafe { setup.as_ref() } {
-            self.link.tail.store((EXPECTED_TAIL_SECONDS * setup.sampleRate) as u32, Relaxed);
+            self.rate_hz.store(setup.sampleRate, Relaxed);
         }
         unsafe { self.wrapped.setupProcessing(setup) }
     }
@@ -104,12 +117,21 @@ impl IAudioProcessorTrait for Instance {
     }
 
     unsafe fn getTailSamples(&self) -> uint32 {
-        self.link.tail()
+        if self.link.is_active.load(Relaxed) {
+            return self.link.tail();
+        }
+        let is_studio = self.link.is_studio.load(Relaxed);
+        let seconds = if is_studio { EXPECTED_STUDIO_TAIL_SECONDS } else { EXPECTED_TAIL_SECONDS };
+        (seconds * self.rate_hz.load(Relaxed)) as u32
+    }
+
+    /// Some hosts answer a request for a restart with this call alone, so it releases an engine that was held back.
+    unsafe fn getLatencySamples(&self) -> uint32 {
+        self.link.grant_latency()
     }
 
     pass_on! { IAudioProcessorTrait:
         canProcessSampleSize(size: int32) -> tresult;
-        getLatencySamples() -> uint32;
         setProcessing(state: TBool) -> tresult;
     }
 }
@@ -117,7 +139,7 @@ impl IAudioProcessorTrait for Instance {
 impl IEditControllerTrait for Instance {
     unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
         // SAFETY: the host gives null or its handler.
-        let calls = unsafe { ComRef::from_raw(handler) }.and_then(|handler| handler.cast::<IComponentHandler2>());
+        let calls = unsafe { ComRef::from_raw(handler) }.map(|handler| Handler(handler.to_com_ptr()));
         self.link.connect(calls.map(|calls| Box::new(calls) as _));
         unsafe { self.wrapped.setComponentHandler(handler) }
     }
@@ -146,6 +168,14 @@ impl IPluginBaseTrait for Instance {
 }
 
 impl IComponentTrait for Instance {
+    /// The latency depends on the rate, and a host may have read it before this.
+    unsafe fn setActive(&self, state: TBool) -> tresult {
+        // SAFETY: the wrapper asks of its caller just what this method does.
+        let result = unsafe { self.wrapped.setActive(state) };
+        self.link.report_latency();
+        result
+    }
+
     pass_on! { IComponentTrait:
         getControllerClassId(id: *mut TUID) -> tresult;
         setIoMode(mode: IoMode) -> tresult;
@@ -153,7 +183,6 @@ impl IComponentTrait for Instance {
         getBusInfo(media: MediaType, way: BusDirection, bus: int32, info: *mut BusInfo) -> tresult;
         getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
         activateBus(media: MediaType, way: BusDirection, bus: int32, state: TBool) -> tresult;
-        setActive(state: TBool) -> tresult;
         setState(state: *mut IBStream) -> tresult;
         getState(state: *mut IBStream) -> tresult;
     }
