@@ -10,7 +10,7 @@ use super::model::Model;
 use super::model::commands::{Command, Page};
 use super::model::gestures::Host;
 use super::model::instance::Instance;
-use super::pages::bar::{self, BarContext, PresetContext, UndoContext};
+use super::pages::bar::{self, BarContext, ModeContext, PresetContext, UndoContext};
 use super::pages::footer::{self, FooterContext};
 use super::pages::map::audition::{self, AuditionContext};
 use super::pages::map::{MapContext, MapPage};
@@ -94,7 +94,12 @@ impl View {
             commands,
         };
         let undo = UndoContext { to_undo, to_redo, has_dialog: actions.has_dialog(), commands };
-        bar::show(ui, BarContext { page: *page, osc: &osc.status(), heard, undo, preset, gestures, commands });
+        let mode = ModeContext {
+            is_studio: status.setup.studio,
+            latency_ms: status.coefficients.as_ref().map(|it| 1000.0 * it.latency() as f32 / it.rate_hz() as f32),
+            is_pending: store.link.is_latency_pending(),
+        };
+        bar::show(ui, BarContext { page: *page, osc: &osc.status(), heard, mode, undo, preset, gestures, commands });
     }
 
     fn show_map(&mut self, ui: &mut Ui, area: Rect) {

@@ -20,6 +20,8 @@ const F5: u8 = 71;
 
 const DEFAULT_SIZE: [u32; 2] = [1160, 760];
 const RECORDING_TAB: [i16; 2] = [212, 22];
+const LIVE_BUTTON: [i16; 2] = [458, 22];
+const STUDIO_BUTTON: [i16; 2] = [505, 22];
 const MIX_TILE: [i16; 2] = [400, 100];
 const FACTOR_KNOB: [i16; 2] = [556, 668];
 const FACTOR_NUMBER: [i16; 2] = [556, 705];
@@ -201,6 +203,28 @@ fn a_change_of_setup_marks_the_project_as_changed() {
             frame.click(MIX_TILE);
             wait_until("the host is told", || editor.serve().is_project_changed.load(Relaxed));
             frame.close(&mut *editor);
+        }
+    });
+}
+
+#[test]
+fn the_switch_asks_for_one_restart_each_way_and_the_vst3_knows_its_tail_before_it() {
+    on_screen(|| {
+        let (frame, mut clap, mut vst3) = (Frame::default(), active(), Vst3::load(&library_beside_test()));
+        vst3.activate(RATE_HZ);
+        let live = clap.latency();
+        for (button, is_studio) in [(STUDIO_BUTTON, true), (LIVE_BUTTON, false)] {
+            let before = [clap.serve(), vst3.serve()].map(|requests| requests.restarts.load(Relaxed));
+            for (editor, before) in [&mut clap as &mut dyn Editor, &mut vst3].into_iter().zip(before) {
+                open_drawn(&frame, editor);
+                frame.click(button);
+                wait_until("the host is asked", || editor.serve().restarts.load(Relaxed) > before);
+                frame.close(editor);
+            }
+            assert_eq!((vst3.latency(), clap.latency() > live), (clap.latency(), is_studio));
+            let [after_setup, after_activation] = vst3.activate(RATE_HZ);
+            assert!(after_activation == clap.tail() && after_setup >= after_activation);
+            assert_eq!([clap.serve(), vst3.serve()].map(|it| it.restarts.load(Relaxed)), before.map(|it| it + 1));
         }
     });
 }

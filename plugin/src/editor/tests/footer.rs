@@ -37,11 +37,24 @@ fn nothing_moves_or_overlaps_for_a_hint_a_warning_a_notice_or_a_long_name() {
     session.harness.set_size(WindowSize::LEAST.into());
     session.click("Recording");
     let places = |session: &Session| {
-        let labels = ["OSC", "Previous preset", "Presets", "Next preset", "Undo", "Redo", "A", "B", "Bypass"];
+        let labels = [
+            "OSC",
+            "Live",
+            "Studio",
+            "Latency",
+            "Previous preset",
+            "Presets",
+            "Next preset",
+            "Undo",
+            "Redo",
+            "A",
+            "B",
+            "Bypass",
+        ];
         labels.into_iter().chain(["ORTF", "Factor"]).map(|it| session.harness.get_by_label(it).rect()).collect()
     };
     let before: Vec<egui::Rect> = places(&session);
-    assert!(before[..9].windows(2).all(|pair| pair[0].right() <= pair[1].left()), "{before:?}");
+    assert!(before[..12].windows(2).all(|pair| pair[0].right() <= pair[1].left()), "{before:?}");
 
     let name = format!("{}.csv", "A long name ".repeat(9));
     std::fs::write(session.presets.path().join(name), "setting,value\nplace,on\nplace-azimuth,15").unwrap();

@@ -4,6 +4,7 @@ mod footer;
 mod history;
 mod live;
 mod map;
+mod mode;
 mod monitor;
 mod osc;
 mod preset_bar;

@@ -11,18 +11,18 @@ use super::*;
 use crate::SoundFiles;
 use crate::osc::OscConfig;
 
-const RATE_HZ: usize = 44_100;
+pub(super) const RATE_HZ: usize = 44_100;
 type Stereo = [Vec<f32>; 2];
 
-fn tone(frequency_hz: f32, amplitude: f32, phase: f32, frames: usize) -> Vec<f32> {
+pub(super) fn tone(frequency_hz: f32, amplitude: f32, phase: f32, frames: usize) -> Vec<f32> {
     (0..frames).map(|frame| amplitude * (TAU * frequency_hz * frame as f32 / RATE_HZ as f32 + phase).sin()).collect()
 }
 
-fn peak(sound: &Stereo) -> f32 {
+pub(super) fn peak(sound: &Stereo) -> f32 {
     sound.iter().flatten().fold(0.0, |peak, sample| sample.abs().max(peak))
 }
 
-fn lufs([left, right]: &Stereo) -> f64 {
+pub(super) fn lufs([left, right]: &Stereo) -> f64 {
     let mut meter = ebur128::EbuR128::new(2, RATE_HZ as u32, ebur128::Mode::I).unwrap();
     meter.add_frames_planar_f32(&[left, right]).unwrap();
     meter.loudness_global().unwrap()
@@ -30,7 +30,7 @@ fn lufs([left, right]: &Stereo) -> f64 {
 
 impl Session {
     /// Plays a sound with the settings that the editor has made, and lets the editor see it.
-    fn heard(&mut self, [mut left, mut right]: Stereo) -> Stereo {
+    pub(super) fn heard(&mut self, [mut left, mut right]: Stereo) -> Stereo {
         for &control in Control::ALL {
             let value = self.host().settings.get(control);
             self.plugin.parameters.osc.values.host_moved(control, value);
@@ -42,11 +42,11 @@ impl Session {
         [left, right]
     }
 
-    fn heard_in_silence(&mut self, frames: usize) -> Stereo {
+    pub(super) fn heard_in_silence(&mut self, frames: usize) -> Stereo {
         self.heard([vec![0.0; frames], vec![0.0; frames]])
     }
 
-    fn reading(&self, label: &str) -> String {
+    pub(super) fn reading(&self, label: &str) -> String {
         self.harness.get_by_label(label).accesskit_node().value().unwrap()
     }
 

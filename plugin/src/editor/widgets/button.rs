@@ -1,6 +1,6 @@
 //! Flat buttons. Their signs are drawn, since the font has no arrows that match.
 
-use egui::{Color32, Painter, Pos2, Response, Sense, Shape, Stroke, Ui, Vec2, WidgetInfo, WidgetType, vec2};
+use egui::{Align2, Color32, Painter, Pos2, Response, Sense, Shape, Stroke, Ui, Vec2, WidgetInfo, WidgetType, vec2};
 
 use super::theme;
 
@@ -19,6 +19,18 @@ pub fn blank(ui: &mut Ui, width: f32, name: &str, is_enabled: bool) -> (Response
     }
     ui.painter().rect_filled(rect, 4, theme::RAISED);
     (response, theme::TEXT)
+}
+
+/// One of a few buttons, of which one is chosen.
+pub fn choice(ui: &mut Ui, width: f32, name: &str, is_chosen: bool) -> Response {
+    let (response, mut colour) = blank(ui, width, name, true);
+    response.widget_info(|| WidgetInfo::selected(WidgetType::RadioButton, true, is_chosen, name));
+    if is_chosen {
+        ui.painter().rect_filled(response.rect, 4, theme::RAISED);
+        colour = theme::TEXT;
+    }
+    ui.painter().text(response.rect.center(), Align2::CENTER_CENTER, name, theme::body(), colour);
+    response
 }
 
 /// An arrow's head, which points along a direction of unit length.

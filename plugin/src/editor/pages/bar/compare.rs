@@ -1,6 +1,6 @@
 //! A/B: two sounds to switch between, and a copy from the one that is heard to the other.
 
-use egui::{Align2, Ui, WidgetInfo, WidgetType};
+use egui::{Align2, Ui};
 
 use crate::editor::model::commands::{Command, Commands};
 use crate::editor::widgets::help::Help;
@@ -18,14 +18,7 @@ pub fn show(ui: &mut Ui, heard: Slot, commands: &Commands) {
         commands.send(Command::History(HistoryCommand::CopyToOther));
     }
     for slot in [Slot::B, Slot::A] {
-        let name = format!("{slot:?}");
-        let (response, mut colour) = button::blank(ui, button::SIZE.x, &name, true);
-        response.widget_info(|| WidgetInfo::selected(WidgetType::RadioButton, true, slot == heard, &name));
-        if slot == heard {
-            ui.painter().rect_filled(response.rect, 4, theme::RAISED);
-            colour = theme::TEXT;
-        }
-        ui.painter().text(response.rect.center(), Align2::CENTER_CENTER, name, theme::body(), colour);
+        let response = button::choice(ui, button::SIZE.x, &format!("{slot:?}"), slot == heard);
         if response.help("Compare two sounds, A and B. Each has its own controls, setup and preset").clicked() {
             commands.send(Command::History(HistoryCommand::Hear(slot)));
         }

@@ -1,12 +1,14 @@
-//! The top of the window: the pages on the left; the preset, undo, A/B and Bypass on the right.
+//! The top of the window: the pages on the left; the mode, the preset, undo, A/B and Bypass on the right.
 
 mod compare;
+mod mode;
 mod preset;
 mod undo;
 
 use earspan_dsp::Control;
 use egui::{Align, Layout, RichText, Ui};
 
+pub use self::mode::ModeContext;
 pub use self::preset::PresetContext;
 pub use self::undo::UndoContext;
 use super::controls::switch;
@@ -18,10 +20,14 @@ use crate::editor::widgets::theme;
 use crate::osc::OscStatus;
 use crate::session::history::Slot;
 
+/// In a narrower bar the title gives way, and the preset's name has less room.
+const ROOMY_WIDTH: f32 = 1125.0;
+
 pub struct BarContext<'a> {
     pub page: Page,
     pub osc: &'a OscStatus,
     pub heard: Slot,
+    pub mode: ModeContext,
     pub undo: UndoContext<'a>,
     pub preset: PresetContext<'a>,
     pub gestures: &'a mut Gestures,
@@ -30,8 +36,11 @@ pub struct BarContext<'a> {
 
 pub fn show(ui: &mut Ui, context: BarContext<'_>) {
     ui.horizontal(|ui| {
-        ui.label(RichText::new("Earspan").heading().extra_letter_spacing(1.5));
-        ui.add_space(16.0);
+        let is_roomy = ui.available_width() >= ROOMY_WIDTH;
+        if is_roomy {
+            ui.label(RichText::new("Earspan").heading().extra_letter_spacing(1.5));
+            ui.add_space(16.0);
+        }
         let mut chosen = context.page;
         for (page, help) in [
             (Page::Map, "Where the sources are, before and after"),
@@ -51,7 +60,8 @@ pub fn show(ui: &mut Ui, context: BarContext<'_>) {
             ui.spacing_mut().item_spacing.x = 2.0;
             spaced(ui, |ui| compare::show(ui, context.heard, context.commands));
             spaced(ui, |ui| undo::show(ui, &context.undo));
-            spaced(ui, |ui| preset::show(ui, &context.preset));
+            spaced(ui, |ui| preset::show(ui, &context.preset, is_roomy));
+            mode::show(ui, &context.mode, context.commands);
         });
     });
 }

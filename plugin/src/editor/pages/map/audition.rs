@@ -77,7 +77,9 @@ fn choices(ui: &mut Ui, context: &AuditionContext<'_>) {
             Demo::Talkers => {
                 "Three people close together. A demo stops when the host plays, and is never bounced or saved"
             }
-            Demo::Room => "The same three in a simulated classroom, for a head only. Compare Follow on and off",
+            Demo::Room => {
+                "The same three in a simulated classroom, for a head only. Click one, and compare Live and Studio"
+            }
             Demo::Walker => "One of the three walks to the left and back. Try Focus with Lock",
         };
         if ui.add_enabled(is_possible, button).help(help).clicked() {
