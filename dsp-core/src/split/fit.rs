@@ -17,8 +17,11 @@ const STEPS: usize = 5;
 const EARLIER_FRAMES: f32 = 0.03;
 /// A covariance's trace corrects its source's powers, by up to this factor. Held at 1, it would cost 2 dB.
 const MOST_SIZE: f32 = 3.0;
-/// No covariance is narrower than this, which limits a null to about 45 dB.
-const LEAST_WIDTH: f32 = 3e-5;
+/// No covariance is narrower than this, which limits a null to about 45 dB. With more than two inputs, single
+/// precision cannot invert one that is so narrow.
+const fn least_width(inputs: usize) -> f32 {
+    if inputs == 2 { 3e-5 } else { 5e-4 }
+}
 
 /// One source in one fine bin.
 #[derive(Clone)]
@@ -39,7 +42,7 @@ impl<const N: usize> Estimate<N> {
 #[inline(always)]
 fn invert<const N: usize>(matrix: &Hermitian<N>) -> (Hermitian<N>, Real) {
     let size = matrix.trace() + 1e-18;
-    let (inverse, root) = matrix.scaled(Real::ONE / size, Real::all(1e-6)).inverse();
+    let (inverse, root) = matrix.scaled(Real::ONE / size, Real::all(least_width(N) / 30.0)).inverse();
     (inverse.scaled(Real::ONE / size, Real::ZERO), size * root.sqrt())
 }
 
@@ -76,13 +79,20 @@ pub(super) fn improve<const N: usize>(
         gather(sources, rest, heard, shares);
         for source in sources.iter_mut() {
             let mut mean = geometric_mean(&source.a, &source.b);
-            // A step is cautious, and going twice as far gains 0.6 dB. That overshoots, so the last is a plain one.
-            if step < STEPS {
+            // A step is cautious, and going twice as far gains 0.6 dB. That overshoots, so the last is a plain one,
+            // and so are all with more inputs, where the product would lose too much precision.
+            if step < STEPS && N == 2 {
                 mean = mean.around(&invert(&source.shape).0);
             }
             let size = mean.trace().at_least(1e-9);
             let kept = size.at_least(1.0 / MOST_SIZE).at_most(MOST_SIZE);
-            source.shape = mean.scaled(kept / size, kept * LEAST_WIDTH);
+            let new = mean.scaled(kept / size, kept * least_width(N));
+            // A positive matrix has no more than its trace's square as its squared norm. Rounding can break that.
+            let margin = new.trace() * new.trace() * 1.001 - new.inner(&new);
+            for (old, &new) in source.shape.0.as_flattened_mut().iter_mut().zip(new.0.as_flattened()) {
+                keep_lanes();
+                *old = margin.choose_above(Real::ZERO, [new, *old]);
+            }
         }
     }
 }
