@@ -61,9 +61,9 @@ impl<const N: usize> Memory<N> {
 
     /// Learns from a source's parts. A bin that it has to itself loses the share `step` of what it knew.
     #[inline(always)]
-    pub fn learn(&mut self, model: &Model<N>, source: &Source<N>, step: f32) {
+    pub fn learn(&mut self, model: &Model<N>, source: &Source<N>, step: f32, wetness: f32) {
         for (bin, fine) in self.fine.iter_mut().enumerate() {
-            let (lesson, weight) = model.lesson(source, bin);
+            let (lesson, weight) = model.lesson(source, bin, wetness);
             fine.blend(Real::ONE - weight * step, &lesson, weight);
         }
     }

@@ -7,8 +7,9 @@ use crate::signal::lanes::{Complex, Real, keep_lanes};
 use crate::signal::matrix::{Hermitian, Vector, power};
 use crate::steering::bin::SILENCE;
 
-/// A source learns from its part, and this share of what was given to the others. From its part alone it would only
-/// confirm what it knows, and gain 2 dB less after it has moved.
+/// In a room a source learns from its part, and this share of what was given to the others. From its part alone it would only
+/// confirm what it knows, and gain 2 dB less after it has moved. Dry, the short frames keep it right,
+/// and the others' sound would only fill its nulls.
 const OPENNESS: f32 = 0.4;
 
 /// The most that the power of what is nobody's is multiplied by.
@@ -111,11 +112,11 @@ impl<const N: usize> Model<N> {
     /// What a source is to learn from a bin: a covariance with a trace near 1, and its weight. It learns from the bins
     /// that it has to itself, and as much from quiet ones as from loud ones.
     #[inline(always)]
-    pub fn lesson(&self, source: &Source<N>, bin: usize) -> (Hermitian<N>, Real) {
+    pub fn lesson(&self, source: &Source<N>, bin: usize, wetness: f32) -> (Hermitian<N>, Real) {
         let (share, mut part) = (source.shares[bin].at_most(1.0), source.parts[bin]);
         for (part, &heard) in part.iter_mut().zip(&self.heard[bin]) {
             keep_lanes();
-            *part = *part + (heard - *part) * (share * OPENNESS);
+            *part = *part + (heard - *part) * (share * (OPENNESS * wetness));
         }
         let cube = share * share * share;
         let scale = Real::ONE / (share * self.totals[bin] + SILENCE);

@@ -127,15 +127,21 @@ impl<const N: usize> Refiner<N> {
             return;
         }
         let inputs = tables.arriving.receivers;
+        let wetness = frames[self.newest].circumstances.as_ref().map_or(0.0, |newest| newest.wetness);
         self.analyse(frames, block, inputs);
-        self.divide(tables, block, count);
+        self.divide(tables, block, count, wetness);
         for (index, (seat, Seat { paused_seconds, .. })) in self.taken().enumerate() {
             let (source, memory) = (&self.sources[index], &mut self.memories[block][seat]);
             if paused_seconds < PAUSE_SECONDS {
                 if tables.grid.hertz(block, 0) < FIT_TOP_HZ {
                     memory.judge(&self.model, source, &mut self.fits[seat]);
                 }
-                memory.learn(&self.model, source, 1.0 / MEMORY_FRAMES[0] + self.doubts[seat] / MEMORY_FRAMES[1]);
+                memory.learn(
+                    &self.model,
+                    source,
+                    1.0 / MEMORY_FRAMES[0] + self.doubts[seat] / MEMORY_FRAMES[1],
+                    wetness,
+                );
             }
             for input in 0..inputs {
                 self.transform.inverse(
@@ -192,7 +198,7 @@ impl<const N: usize> Refiner<N> {
 
     /// Two rounds of the filter, the second with the powers that the first has found.
     #[inline(always)]
-    fn divide(&mut self, tables: &SteeringTables, block: usize, count: usize) {
+    fn divide(&mut self, tables: &SteeringTables, block: usize, count: usize, wetness: f32) {
         let taken = self.taken();
         let (model, sources) = (&mut self.model, &mut self.sources[..=count]);
         for (round, hertz) in SMOOTHING_HZ.into_iter().enumerate() {
@@ -202,7 +208,7 @@ impl<const N: usize> Refiner<N> {
                 model.leave_to_nobody(
                     &mut sources[count],
                     &tables.diffuse[block * N * N..],
-                    self.tones[block].power(),
+                    self.tones[block].power() * wetness,
                     LEAST_REST,
                 );
                 for (source, (seat, Seat { tenant, paused_seconds, .. })) in sources.iter_mut().zip(taken.clone()) {

@@ -19,8 +19,9 @@ use crate::steering::solver::Response;
 use crate::steering::tables::SteeringTables;
 use crate::steering::taps::Converter;
 
-/// In a room, a part has this share from the long frames. Dry, the short ones do as well, and keep attacks.
+/// In a room, a part has this share from the long frames. Dry, the short ones do about as well, and their mean is better.
 const TRUST: f32 = 0.93;
+const DRY_TRUST: f32 = 0.45;
 /// Follow alone takes less, since it should leave the talkers' echoes where they are: 0.003 more of MBSTOI.
 const FOLLOWED_TRUST: f32 = 0.55;
 /// It loses this much of that share while someone has moved.
@@ -117,7 +118,8 @@ impl<const N: usize> Renderer<N> {
         }
         let following =
             circumstances.settings.share(Stage::Follow) * (1.0 - circumstances.settings.share(Stage::Focus));
-        let trust = (TRUST + following * (FOLLOWED_TRUST - TRUST)) * circumstances.wetness * (1.0 - DOUBTED * doubt);
+        let in_a_room = (TRUST + following * (FOLLOWED_TRUST - TRUST)) * (1.0 - DOUBTED * doubt);
+        let trust = DRY_TRUST + circumstances.wetness * (in_a_room - DRY_TRUST);
         for (index, (block, refined)) in frame.blocks.iter_mut().zip(&frame.refined).enumerate() {
             let [heard, parted] = [0, 1].map(|which| with_neighbours(&self.powers[which][..blocks], index));
             let trust = (heard * CEILING / (parted + SILENCE)).at_most(1.0) * trust;
