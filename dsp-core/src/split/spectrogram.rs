@@ -41,13 +41,14 @@ fn sample<const N: usize>(frames: &[Vector<N>], end: usize, span: usize, frame: 
 
 impl<'a, const N: usize> Spectrogram<'a, N> {
     #[inline(always)]
+    #[allow(clippy::needless_range_loop, reason = "the input is the innermost index")]
     pub fn new(tables: &'a SteeringTables, block: usize, span: usize, short: &[Vector<N>], sources: usize) -> Self {
         let step = span / LONG_OVERLAP;
         let ends: Vec<usize> = (step..short.len() + span).step_by(step).collect();
         let (mut transform, mut heard) =
             (FineTransform::new(span, span), vec![vec![[Complex::ZERO; N]; ends.len()]; span]);
-        for (index, &end) in ends.iter().enumerate() {
-            for input in 0..tables.arriving.receivers {
+        for input in 0..tables.arriving.receivers {
+            for (index, &end) in ends.iter().enumerate() {
                 transform.forward(
                     #[inline(always)]
                     |frame| sample(short, end, span, frame, input),

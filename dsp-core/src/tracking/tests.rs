@@ -62,7 +62,7 @@ fn one_who_gets_up_in_a_pause_keeps_the_number_and_sits_down_elsewhere() {
 #[test]
 fn a_talker_whose_track_was_led_away_gets_it_back() {
     let talker = |now: f32| (!(4.0..8.0).contains(&now)).then_some(80.0);
-    let car = |now: f32| (4.0..6.0).contains(&now).then(|| 80.0 + 20.0 * (now - 4.0));
+    let car = |now: f32| (4.0..6.0).contains(&now).then_some(80.0 + 20.0 * (now - 4.0));
     play(10.0, &[&talker, &car], |now, tracker| {
         assert!(now < 8.3 || (cell_of(tracker, 1) - 80.0).abs() < 2.0, "at {now} s");
     });
