@@ -25,6 +25,36 @@ fn longest_source<'a>(table: &'a Table, warnings: &mut Vec<String>) -> Option<&'
     Some(source)
 }
 
+/// Lets an angle that a logger kept within one turn, and that leaps from one end of that to the other, go the short way.
+///
+/// A step that a person writes to go round, such as from 0 to 360 or from −170 to 170, is slower than a logger's rows.
+fn unwrap_angles(control: Control, points: &mut [(f64, f32)]) {
+    let is_within = |low: f32| points.iter().all(|(_, angle)| (low..=low + 360.0).contains(angle));
+    if !is_within(-180.0) && !is_within(0.0) {
+        return;
+    }
+    let is_listener = control != Control::PlaceAzimuth;
+    let mut turns = 0.0;
+    let mut before = None;
+    for (time, angle) in points {
+        if let Some((earlier, from)) = before.replace((*time, *angle)) {
+            let (seconds, step) = (*time - earlier, *angle - from);
+            let is_behind = from * *angle < 0.0;
+            let has_wrapped = match step.abs() {
+                ..=270.0 => false,
+                360.0.. => is_behind && seconds <= 0.1,
+                // A tracker's log may have a gap, and no head turns so far in a second.
+                size if is_listener => seconds <= 1.0 || (is_behind && size >= 350.0),
+                _ => seconds <= 0.25,
+            };
+            if has_wrapped {
+                turns -= step.signum();
+            }
+        }
+        *angle += 360.0 * turns;
+    }
+}
+
 /// One control's values, at rising times in seconds. Two at one time make a jump.
 struct Lane {
     control: Control,
@@ -70,6 +100,9 @@ impl Automation {
                     return Err(Error::Table(format!("row {}: the time goes back; sort the rows by time", row.line())));
                 }
                 points.push((time, value));
+            }
+            if control.wraps() && !is_track {
+                unwrap_angles(control, &mut points);
             }
             lanes.extend((!points.is_empty()).then_some(Lane { control, points }));
         }
@@ -161,6 +194,28 @@ mod tests {
             let automation = Automation::from_table(table, &[("azimuth", control)], &mut warnings).unwrap();
             assert_eq!(automation.at(0.25, Settings::default()).get(control), halfway);
             assert!(warnings[1].contains("source 2 is followed"), "{warnings:?}");
+        }
+    }
+
+    #[test]
+    fn a_logged_angle_goes_the_short_way_and_a_written_circle_goes_round() {
+        for (control, rows, seconds, angle) in [
+            (Control::Yaw, "0,179\n0.02,-179", 0.005, 179.5),
+            (Control::Yaw, "0,-179\n4,179\n5,170", 1.0, -179.5),
+            (Control::Yaw, "0,-179\n4,179\n5,170", 4.5, 174.5),
+            (Control::Yaw, "0,358\n0.1,2", 0.075, 1.0),
+            (Control::Yaw, "0,180\n0.02,-180\n0.04,-178", 0.03, -179.0),
+            (Control::PlaceAzimuth, "0,170\n0.1,-170", 0.025, 175.0),
+            (Control::Yaw, "0,0\n1,360", 0.25, 90.0),
+            (Control::Yaw, "0,-180\n1,180", 0.25, -90.0),
+            (Control::Yaw, "0,0\n0.5,300\n1,720", 0.25, 150.0),
+            (Control::PlaceAzimuth, "0,0\n1,356", 0.25, 89.0),
+            (Control::PlaceAzimuth, "0,-170\n1,170", 0.25, -85.0),
+        ] {
+            let table = format!("time,angle\n{rows}\n");
+            let automation = Automation::from_table(table.as_bytes(), &[("angle", control)], &mut Vec::new()).unwrap();
+            let found = automation.at(seconds, Settings::default()).get(control);
+            assert!((found - angle).abs() < 1e-3, "{rows}: {found}");
         }
     }
 
