@@ -27,6 +27,8 @@ pub enum Hint {
     Spaced,
     /// Both channels are the same.
     Mono,
+    /// This input of two, counted from 0, is silent.
+    Silent(usize),
     /// The fixed filters raise its room by up to so many decibels.
     RaisedRoom(f32),
     /// This microphone of an array, counted from 0, is noisy or dead.
@@ -95,6 +97,11 @@ impl Hint {
                     spell(Remedy::Place)
                 )
             }
+            Self::Silent(input) => format!(
+                "channel {} is silent, so it holds no directions; check the recording, or give it a direction with {}",
+                input + 1,
+                spell(Remedy::Place)
+            ),
             Self::Faulty(input) => format!(
                 "microphone {} seems noisy or dead; it is left out if the others can tell the directions apart",
                 input + 1
@@ -140,6 +147,9 @@ impl Hints {
 
     /// The room's hint waits until the setup fits, since its gain depends on that.
     pub fn list(&self) -> Vec<Hint> {
+        if let Some(input) = self.recogniser.silent_input() {
+            return vec![Hint::Silent(input)];
+        }
         let misfits = self.recogniser.misfits();
         let is_in_room = misfits.is_empty() && self.recogniser.surroundings() == Surroundings::Diffuse;
         let room = self.room_gain_db.filter(|_| is_in_room).map(Hint::RaisedRoom);

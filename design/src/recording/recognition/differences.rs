@@ -131,6 +131,7 @@ pub struct Differences {
     frames: usize,
     rows: f64,
     whole_power: f64,
+    channel_powers: [f64; 2],
 }
 
 impl Differences {
@@ -138,12 +139,12 @@ impl Differences {
         let bin =
             |index| Bin { index, hertz: index as f32 * step_hz, cell: Covariance::default(), sums: Sums::default() };
         let bins = (0..frames_bins).map(bin).filter(|bin| HEARD_HZ.contains(&bin.hertz)).collect();
-        Self { bins, polarity, frames: 0, rows: 0.0, whole_power: 0.0 }
+        Self { bins, polarity, frames: 0, rows: 0.0, whole_power: 0.0, channel_powers: [0.0; 2] }
     }
 
     pub fn reset(&mut self) {
         self.bins.iter_mut().for_each(|bin| (bin.cell, bin.sums) = Default::default());
-        (self.frames, self.rows, self.whole_power) = Default::default();
+        (self.frames, self.rows, self.whole_power, self.channel_powers) = Default::default();
     }
 
     pub fn add(&mut self, frame: &Frame<'_>) {
@@ -152,6 +153,7 @@ impl Differences {
             bin.cell.add(pair.map(|value| Complex64::new(value.re.into(), value.im.into())));
         }
         self.whole_power += f64::from(frame.power);
+        self.channel_powers.iter_mut().zip(frame.powers).for_each(|(sum, power)| *sum += f64::from(power));
         self.frames += 1;
         if self.frames == CELL_FRAMES {
             self.count_row();
@@ -172,6 +174,15 @@ impl Differences {
         }
         self.rows *= KEPT_PER_ROW;
         self.whole_power *= KEPT_PER_ROW;
+        self.channel_powers = self.channel_powers.map(|power| power * KEPT_PER_ROW);
+    }
+
+    /// The channel that holds next to nothing beside the other.
+    pub fn silent_channel(&self) -> Option<usize> {
+        /// 40 dB. A head shadows broadband sound by less than 25, and an open input's hiss lies 45 or more below speech.
+        const SILENT: f64 = 1e-4;
+
+        (0..2).find(|&channel| self.channel_powers[channel] < SILENT * self.channel_powers[1 - channel])
     }
 
     fn within(&self, hertz: &Range<f32>) -> impl Iterator<Item = &Bin> {

@@ -29,6 +29,8 @@ pub struct Frame<'a> {
     pub spectra: &'a Spectra,
     /// Both channels' power together, without any DC offset.
     pub power: f32,
+    /// Each channel's share of that.
+    pub powers: [f32; 2],
     /// Whether all that came before was silence against it.
     pub is_first: bool,
 }
@@ -114,11 +116,12 @@ impl Frames {
             }
             start = end;
             if self.waiting[0].len() == self.size {
-                let power = self.waiting.iter().map(|samples| variance(samples)).sum();
+                let powers = self.waiting.each_ref().map(|samples| variance(samples));
+                let power = powers.iter().sum();
                 if self.is_sound(power) && self.heard_seconds() < self.limit_seconds {
                     self.spectra.analyse(|channel, frame| frame.copy_from_slice(&self.waiting[channel]));
                     self.heard += 1;
-                    take(&Frame { spectra: &self.spectra, power, is_first: self.heard == 1 });
+                    take(&Frame { spectra: &self.spectra, power, powers, is_first: self.heard == 1 });
                 }
                 self.waiting.iter_mut().for_each(|samples| drop(samples.drain(..self.size / 2)));
             }

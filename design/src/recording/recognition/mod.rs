@@ -84,7 +84,16 @@ impl Recogniser {
     }
 
     fn verdict(&self) -> Option<Verdict> {
-        (self.heard_seconds() >= LEAST_SECONDS).then(|| kind::judge(&self.differences))
+        let has_two_channels = self.differences.silent_channel().is_none();
+        (self.heard_seconds() >= LEAST_SECONDS && has_two_channels).then(|| kind::judge(&self.differences))
+    }
+
+    /// The input of two that is silent beside the other. None for a mix or a coincident pair, where a source may be so.
+    pub fn silent_input(&self) -> Option<usize> {
+        let microphones = &self.recording.microphones;
+        let is_telling =
+            self.heard_seconds() >= LEAST_SECONDS && microphones.count() == 2 && !microphones.is_coincident();
+        self.differences.silent_channel().filter(|_| is_telling).map(|channel| self.ear_inputs[channel])
     }
 
     /// What the latest sound looks like, whatever the setup says, and even with a channel inverted.
