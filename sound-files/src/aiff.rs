@@ -6,6 +6,7 @@
 use anyhow::{Result, bail, ensure};
 
 use super::decoder::{CONVERT, Description, REPLACE};
+use super::metadata::Metadata;
 use super::pcm::{Encoding, Endian, Layout, Number};
 use super::source::Source;
 
@@ -13,7 +14,7 @@ use super::source::Source;
 const SOUND_PREFIX_BYTES: u64 = 8;
 
 /// Reads the header, and leaves the source at the first sample.
-pub fn read_header(source: &mut Source) -> Result<Layout> {
+pub fn read_header(source: &mut Source, metadata: &mut Metadata) -> Result<Layout> {
     let names_encoding = source.array::<12>()?.ends_with(b"AIFC");
     let mut format = None;
     let mut sound = None;
@@ -29,9 +30,14 @@ pub fn read_header(source: &mut Source) -> Result<Layout> {
                 sound = Some((start + skipped, size.checked_sub(skipped).filter(|_| size < u32::MAX.into())));
             }
             [0, 0, 0, 0] => bail!("its header is damaged; {REPLACE}"),
-            _ => {}
+            _ => metadata.read_aiff_chunk(name, size, &mut *source)?,
         }
         if let (Some((description, encoding)), Some((first_sample, data_bytes))) = (format, sound) {
+            if data_bytes.is_some() && source.length().is_some() {
+                source.leave_chunk(start + size, size)?;
+                // No damage after the sound is a reason to refuse the file.
+                read_to_end(source, metadata).ok();
+            }
             source.go_to(first_sample)?;
             return Ok(Layout { description, encoding, data_bytes });
         }
@@ -41,6 +47,17 @@ pub fn read_header(source: &mut Source) -> Result<Layout> {
         );
         source.leave_chunk(start + size, size)?;
     }
+}
+
+fn read_to_end(source: &mut Source, metadata: &mut Metadata) -> Result<()> {
+    while source.at_chunk()? {
+        let name = source.array()?;
+        let size = u64::from(u32::from_be_bytes(source.array()?));
+        let end = source.position() + size;
+        metadata.read_aiff_chunk(name, size, &mut *source)?;
+        source.leave_chunk(end, size)?;
+    }
+    Ok(())
 }
 
 fn read_format(source: &mut Source, names_encoding: bool) -> Result<(Description, Encoding)> {

@@ -1,24 +1,25 @@
-//! Decodes sound with Symphonia. MP3 and Ogg Vorbis come without the encoder's delay and padding.
+//! Decodes sound from Symphonia's containers. MP3 and Ogg come without the encoder's delay and padding.
 //!
 //! Silence stands in for a damaged stretch, so that what follows it stays in time.
 
+use std::collections::VecDeque;
 use std::io::ErrorKind;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
-use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_MP3, CODEC_ID_OPUS, CODEC_ID_VORBIS};
-use symphonia::core::codecs::audio::{AudioDecoder, AudioDecoderOptions};
+use anyhow::{Context, Result, anyhow, ensure};
+use symphonia::core::codecs::audio::AudioCodecId;
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_MP3, CODEC_ID_VORBIS};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::well_known::{FORMAT_ID_ISOMP4, FORMAT_ID_MKV};
-use symphonia::core::formats::{FormatOptions, FormatReader, TrackType};
+use symphonia::core::formats::{FormatOptions, FormatReader};
 use symphonia::core::io::{MediaSource, MediaSourceStream, MediaSourceStreamOptions};
 use symphonia::core::meta::MetadataOptions;
 use symphonia::core::packet::Packet;
 use symphonia::core::units::Duration;
 
+use super::codecs::{Codec, contain, he_aac, unsupported};
 use super::decoder::{BLOCK_FRAMES, CONVERT, Decoder, Description, REPLACE, cut_off, unknown_format};
-use super::metadata::Metadata;
+use super::opening::{Opening, SoundTrack};
 
 /// A longer jump in time is taken for a broken time stamp, not for lost sound.
 const LONGEST_GAP_S: u64 = 60;
@@ -33,16 +34,36 @@ struct VideoClock {
     first_tick: Option<i64>,
 }
 
-/// Symphonia 0.6.1 panics on some damaged files, such as an MP4 whose sound is said to lie beyond 2⁶³ bytes. That must
-/// not end a batch.
-fn contain<T>(call: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
-    catch_unwind(AssertUnwindSafe(call)).unwrap_or(Err(Error::DecodeError("an impossible value")))
+/// Why a container gives no sound.
+pub fn no_sound() -> String {
+    format!("it has no sound, or none in an encoding that is supported; if it has any, {CONVERT}")
+}
+
+/// Reads a container's header.
+pub fn probe(media: Box<dyn MediaSource>) -> Result<Box<dyn FormatReader>> {
+    let stream = MediaSourceStream::new(media, MediaSourceStreamOptions::default());
+    let (format, metadata) = (FormatOptions::default(), MetadataOptions::default());
+    contain(|| symphonia::default::get_probe().probe(&Hint::new(), stream, format, metadata)).map_err(|error| {
+        match error {
+            Error::IoError(error) => error.into(),
+            Error::Unsupported(_) => unknown_format(),
+            error => anyhow!("its header is damaged ({error}); {REPLACE}"),
+        }
+    })
+}
+
+fn sound_tracks(container: &dyn FormatReader) -> Vec<SoundTrack> {
+    let tracks = container.tracks().iter().filter(|track| track.codec_params.as_ref().is_some_and(|it| it.is_audio()));
+    tracks.map(|track| SoundTrack { id: track.id, is_default: false }).collect()
 }
 
 /// The sound track of a container, and its decoder.
 struct Track {
     id: u32,
-    decoder: Box<dyn AudioDecoder>,
+    encoding: AudioCodecId,
+    decoder: Codec,
+    /// What is still to be dropped of the encoder's delay.
+    early_frames: u64,
     description: Description,
     /// The time stamp, in frames, that the next packet should have.
     next_frame: Option<i64>,
@@ -52,35 +73,30 @@ struct Track {
 }
 
 impl Track {
-    fn find(container: &dyn FormatReader) -> Result<Self> {
-        let unsupported = || format!("its sound is in an encoding that is not supported; {CONVERT}");
-        let absent = || format!("it has no sound, or none in an encoding that is supported; if it has any, {CONVERT}");
-        let track = container.default_track(TrackType::Audio).with_context(absent)?;
-        let codec = track.codec_params.as_ref().and_then(|codec| codec.audio()).with_context(unsupported)?;
-        let channels = codec.channels.as_ref().map_or(0, |channels| channels.count());
-        let decoder =
-            contain(|| symphonia::default::get_codecs().make_audio_decoder(codec, &AudioDecoderOptions::default()))
-                .map_err(|_| match codec.codec {
-                    CODEC_ID_OPUS => anyhow!("its sound is Opus, which is not supported; {CONVERT}"),
-                    CODEC_ID_AAC => anyhow!("its sound is not plain mono or stereo AAC (AAC-LC); {CONVERT}"),
-                    _ => anyhow!(unsupported()),
-                })?;
-        // An MP4 file may state two channels and any rate, and leave the truth to the encoding's own header.
-        let decoded = decoder.last_decoded().spec().clone();
-        let mut description = match decoded.channels().count() {
-            0 if channels == 0 => bail!(unsupported()),
-            0 => Description::new(codec.sample_rate.unwrap_or(0), channels)?,
-            channels => Description::new(decoded.rate(), channels)?,
-        };
-        description.frames = track.num_frames;
+    fn find(container: &dyn FormatReader, id: Option<u32>) -> Result<Self> {
+        let track = container.tracks().iter().find(|track| Some(track.id) == id).with_context(no_sound)?;
+        let codec = track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or_else(unsupported)?;
+        let (decoder, mut description) = Codec::new(codec)?;
         let is_video = [FORMAT_ID_ISOMP4, FORMAT_ID_MKV].contains(&container.format_info().format);
+        // A video states the delay in its own way, and is cut by that.
+        let early_frames = if is_video { 0 } else { decoder.delay() };
+        description.frames = track.num_frames.map(|frames| frames.saturating_sub(early_frames));
         let video_clock = track.time_base.filter(|_| is_video).map(|tick| VideoClock {
             frames_per_tick: f64::from(description.rate_hz) * f64::from(tick.numer.get()) / f64::from(tick.denom.get()),
             first_tick: None,
         });
         let padding = track.padding.filter(|_| codec.codec == CODEC_ID_MP3);
         let joint_frame = description.frames.zip(padding).map(|(frames, padding)| frames + u64::from(padding));
-        Ok(Self { id: track.id, decoder, description, next_frame: None, joint_frame, video_clock })
+        Ok(Self {
+            id: track.id,
+            encoding: codec.codec,
+            decoder,
+            early_frames,
+            description,
+            next_frame: None,
+            joint_frame,
+            video_clock,
+        })
     }
 }
 
@@ -88,6 +104,10 @@ impl Track {
 pub struct Compressed {
     container: Box<dyn FormatReader>,
     track: Track,
+    /// Its place among the sound tracks, which holds for Ogg files that are joined end to end.
+    track_index: usize,
+    /// What the container gave while it was looked into.
+    ahead: VecDeque<Result<Option<Packet>, Error>>,
     description: Description,
     /// A packet that waits for `silent_frames` to pass.
     waiting: Option<Packet>,
@@ -101,30 +121,22 @@ pub struct Compressed {
 }
 
 impl Compressed {
-    /// Reads the header.
-    pub fn open(media: Box<dyn MediaSource>, metadata: &mut Metadata) -> Result<Self> {
+    /// Reads the header. Without an `id`, the track is chosen from those that Symphonia lists.
+    pub fn open(media: Box<dyn MediaSource>, id: Option<u32>, opening: &mut Opening) -> Result<Self> {
         let must_have_length = media.is_seekable();
-        let stream = MediaSourceStream::new(media, MediaSourceStreamOptions::default());
-        let mut container = contain(|| {
-            symphonia::default::get_probe().probe(
-                &Hint::new(),
-                stream,
-                FormatOptions::default(),
-                MetadataOptions::default(),
-            )
-        })
-        .map_err(|error| match error {
-            Error::IoError(error) => error.into(),
-            Error::Unsupported(_) => unknown_format(),
-            error => anyhow!("its header is damaged ({error}); {REPLACE}"),
-        })?;
-        let track = Track::find(container.as_ref())?;
+        let mut container = probe(media)?;
+        let tracks = sound_tracks(container.as_ref());
+        let id = if id.is_some() { id } else { opening.choose(&tracks)? };
+        let track_index = tracks.iter().position(|track| Some(track.id) == id).unwrap_or(0);
+        let track = Track::find(container.as_ref(), id)?;
         let must_have_length = must_have_length && track.video_clock.is_none();
-        metadata.read_container(container.as_mut(), track.description.rate_hz);
-        Ok(Self {
+        opening.metadata.read_container(container.as_mut(), track.description.rate_hz);
+        let mut sound = Self {
             container,
             description: track.description,
             track,
+            track_index,
+            ahead: VecDeque::new(),
             waiting: None,
             silent_frames: 0,
             frames_read: 0,
@@ -132,12 +144,32 @@ impl Compressed {
             must_have_length,
             has_ended: false,
             is_cut_off: false,
-        })
+        };
+        opening.notes.extend(sound.note_on_he_aac());
+        Ok(sound)
     }
 
-    /// The container's number for the sound's track.
-    pub fn track_id(&self) -> u32 {
-        self.track.id
+    /// Looks ahead for an upper half of the spectrum that will not be decoded.
+    fn note_on_he_aac(&mut self) -> Option<String> {
+        let Description { rate_hz, channels, .. } = self.description;
+        if self.track.encoding != CODEC_ID_AAC || rate_hz > he_aac::HIGHEST_RATE_HZ {
+            return None;
+        }
+        while self.ahead.len() < he_aac::TELLING_PACKETS && matches!(self.ahead.back(), None | Some(Ok(Some(_)))) {
+            match contain(|| self.container.next_packet()) {
+                Ok(Some(packet)) if packet.track_id != self.track.id => {}
+                next => self.ahead.push_back(next),
+            }
+        }
+        let packets = self.ahead.iter().flatten().flatten().map(|packet| &packet.data[..]);
+        let stereo = if channels == 1 { ", and so is any stereo" } else { "" };
+        let top_hz = rate_hz / 2;
+        he_aac::is_in(packets).then(|| format!("is HE-AAC, of which all above {top_hz} Hz is lost{stereo}; {CONVERT}"))
+    }
+
+    /// The encoder's delay in frames, if the encoding's header states it.
+    pub fn stated_delay(&self) -> Option<u64> {
+        Some(self.track.decoder.delay()).filter(|&frames| frames > 0)
     }
 
     /// Disregards the length that the header states.
@@ -153,7 +185,7 @@ impl Compressed {
         let clock = self.track.video_clock;
         let frame = clock.map_or(0, |clock| (clock.first_tick.unwrap_or(0) as f64 * clock.frames_per_tick) as i64);
         // A Vorbis decoder leaves out the delay by itself.
-        Ok(if self.track.decoder.codec_params().codec == CODEC_ID_VORBIS { frame.max(0) } else { frame })
+        Ok(if self.track.encoding == CODEC_ID_VORBIS { frame.max(0) } else { frame })
     }
 
     /// Lets silence pass if a video's packet is not yet due, as when a busy phone has dropped some.
@@ -176,7 +208,7 @@ impl Compressed {
 
     /// Takes one step through the container, which may set a packet waiting.
     fn advance(&mut self) -> Result<()> {
-        match contain(|| self.container.next_packet()) {
+        match self.ahead.pop_front().unwrap_or_else(|| contain(|| self.container.next_packet())) {
             Ok(Some(packet)) if packet.track_id == self.track.id && self.track.video_clock.is_some() => {
                 self.wait_for(&packet);
                 self.waiting = Some(packet);
@@ -199,7 +231,10 @@ impl Compressed {
                 self.is_cut_off = exact_frames.map_or(self.must_have_length, |frames| self.frames_read < frames);
             }
             // Ogg files may be joined end to end.
-            Err(Error::ResetRequired) => self.track = Track::find(self.container.as_ref())?,
+            Err(Error::ResetRequired) => {
+                let id = sound_tracks(self.container.as_ref()).get(self.track_index).map(|track| track.id);
+                self.track = Track::find(self.container.as_ref(), id)?;
+            }
             Err(Error::IoError(error)) if error.kind() != ErrorKind::UnexpectedEof => return Err(error.into()),
             Err(_) => {
                 self.has_ended = true;
@@ -224,18 +259,17 @@ impl Compressed {
     }
 
     fn decode(&mut self, packet: &Packet, channels: &mut [Vec<f32>]) -> Result<usize> {
-        if contain(|| self.track.decoder.decode(packet).map(drop)).is_err() {
+        let Ok((rate_hz, count)) = self.track.decoder.decode(packet, channels) else {
+            channels.iter_mut().for_each(Vec::clear);
             let frames_per_tick = self.track.video_clock.map_or(1.0, |clock| clock.frames_per_tick);
             self.lose((packet.dur.get() as f64 * frames_per_tick).round() as u64);
             return Ok(0);
-        }
-        let sound = self.track.decoder.last_decoded();
-        self.ensure_unchanged(sound.spec().rate(), sound.spec().channels().count())?;
-        for channel in &mut *channels {
-            channel.resize(sound.frames(), 0.0);
-        }
-        sound.copy_to_slice_planar::<f32, _>(channels);
-        Ok(sound.frames())
+        };
+        self.ensure_unchanged(rate_hz, count)?;
+        let early = self.track.early_frames.min(channels[0].len() as u64);
+        self.track.early_frames -= early;
+        channels.iter_mut().for_each(|channel| drop(channel.drain(..early as usize)));
+        Ok(channels[0].len())
     }
 }
 

@@ -53,7 +53,7 @@ pub trait Decoder: Send {
 
 /// The error for content that is in none of the formats.
 pub fn unknown_format() -> anyhow::Error {
-    anyhow!("it is not WAV, FLAC, AIFF, CAF, MP3, Ogg Vorbis, MP4 or Matroska; if it is sound, {CONVERT}")
+    anyhow!("it is not WAV, Wave64, FLAC, AIFF, CAF, MP3, Ogg, MP4 or Matroska; if it is sound, {CONVERT}")
 }
 
 /// Says that a file ended early, after `frames`.

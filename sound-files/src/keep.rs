@@ -18,6 +18,8 @@ const MOST_CHUNKS: usize = 1 << 15;
 pub enum Foreign {
     /// It gets another name.
     Keep,
+    /// It gets another name, and so does any other file, even a text or a result of Earspan's.
+    KeepAny,
     /// It is replaced.
     Replace,
 }

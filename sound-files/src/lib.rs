@@ -1,7 +1,7 @@
 //! Sound files in and out, a block at a time, and outputs that appear whole or not at all.
 //!
-//! Uncompressed sound (WAV, AIFF, CAF) is read here, because Symphonia reads no RF64 and fails on many of these files
-//! when they are piped or cut off: `aiff` and `caf` say how. Compressed sound and that of videos is Symphonia's.
+//! Uncompressed sound (WAV, Wave64, AIFF, CAF, QuickTime) is read here, because Symphonia reads no RF64 and fails on many of these files
+//! when they are piped or cut off: `aiff`, `caf` and `mp4_pcm` say how. Compressed sound is Symphonia's, but see `codecs`.
 //!
 //! This crate is shared between Earspan's command and its standalone. It is no part of the stable interface, and may
 //! change in any version. It prints no message and handles no signal: warnings are returned.
@@ -25,6 +25,7 @@
 
 mod aiff;
 mod caf;
+mod codecs;
 mod compressed;
 mod decoder;
 mod edit;
@@ -32,8 +33,11 @@ mod encode;
 mod flac;
 mod flac_header;
 mod keep;
+mod matroska;
 mod metadata;
 mod mp4;
+mod mp4_pcm;
+mod opening;
 mod patched;
 mod pcm;
 mod pending;
@@ -47,6 +51,7 @@ mod trailer;
 mod video;
 mod wav;
 mod wav_header;
+mod wave64;
 mod writer;
 
 pub use decoder::MAX_FILE_CHANNELS;

@@ -9,8 +9,9 @@ use anyhow::{Result, bail, ensure};
 
 use super::decoder::{CONVERT, REPLACE};
 use super::edit::Cut;
+use super::opening::SoundTrack;
 use super::patched::Patch;
-use super::source::Source;
+use super::source::{Source, number};
 
 /// A day of video has an index of about this size.
 const MAX_INDEX_BYTES: u64 = 256 << 20;
@@ -51,12 +52,35 @@ impl Index {
         find(&self.contents, &[b"mvex"]).is_some()
     }
 
-    /// Keeps Symphonia from the tracks that are not sound. It refuses a whole file for a picture's header that it
-    /// dislikes, such as x265's, and would read every picture.
-    pub fn hide_other_tracks(&self) -> impl Iterator<Item = Patch> {
+    /// The sound tracks. A player plays those that are enabled, so they are the default.
+    pub fn sound_tracks(&self) -> Vec<SoundTrack> {
         let is_sound = |track| find(track, &[b"mdia", b"hdlr"]).and_then(|it| it.get(8..12)) == Some(b"soun");
+        let listed = |track| {
+            let is_default = find(track, &[b"tkhd"])?.get(3)? & 1 != 0;
+            Some(SoundTrack { id: id_of(track)?, is_default })
+        };
+        self.tracks().filter(|&track| is_sound(track)).filter_map(listed).collect()
+    }
+
+    /// The contents of a track's box.
+    pub fn track(&self, id: u32) -> Option<&[u8]> {
+        self.tracks().find(|track| id_of(track) == Some(id))
+    }
+
+    /// A file that has this one's tags, and no tracks.
+    pub fn tags_alone(&self) -> Vec<u8> {
+        let boxed =
+            |name: &[u8; 4], contents: &[u8]| [&(contents.len() as u32 + 8).to_be_bytes(), name, contents].concat();
+        let kept = boxes(&self.contents).filter(|(name, _)| matches!(name, b"mvhd" | b"udta" | b"meta"));
+        let index: Vec<u8> = kept.flat_map(|(name, contents)| boxed(&name, contents)).collect();
+        [boxed(b"ftyp", b"isom\0\0\0\0isom"), boxed(b"moov", &index), boxed(b"mdat", &[0; 16])].concat()
+    }
+
+    /// Keeps Symphonia from all tracks but one. It refuses a whole file for a header that it dislikes, such as x265's,
+    /// and would read every picture.
+    pub fn hide_other_tracks(&self, id: u32) -> impl Iterator<Item = Patch> {
         let is_fragmented = self.is_fragmented();
-        self.tracks().filter(move |track| !is_sound(track)).filter_map(move |track| {
+        self.tracks().filter(move |track| id_of(track) != Some(id)).filter_map(move |track| {
             // Fragments refer to every track, so there only the name of its encoding is hidden.
             let hidden = match is_fragmented {
                 true => find(track, &[b"mdia", b"minf", b"stbl", b"stsd"])?.get(16..)?,
@@ -88,8 +112,7 @@ impl Index {
 
     /// A track's edit list, with `None` for an edit at another speed.
     fn edits(&self, track_id: u32, rate_hz: u32) -> Option<Vec<Option<Cut>>> {
-        let track =
-            self.tracks().find(|track| find(track, &[b"tkhd"]).and_then(after_dates) == Some(track_id.into()))?;
+        let track = self.track(track_id)?;
         let movie_hz = after_dates(find(&self.contents, &[b"mvhd"])?)?;
         let media_hz = after_dates(find(track, &[b"mdia", b"mdhd"])?)?;
         let frames = |ticks: u64, hz: u64| (ticks as f64 * f64::from(rate_hz) / hz.max(1) as f64).round() as u64;
@@ -155,7 +178,7 @@ impl Header {
 }
 
 /// The names and contents of boxes that lie end to end.
-fn boxes(mut bytes: &[u8]) -> impl Iterator<Item = ([u8; 4], &[u8])> {
+pub fn boxes(mut bytes: &[u8]) -> impl Iterator<Item = ([u8; 4], &[u8])> {
     std::iter::from_fn(move || {
         let header = Header::parse(bytes)?;
         let rest = &bytes[header.bytes..];
@@ -166,16 +189,16 @@ fn boxes(mut bytes: &[u8]) -> impl Iterator<Item = ([u8; 4], &[u8])> {
 }
 
 /// The contents of the first box at a path.
-fn find<'a>(bytes: &'a [u8], path: &[&[u8; 4]]) -> Option<&'a [u8]> {
+pub fn find<'a>(bytes: &'a [u8], path: &[&[u8; 4]]) -> Option<&'a [u8]> {
     path.iter().try_fold(bytes, |bytes, &wanted| Some(boxes(bytes).find(|(name, _)| name == wanted)?.1))
 }
 
 /// The field after a header box's two dates: a track's id, or the ticks in a second of a movie or a medium.
-fn after_dates(header: &[u8]) -> Option<u64> {
+pub fn after_dates(header: &[u8]) -> Option<u64> {
     let offset = if *header.first()? == 1 { 20 } else { 12 };
     header.get(offset..offset + 4).map(number)
 }
 
-fn number(big_endian: &[u8]) -> u64 {
-    big_endian.iter().fold(0, |number, &byte| number << 8 | u64::from(byte))
+fn id_of(track: &[u8]) -> Option<u32> {
+    find(track, &[b"tkhd"]).and_then(after_dates).map(|id| id as u32)
 }

@@ -18,16 +18,21 @@ const MOST_LINKS: usize = 40;
 /// Windows' error for a file that another program has open.
 const SHARING_VIOLATION: i32 = 32;
 
-/// A warning: a sound file that Earspan did not write had an output's name, and was renamed.
+/// A warning: a file that must not be lost had an output's name, and was renamed.
 #[derive(Debug)]
 pub struct Kept {
     name: String,
     path: PathBuf,
+    foreign: Foreign,
 }
 
 impl fmt::Display for Kept {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "{} was a file that Earspan did not write; it is kept as {}", self.name, self.path.display())
+        let reason = match self.foreign {
+            Foreign::KeepAny => "held what the result does not",
+            _ => "was a file that Earspan did not write",
+        };
+        write!(formatter, "{} {reason}; it is kept as {}", self.name, self.path.display())
     }
 }
 
@@ -71,14 +76,18 @@ impl Pending {
         self.flush()?;
         drop(self.file);
         let Some((temporary, target)) = self.replacement else { return Ok(None) };
-        let must_keep = foreign == Foreign::Keep && keep::is_foreign_sound(&target);
+        let must_keep = match foreign {
+            Foreign::Keep => keep::is_foreign_sound(&target),
+            Foreign::KeepAny => target.exists(),
+            Foreign::Replace => false,
+        };
         let mut kept_as = None;
         let result = temporary.rename(&target, || {
             kept_as = must_keep.then(|| keep::set_aside(&target)).transpose()?;
             Ok(())
         });
         let result = result.map_err(|error| explain(&self.name, &error));
-        match (result, kept_as.map(|path| Kept { name: self.name, path })) {
+        match (result, kept_as.map(|path| Kept { name: self.name, path, foreign })) {
             (Ok(()), kept) => Ok(kept),
             (Err(error), None) => Err(error.into()),
             (Err(error), Some(kept)) => bail!("{error}. {kept}"),

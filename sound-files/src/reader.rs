@@ -11,9 +11,10 @@ use symphonia::core::io::{MediaSource, ReadOnlySource};
 use super::compressed::Compressed;
 use super::decoder::{Decoder, REPLACE, unknown_format};
 use super::metadata::Metadata;
+use super::opening::Opening;
 use super::pcm::Pcm;
 use super::source::Source;
-use super::{aiff, caf, flac_header, video, wav};
+use super::{aiff, caf, flac_header, video, wav, wave64};
 
 /// How much of a file tells its format.
 const SIGNATURE_BYTES: usize = 12;
@@ -23,26 +24,47 @@ pub struct Reader {
     name: String,
     decoder: Box<dyn Decoder>,
     metadata: Metadata,
+    notes: Vec<String>,
 }
 
 impl Reader {
     /// Opens a file, or standard input for `-`.
     pub fn open(path: &Path) -> Result<Self> {
+        Self::open_track(path, None)
+    }
+
+    /// The same, with a choice among its sound tracks, counted from 0.
+    pub(super) fn open_track(path: &Path, track: Option<usize>) -> Result<Self> {
         if path == Path::new("-") {
             ensure!(!io::stdin().is_terminal(), "standard input is a terminal; pipe sound into it, or name a file");
-            return Self::from_media("standard input", Box::new(ReadOnlySource::new(io::stdin())));
+            return Self::from_track("standard input", Box::new(ReadOnlySource::new(io::stdin())), track);
         }
         let name = path.display().to_string();
         ensure!(!path.is_dir(), "cannot read {name}: it is a folder; name a sound file in it");
         let file = File::open(path).map_err(|error| explain(&name, error.into()))?;
-        Self::from_media(&name, Box::new(file))
+        Self::from_track(&name, Box::new(file), track)
+    }
+
+    #[cfg(test)]
+    pub(super) fn from_media(name: &str, media: Box<dyn MediaSource>) -> Result<Self> {
+        Self::from_track(name, media, None)
     }
 
     /// Reads the header of a stream, which messages call `name`.
-    pub(super) fn from_media(name: &str, media: Box<dyn MediaSource>) -> Result<Self> {
-        let mut metadata = Metadata::default();
-        let decoder = choose_decoder(Source::new(media), &mut metadata).map_err(|error| explain(name, error))?;
-        Ok(Self { name: name.to_owned(), decoder, metadata })
+    pub(super) fn from_track(name: &str, media: Box<dyn MediaSource>, wanted_track: Option<usize>) -> Result<Self> {
+        let mut opening = Opening { wanted_track, ..Opening::default() };
+        let decoder = choose_decoder(Source::new(media), &mut opening);
+        let decoder = decoder.and_then(|decoder| opening.ensure_wanted_track().map(|()| decoder)).map_err(|error| {
+            let notes: String = opening.notes.iter().map(|note| format!(". It {note}")).collect();
+            anyhow!("{}{notes}", explain(name, error))
+        })?;
+        let notes = opening.notes.iter().map(|note| format!("{name} {note}")).collect();
+        Ok(Self { name: name.to_owned(), decoder, metadata: opening.metadata, notes })
+    }
+
+    /// Before any sound is read: what to tell the user of the part of the file that will not be.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     /// What messages call it.
@@ -108,25 +130,27 @@ fn read_seconds(path: &Path, seconds: u32) -> Result<(Vec<Vec<f32>>, u32)> {
     Ok((sound, rate_hz))
 }
 
-fn choose_decoder(mut source: Source, metadata: &mut Metadata) -> Result<Box<dyn Decoder>> {
+fn choose_decoder(mut source: Source, opening: &mut Opening) -> Result<Box<dyn Decoder>> {
+    let metadata = &mut opening.metadata;
     metadata.peek_flac_chapters(&mut source)?;
     let start = source.peek(SIGNATURE_BYTES)?.to_vec();
     let word = |offset: usize| start.get(offset..offset + 4).unwrap_or_default();
     let layout = match (word(0), word(4), word(8)) {
         _ if start.is_empty() => bail!("it is empty; check the program that made it"),
         (b"RIFF" | b"RF64" | b"BW64", _, b"WAVE") => wav::read_header(&mut source, metadata)?,
-        (b"FORM", _, b"AIFF" | b"AIFC") => aiff::read_header(&mut source)?,
-        (b"caff", ..) => caf::read_header(&mut source)?,
-        (_, b"ftyp", _) => return Ok(Box::new(video::open_mp4(source, metadata)?)),
-        (b"\x1A\x45\xDF\xA3", ..) => return Ok(Box::new(video::open_matroska(source, metadata)?)),
+        (b"FORM", _, b"AIFF" | b"AIFC") => aiff::read_header(&mut source, metadata)?,
+        (b"caff", ..) => caf::read_header(&mut source, metadata)?,
+        (b"riff", b"\x2E\x91\xCF\x11", _) => wave64::read_header(&mut source, metadata)?,
+        (_, b"ftyp", _) => return video::open_mp4(source, opening),
+        (b"\x1A\x45\xDF\xA3", ..) => return Ok(Box::new(video::open_matroska(source, opening)?)),
         // These hold bytes that a search for MP3 frames could take for sound.
         (b"RIFF" | b"RIFX" | b"riff", ..) | (_, b"moov" | b"mdat" | b"wide", _) => return Err(unknown_format()),
-        (b"OggS", ..) => return Ok(Box::new(Compressed::open(source.into_seekable()?, metadata)?)),
+        (b"OggS", ..) => return Ok(Box::new(Compressed::open(source.into_seekable()?, None, opening)?)),
         _ => {
             let mut source = source.without_trailer()?;
             flac_header::repair_block_sizes(&mut source)?;
             // Where Symphonia can seek, it guesses the length of an MP3 file that states none.
-            return Ok(Box::new(Compressed::open(source.into_pipe(), metadata)?));
+            return Ok(Box::new(Compressed::open(source.into_pipe(), None, opening)?));
         }
     };
     Ok(Box::new(Pcm::new(source, layout)?))

@@ -4,7 +4,7 @@ use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 use symphonia::core::io::{MediaSource, ReadOnlySource};
 
-use super::trailer::{FILE_TAIL_BYTES, WithoutTrailer, trailer_bytes};
+use super::trailer::{FILE_TAIL_BYTES, WithoutTrailer, is_chunk_name, trailer_bytes};
 
 /// The length of a chunk's start in WAV and AIFF: a name and a 32-bit size.
 pub const CHUNK_HEADER_BYTES: u64 = 8;
@@ -76,10 +76,20 @@ impl Source {
     /// forget and others fill with garbage.
     pub fn leave_chunk(&mut self, end: u64, size: u64) -> io::Result<()> {
         self.go_to(end)?;
-        if size % 2 == 1 && (!self.at_chunk()? || self.peek(1)? == b" ") {
+        if size % 2 == 1 && self.at_padding()? {
             self.go_to(end.saturating_add(1))?;
         }
         Ok(())
+    }
+
+    /// If a name could begin both here and one byte on, the format is believed, unless the one here is well known.
+    fn at_padding(&mut self) -> io::Result<bool> {
+        if !self.at_chunk()? {
+            return Ok(true);
+        }
+        let next = self.peek(5)?;
+        let is_known = matches!(&next[..4], b"fmt " | b"data" | b"COMM" | b"SSND") || is_chunk_name(&next[..4]);
+        Ok(next[0] == b' ' || (!is_known && (b' '..=b'~').contains(&next[4])))
     }
 
     /// The rest of the stream, up to any tags and chunks at its end. It can only be read on, not moved in.
@@ -134,4 +144,9 @@ impl Read for Source {
         self.position += count as u64;
         Ok(count)
     }
+}
+
+/// The number that up to eight bytes spell.
+pub fn number(big_endian: &[u8]) -> u64 {
+    big_endian.iter().fold(0, |number, &byte| number << 8 | u64::from(byte))
 }

@@ -10,6 +10,8 @@ use super::reader::Reader;
 /// Which channels are used, and how. All count from 0.
 #[derive(Clone, Default)]
 pub struct Routing {
+    /// Of a file's sound tracks, this one in place of the default.
+    pub sound_track: Option<usize>,
     /// Of the files' channels, these in this order. All of them if it is empty.
     pub channels: Vec<usize>,
     /// Of the channels that are used, those whose polarity is flipped.
@@ -45,7 +47,10 @@ impl Take {
         ensure!(paths.len() <= MAX_FILE_CHANNELS, "--join takes up to {MAX_FILE_CHANNELS} files; name only one take's");
         let pipes = paths.iter().filter(|path| path.as_os_str() == "-").count();
         ensure!(pipes <= 1, "standard input can be only one of the inputs; name files for the others");
-        Self::new(paths.iter().map(|path| Reader::open(path)).collect::<Result<_>>()?, routing)
+        Self::new(
+            paths.iter().map(|path| Reader::open_track(path, routing.sound_track)).collect::<Result<_>>()?,
+            routing,
+        )
     }
 
     pub(super) fn new(readers: Vec<Reader>, routing: &Routing) -> Result<Self> {
@@ -104,6 +109,16 @@ impl Take {
     pub fn channels_of_first(&self) -> Vec<usize> {
         let channels = self.picks.iter().map(|pick| (pick.part == 0).then_some(pick.channel));
         channels.collect::<Option<_>>().unwrap_or_default()
+    }
+
+    /// Whether every channel of the first file is used.
+    pub fn uses_all_of_first(&self) -> bool {
+        (0..self.first().channels()).all(|channel| self.picks.iter().any(|it| (it.part, it.channel) == (0, channel)))
+    }
+
+    /// Its files.
+    pub fn readers(&self) -> impl Iterator<Item = &Reader> {
+        self.parts.iter().map(|part| &part.reader)
     }
 
     /// The length of the longest file, where all are known in advance.

@@ -1,12 +1,16 @@
 //! Opens the sound of the containers that can hold a picture: MP4 (with m4a and QuickTime) and Matroska (with WebM).
 
-use anyhow::Result;
+use std::io::Cursor;
 
-use super::compressed::Compressed;
-use super::decoder::Decoder;
+use anyhow::{Context, Result, ensure};
+
+use super::compressed::{self, Compressed};
+use super::decoder::{CONVERT, Decoder};
 use super::edit::{Cut, Edited};
-use super::metadata::Metadata;
+use super::matroska;
 use super::mp4::{self, Index};
+use super::mp4_pcm::PcmTrack;
+use super::opening::Opening;
 use super::patched::Patched;
 use super::source::Source;
 
@@ -14,21 +18,39 @@ use super::source::Source;
 const ENCODER_DELAYS: [u64; 4] = [1024, 1105, 2048, 2112];
 
 /// Opens an MP4 file. Its index may come last, so a pipe is first copied to a temporary file.
-pub fn open_mp4(source: Source, metadata: &mut Metadata) -> Result<Edited<Compressed>> {
+pub fn open_mp4(source: Source, opening: &mut Opening) -> Result<Box<dyn Decoder>> {
     let mut source = source.into_file()?;
     let index = Index::read(&mut source)?;
-    let patches = index.hide_other_tracks().chain(mp4::repair_cut_off_data(&mut source)?).collect();
-    let mut sound = Compressed::open(Box::new(Patched::new(source.into_seekable()?, patches)), metadata)?;
+    let id = opening.choose(&index.sound_tracks())?.with_context(compressed::no_sound)?;
+    match PcmTrack::new(index.track(id).unwrap_or_default())? {
+        Some(track) if index.is_fragmented() => {
+            ensure!(!track.is_wide_and_big_endian(), "its sound is big-endian and in fragments; {CONVERT}");
+        }
+        Some(track) => {
+            let sound = track.open(source)?;
+            let rate_hz = sound.description().rate_hz;
+            if let Ok(mut tags) = compressed::probe(Box::new(Cursor::new(index.tags_alone()))) {
+                opening.metadata.read_container(tags.as_mut(), rate_hz);
+            }
+            return Ok(Box::new(Edited::new(sound, index.cuts(id, rate_hz)?)?));
+        }
+        None => {}
+    }
+    let patches = index.hide_other_tracks(id).chain(mp4::repair_cut_off_data(&mut source)?).collect();
+    let mut sound = Compressed::open(Box::new(Patched::new(source.into_seekable()?, patches)), Some(id), opening)?;
     if index.is_fragmented() {
         sound.forget_length();
     }
-    let cuts = index.cuts(sound.track_id(), sound.description().rate_hz)?;
-    Edited::new(sound, cuts)
+    let cuts = index.cuts(id, sound.description().rate_hz)?;
+    Ok(Box::new(Edited::new(sound, cuts)?))
 }
 
 /// Opens a Matroska file, whose first packet's time says where the sound lies against the picture.
-pub fn open_matroska(source: Source, metadata: &mut Metadata) -> Result<Edited<Compressed>> {
-    let mut sound = Compressed::open(source.into_file()?.into_seekable()?, metadata)?;
+pub fn open_matroska(source: Source, opening: &mut Opening) -> Result<Edited<Compressed>> {
+    let mut source = source.into_file()?;
+    let tracks = matroska::sound_tracks(&mut source)?;
+    let id = if tracks.is_empty() { None } else { opening.choose(&tracks)? };
+    let mut sound = Compressed::open(source.into_seekable()?, id, opening)?;
     let first_frame = sound.first_frame()?;
     let cuts = if first_frame >= 0 {
         vec![Cut::Silence { frames: first_frame.unsigned_abs() }, Cut::WHOLE]
@@ -36,7 +58,8 @@ pub fn open_matroska(source: Source, metadata: &mut Metadata) -> Result<Edited<C
         // Times are rounded to milliseconds.
         let millisecond = u64::from(sound.description().rate_hz / 1000);
         let stated = first_frame.unsigned_abs();
-        let exact = ENCODER_DELAYS.into_iter().find(|delay| delay.abs_diff(stated) <= millisecond);
+        let mut delays = sound.stated_delay().into_iter().chain(ENCODER_DELAYS);
+        let exact = delays.find(|delay| delay.abs_diff(stated) <= millisecond);
         vec![Cut::Sound { start: exact.unwrap_or(stated), frames: u64::MAX }]
     };
     Edited::new(sound, cuts)

@@ -51,14 +51,20 @@ pub fn read_header(source: &mut Source, metadata: &mut Metadata) -> Result<Layou
         chunks.format.with_context(|| format!("no format chunk comes before its sound; {REPLACE}"))?;
     let start = source.position();
     let data_bytes = match chunks.long_data_bytes {
-        Some(0) if stated == UNFILLED => source.at_chunk()?.then_some(0),
-        Some(size) if stated == UNFILLED => (size < ENDLESS_BYTES).then_some(size),
+        Some(0) if [UNFILLED, UNFILLED >> 8].contains(&stated) => source.at_chunk()?.then_some(0),
+        // The short size should be unfilled, but recorders leave other values there.
+        Some(size @ 1..) => (size < ENDLESS_BYTES).then_some(size),
         _ => short_data_bytes(source, stated, riff_end)?,
     };
     if let (Some(size), Some(_)) = (data_bytes, source.length()) {
         source.leave_chunk(start.saturating_add(size), size)?;
         // Metadata may follow the sound, and no damage there is a reason to refuse the file.
         chunks.read_to_end(source).ok();
+        let is_inside = source.position() + CHUNK_HEADER_BYTES <= riff_end;
+        let rest = source.peek(CHUNK_HEADER_BYTES as usize)?;
+        if is_inside && rest.len() == CHUNK_HEADER_BYTES as usize && rest.iter().any(|&byte| byte != 0) {
+            chunks.metadata.leave_out("damaged chunks after the sound");
+        }
         source.go_to(start)?;
     }
     *metadata = chunks.metadata;
@@ -121,7 +127,8 @@ impl Chunks {
     }
 }
 
-fn read_format(source: &mut Source, size: u64) -> Result<(Description, Encoding)> {
+/// Reads the contents of a format chunk.
+pub fn read_format(source: &mut Source, size: u64) -> Result<(Description, Encoding)> {
     ensure!(size >= 16, "its format chunk is damaged; {REPLACE}");
     let mut tag = u16::from_le_bytes(source.array()?);
     let channels = usize::from(u16::from_le_bytes(source.array()?));

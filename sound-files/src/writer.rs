@@ -145,6 +145,11 @@ pub struct Complete {
 }
 
 impl Complete {
+    /// Changes what becomes of a file that has its name.
+    pub fn with(self, foreign: Foreign) -> Self {
+        Self { foreign, ..self }
+    }
+
     /// Puts it in place.
     pub fn commit(self) -> Result<Written> {
         Ok(Written { kept: self.output.commit_over(self.foreign)?, clipped: self.clipped })

@@ -12,9 +12,12 @@ use super::RECORDED;
 #[group(skip)]
 #[command(next_help_heading = RECORDED)]
 pub struct TakeFlags {
-    /// WAV, FLAC, AIFF, CAF, MP3, Ogg Vorbis, m4a or a video; - is standard input
+    /// WAV, Wave64, FLAC, AIFF, CAF, MP3, Ogg, Opus, m4a or a video; - is standard input
     #[arg(id = "IN", value_name = "IN", required = true, help_heading = None)]
     pub inputs: Vec<PathBuf>,
+    /// Of a video's sound tracks, use this one, counted from 1 [default: the file's own]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(1..))]
+    sound_track: Option<u8>,
     /// Take the inputs as the channels of one recording
     #[arg(long)]
     pub join: bool,
@@ -33,9 +36,10 @@ fn from_zero(numbers: &[u8]) -> Vec<usize> {
 }
 
 impl TakeFlags {
-    /// What `--channels` asks for.
+    /// What `--sound-track` and `--channels` ask for.
     pub fn routing(&self) -> Routing {
-        Routing { channels: from_zero(&self.channels), inverted: Vec::new() }
+        let sound_track = self.sound_track.map(|number| usize::from(number) - 1);
+        Routing { sound_track, channels: from_zero(&self.channels), inverted: Vec::new() }
     }
 
     /// What `--invert` asks for, counted from 0.

@@ -4,7 +4,7 @@ use super::store::{COMMENT, Metadata};
 use super::text::text;
 use super::{bext, ixml};
 
-const TIME_REFERENCE: &str = "TIME_REFERENCE";
+pub const TIME_REFERENCE: &str = "TIME_REFERENCE";
 const CODING_HISTORY: &str = "CODING_HISTORY";
 const IXML: &str = "IXML";
 /// A longer field of the slate is left to the iXML that holds it, so that the comments fit into their block.
@@ -45,8 +45,8 @@ impl Metadata {
 
     /// Turns the tags that stand for iXML and for a broadcast chunk into those again.
     pub(super) fn restore_chunks(&mut self) {
-        self.ixml = self.take_tag(IXML, usize::MAX);
-        let stamp = self.tags.iter().find(|tag| tag.name == TIME_REFERENCE);
+        self.ixml = self.ixml.take().or_else(|| self.take_tag(IXML, usize::MAX));
+        let stamp = self.tags.iter().find(|tag| tag.name == TIME_REFERENCE).filter(|_| self.bext.is_none());
         let Some(frames) = stamp.and_then(|tag| text(&tag.value).parse::<u64>().ok()) else { return };
         self.take_tag(TIME_REFERENCE, usize::MAX);
         let mut chunk = vec![0; bext::FIXED_BYTES];

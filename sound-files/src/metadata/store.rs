@@ -1,5 +1,7 @@
 //! What is held of a take's metadata, and the limit on it.
 
+use std::collections::BTreeSet;
+
 use super::{bext, ixml};
 
 /// The name of the tag that holds free text.
@@ -8,6 +10,8 @@ pub const COMMENT: &str = "COMMENT";
 pub const MOST_BYTES: usize = 4 << 20;
 /// What each item counts for beside its contents, so that a flood of empty ones is bounded too.
 const ITEM_BYTES: usize = 256;
+/// So many kinds of metadata are named as left out. More would not be read.
+const MOST_NAMED: usize = 16;
 
 /// A chunk of a WAV file that is carried as it is.
 #[derive(Clone, Debug)]
@@ -35,6 +39,7 @@ pub struct Metadata {
     pub(super) is_multitrack: bool,
     bytes: usize,
     is_incomplete: bool,
+    left_out: Vec<String>,
 }
 
 impl Metadata {
@@ -46,6 +51,26 @@ impl Metadata {
     /// Whether something was too large to be carried.
     pub fn is_incomplete(&self) -> bool {
         self.is_incomplete
+    }
+
+    /// The names of what a WAV file will not hold of the input's metadata.
+    pub fn left_out_of_wav(&self) -> Vec<String> {
+        self.left_out.iter().cloned().chain(self.is_incomplete.then(|| "what is too large".into())).collect()
+    }
+
+    /// The same for a FLAC file, which has a place for markers but for no other chunk.
+    pub fn left_out_of_flac(&self) -> Vec<String> {
+        let chunks = self.chunks.iter().filter(|chunk| !matches!(&chunk.name, b"cue " | b"LIST"));
+        let names: BTreeSet<_> = chunks.map(|chunk| chunk.name.trim_ascii().escape_ascii().to_string()).collect();
+        self.left_out_of_wav().into_iter().chain(names).collect()
+    }
+
+    /// Notes that something is not carried.
+    pub(in super::super) fn leave_out(&mut self, name: impl ToString) {
+        let name = name.to_string();
+        if self.left_out.len() < MOST_NAMED && !self.left_out.contains(&name) {
+            self.left_out.push(name);
+        }
     }
 
     /// The metadata of a stereo result that is made from these channels of the input, counted from 0.

@@ -35,7 +35,7 @@ const OUTDATED: [&str; 9] = [
 ];
 
 impl Tag {
-    fn new(name: &str, value: &[u8]) -> Self {
+    pub fn new(name: &str, value: &[u8]) -> Self {
         let is_allowed = |sign: &char| (' '..='}').contains(sign) && *sign != '=';
         let name = name.chars().filter(is_allowed).collect::<String>().to_ascii_uppercase();
         let info_id = INFO_IDS.iter().find(|(known, _)| *known == name).map(|(_, id)| **id);

@@ -36,7 +36,7 @@ fn take() -> Vec<u8> {
     wav(&[chunk(b"bext", &bext()), chunk(b"LIST", &info.concat())].concat(), &after.concat())
 }
 
-fn metadata(file: &[u8]) -> Metadata {
+pub fn metadata(file: &[u8]) -> Metadata {
     decode(file, Via::File).unwrap().0.metadata().clone()
 }
 
@@ -49,12 +49,12 @@ fn written(name: &str, format: Format, sound: &[&[f32]]) -> Vec<u8> {
     fs::read(path).unwrap()
 }
 
-fn carried(name: &str, input: &[u8], channels: &[usize]) -> Vec<u8> {
+pub fn carried(name: &str, input: &[u8], channels: &[usize]) -> Vec<u8> {
     let metadata = metadata(input).for_stereo_from(channels);
     written(name, Format { metadata, comment: "ours".into(), ..format(2, Depth::Int16) }, &[&[0.0; 99], &[0.0; 99]])
 }
 
-fn assert_holds(file: &[u8], parts: &[&[u8]]) {
+pub fn assert_holds(file: &[u8], parts: &[&[u8]]) {
     for part in parts {
         assert!(contains(file, part), "{} is not in {}", part.escape_ascii(), file.escape_ascii());
     }

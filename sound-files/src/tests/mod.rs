@@ -1,5 +1,7 @@
 //! Reading and writing, against files that ffmpeg made (see `fixtures/make.sh`) or that are spelt out byte by byte.
 
+mod cameras;
+mod chunks;
 mod keeping;
 mod metadata;
 mod oddities;

@@ -18,7 +18,7 @@ const FIXTURES: [(&str, &[u8], usize, f64); 6] = [
     ("Vorbis in Matroska", include_bytes!("../fixtures/vorbis.mkv"), 1023, -28.0),
 ];
 
-fn boxed(name: &[u8; 4], contents: &[u8]) -> Vec<u8> {
+pub fn boxed(name: &[u8; 4], contents: &[u8]) -> Vec<u8> {
     [&(contents.len() as u32 + 8).to_be_bytes(), name, contents].concat()
 }
 
@@ -27,7 +27,7 @@ fn offset_of(bytes: &[u8], name: &[u8; 4]) -> usize {
 }
 
 /// A file whose index comes last, with the innermost box of a path replaced.
-fn with_box(bytes: &[u8], parents: &[&[u8; 4]], name: &[u8; 4], contents: &[u8]) -> Vec<u8> {
+pub fn with_box(bytes: &[u8], parents: &[&[u8; 4]], name: &[u8; 4], contents: &[u8]) -> Vec<u8> {
     let size_at = |offset: usize| u32::from_be_bytes(*bytes[offset..].first_chunk().unwrap()) as usize;
     let start = offset_of(bytes, name);
     let mut changed = [&bytes[..start], &boxed(name, contents), &bytes[start + size_at(start)..]].concat();
@@ -100,7 +100,7 @@ fn a_cut_off_video_gives_what_it_holds() {
 #[test]
 fn refusals_name_their_cause() {
     for (bytes, cause) in [
-        (include_bytes!("../fixtures/opus.mkv").to_vec(), "Opus"),
+        (include_bytes!("../fixtures/fragments.mov").to_vec(), "big-endian and in fragments"),
         (AAC[..1000].to_vec(), "no index"),
         (with_edits(ALAC, &[(100, 2000), (100, 0)]), "out of order"),
         (with_edits(ALAC, &[(i32::MAX, -1), (100, 0)]), "an hour of silence"),

@@ -16,7 +16,10 @@ fn numbered(channels: u16, rate_hz: u32, frames: usize) -> Vec<u8> {
 
 fn read(files: &[&[u8]], channels: &[usize], inverted: &[usize]) -> Result<(Take, Vec<Vec<f32>>)> {
     let readers = files.iter().map(|file| Reader::from_media("take", Box::new(Cursor::new(file.to_vec()))).unwrap());
-    let mut take = Take::new(readers.collect(), &Routing { channels: channels.into(), inverted: inverted.into() })?;
+    let mut take = Take::new(
+        readers.collect(),
+        &Routing { channels: channels.into(), inverted: inverted.into(), sound_track: None },
+    )?;
     let mut block = vec![Vec::new(); take.channels()];
     let mut sound = block.clone();
     while take.read(&mut block)? > 0 {
