@@ -6,14 +6,18 @@ use anyhow::Result;
 use earspan_design::Preset;
 use earspan_dsp::Control;
 use earspan_offline::{Job, Operation, Remedy, Tail};
-use earspan_sound_files::{Container, Depth, Foreign, Format, Routing, Take, Writer, is_wav_or_flac};
+use earspan_sound_files::{Container, Depth, Foreign, Format, Routing, Writer, is_wav_or_flac};
 
 use crate::batch::Mode;
-use crate::{progress, remedies};
+use crate::input::ensure_not_read;
+use crate::output::is_among;
+use crate::{progress, provenance, remedies, takes};
 
 pub struct Converter {
     pub operation: Operation,
     pub job: Job,
+    /// The SHA-256 of the automation's table.
+    pub table_sha256: Option<String>,
     pub routing: Routing,
     pub depth: Depth,
     pub foreign: Foreign,
@@ -22,33 +26,36 @@ pub struct Converter {
 
 impl Converter {
     pub fn convert(&self, inputs: &[PathBuf], output: &Path, mode: Mode) -> Result<()> {
-        let mut take = Take::open(inputs, &self.routing)?;
+        ensure_not_read(output)?;
+        let mut take = takes::open(inputs, &self.routing)?;
         let input = &inputs[0];
         let rate_hz = take.first().rate_hz();
         let frames = take.frames();
         let explain = |error| remedies::of_take(error, &take, self.job.setup(), &self.routing);
         let rendering = self.job.start(rate_hz, take.channels()).map_err(explain)?;
 
-        let comment = self.provenance(rendering.preset());
+        let is_mixed_down = rendering.is_one_source() && take.channels() > 1;
+        if !rendering.is_one_source() {
+            takes::warn_of_other_head(&take, self.job.setup());
+        }
+
+        let comment = self.provenance(rendering.preset(), inputs)?;
         let used_channels = if rendering.is_one_source() { Vec::new() } else { take.channels_of_first() };
         let metadata = take.first().metadata().for_stereo_from(&used_channels);
         let format = Format { rate_hz, channels: 2, depth: self.depth, frames, metadata, comment };
-        let mut writer = Writer::create(output, format, self.foreign_at(output, input))?;
+        let mut writer = Writer::create(output, format, self.foreign)?;
         let bar = progress::file_bar(frames.filter(|_| mode == Mode::Single), rate_hz);
         let read = |block: &mut [Vec<f32>]| take.read(block).inspect(|&frames| bar.inc(frames as u64));
         let hints = rendering.run(self.tail, read, |ears| writer.write(&ears))?;
-        let warnings = take.warnings();
-        let is_metadata_incomplete = take.first().metadata().is_incomplete();
+        let warnings: Vec<_> = take.warnings().into_iter().chain(takes::lost_metadata(&take, output)).collect();
+        let is_whole = take.uses_all_of_first() && take.channels() <= 2 && !is_mixed_down && warnings.is_empty();
         // The output may replace an input, which Windows does not do on every disk while that is open.
         drop(take);
-        let written = writer.finish()?;
+        let written = writer.complete()?.with(self.foreign_at(output, inputs, is_whole)).commit()?;
         drop(bar);
         crate::output::warn_of(written.kept);
         for warning in warnings {
             eprintln!("warning: {warning}");
-        }
-        if is_metadata_incomplete {
-            eprintln!("warning: {}: some of its metadata is too large, and was left out", input.display());
         }
         warn_about(output, written.clipped);
         let spell = if self.operation == Operation::Render { Remedy::in_preset } else { remedies::as_flag };
@@ -56,15 +63,21 @@ impl Converter {
         Ok(())
     }
 
-    /// A WAV or FLAC input that is named as its own output is meant to be replaced.
-    fn foreign_at(&self, output: &Path, input: &Path) -> Foreign {
-        let is_input = output.canonicalize().is_ok_and(|output| input.canonicalize().is_ok_and(|it| it == output));
-        let is_meant = is_input && Container::of(output) != Container::Other && is_wav_or_flac(input);
-        if is_meant { Foreign::Replace } else { self.foreign }
+    /// A WAV or FLAC input that is named as its own output is meant to be replaced, if the result stands for the whole
+    /// of it. A text whose name is not that of a sound is never meant to be.
+    fn foreign_at(&self, output: &Path, inputs: &[PathBuf], is_whole: bool) -> Foreign {
+        let is_named_as_sound = Container::of(output) != Container::Other;
+        match (is_among(output, inputs), is_wav_or_flac(output)) {
+            _ if self.foreign == Foreign::Replace => Foreign::Replace,
+            (true, _) if !is_whole => Foreign::KeepAny,
+            (true, true) if is_named_as_sound => Foreign::Replace,
+            (false, false) if !is_named_as_sound => Foreign::KeepAny,
+            _ => Foreign::Keep,
+        }
     }
 
     /// What made a file, for its metadata.
-    fn provenance(&self, preset: &Preset) -> String {
+    fn provenance(&self, preset: &Preset, inputs: &[PathBuf]) -> Result<String> {
         let mut parts = vec![format!("earspan {} {}", env!("CARGO_PKG_VERSION"), self.operation.name())];
         parts.extend(preset.summary());
         for (name, channels) in [("channels", &self.routing.channels), ("invert", &self.routing.inverted)] {
@@ -73,7 +86,10 @@ impl Converter {
         }
         let automated = Control::ALL.iter().filter(|&&control| self.job.automation().moves(control));
         parts.extend(automated.map(|control| format!("automated={}", control.spec().id)));
-        parts.join("; ")
+        parts.extend(self.table_sha256.iter().map(|hash| format!("automation-sha256={hash}")));
+        parts.extend(self.routing.sound_track.map(|index| format!("sound-track={}", index + 1)));
+        parts.extend(provenance::of_inputs(inputs)?);
+        Ok(parts.join("; "))
     }
 }
 

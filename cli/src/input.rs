@@ -1,13 +1,30 @@
 //! Reads the heads, tables and presets that flags name, and names the file in every warning and error.
+//!
+//! It remembers them, so that no output takes the place of one.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 use earspan_design::internal::error::read_file;
 use earspan_design::internal::text::MAX_TABLE_BYTES;
 use earspan_design::{Error, Head, Preset};
 
+static READ: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// Refuses an output that is, under any name, a file that the settings came from.
+pub fn ensure_not_read(output: &Path) -> Result<()> {
+    let read = READ.lock().unwrap_or_else(PoisonError::into_inner);
+    ensure!(
+        !output.canonicalize().is_ok_and(|output| output.is_file() && read.contains(&output)),
+        "{} holds settings of this command, and would be replaced; name another output",
+        output.display()
+    );
+    Ok(())
+}
+
 fn read<T>(path: &Path, read: impl FnOnce(&mut Vec<String>) -> Result<T, Error>) -> Result<T> {
+    READ.lock().unwrap_or_else(PoisonError::into_inner).extend(path.canonicalize());
     let mut warnings = Vec::new();
     let outcome = read(&mut warnings);
     warnings.iter().for_each(|warning| eprintln!("warning: {}: {warning}", path.display()));

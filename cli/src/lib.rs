@@ -12,11 +12,13 @@ mod output;
 mod patterns;
 mod plot;
 mod progress;
+mod provenance;
 mod remedies;
 mod signals;
 mod sources;
 mod stdout;
 mod stems;
+mod takes;
 mod track;
 
 use std::process::ExitCode;

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use earspan_sound_files::{Depth, Foreign, Format, Kept, Metadata, Writer};
 
+use crate::input::ensure_not_read;
+
 pub fn warn_of(kept: Option<Kept>) {
     if let Some(kept) = kept {
         eprintln!("warning: {kept}");
@@ -13,11 +15,13 @@ pub fn warn_of(kept: Option<Kept>) {
 
 /// Writes a table or a picture.
 pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
+    ensure_not_read(path)?;
     earspan_sound_files::write_whole(path, bytes).map(warn_of)
 }
 
 /// Writes sound that is held in memory, as floats.
 pub fn write_sound(path: &Path, foreign: Foreign, sound: &[Vec<f32>], rate_hz: u32, comment: &str) -> Result<()> {
+    ensure_not_read(path)?;
     let format = Format {
         rate_hz,
         channels: sound.len(),

@@ -8,6 +8,9 @@ use earspan_design::Setup;
 use earspan_offline::{ChannelError, Error, Hint, Remedy};
 use earspan_sound_files::{Routing, Take};
 
+/// From so many channels on, the last two are more likely rear loudspeakers than a recorder's pair.
+const LEAST_SURROUND_CHANNELS: usize = 5;
+
 pub fn as_flag(remedy: Remedy) -> String {
     match remedy {
         Remedy::Invert(input) => format!("--invert {input}"),
@@ -57,6 +60,8 @@ fn other_channels(channels: usize, wanted: usize, routing: &Routing) -> String {
         format!("name {wanted} channels with --channels")
     } else if channels < wanted {
         "if each channel has a file, name them all and add --join".into()
+    } else if wanted == 2 && channels >= LEAST_SURROUND_CHANNELS {
+        "pick 2 of them; of surround sound such as 5.1, the front pair is --channels 1,2".into()
     } else {
         let last: Vec<String> = (channels - wanted + 1..=channels).map(|number| number.to_string()).collect();
         format!("pick {wanted} of them, as in --channels {}", last.join(","))

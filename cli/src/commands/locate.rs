@@ -8,18 +8,18 @@ use clap::{Args, value_parser};
 use earspan_design::{Cues, Method, Microphones, Setup};
 use earspan_offline::names::{CUES, METHODS};
 use earspan_offline::{LocateOptions, Located, Locating, Update, has_pan_map, has_templates};
-use earspan_sound_files::Take;
 
 use super::help::examples;
 use crate::flags::setup::Recording;
 use crate::flags::take::TakeFlags;
 use crate::flags::values::{ArgExt, one_of};
 use crate::flags::{OUTPUT, exit_with_usage_error};
+use crate::input::ensure_not_read;
 use crate::output::{is_among, write_whole};
 use crate::plot::{self, Coordinates, Image, Positions};
 use crate::sources::{as_json, as_pan_table, as_table};
 use crate::track::TrackFile;
-use crate::{patterns, progress, remedies, stdout};
+use crate::{patterns, progress, remedies, stdout, takes};
 
 const COORDINATES: [(&str, Coordinates); 2] =
     [("azimuth-elevation", Coordinates::AzimuthElevation), ("interaural", Coordinates::Interaural)];
@@ -88,7 +88,8 @@ impl Locate {
             track: self.track.is_some(),
         };
         let routing = self.take.routing();
-        let mut take = Take::open(&inputs, &routing)?;
+        let mut take = takes::open(&inputs, &routing)?;
+        takes::warn_of_other_head(&take, &setup);
         let rate_hz = take.first().rate_hz();
         let locating = Locating::new(&setup, rate_hz, take.channels(), options)
             .map_err(|error| remedies::of_take(error, &take, &setup, &routing))?;
@@ -143,6 +144,7 @@ impl Locate {
         for (flag, output) in outputs {
             let is_input = output.as_ref().is_some_and(|output| is_among(output, inputs));
             ensure!(!is_input, "{flag} would replace the recording; name another file");
+            output.as_deref().map(ensure_not_read).transpose()?;
         }
         Ok(())
     }

@@ -19,7 +19,7 @@ use crate::flags::values::{ArgExt, one_of};
 use crate::flags::{OUTPUT, Overwrite};
 use crate::input::{open_preset, read_table};
 use crate::output::is_among;
-use crate::{patterns, remedies};
+use crate::{patterns, provenance, remedies};
 
 const DEPTHS: [(&str, Depth); 3] = [("32", Depth::Float32), ("24", Depth::Int24), ("16", Depth::Int16)];
 
@@ -206,11 +206,11 @@ impl Files {
     }
 
     fn converter(&self, operation: Operation, mut preset: Preset, given: &Given<'_>) -> Result<Converter> {
-        let automation = match &self.automation {
-            Some(path) => {
-                read_table(path, |bytes, warnings| Automation::from_table(bytes, &operation.controls(), warnings))?
-            }
-            None => Automation::default(),
+        let (automation, table_sha256) = match &self.automation {
+            Some(path) => read_table(path, |bytes, warnings| {
+                Ok((Automation::from_table(bytes, &operation.controls(), warnings)?, Some(provenance::sha256(bytes))))
+            })?,
+            None => (Automation::default(), None),
         };
         let mut routing = self.take.routing();
         let inverted = self.take.inverted();
@@ -224,6 +224,7 @@ impl Files {
         Ok(Converter {
             operation,
             job: Job::new(operation, preset, &given, automation).map_err(remedies::of_settings)?,
+            table_sha256,
             routing,
             depth: self.bits.unwrap_or(DEPTHS[0].1),
             foreign: self.overwrite.foreign(),

@@ -18,11 +18,12 @@ use crate::flags::setup::Recording;
 use crate::flags::take::TakeFlags;
 use crate::flags::values::ArgExt;
 use crate::flags::{OUTPUT, exit_with_usage_error};
+use crate::input::ensure_not_read;
 use crate::labels::labels;
 use crate::output::{is_among, make_folder, warn_of};
 use crate::sources::{as_json, as_stem_table, side_label};
 use crate::stems::{StemFiles, StemNames};
-use crate::{patterns, progress, remedies, stdout};
+use crate::{patterns, progress, provenance, remedies, stdout, takes};
 
 /// Splitting a frame takes about so many times as long as locating it.
 const SPLITTING_COST: u64 = 5;
@@ -65,7 +66,8 @@ impl Split {
         let inputs = patterns::files(&self.take.inputs);
         let names = StemNames { folder: &self.folder, take: inputs[0].file_stem().unwrap_or_default() };
         self.check(&inputs, &names)?;
-        let take = Take::open(&inputs, &self.take.routing())?;
+        let take = takes::open(&inputs, &self.take.routing())?;
+        takes::warn_of_other_head(&take, &setup);
         let bar = take.frames().map_or_else(progress::spinner, |frames| progress::bar((1 + SPLITTING_COST) * frames));
         let located = self.locate(take, &setup, &bar)?;
 
@@ -77,7 +79,7 @@ impl Split {
         make_folder(&self.folder)?;
         let mut label_file = self.labels.as_deref().map(Pending::create).transpose()?;
         let paths: Vec<String> = names.paths(laterals.len()).iter().map(|path| path.display().to_string()).collect();
-        let comment = provenance(&setup, &laterals);
+        let comment = self.comment(&setup, &laterals, &inputs)?;
         let mut files = StemFiles::create(names, laterals.len(), |name| {
             let metadata = take.first().metadata().for_stem(name, channels, &take.channels_of_first());
             Format { rate_hz, channels, depth: Depth::Float32, frames, metadata, comment: comment.clone() }
@@ -92,10 +94,8 @@ impl Split {
         files.finish()?;
         label_file.map(|file| file.commit().map(warn_of)).transpose()?;
 
-        take.warnings().iter().for_each(|warning| eprintln!("warning: {warning}"));
-        if take.first().metadata().is_incomplete() {
-            eprintln!("warning: {}: some of its metadata is too large, and was left out", take.name());
-        }
+        let lost = takes::lost_metadata(&take, paths[0].as_ref());
+        take.warnings().into_iter().chain(lost).for_each(|warning| eprintln!("warning: {warning}"));
         remedies::print_hints(&inputs[0], &located.hints, remedies::as_flag);
         stdout::print(&if self.json { report(&located, &paths) } else { as_stem_table(&located.sources, &paths) })
     }
@@ -125,6 +125,7 @@ impl Split {
                 "{} is an input, and would be replaced; choose another place",
                 output.display()
             );
+            ensure_not_read(output)?;
         }
         let is_stem = self.labels.as_ref().is_some_and(|labels| stems.contains(labels));
         ensure!(!is_stem, "--labels has the name of a stem; name a .txt or a .csv file");
@@ -152,15 +153,19 @@ impl Split {
         }
         Ok(Located { sources, ..located })
     }
-}
 
-/// How a take was split, for the stems' metadata.
-fn provenance(setup: &Setup, laterals: &[f32]) -> String {
-    let angles: Vec<String> = laterals.iter().map(|lateral| format!("{lateral:.1}")).collect();
-    let is_of_recording =
-        |row: &String| ["head", "spacing", "mic", "stereo", "pair", "invert"].iter().any(|name| row.starts_with(name));
-    let recording = Preset::new(setup.clone(), Settings::default()).summary().into_iter().filter(is_of_recording);
-    [format!("laterals={}", angles.join(","))].into_iter().chain(recording).collect::<Vec<_>>().join("; ")
+    /// How a take was split, for the stems' metadata.
+    fn comment(&self, setup: &Setup, laterals: &[f32], inputs: &[PathBuf]) -> Result<String> {
+        let angles: Vec<String> = laterals.iter().map(|lateral| format!("{lateral:.1}")).collect();
+        let is_of_recording = |row: &String| {
+            ["head", "spacing", "mic", "stereo", "pair", "invert"].iter().any(|name| row.starts_with(name))
+        };
+        let recording = Preset::new(setup.clone(), Settings::default()).summary().into_iter().filter(is_of_recording);
+        let mut parts: Vec<_> = [format!("laterals={}", angles.join(","))].into_iter().chain(recording).collect();
+        parts.extend(self.take.routing().sound_track.map(|index| format!("sound-track={}", index + 1)));
+        parts.extend(provenance::of_inputs(inputs)?);
+        Ok(parts.join("; "))
+    }
 }
 
 fn report(located: &Located, paths: &[String]) -> String {
