@@ -4,9 +4,10 @@ use std::f64::consts::{PI, TAU};
 
 use earspan_design::internal::expand::{Assessor, ExactFilters};
 use earspan_design::internal::recording::{measure_itd_us, measurements};
-use earspan_design::{Head, Interpolation, Locator, Method, Microphones, Preset, Setup, WarpCurve};
+use earspan_design::{Head, HeardAs, Interpolation, Locator, Method, Microphones, Preset, Setup, WarpCurve};
 use earspan_dsp::{Control, Engine, Settings};
 use hdf5_pure::{AttrValue, FileBuilder};
+use sha2::{Digest, Sha256};
 
 /// A head whose ears are two bare microphones, as a SOFA file.
 #[derive(Clone)]
@@ -18,6 +19,8 @@ struct Sofa {
     delays: Vec<[f64; 2]>,
     /// The listener's Cartesian position and view.
     listener: [[f64; 3]; 2],
+    up: [f64; 3],
+    is_conjugated: bool,
     /// The frequencies of transfer functions, in bins, where those are stored in place of the responses.
     bins: Vec<usize>,
 }
@@ -35,8 +38,20 @@ impl Sofa {
             responses,
             delays: vec![[0.0; 2]],
             listener: [[0.0; 3], [1.0, 0.0, 0.0]],
+            up: [0.0, 0.0, 1.0],
+            is_conjugated: false,
             bins: Vec::new(),
         }
+    }
+
+    /// The ring with up to 12 dB between its ears, and then changed.
+    fn shadowed(change: impl FnOnce(&mut Self)) -> Self {
+        Self::changed(|sofa| {
+            for (position, ears) in sofa.positions.iter().zip(&mut sofa.responses) {
+                ears[0].iter_mut().for_each(|tap| *tap *= 4f64.powf(position[0].to_radians().sin()));
+            }
+            change(sofa);
+        })
     }
 
     /// The ring as a small loudspeaker measures it: below a corner, each response holds noise instead of the click.
@@ -74,6 +89,10 @@ impl Sofa {
     }
 
     fn read(&self) -> Result<Head, earspan_design::Error> {
+        Head::from_sofa("mine.sofa", self.bytes())
+    }
+
+    fn bytes(&self) -> Vec<u8> {
         let (count, text) = (self.positions.len() as u64, |text: &str| AttrValue::AsciiString(text.into()));
         let mut file = FileBuilder::new();
         file.set_attr("SOFAConventions", text(self.convention));
@@ -86,7 +105,8 @@ impl Sofa {
             file.create_dataset("Data.IR").with_f64_data(&taps).with_shape(&shape);
         } else {
             // Time zero lies in the middle of the head, as it does in simulations.
-            let angle = |bin: usize, tap: usize| -TAU * bin as f64 * (tap as f64 - 20.0) / length as f64;
+            let turn = if self.is_conjugated { TAU } else { -TAU };
+            let angle = |bin: usize, tap: usize| turn * bin as f64 * (tap as f64 - 20.0) / length as f64;
             for (name, part) in [("Data.Real", f64::cos as fn(f64) -> f64), ("Data.Imag", f64::sin)] {
                 let at = |taps: &[f64], bin: usize| (0..length).map(|tap| taps[tap] * part(angle(bin, tap))).sum();
                 let values: Vec<f64> = taps
@@ -110,7 +130,8 @@ impl Sofa {
             .with_f64_data(self.positions.as_flattened())
             .with_shape(&[count, 3])
             .set_attr("Type", text(self.coordinates));
-        Head::from_sofa("mine.sofa", file.finish().unwrap())
+        file.create_dataset("ListenerUp").with_f64_data(&self.up).with_shape(&[1, 3]);
+        file.finish().unwrap()
     }
 
     fn changed(change: impl FnOnce(&mut Self)) -> Self {
@@ -334,6 +355,75 @@ fn swapped_ears_get_a_word() {
     let swapped = Sofa::changed(|sofa| sofa.responses.iter_mut().for_each(|ears| ears.swap(0, 1)));
     assert!(swapped.read().unwrap().warning().unwrap().contains("left and right"));
     assert_eq!([Sofa::ring().read().unwrap(), Head::kemar()].map(|head| head.warning()), [None, None]);
+}
+
+#[test]
+fn a_head_whose_cues_cannot_be_right_is_told_by_its_fault() {
+    let scale = |response: &mut Vec<f64>, gain: f64| response.iter_mut().for_each(|tap| *tap *= gain);
+    for (sofa, fault) in [
+        (Sofa::shadowed(|sofa| sofa.responses.iter_mut().for_each(|it| scale(&mut it[1], 1e4))), "right ear is 80 dB"),
+        (Sofa::shadowed(|sofa| sofa.responses.iter_mut().for_each(|it| scale(&mut it[1], 0.1))), "left ear is 20 dB"),
+        (Sofa::shadowed(|sofa| scale(&mut sofa.responses[0][0], 1e-3)), "up to 60 dB apart"),
+        (Sofa::shadowed(|sofa| fastrand::Rng::with_seed(1).shuffle(&mut sofa.responses)), "out of order"),
+        (Sofa::shadowed(|sofa| sofa.responses.rotate_left(6)), "out of order"),
+        (Sofa::shadowed(|sofa| sofa.responses.iter_mut().flatten().for_each(|it| it.reverse())), "run backwards"),
+        (Sofa::shadowed(|sofa| sofa.responses.iter_mut().for_each(|it| it.swap(0, 1))), "swapped"),
+    ] {
+        let warning = sofa.read().unwrap().warning();
+        assert!(warning.as_ref().is_some_and(|it| it.contains(fault)), "{fault}: {warning:?}");
+    }
+    let mostly_left = Sofa::shadowed(|sofa| {
+        sofa.positions.truncate(15);
+        sofa.responses.truncate(15);
+    });
+    assert_eq!(mostly_left.read().unwrap().warning(), None);
+}
+
+#[test]
+fn conjugated_spectra_and_any_up_keep_a_source_on_its_side() {
+    let spectra = |is_conjugated| {
+        Sofa::shadowed(|sofa| {
+            (sofa.convention, sofa.bins, sofa.is_conjugated) =
+                ("SimpleFreeFieldHRTF", (1..=32).collect(), is_conjugated);
+        })
+    };
+    // From the room's axes that point forward, left and up.
+    let oriented = |[view, left, up]: [[f64; 3]; 3]| {
+        Sofa::shadowed(|sofa| {
+            (sofa.coordinates, sofa.listener[1], sofa.up) = ("cartesian", view, up);
+            for position in &mut sofa.positions {
+                let (sine, cosine) = position[0].to_radians().sin_cos();
+                *position = [0, 1, 2].map(|axis| cosine * view[axis] + sine * left[axis]);
+            }
+        })
+    };
+    for (name, sofa) in [
+        ("plain spectra", spectra(false)),
+        ("conjugated spectra", spectra(true)),
+        ("y up", oriented([[1.0, 0.0, 0.0], [0.0, 0.0, -1.0], [0.0, 1.0, 0.0]])),
+        ("y up, looking along -z", oriented([[0.0, 0.0, -1.0], [-1.0, 0.0, 0.0], [0.0, 1.0, 0.0]])),
+        ("z down", oriented([[1.0, 0.0, 0.0], [0.0, -1.0, 0.0], [0.0, 0.0, -1.0]])),
+        ("an up that is left over", Sofa::shadowed(|sofa| sofa.up = [0.0, 1.0, 0.0])),
+        ("an up of no length", Sofa::shadowed(|sofa| sofa.up = [0.0; 3])),
+    ] {
+        let head = sofa.read().unwrap();
+        assert_eq!(head.warning(), None, "{name}");
+        let place = Settings::default().with(Control::Place, 1.0).with(Control::PlaceAzimuth, 60.0);
+        let placed = processed(&with_head(head), place.with(Control::Factor, 1.0), [bursts(), bursts()]);
+        assert!((itd_us(&placed) - Sofa::itd_us(60.0)).abs() < 20.0, "{name}: {} µs", itd_us(&placed));
+    }
+}
+
+#[test]
+fn a_summary_has_the_files_own_hash_unless_a_preset_carried_the_head() {
+    let digest: String = Sha256::digest(Sofa::ring().bytes()).iter().map(|byte| format!("{byte:02x}")).collect();
+    let mut setup = with_head(Sofa::ring().read().unwrap());
+    setup.heard_as = HeardAs::Listener(setup.head.clone());
+    let preset = Preset::new(setup, Settings::default());
+    assert!(["head", "heard-as"].iter().all(|it| preset.summary().contains(&format!("{it}-file-sha256={digest}"))));
+    let carried = Preset::from_table(preset.to_table().as_bytes()).unwrap().summary();
+    assert!(carried.contains(&format!("head-sha256={}", preset.setup.head.hash())));
+    assert!(!carried.iter().any(|row| row.contains("file-sha256")));
 }
 
 #[test]

@@ -56,7 +56,7 @@ impl Preset {
         write::table(&self.setup, &self.settings, controls)
     }
 
-    /// Every setting as `name=value`, with each head by its name and hash, for a file's metadata.
+    /// Every setting as `name=value`, with each head by its name and hashes, for a file's metadata.
     #[doc(hidden)]
     pub fn summary(&self) -> Vec<String> {
         write::summary(&self.setup, &self.settings)

@@ -48,8 +48,10 @@ pub(super) fn table(setup: &Setup, settings: &Settings, controls: &[Control]) ->
 pub(super) fn summary(setup: &Setup, settings: &Settings) -> Vec<String> {
     let mut rows = setting_rows(setup, settings, Control::ALL);
     rows.extend([("head", setup.head.name().into()), ("head-sha256", setup.head.hash().into())]);
+    rows.extend(setup.head.file_hash().map(|hash| ("head-file-sha256", hash.into())));
     if let HeardAs::Listener(head) = &setup.heard_as {
         rows.extend([("heard-as", head.name().into()), ("heard-as-sha256", head.hash().into())]);
+        rows.extend(head.file_hash().map(|hash| ("heard-as-file-sha256", hash.into())));
     }
     rows.iter().map(|(name, cells)| format!("{name}={}", cells.trim_start_matches(','))).collect()
 }

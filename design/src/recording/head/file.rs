@@ -19,6 +19,7 @@ const MAX_FILE_BYTES: usize = 1 << 30;
 pub struct Head {
     name: Arc<str>,
     hash: Arc<str>,
+    file_hash: Option<Arc<str>>,
     data: Arc<Measurements>,
     low_band: Arc<OnceLock<LowBand>>,
 }
@@ -40,13 +41,14 @@ impl Head {
 
     /// Parses the bytes of a SOFA file.
     pub fn from_sofa(name: &str, bytes: Vec<u8>) -> Result<Self, Error> {
-        Self::new(name, sofa::parse(bytes).map_err(Error::Head)?)
+        let file_hash = Some(sha256(&bytes));
+        Ok(Self { file_hash, ..Self::new(name, sofa::parse(bytes).map_err(Error::Head)?)? })
     }
 
     pub(crate) fn new(name: &str, data: Measurements) -> Result<Self, Error> {
         data.check().map_err(Error::Head)?;
-        let hash: String = Sha256::digest(packed::pack(&data)).iter().map(|byte| format!("{byte:02x}")).collect();
-        Ok(Self { name: name.into(), hash: hash.into(), data: Arc::new(data), low_band: Arc::default() })
+        let hash = sha256(&packed::pack(&data));
+        Ok(Self { name: name.into(), hash, file_hash: None, data: Arc::new(data), low_band: Arc::default() })
     }
 
     /// The head as a preset carries it.
@@ -64,22 +66,20 @@ impl Head {
         &self.name
     }
 
-    /// What to tell the user if the head seems to have its ears swapped. It is used as it is all the same.
+    /// What to tell the user if the head's cues do not suit its directions. It is used as it is all the same.
     #[doc(hidden)]
     pub fn warning(&self) -> Option<String> {
-        // A right head agrees by about 0.9, and one with only one of the two cues by half of that.
-        const MIRRORED: f32 = -0.3;
-        let positions: Vec<_> = self.data().directions.iter().map(|direction| direction.0).collect();
-        (Sides::of(self.data()).agreement(&positions) < MIRRORED).then(|| {
-            "its left and right seem to be swapped: sources on the left are louder and earlier in the right ear. \
-             Store the left ear first, with azimuths positive to the left"
-                .into()
-        })
+        Sides::of(self.data()).fault(&self.data().directions)
     }
 
     /// The SHA-256 of the directions, delays and responses, in hexadecimal.
     pub fn hash(&self) -> &str {
         &self.hash
+    }
+
+    /// The SHA-256 of the SOFA file. A head that a preset carries has none.
+    pub(crate) fn file_hash(&self) -> Option<&str> {
+        self.file_hash.as_deref()
     }
 
     pub(crate) fn data(&self) -> &Measurements {
@@ -89,6 +89,10 @@ impl Head {
     pub(crate) fn low_band(&self) -> LowBand {
         *self.low_band.get_or_init(|| LowBand::of(&self.data))
     }
+}
+
+fn sha256(bytes: &[u8]) -> Arc<str> {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect::<String>().into()
 }
 
 impl PartialEq for Head {

@@ -1,9 +1,18 @@
-//! Whether a head's responses are louder and earlier in the ear on their source's side.
+//! Whether a head's responses are louder and earlier in the ear on their source's side, and what is amiss if not.
 
 use earspan_dsp::Ear;
 use earspan_dsp::internal::direction::Direction;
 
 use super::measurements::Measurements;
+
+/// Measured heads have their ears within a few decibels of each other, over all directions.
+const LOPSIDED_DB: f32 = 10.0;
+/// A head's shadow stays below 30 dB over the whole spectrum.
+const DEEPEST_SHADOW_DB: f32 = 50.0;
+/// A cue follows the sides from this correlation up. A measured head's better cue has about 0.9.
+const FOLLOWS: f32 = 0.6;
+/// Levels are natural logarithms of power.
+const DB_PER_LEVEL: f32 = 10.0 / std::f32::consts::LN_10;
 
 /// For each measurement, how much the left ear is favoured in level and in time.
 pub(super) struct Sides {
@@ -22,12 +31,74 @@ impl Sides {
         Self { levels: difference(&level), leads: difference(&earliness) }
     }
 
+    /// The same for responses that wrap round after so many taps.
+    pub fn on_circle(mut self, taps: usize) -> Self {
+        self.leads.iter_mut().for_each(|lead| *lead -= taps as f32 * (*lead / taps as f32).round());
+        self
+    }
+
     /// From 1 where both cues follow these positions' sides, to −1 where they are those of the mirror image.
     pub fn agreement(&self, positions: &[[f32; 3]]) -> f32 {
         let sines: Vec<f32> = positions.iter().map(|&position| Direction::along(position).0[1]).collect();
-        let product = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
-        let correlation =
-            |cues: &[f32]| product(cues, &sines) / (product(cues, cues) * product(&sines, &sines) + 1e-6).sqrt();
-        0.5 * (correlation(&self.levels) + correlation(&self.leads))
+        0.5 * (correlation(&self.levels, &sines) + correlation(&self.leads, &sines))
     }
+
+    /// Whether the louder ear is the later one, as it is in responses that run backwards.
+    pub fn are_opposed(&self) -> bool {
+        correlation(&centred(&self.levels), &centred(&self.leads)) < -0.5
+    }
+
+    /// What to tell the user if these cannot be the cues of a head that was measured from these directions.
+    pub fn fault(&self, directions: &[Direction]) -> Option<String> {
+        let sines: Vec<f32> = directions.iter().map(|direction| direction.0[1]).collect();
+        let (levels, spread) = (centred(&self.levels), centred(&sines));
+        // The difference in the median plane, from a straight line, since a grid may favour one side.
+        let slope = dot(&levels, &spread) / dot(&spread, &spread);
+        let offset_db = DB_PER_LEVEL * (mean(&self.levels) - slope * mean(&sines));
+        let widest_db = DB_PER_LEVEL * self.levels.iter().fold(0.0, |widest, level| level.abs().max(widest));
+        let [level, lead] = [levels, centred(&self.leads)].map(|cue| correlation(&cue, &spread));
+        Some(if offset_db.abs() > LOPSIDED_DB {
+            let (side, size) = (if offset_db > 0.0 { "left" } else { "right" }, offset_db.abs());
+            format!(
+                "its {side} ear is {size:.0} dB louder than the other, over all directions. Check how each ear was \
+                 measured or simulated"
+            )
+        } else if widest_db > DEEPEST_SHADOW_DB {
+            format!(
+                "in some directions its ears are up to {widest_db:.0} dB apart, which no head's shadow explains. Check \
+                 how each ear was measured or simulated"
+            )
+        } else if self.are_opposed() {
+            "sources are later in the ear in which they are louder. Check that its responses do not run backwards, as \
+             those of conjugated spectra do, and that Data.Delay has the left ear first"
+                .into()
+        } else if level.max(lead) >= FOLLOWS {
+            return None;
+        } else if level.min(lead) <= -FOLLOWS {
+            "its left and right seem to be swapped: sources on the left are louder and earlier in the right ear. \
+             Store the left ear first, with azimuths positive to the left"
+                .into()
+        } else {
+            "its responses seem to be out of order with their positions: neither level nor delay follows a source's \
+             side. Store them in the order of SourcePosition, and check that variable's Type and Units"
+                .into()
+        })
+    }
+}
+
+fn mean(values: &[f32]) -> f32 {
+    values.iter().sum::<f32>() / values.len() as f32
+}
+
+fn centred(values: &[f32]) -> Vec<f32> {
+    let mean = mean(values);
+    values.iter().map(|value| value - mean).collect()
+}
+
+fn dot(a: &[f32], b: &[f32]) -> f32 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+fn correlation(a: &[f32], b: &[f32]) -> f32 {
+    dot(a, b) / (dot(a, a) * dot(b, b) + 1e-6).sqrt()
 }

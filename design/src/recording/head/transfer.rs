@@ -4,13 +4,25 @@ use earspan_dsp::internal::signal::Fourier;
 use rustfft::num_complex::Complex32;
 
 use super::measurements::Measurements;
+use super::sides::Sides;
 
 /// The loudest moment is put this late, or a quarter into short responses. Simulated heads have their time zero in the
 /// middle of the head, so the nearer ear's sound comes before it and would else wrap round to the end.
 const PEAK_SECONDS: f32 = 0.0015;
 
 /// From spectra by direction, ear and frequency. The frequencies rise in even steps, from 0 or from one step.
+///
+/// Simulations whose waves go as exp(−iωt), such as Mesh2HRTF's, store the conjugate spectra, and the file does not say
+/// so. Their responses would run backwards, so they are told by sound that comes later in the louder ear.
 pub(super) fn responses(frequencies: &[f32], real: &[f32], imaginary: &[f32]) -> Result<Measurements, String> {
+    let as_stored = transformed(frequencies, real, imaginary)?;
+    if !Sides::of(&as_stored).on_circle(as_stored.taps).are_opposed() {
+        return Ok(as_stored);
+    }
+    transformed(frequencies, real, &imaginary.iter().map(|part| -part).collect::<Vec<_>>())
+}
+
+fn transformed(frequencies: &[f32], real: &[f32], imaginary: &[f32]) -> Result<Measurements, String> {
     let bins = frequencies.len();
     let first = usize::from(frequencies[0] > 0.0);
     let step_hz = frequencies[bins - 1] / (bins - 1 + first) as f32;
