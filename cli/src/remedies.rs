@@ -15,7 +15,7 @@ pub fn as_flag(remedy: Remedy) -> String {
     match remedy {
         Remedy::Invert(input) => format!("--invert {input}"),
         Remedy::Inversions => "--invert".into(),
-        Remedy::Microphones => "--stereo, --pair, --spacing and --mics".into(),
+        Remedy::Microphones => "--stereo, --pair, --mid-side, --spacing and --mics".into(),
         Remedy::Stereo => "--stereo".into(),
         Remedy::Spacing => "--spacing".into(),
         Remedy::Place => "`earspan place`".into(),

@@ -7,6 +7,7 @@ use earspan_dsp::internal::place::PlaceTables;
 use earspan_dsp::internal::stages::Stage;
 use earspan_dsp::internal::steering::SteeringTables;
 use earspan_dsp::internal::timing::{RATES_HZ, Timing};
+use earspan_dsp::internal::wiring::Wiring;
 use earspan_dsp::{Coefficients, Control, FocusMethod, Settings};
 
 use crate::cache::Cache;
@@ -110,19 +111,23 @@ impl Setup {
             bank,
             Stage::Place.may_be_active(span).then(place),
             Stage::Steering.may_be_active(span).then(steering),
-            goal.recording.polarities,
+            goal.recording.wiring.clone(),
             self.studio,
         ))
     }
 
     fn recording(&self) -> Recording {
         let polarities = std::array::from_fn(|input| if self.inverted.contains(&input) { -1.0 } else { 1.0 });
-        Recording {
-            head: self.head.clone(),
-            microphones: self.microphones.clone(),
-            heard_as: self.heard_as.clone(),
-            polarities,
-        }
+        let (microphones, wiring) =
+            self.microphones.decoding().unwrap_or_else(|| (self.microphones.clone(), Wiring::default()));
+        let wiring = Wiring { polarities, ..wiring };
+        Recording { head: self.head.clone(), microphones, heard_as: self.heard_as.clone(), wiring }
+    }
+
+    /// How the stages' inputs are made from the recording's channels.
+    #[doc(hidden)]
+    pub fn wiring(&self) -> Wiring {
+        self.recording().wiring
     }
 
     /// What Expand is asked to do.
@@ -170,6 +175,7 @@ impl Setup {
             Microphones::Ears => self.head.name().into(),
             Microphones::Line { spacing_m, count } => format!("{count} microphones, {spacing_m} m apart"),
             Microphones::Stereo => "a pan-potted mix".into(),
+            Microphones::MidSide => "mid and side".into(),
             Microphones::Pair(pair) => format!("a pair in {}", pair.title()),
             listed => format!("{} microphones", listed.count()),
         };

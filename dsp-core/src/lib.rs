@@ -34,6 +34,7 @@ mod studio;
 mod testing;
 mod timing;
 mod tracking;
+mod wiring;
 
 pub use controls::{Control, Settings, Spec, Unit};
 pub use engine::chain::Engine;
@@ -92,5 +93,8 @@ pub mod internal {
     }
     pub mod tracking {
         pub use crate::tracking::*;
+    }
+    pub mod wiring {
+        pub use crate::wiring::Wiring;
     }
 }

@@ -51,15 +51,17 @@ pub fn fit_channels(setup: &mut Setup, channels: usize) -> Result<(), ChannelErr
         }
         microphones if microphones.count() == channels => Ok(()),
         Microphones::Ears => Err(ChannelError::NotHead(channels)),
-        Microphones::Stereo | Microphones::Pair(_) => Err(ChannelError::NotStereo(channels)),
+        Microphones::Stereo | Microphones::Pair(_) | Microphones::MidSide => Err(ChannelError::NotStereo(channels)),
         listed => Err(ChannelError::NotListed { channels, microphones: listed.count() }),
     }
 }
 
 /// Whether choosing a head makes sense. A mix, a pair or a line has none, unless it is to be heard as one.
 pub fn uses_head(setup: &Setup) -> bool {
-    let is_headless =
-        matches!(setup.microphones, Microphones::Stereo | Microphones::Pair(_) | Microphones::Line { .. });
+    let is_headless = matches!(
+        setup.microphones,
+        Microphones::Stereo | Microphones::Pair(_) | Microphones::MidSide | Microphones::Line { .. }
+    );
     !is_headless || setup.heard_as == HeardAs::Head
 }
 

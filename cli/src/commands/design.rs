@@ -98,6 +98,7 @@ impl Design {
             (ExactFilters::in_use(&coefficients, &settings), "the plugin's".into())
         };
         let assessment = Assessor::new(&setup.expand_goal()).assess(&filters, &settings);
+        let filters = filters.with_decoder(&setup.wiring());
 
         let folder = &self.folder;
         make_folder(folder)?;

@@ -158,7 +158,7 @@ impl Split {
     fn comment(&self, setup: &Setup, laterals: &[f32], inputs: &[PathBuf]) -> Result<String> {
         let angles: Vec<String> = laterals.iter().map(|lateral| format!("{lateral:.1}")).collect();
         let is_of_recording = |row: &String| {
-            ["head", "spacing", "mic", "stereo", "pair", "invert"].iter().any(|name| row.starts_with(name))
+            ["head", "spacing", "mic", "mid-side", "stereo", "pair", "invert"].iter().any(|name| row.starts_with(name))
         };
         let recording = Preset::new(setup.clone(), Settings::default()).summary().into_iter().filter(is_of_recording);
         let mut parts: Vec<_> = [format!("laterals={}", angles.join(","))].into_iter().chain(recording).collect();

@@ -26,6 +26,9 @@ pub struct TwoChannels {
     /// A stereo microphone technique, with true azimuths
     #[arg(long, value_name = "CHOICE", value_parser = one_of(&Pair::NAMES), ignore_case = true)]
     pair: Option<Pair>,
+    /// A forward cardioid, then a figure of eight aimed left, with true azimuths; the output is left and right
+    #[arg(long, conflicts_with_all = ["stereo", "pair"])]
+    mid_side: bool,
 }
 
 impl TwoChannels {
@@ -41,10 +44,10 @@ pub struct Recording {
     #[command(flatten)]
     two_channels: TwoChannels,
     /// Omnidirectional microphones on a line, this far apart, channel 0 leftmost
-    #[arg(long, value_name = "METRES", within = SPACING_M, conflicts_with_all = ["stereo", "pair", "mics"])]
+    #[arg(long, value_name = "METRES", within = SPACING_M, conflicts_with_all = ["stereo", "pair", "mid_side", "mics"])]
     spacing: Option<f32>,
     /// Microphones at the columns x (forward) and y (left), in metres; optionally with a pattern and an aim
-    #[arg(long, value_name = "FILE.csv", conflicts_with_all = ["stereo", "pair"])]
+    #[arg(long, value_name = "FILE.csv", conflicts_with_all = ["stereo", "pair", "mid_side"])]
     mics: Option<PathBuf>,
 }
 
@@ -59,7 +62,8 @@ impl Recording {
         let stereo = self.two_channels.stereo.then_some((Microphones::Stereo, "--stereo"));
         let pair = self.two_channels.pair.map(|pair| (Microphones::Pair(pair), "--pair"));
         let line = self.spacing.map(|spacing_m| (Microphones::Line { spacing_m, count: 2 }, "--spacing"));
-        stereo.or(pair).or(line)
+        let mid_side = self.two_channels.mid_side.then_some((Microphones::MidSide, "--mid-side"));
+        stereo.or(pair).or(mid_side).or(line)
     }
 
     /// Reads the files that the flags name. `listener` is None for a command without `--heard-as`.

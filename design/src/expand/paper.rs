@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use earspan_dsp::internal::wiring::Wiring;
 use earspan_dsp::{Coefficients, Ear, Settings};
 use nalgebra::DMatrix;
 use rustfft::num_complex::Complex64;
@@ -28,10 +29,24 @@ pub struct ExactFilters {
 }
 
 impl ExactFilters {
+    /// The filters for the recording's own channels, with any decoding of mid and side included.
+    pub fn with_decoder(mut self, wiring: &Wiring) -> Self {
+        let lattice = self.taps.clone();
+        for (channel, ears) in self.taps.iter_mut().enumerate() {
+            for (ear, taps) in ears.iter_mut().enumerate() {
+                for (tap, sum) in taps.iter_mut().enumerate() {
+                    let inputs = lattice.iter().zip(&wiring.decoder);
+                    *sum = inputs.map(|(ears, gains)| f64::from(gains[channel]) * ears[ear][tap]).sum();
+                }
+            }
+        }
+        self
+    }
+
     /// The filters that the engine runs at these settings.
     pub fn in_use(coefficients: &Coefficients, settings: &Settings) -> Self {
         let (filters, rate_hz, delay) =
-            (coefficients.expand_filters(settings), coefficients.rate_hz(), coefficients.filter_delay());
+            (coefficients.lattice_filters(settings), coefficients.rate_hz(), coefficients.filter_delay());
         let ears = |input| Ear::BOTH.map(|ear| filters.taps(input, ear).iter().map(|&tap| tap.into()).collect());
         Self { rate_hz, delay: delay as f64, taps: (0..filters.inputs()).map(ears).collect() }
     }

@@ -191,10 +191,7 @@ fn hear_all_round(capsules: &[Capsule]) -> bool {
     let tell = |three: [&Capsule; 3]| {
         let longest = (0..3).map(|side| apart(three[side], three[(side + 1) % 3])).fold(1e-6, f32::max);
         let depth = determinant(three.map(|it| [1.0, it.position[0], it.position[1]])) / longest;
-        let variety = determinant(three.map(|it| {
-            let (omni, (left, forward)) = (it.pattern.omni_share(), it.aim.to_radians().sin_cos());
-            [omni, (1.0 - omni) * forward, (1.0 - omni) * left]
-        }));
+        let variety = determinant(three.map(Capsule::terms));
         depth.abs() > LEAST_DEPTH_M || variety.abs() > LEAST_VARIETY
     };
     capsules.iter().any(|a| capsules.iter().any(|b| capsules.iter().any(|c| tell([a, b, c]))))

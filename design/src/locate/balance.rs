@@ -66,7 +66,7 @@ pub(super) fn diffuse_cross(capsules: [Capsule; 2], hertz: f32) -> Complex32 {
     let j0 = phase.sin() / phase;
     let j1 = (j0 - phase.cos()) / phase;
     let [j0, j1, j1_over_phase, j2] = [j0, j1, j1 / phase, 3.0 * j1 / phase - j0].map(|value| value as f32);
-    let omni = capsules.map(|capsule| capsule.pattern.omni_share());
+    let omni = capsules.map(|capsule| capsule.omni_share());
     let along = [0, 1].map(|it| (1.0 - omni[it]) * (capsules[it].aim.to_radians() - y.atan2(x)).cos());
     let aligned = (1.0 - omni[0]) * (1.0 - omni[1]) * (capsules[0].aim - capsules[1].aim).to_radians().cos();
     Complex32::new(

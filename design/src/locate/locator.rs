@@ -2,6 +2,7 @@
 
 use earspan_dsp::internal::timing::MAX_CHANNELS;
 use earspan_dsp::internal::tracking::{LATERAL_CELLS, SPREAD, Track};
+use earspan_dsp::internal::wiring::Wiring;
 
 use super::axis::Axis;
 use super::census::{self, Finding};
@@ -56,7 +57,7 @@ pub struct Locator {
     kept: Vec<usize>,
     kept_pair: [usize; 2],
     limit_hz: f32,
-    polarities: [f32; MAX_CHANNELS],
+    wiring: Wiring,
     method: Method,
     cues: Cues,
     axis: Axis,
@@ -91,7 +92,8 @@ impl Locator {
         // The two-source method hears one pair, however many microphones there are.
         let axis = if method == Method::TwoSource { Axis::Lateral } else { Axis::of(&receivers) };
         let voting = Voting::new(method, &receivers, pair, rate_hz, size, hop);
-        let array = recording.microphones.capsules().filter(|capsules| capsules.len() > 2);
+        // Decoding spreads one microphone's fault over several inputs.
+        let array = recording.microphones.capsules().filter(|it| it.len() > 2 && !recording.wiring.decodes());
         let has_sphere = method == Method::Likelihood && recording.microphones == Microphones::Ears;
         Ok(Self {
             rate_hz,
@@ -104,7 +106,7 @@ impl Locator {
             limit_hz: f32::INFINITY,
             receivers,
             pair,
-            polarities: recording.polarities,
+            wiring: recording.wiring.clone(),
             method,
             cues: Cues::All,
             voting,
@@ -139,11 +141,20 @@ impl Locator {
     /// If there is not a channel for each of the setup's microphones, all of one length.
     pub fn hear(&mut self, channels: &[&[f32]]) {
         assert_eq!(channels.len(), self.window.channels(), "each microphone needs a channel");
+        if self.wiring.decodes() {
+            self.hear_inputs(&self.wiring.inputs(channels), Wiring::default().polarities);
+        } else {
+            self.hear_inputs(channels, self.wiring.polarities);
+        }
+    }
+
+    fn hear_inputs(&mut self, channels: &[impl AsRef<[f32]>], polarities: [f32; MAX_CHANNELS]) {
+        let frames = channels[0].as_ref().len();
         let mut start = 0;
-        while start < channels[0].len() {
-            let end = channels[0].len().min(start + self.window.missing());
-            for (index, (channel, polarity)) in channels.iter().zip(self.polarities).enumerate() {
-                self.window.extend(index, &channel[start..end], polarity);
+        while start < frames {
+            let end = frames.min(start + self.window.missing());
+            for (index, (channel, polarity)) in channels.iter().zip(polarities).enumerate() {
+                self.window.extend(index, &channel.as_ref()[start..end], polarity);
             }
             if self.window.missing() == 0 {
                 self.window.mend();

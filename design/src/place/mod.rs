@@ -67,10 +67,10 @@ fn around_microphones(capsules: &[Capsule], rate_hz: u32) -> PlaceTables {
     let samples_per_metre = (f64::from(rate_hz) / SPEED_OF_SOUND) as f32;
     let distances = capsules.iter().map(|Capsule { position: [x, y], .. }| x.hypot(*y) * samples_per_metre);
     let lead = distances.fold(0.0, f32::max).ceil() + DELAY_REACH as f32;
-    let microphone = |&Capsule { position: [x, y], pattern, aim }: &Capsule| Microphone {
+    let microphone = |capsule @ &Capsule { position: [x, y], aim, .. }: &Capsule| Microphone {
         position: Direction([x, y, 0.0].map(|metres| metres * samples_per_metre)),
         aim: Direction::from_degrees(aim, 0.0),
-        omni_share: pattern.omni_share(),
+        omni_share: capsule.omni_share(),
     };
     let microphones = capsules.iter().map(microphone).collect();
     PlaceTables::new(Listener::Microphones { microphones, lead }, 2 * lead as usize + 2)

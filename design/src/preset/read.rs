@@ -87,6 +87,7 @@ struct Draft {
     spacing_m: Option<f32>,
     count: Option<usize>,
     is_stereo: bool,
+    is_mid_side: bool,
     pair: Option<Pair>,
     capsules: Vec<Capsule>,
     points: Vec<WarpPoint>,
@@ -119,6 +120,7 @@ impl Draft {
             "microphones" => self.count = Some(row.required("value")? as usize),
             "mic" => self.capsules.push(Capsule::from_row(row)?),
             "stereo" => self.is_stereo = switch(row, "value")?,
+            "mid-side" => self.is_mid_side = switch(row, "value")?,
             "pair" => self.pair = Some(choice(&Pair::NAMES, row)?),
             "invert" => {
                 let input = within("invert", row.required("value")?, [1.0, MAX_CHANNELS as f32])?;
@@ -151,6 +153,7 @@ impl Draft {
             ("spacing", line),
             ("mic", (!self.capsules.is_empty()).then(|| Microphones::from_capsules(self.capsules.clone()))),
             ("stereo", self.is_stereo.then_some(Microphones::Stereo)),
+            ("mid-side", self.is_mid_side.then_some(Microphones::MidSide)),
             ("pair", self.pair.map(Microphones::Pair)),
         ];
         let mut given = kinds.into_iter().filter_map(|(name, kind)| Some((name, kind?)));

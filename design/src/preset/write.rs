@@ -61,7 +61,7 @@ fn format(setup: &Setup, settings: &Settings) -> u32 {
     let has_first_controls = Control::ALL[FIRST_CONTROLS..].iter().all(|&control| is_default(settings, control));
     let has_first_microphones =
         matches!(setup.microphones, Microphones::Ears | Microphones::Line { .. } | Microphones::Plane(_));
-    if setup.studio {
+    if setup.studio || setup.microphones == Microphones::MidSide {
         FORMAT
     } else if has_first_controls
         && has_first_microphones
@@ -107,9 +107,10 @@ fn setting_rows(setup: &Setup, settings: &Settings, controls: &[Control]) -> Row
         }
         Microphones::Plane(positions) => rows.extend(positions.iter().map(|[x, y]| ("mic", format!(",{x},{y}")))),
         Microphones::Stereo => rows.push(("stereo", on_or_off(true))),
+        Microphones::MidSide => rows.push(("mid-side", on_or_off(true))),
         Microphones::Pair(pair) => rows.push(("pair", name_of(&Pair::NAMES, *pair).into())),
         Microphones::Directional(capsules) => {
-            for &Capsule { position: [x, y], pattern, aim } in capsules {
+            for &Capsule { position: [x, y], pattern, aim, .. } in capsules {
                 rows.push(("mic", format!(",{x},{y},,,,{},{aim}", name_of(&Pattern::NAMES, pattern))));
             }
         }

@@ -58,12 +58,32 @@ pub struct Capsule {
     pub pattern: Pattern,
     /// The azimuth that it points at, in degrees.
     pub aim: f32,
+    /// The a of a pattern that is a sum of microphones, and lies between the named ones.
+    pub(super) decoded_share: Option<f32>,
 }
 
 impl Capsule {
     /// A microphone with these fields.
     pub fn new(position: [f32; 2], pattern: Pattern, aim: f32) -> Self {
-        Self { position, pattern, aim }
+        Self { position, pattern, aim, decoded_share: None }
+    }
+
+    /// The sum and the difference of a mid with the pattern `omni` + `forward` cos θ and a figure of eight aimed left.
+    pub(super) fn of_mid_and_side(position: [f32; 2], [omni, forward]: [f32; 2]) -> [Self; 2] {
+        let decoded_share = Some(omni / (omni + forward.hypot(1.0)));
+        let pattern = if omni == 0.0 { Pattern::Figure8 } else { Pattern::Cardioid };
+        [1f32, -1.0].map(|side| Self { position, pattern, aim: side.atan2(forward).to_degrees(), decoded_share })
+    }
+
+    /// The share of its pattern that is the same in all directions.
+    pub(crate) fn omni_share(&self) -> f32 {
+        self.decoded_share.unwrap_or(self.pattern.omni_share())
+    }
+
+    /// Its pattern as a + b cos θ + c sin θ of the azimuth.
+    pub(crate) fn terms(&self) -> [f32; 3] {
+        let (omni, (left, forward)) = (self.omni_share(), self.aim.to_radians().sin_cos());
+        [omni, (1.0 - omni) * forward, (1.0 - omni) * left]
     }
 
     pub(crate) fn omni(position: [f32; 2]) -> Self {
@@ -84,7 +104,7 @@ impl Capsule {
     /// Its gain for a wave from an azimuth in degrees, which is negative in a rear lobe.
     #[doc(hidden)]
     pub fn gain(&self, azimuth: f32) -> f32 {
-        let omni = self.pattern.omni_share();
+        let omni = self.omni_share();
         omni + (1.0 - omni) * (azimuth - self.aim).to_radians().cos()
     }
 
@@ -108,6 +128,9 @@ pub enum Pair {
     Xy,
     /// Coincident figures of eight, each turned out by 45°.
     Blumlein,
+    /// The left and right that mid and side are decoded to. It describes outputs, and is no choice for a setup.
+    #[doc(hidden)]
+    DecodedMidSide,
 }
 
 impl Pair {
@@ -125,6 +148,7 @@ impl Pair {
             Self::Din => "DIN",
             Self::Xy => "XY",
             Self::Blumlein => "Blumlein",
+            Self::DecodedMidSide => "decoded mid and side",
         }
     }
 
@@ -136,6 +160,7 @@ impl Pair {
             Self::Din => (0.2, Pattern::Cardioid, 45.0),
             Self::Xy => (0.0, Pattern::Cardioid, 45.0),
             Self::Blumlein => (0.0, Pattern::Figure8, 45.0),
+            Self::DecodedMidSide => return Capsule::of_mid_and_side([0.0; 2], [0.5, 0.5]),
         };
         [1.0, -1.0].map(|side| Capsule::new([0.0, side * 0.5 * spacing_m], pattern, side * aim))
     }

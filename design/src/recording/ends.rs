@@ -1,6 +1,6 @@
 //! The two ends of Earspan: the receivers that made the input, and those that the output is heard as.
 
-use earspan_dsp::internal::timing::MAX_CHANNELS;
+use earspan_dsp::internal::wiring::Wiring;
 
 use super::head::Head;
 use super::microphones::Microphones;
@@ -25,10 +25,10 @@ pub enum HeardAs {
 #[derive(Clone)]
 pub struct Recording {
     pub head: Head,
+    /// As they are behind the wiring.
     pub microphones: Microphones,
     pub heard_as: HeardAs,
-    /// What each input is multiplied by before anything else: 1, or −1 where it is inverted.
-    pub polarities: [f32; MAX_CHANNELS],
+    pub wiring: Wiring,
 }
 
 impl Recording {
@@ -55,6 +55,6 @@ impl Recording {
             _ => Microphones::Ears,
         };
         let head = if let HeardAs::Listener(head) = &self.heard_as { head } else { &self.head };
-        Self { head: head.clone(), microphones, heard_as: HeardAs::Recorded, polarities: [1.0; MAX_CHANNELS] }
+        Self { head: head.clone(), microphones, heard_as: HeardAs::Recorded, wiring: Wiring::default() }
     }
 }

@@ -1,8 +1,10 @@
 //! What a recording was made with.
 
 use earspan_dsp::internal::timing::MAX_CHANNELS;
+use earspan_dsp::internal::wiring::Wiring;
 
 use super::capsule::{Capsule, Pair, Pattern};
+use super::mid_side;
 use crate::error::{Error, within};
 use crate::text::Table;
 
@@ -40,6 +42,8 @@ pub enum Microphones {
     Pair(Pair),
     /// Microphones of any pattern, anywhere in a plane. The output is heard as the head.
     Directional(Vec<Capsule>),
+    /// A forward cardioid and a figure of eight aimed left, with true azimuths. The output is left and right.
+    MidSide,
 }
 
 impl Microphones {
@@ -70,7 +74,7 @@ impl Microphones {
     /// How many channels the recording has.
     pub fn count(&self) -> usize {
         match self {
-            Self::Ears | Self::Stereo | Self::Pair(_) => 2,
+            Self::Ears | Self::Stereo | Self::Pair(_) | Self::MidSide => 2,
             Self::Line { count, .. } => *count,
             Self::Plane(positions) => positions.len(),
             Self::Directional(capsules) => capsules.len(),
@@ -111,6 +115,10 @@ impl Microphones {
         match self {
             Self::Plane(positions) => Some(positions.iter().copied().map(Capsule::omni).collect()),
             Self::Directional(capsules) => Some(capsules.clone()),
+            Self::MidSide => Some(vec![
+                Capsule::new([0.0; 2], Pattern::Cardioid, 0.0),
+                Capsule::new([0.0; 2], Pattern::Figure8, 90.0),
+            ]),
             _ => None,
         }
     }
@@ -122,9 +130,33 @@ impl Microphones {
         *self == Self::Stereo || self.capsules().is_some_and(is_one_point)
     }
 
+    /// The microphones that the stages work on, which differ where a left and a right have to be made.
+    #[doc(hidden)]
+    pub fn decoded(&self) -> Self {
+        self.decoding().map_or_else(|| self.clone(), |(decoded, _)| decoded)
+    }
+
+    /// The same with the way to them, for microphones at one point that have no pair facing left and right.
+    pub(crate) fn decoding(&self) -> Option<(Self, Wiring)> {
+        let capsules = self.listed().filter(|capsules| capsules.len() > 1 && self.is_coincident())?;
+        let [left, right] = self.ear_inputs().map(|input| capsules[input].leftwardness());
+        if left.min(-right) >= LEAST_LEFTWARDNESS {
+            return None;
+        }
+        let (decoded, wiring) = mid_side::decode(&capsules)?;
+        Some((
+            if *self == Self::MidSide { Self::Pair(Pair::DecodedMidSide) } else { Self::Directional(decoded) },
+            wiring,
+        ))
+    }
+
     /// The inputs that the left and the right ear hear wherever nothing is changed: the pair most like two ears.
     pub(crate) fn ear_inputs(&self) -> [usize; 2] {
         let Some(capsules) = self.listed() else { return [self.count() / 2 - 1, self.count() / 2] };
+        let mut decoded = (0..capsules.len()).filter(|&input| capsules[input].decoded_share.is_some());
+        if let (Some(left), Some(right)) = (decoded.next(), decoded.next()) {
+            return [left, right];
+        }
         let middle = capsules.iter().map(|capsule| capsule.position[1]).sum::<f32>() / capsules.len() as f32;
         let unlikeness = |pair: &[usize; 2]| {
             let [left, right] = pair.map(|input| capsules[input]);

@@ -5,6 +5,7 @@ pub mod ends;
 pub mod head;
 pub mod measure;
 pub mod microphones;
+mod mid_side;
 pub mod receivers;
 pub mod recognition;
 pub mod room;

@@ -266,18 +266,20 @@ impl Engine {
             let clean = self.input.slot(index, frames);
             clean.iter_mut().zip(&channel[span.clone()]).for_each(|(clean, &sample)| *clean = sanitise(sample));
         }
-        let polarities = &self.coefficients.polarities[..inputs];
+        let wiring = &*self.coefficients.wiring;
         // Place may have replaced the input.
-        for (index, polarity) in
-            polarities.iter().enumerate().filter(|_| !placing.stays_at(1.0) || self.place.is_none())
-        {
-            let (dry, input) = (self.lattice.input(index, frames), self.input.slot(index, frames));
-            dry.iter_mut().zip(input).for_each(|(dry, input)| *dry = polarity * *input);
+        for index in (0..inputs).filter(|_| !placing.stays_at(1.0) || self.place.is_none()) {
+            let dry = self.lattice.input(index, frames);
+            for (part, (channel, gain)) in wiring.parts(index).enumerate() {
+                put_scaled(dry, part == 0, gain, self.input.slot(channel, frames));
+            }
         }
         if let Some(place) = self.place.as_mut().filter(|place| place.is_running()) {
             let source = &mut self.scratch[..frames];
-            for (index, polarity) in polarities.iter().enumerate() {
-                put_scaled(source, index == 0, polarity / inputs as f32, self.input.slot(index, frames));
+            for index in 0..inputs {
+                for (part, (channel, gain)) in wiring.parts(index).enumerate() {
+                    put_scaled(source, index + part == 0, gain / inputs as f32, self.input.slot(channel, frames));
+                }
             }
             let can_wait = placing.stays_at(1.0) && self.lattice.can_wait();
             for (pair, crossfader) in place.crossfaders.iter_mut().enumerate() {

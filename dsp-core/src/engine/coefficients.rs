@@ -5,12 +5,12 @@ use std::sync::Arc;
 use crate::controls::Settings;
 use crate::expand::bank::Bank;
 use crate::place::interpolation::PlaceTables;
-use crate::signal::filters::Filters;
+use crate::signal::filters::{Ear, Filters};
 use crate::signal::lanes::LANES;
-use crate::signal::simd::Isa;
+use crate::signal::simd::{Isa, add_scaled};
 use crate::steering::tables::SteeringTables;
 use crate::studio::lengths::Lengths;
-use crate::timing::MAX_CHANNELS;
+use crate::wiring::Wiring;
 
 /// Everything that is designed beforehand for one setup and sample rate. Clones share their tables.
 #[derive(Clone, Debug)]
@@ -19,8 +19,7 @@ pub struct Coefficients {
     /// These two are missing only where the command knows that their stages stay off.
     pub(super) place: Option<Arc<PlaceTables>>,
     pub(crate) steering: Option<Arc<SteeringTables>>,
-    /// 1 for each input, or −1 where it is inverted.
-    pub(crate) polarities: [f32; MAX_CHANNELS],
+    pub(crate) wiring: Arc<Wiring>,
     pub(super) is_studio: bool,
 }
 
@@ -30,10 +29,10 @@ impl Coefficients {
         bank: Arc<Bank>,
         place: Option<Arc<PlaceTables>>,
         steering: Option<Arc<SteeringTables>>,
-        polarities: [f32; MAX_CHANNELS],
+        wiring: Wiring,
         is_studio: bool,
     ) -> Self {
-        Self { bank, place, steering, polarities, is_studio }
+        Self { bank, place, steering, wiring: Arc::new(wiring), is_studio }
     }
 
     /// Whether both share all their tables.
@@ -42,7 +41,7 @@ impl Coefficients {
         let tables = |it: &Self| {
             (Arc::as_ptr(&it.bank), it.place.as_ref().map(Arc::as_ptr), it.steering.as_ref().map(Arc::as_ptr))
         };
-        tables(self) == tables(other) && (self.polarities, self.is_studio) == (other.polarities, other.is_studio)
+        tables(self) == tables(other) && (&self.wiring, self.is_studio) == (&other.wiring, other.is_studio)
     }
 
     /// Whether sound reaches the inputs of both alike. One block of bins tells two heads or two arrays apart.
@@ -54,7 +53,7 @@ impl Coefficients {
             });
             block.flatten().map(|response| [response.amplitude.0, response.phase.0])
         }
-        (self.rate_hz(), self.polarities) == (other.rate_hz(), other.polarities) && responses(self).eq(responses(other))
+        (self.rate_hz(), &self.wiring) == (other.rate_hz(), &other.wiring) && responses(self).eq(responses(other))
     }
 
     /// Whether this is Studio.
@@ -87,8 +86,23 @@ impl Coefficients {
         self.bank.timing.latency
     }
 
-    /// The filters that Expand runs at these settings, delayed by [`Self::filter_delay`].
+    /// The filters that Expand runs at these settings, delayed by [`Self::filter_delay`]. They include the decoding of
+    /// mid and side.
     pub fn expand_filters(&self, settings: &Settings) -> Filters {
+        let (lattice, mut filters) = (self.lattice_filters(settings), self.bank.silent_filters());
+        for (input, gains) in self.wiring.decoder[..self.inputs()].iter().enumerate() {
+            for (channel, &gain) in gains[..self.inputs()].iter().enumerate() {
+                for ear in Ear::BOTH {
+                    add_scaled(filters.taps_mut(channel, ear), gain, lattice.taps(input, ear));
+                }
+            }
+        }
+        filters
+    }
+
+    /// The same for inputs that are already decoded.
+    #[doc(hidden)]
+    pub fn lattice_filters(&self, settings: &Settings) -> Filters {
         let mut filters = self.bank.silent_filters();
         self.bank.interpolate(Isa::best(), settings, &mut filters);
         filters

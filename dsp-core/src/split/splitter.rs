@@ -18,7 +18,7 @@ use crate::steering::listener::Listener;
 use crate::steering::tables::SteeringTables;
 use crate::studio::lengths::SHORT_OVERLAP;
 use crate::studio::synthesis::Synthesis;
-use crate::timing::MAX_CHANNELS;
+use crate::wiring::Wiring;
 
 /// About how long a long frame is. Shorter cuts a room's echoes off; longer leaves too few frames to learn from.
 const LONG_SECONDS: f32 = 0.7;
@@ -64,7 +64,7 @@ pub fn splitter(coefficients: &Coefficients, laterals: &[f32]) -> Option<Box<dyn
 struct Stretch<const N: usize> {
     isa: Isa,
     tables: Arc<SteeringTables>,
-    polarities: [f32; MAX_CHANNELS],
+    wiring: Arc<Wiring>,
     /// The short frames in a long one, and in a stretch.
     span: usize,
     capacity: usize,
@@ -92,7 +92,7 @@ impl<const N: usize> Stretch<N> {
         let pairs = |_| (0..inputs.div_ceil(2)).map(|_| Synthesis::new(listener.spectra.window())).collect();
         Self {
             isa,
-            polarities: coefficients.polarities,
+            wiring: coefficients.wiring.clone(),
             span,
             capacity,
             history: History::new(inputs, grid.size),
@@ -127,6 +127,7 @@ impl<const N: usize> Stretch<N> {
         let heard: Vec<Real> = bands.iter().map(|band| power(&band.heard[frame])).collect();
         let mut spectra = vec![[Complex::ZERO; 2]; bands.len()];
         for (source, (syntheses, stem)) in self.syntheses.iter_mut().zip(stems).enumerate() {
+            let start = stem[0].len();
             let own: Vec<Real> = bands.iter().map(|band| power(&band.parts[source][frame])).collect();
             for (pair, (synthesis, channels)) in syntheses.iter_mut().zip(stem.chunks_mut(2)).enumerate() {
                 for (block, (spectra, band)) in spectra.iter_mut().zip(bands).enumerate() {
@@ -137,10 +138,11 @@ impl<const N: usize> Stretch<N> {
                 synthesis.advance();
                 synthesis.add_spectra(&spectra);
                 for (member, channel) in channels.iter_mut().enumerate() {
-                    let polarity = self.polarities[2 * pair + member];
-                    channel.extend(synthesis.finished(member).iter().map(|sample| polarity * sample));
+                    channel.extend_from_slice(synthesis.finished(member));
                 }
             }
+            // Stems add up to the take, so they have its channels.
+            self.wiring.undo(stem, start);
         }
     }
 }
@@ -164,9 +166,13 @@ impl<const N: usize> Splitter for Stretch<N> {
         let (hop, demand) =
             (self.step() / 2, Demand { seats: self.seats.degrees, ..Demand::new(&Settings::default()) });
         for start in [0, hop] {
-            for (input, (channel, polarity)) in channels.iter().zip(self.polarities).enumerate() {
-                let samples = self.history.slot(input, hop).iter_mut().zip(&channel[start..]);
-                samples.for_each(|(clean, &sample)| *clean = polarity * sanitise(sample));
+            for input in 0..channels.len() {
+                let clean = self.history.slot(input, hop);
+                clean.fill(0.0);
+                for (channel, gain) in self.wiring.parts(input) {
+                    let samples = clean.iter_mut().zip(&channels[channel][start..]);
+                    samples.for_each(|(clean, &sample)| *clean += gain * sanitise(sample));
+                }
             }
             self.history.advance(hop);
             self.listener.listen(&self.history, &demand);

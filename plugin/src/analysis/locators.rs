@@ -114,10 +114,8 @@ impl Locators {
         let neutral = Settings::default().with(Control::Mix, 0.0);
         self.placer.set(&PLACE_CONTROLS.iter().fold(neutral, |all, &control| all.with(control, settings.get(control))));
         self.placer.process(&mut channels.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
-        // The engine has put the polarities right, and the locator is about to flip them once more.
-        for &input in &self.setup.inverted {
-            channels[input].iter_mut().for_each(|sample| *sample = -*sample);
-        }
+        // The engine has put the polarities right and decoded, and the locator is about to do so once more.
+        self.setup.wiring().undo(channels, 0);
     }
 
     fn locate(&mut self, channels: &[Vec<f32>], mut on_update: impl FnMut(&mut Locator)) {

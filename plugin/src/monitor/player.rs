@@ -48,9 +48,7 @@ impl Demo {
             Self::Walker => demo::recorded_with(setup, rate_hz, 45.0),
         };
         let mut channels = scene.map_err(|error| format!("The demo cannot be played: {error}"))?;
-        for &input in &setup.inverted {
-            channels[input].iter_mut().for_each(|sample| *sample = -*sample);
-        }
+        setup.wiring().undo(&mut channels, 0);
         Ok(Clip(channels.into()))
     }
 }

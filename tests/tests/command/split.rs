@@ -214,3 +214,15 @@ fn a_wrong_call_names_its_cause() {
         assert!(!output.status.success() && String::from_utf8_lossy(&output.stderr).contains(cause), "{arguments}");
     }
 }
+
+#[test]
+fn stems_of_mid_and_side_are_mid_and_side() {
+    let voices = [(0, 30f32), (1, -30.0)].map(|(number, azimuth)| {
+        let (voice, (sine, cosine)) = (talker(number, 3 * SECOND), azimuth.to_radians().sin_cos());
+        [0.5 + 0.5 * cosine, sine].map(|gain| voice.iter().map(|sample| gain * sample).collect()).to_vec()
+    });
+    let (stems, _) = split(&desk(), &mix(&voices), "--mid-side --sources 2");
+    for (voice, stem) in voices.iter().zip(&stems) {
+        assert!(error_db(voice, stem) < -15.0, "{} dB", error_db(voice, stem));
+    }
+}

@@ -159,6 +159,8 @@ fn contradictions_are_refused_by_both_names() {
         ("expand --stereo --pair ortf", ["--stereo", "--pair"]),
         ("expand --pair xy --spacing 0.2", ["--pair", "--spacing"]),
         ("expand --stereo --head mine.sofa", ["--stereo", "--head"]),
+        ("expand --mid-side --stereo", ["--mid-side", "--stereo"]),
+        ("expand --mid-side --head mine.sofa", ["--mid-side", "--head"]),
         ("expand --pair ab", ["'ab'", "ortf"]),
         ("expand --heard-as speakers", ["'speakers'", "stereo"]),
         ("expand --invert 3", ["input 3", "1 to 2"]),
@@ -172,7 +174,7 @@ fn contradictions_are_refused_by_both_names() {
 }
 
 #[test]
-fn presets_come_back_whole_and_are_of_format_2_only_where_they_must_be() {
+fn presets_come_back_whole_and_are_of_a_later_format_only_where_they_must_be() {
     for (rows, format) in [
         ("spacing,0.2", 1),
         ("stereo,off", 1),
@@ -180,6 +182,8 @@ fn presets_come_back_whole_and_are_of_format_2_only_where_they_must_be() {
         ("stereo,on", 2),
         ("pair,Blumlein\ninvert,2\ninvert,1", 2),
         ("heard-as,stereo", 2),
+        ("mid-side,off", 1),
+        ("mid-side,on", 3),
         ("mic,,0,0.1,cardioid,30\nmic,,0,-0.1,supercardioid,-30\nheard-as,head", 2),
     ] {
         let preset = Preset::from_table(format!("setting,value,x,y,pattern,aim\n{rows}").as_bytes()).unwrap();

@@ -39,7 +39,7 @@ pub fn misfits(verdict: &Verdict, recording: &Recording) -> Vec<Misfit> {
         return Vec::new();
     }
     let capsules = microphones.capsules().unwrap_or_default();
-    let has_rear_lobes = capsules.iter().any(|capsule| capsule.pattern.omni_share() < 0.5);
+    let has_rear_lobes = capsules.iter().any(|capsule| capsule.omni_share() < 0.5);
     let are_omnis = matches!(microphones, Microphones::Line { .. } | Microphones::Plane(_));
     let is_head = *microphones == Microphones::Ears;
     // Pairs with both delay and level can look like any kind, so they are left in peace.
@@ -51,7 +51,7 @@ pub fn misfits(verdict: &Verdict, recording: &Recording) -> Vec<Misfit> {
         Kind::Mono if is_head && !could_face(&recording.head, verdict) => Some(Misfit::Mono),
         _ => None,
     };
-    let polarity = (verdict.is_inverted && !has_rear_lobes).then_some(Misfit::Inverted);
+    let polarity = (verdict.is_inverted && !has_rear_lobes && !recording.wiring.decodes()).then_some(Misfit::Inverted);
     polarity.into_iter().chain(kind).collect()
 }
 

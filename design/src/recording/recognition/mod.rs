@@ -48,7 +48,9 @@ impl Recogniser {
         let diffuse = |bin: usize| field.covariance(bin as f64 * f64::from(frames.step_hz()));
         let room = RoomDetector::new(frames.step_hz(), frames::MEMORY_SECONDS, diffuse);
         let ear_inputs = recording.microphones.ear_inputs();
-        let polarity = ear_inputs.iter().map(|&input| recording.polarities[input]).product();
+        // Decoding sees to the polarities.
+        let flipped = ear_inputs.iter().filter(|_| !recording.wiring.decodes());
+        let polarity = flipped.map(|&input| recording.wiring.polarities[input]).product();
         let differences = Differences::new(frames.bins(), frames.step_hz(), polarity);
         Self { recording: recording.clone(), ear_inputs, frames, field, room, differences }
     }
@@ -61,6 +63,14 @@ impl Recogniser {
 
     /// Takes the next frames of all the recording's channels.
     pub fn hear(&mut self, channels: &[impl AsRef<[f32]>]) {
+        if self.recording.wiring.decodes() {
+            self.hear_inputs(&self.recording.wiring.inputs(channels));
+        } else {
+            self.hear_inputs(channels);
+        }
+    }
+
+    fn hear_inputs(&mut self, channels: &[impl AsRef<[f32]>]) {
         if let [Some(left), Some(right)] = self.ear_inputs.map(|input| channels.get(input)) {
             self.frames.cut([left.as_ref(), right.as_ref()], |frame| {
                 if frame.is_first {
@@ -108,7 +118,7 @@ impl Recogniser {
 
     /// The inputs to invert, in place of the setup's, that answer [`Misfit::Inverted`].
     pub fn corrected_inversions(&self) -> BTreeSet<usize> {
-        let is_one_inverted = self.recording.polarities[0] != self.recording.polarities[1];
+        let is_one_inverted = self.recording.wiring.polarities[0] != self.recording.wiring.polarities[1];
         if is_one_inverted { BTreeSet::new() } else { BTreeSet::from([1]) }
     }
 

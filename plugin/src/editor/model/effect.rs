@@ -167,7 +167,7 @@ pub fn output_band_hz(setup: &Setup, settings: &Settings) -> Option<f32> {
     let output = setup.of_output();
     let changes_cues = match (&setup.heard_as, &setup.microphones) {
         (HeardAs::Recorded, Microphones::Line { .. }) => false,
-        _ => output.microphones != setup.microphones || output.head != setup.head,
+        _ => output.microphones != setup.microphones.decoded() || output.head != setup.head,
     };
     let expands = changes_cues || setup.warp.is_some() || (settings.get(Control::Factor) - 1.0).abs() > 0.01;
     let is_limited = expands && settings.is_active(Stage::FixedFilters) && setup.expanded_below_hz().is_finite();

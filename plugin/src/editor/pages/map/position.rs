@@ -12,7 +12,7 @@ pub struct Positions(Microphones);
 
 impl Positions {
     pub fn new(setup: &Setup, side: Side) -> Self {
-        Self(if side == Side::Input { setup.microphones.clone() } else { setup.of_output().microphones })
+        Self(if side == Side::Input { setup.microphones.decoded() } else { setup.of_output().microphones })
     }
 
     /// Whether a source has only a place between left and right, with no height and no rear.

@@ -84,6 +84,8 @@ fn polarities(ui: &mut Ui, setup: &Setup, commands: &Commands) {
         let count = setup.microphones.count();
         for input in 0..count {
             let name = match (count, input) {
+                (_, 0) if setup.microphones == Microphones::MidSide => "Ø Mid".into(),
+                _ if setup.microphones == Microphones::MidSide => "Ø Side".into(),
                 (2, 0) => "Ø Left".into(),
                 (2, _) => "Ø Right".into(),
                 _ => format!("Ø {}", input + 1),
@@ -123,6 +125,7 @@ fn listener(ui: &mut Ui, setup: &Setup, commands: &Commands) {
         (_, Microphones::Ears) => "The output has the cues of the same head.".into(),
         _ if is_through_head => "Each source gets the head's delay and level. Best with Follow.".into(),
         (_, Microphones::Stereo) => "The output stays a mix.".into(),
+        (_, Microphones::MidSide) => "The output is left and right: mid plus side, and mid minus side.".into(),
         _ => "The output is that of a pair of these microphones.".into(),
     };
     note(ui, &explanation);

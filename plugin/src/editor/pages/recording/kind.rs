@@ -11,6 +11,7 @@ pub enum Kind {
     OwnHead,
     Mix,
     Pair(Pair),
+    MidSide,
     Line,
     Table,
 }
@@ -19,7 +20,7 @@ impl Kind {
     pub fn all() -> Vec<Self> {
         let mut all = vec![Self::BuiltInHead, Self::OwnHead, Self::Mix];
         all.extend(Pair::NAMES.map(|(_, pair)| Self::Pair(pair)));
-        all.extend([Self::Line, Self::Table]);
+        all.extend([Self::MidSide, Self::Line, Self::Table]);
         all
     }
 
@@ -29,6 +30,7 @@ impl Kind {
             Microphones::Ears => Self::OwnHead,
             Microphones::Stereo => Self::Mix,
             Microphones::Pair(pair) => Self::Pair(pair),
+            Microphones::MidSide => Self::MidSide,
             Microphones::Line { .. } => Self::Line,
             _ => Self::Table,
         }
@@ -40,6 +42,7 @@ impl Kind {
             Self::OwnHead => "SOFA head…",
             Self::Mix => "Panned mix",
             Self::Pair(pair) => pair.title(),
+            Self::MidSide => "Mid/side",
             Self::Line => "Spaced omnis",
             Self::Table => "Mic table…",
         }
@@ -51,6 +54,7 @@ impl Kind {
             Self::OwnHead => "The head that made the recording, from its SOFA file.".into(),
             Self::Mix => "A pan-potted mix, or any coincident pair. Hard left and right count as 90°.".into(),
             Self::Pair(pair) => describe_pair(pair),
+            Self::MidSide => "A forward cardioid, then a figure of eight aimed left, not yet decoded.".into(),
             Self::Line => "Two or more omnidirectional microphones in a line, the first channel leftmost.".into(),
             Self::Table => "Any microphones, from a table of their positions, patterns and aims.".into(),
         }
@@ -66,6 +70,7 @@ impl Kind {
             Self::BuiltInHead | Self::OwnHead => Microphones::Ears,
             Self::Mix => Microphones::Stereo,
             Self::Pair(pair) => Microphones::Pair(pair),
+            Self::MidSide => Microphones::MidSide,
             Self::Line => line,
         };
         commands.change_setup(move |setup| {

@@ -41,13 +41,16 @@ pub fn show(ui: &Ui, rect: Rect, setup: &Setup, line: &Microphones) -> Option<Ki
         let edge = if is_chosen || is_pointed_at { ink } else { Color32::TRANSPARENT };
         painter.rect(tile, 5, fill, Stroke::new(1.0, edge), StrokeKind::Inside);
         let (sketch, name) = tile.split_top_bottom_at_y(tile.bottom() - NAME_HEIGHT);
-        painter.text(name.center_top(), Align2::CENTER_TOP, kind.name(), theme::body(), theme::TEXT);
+        let fits = painter.layout_no_wrap(kind.name().into(), theme::body(), theme::TEXT).size().x <= name.width();
+        let font = if fits { theme::body() } else { theme::small() };
+        painter.text(name.center_top(), Align2::CENTER_TOP, kind.name(), font, theme::TEXT);
         let sketch = sketch.shrink(6.0);
         match kind {
             Kind::BuiltInHead => drawing::head(painter, sketch, ink),
             Kind::OwnHead => drawing::measured_head(painter, sketch, ink),
             Kind::Mix => drawing::pan_pot(painter, sketch, ink),
             Kind::Pair(pair) => drawing::microphones(painter, sketch, &Microphones::Pair(pair), ink),
+            Kind::MidSide => drawing::microphones(painter, sketch, &Microphones::MidSide, ink),
             Kind::Line => drawing::microphones(painter, sketch, line, ink),
             Kind::Table if is_chosen => drawing::microphones(painter, sketch, &setup.microphones, ink),
             Kind::Table => drawing::microphones(painter, sketch, &cross(), ink),

@@ -1,0 +1,63 @@
+//! From a recording's channels to the inputs that every stage works on: the polarities, and then any decoding.
+
+use crate::timing::MAX_CHANNELS;
+
+/// Gains by result and by what it is made from.
+pub type Gains = [[f32; MAX_CHANNELS]; MAX_CHANNELS];
+
+/// How the inputs are made from the channels.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Wiring {
+    /// 1 for each channel, or −1 where it is inverted.
+    pub polarities: [f32; MAX_CHANNELS],
+    /// By input and channel. It makes left and right of mid and side.
+    pub decoder: Gains,
+    /// The decoder's inverse.
+    pub encoder: Gains,
+}
+
+impl Default for Wiring {
+    /// Each input is its channel.
+    fn default() -> Self {
+        let identity = std::array::from_fn(|row| std::array::from_fn(|column| f32::from(row == column)));
+        Self { polarities: [1.0; MAX_CHANNELS], decoder: identity, encoder: identity }
+    }
+}
+
+impl Wiring {
+    /// Whether it does more than flip polarities.
+    pub fn decodes(&self) -> bool {
+        self.decoder != Self::default().decoder
+    }
+
+    /// The channels that an input is made from, with their gains.
+    #[inline(always)]
+    pub fn parts(&self, input: usize) -> impl Iterator<Item = (usize, f32)> {
+        let gains = self.decoder[input].iter().zip(&self.polarities).map(|(gain, polarity)| gain * polarity);
+        gains.enumerate().filter(|&(_, gain)| gain != 0.0)
+    }
+
+    /// The inputs, from all of a recording's channels.
+    pub fn inputs(&self, channels: &[impl AsRef<[f32]>]) -> Vec<Vec<f32>> {
+        let input = |(input, own): (usize, &[f32])| {
+            let mut sum = vec![0.0; own.len()];
+            for (channel, gain) in self.parts(input).filter(|&(channel, _)| channel < channels.len()) {
+                sum.iter_mut().zip(channels[channel].as_ref()).for_each(|(sum, sample)| *sum += gain * sample);
+            }
+            sum
+        };
+        channels.iter().map(AsRef::as_ref).enumerate().map(input).collect()
+    }
+
+    /// Turns inputs of one length back into the channels that would give them, from a frame on.
+    pub fn undo(&self, inputs: &mut [Vec<f32>], start: usize) {
+        let count = inputs.len().min(MAX_CHANNELS);
+        for frame in start..inputs.first().map_or(0, Vec::len) {
+            let mut samples = [0.0; MAX_CHANNELS];
+            samples.iter_mut().zip(&*inputs).for_each(|(sample, input)| *sample = input[frame]);
+            for ((channel, gains), polarity) in inputs.iter_mut().zip(&self.encoder).zip(self.polarities) {
+                channel[frame] = polarity * samples[..count].iter().zip(gains).map(|(a, b)| a * b).sum::<f32>();
+            }
+        }
+    }
+}
