@@ -40,7 +40,8 @@ pub(super) fn table(
     }
     let (setup, settings) = draft.finish(folder)?;
     warnings.extend(table.warning());
-    warnings.extend((table.rows().len() == 0).then(|| "it has no rows, so every setting has its default".into()));
+    let sets_nothing = table.rows().all(|row| key(row.text("setting")) == "format");
+    warnings.extend(sets_nothing.then(|| "it has no rows of settings, so every setting has its default".into()));
     let listener = if let HeardAs::Listener(head) = &setup.heard_as { Some(head) } else { None };
     for head in std::iter::once(&setup.head).chain(listener) {
         warnings.extend(head.warning().map(|warning| format!("the head '{}': {warning}", head.name())));

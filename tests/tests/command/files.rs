@@ -162,3 +162,15 @@ fn every_command_has_examples_and_every_shell_completions() {
         assert!(desk.run(&format!("completions {shell}")).contains("move-to"), "{shell}");
     }
 }
+
+#[test]
+fn a_preset_that_sets_nothing_gets_a_warning() {
+    let desk = desk();
+    desk.put_sound("in.wav", &vec![noise(1, 100); 2]);
+    for (rows, is_empty) in [("", true), (",\n", true), ("format,1", true), ("factor,2", false)] {
+        desk.put("preset.csv", format!("setting,value\n{rows}"));
+        let done = desk.attempt("render --preset preset.csv in.wav out.wav");
+        assert!(done.status.success(), "{rows}");
+        assert_eq!(String::from_utf8_lossy(&done.stderr).contains("no rows"), is_empty, "{rows}");
+    }
+}
