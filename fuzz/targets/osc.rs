@@ -1,11 +1,19 @@
-//! Any bytes as an OSC packet. Whatever it sets must be finite.
+//! Any bytes as an OSC packet, and as an address with wildcards. Whatever it sets must be finite.
 #![no_main]
 
 #[path = "../../plugin/src/osc/addresses.rs"]
 mod addresses;
+#[path = "../../plugin/src/osc/cube.rs"]
+mod cube;
 #[path = "../../plugin/src/osc/packet.rs"]
 mod packet;
+#[path = "../../plugin/src/osc/pattern.rs"]
+mod pattern;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    assert!(packet::changes(bytes).iter().all(|(_, value)| value.is_finite()));
+    let mut parts = addresses::Parts::default();
+    let bare = addresses::Message { address: String::from_utf8_lossy(bytes).into(), numbers: vec![1.0] };
+    for message in packet::messages(bytes).iter().chain(&bare.spelled_out()) {
+        assert!(parts.changes(message).iter().flatten().all(|(_, value)| value.is_finite()));
+    }
 });

@@ -4,34 +4,111 @@
 //! their pitch is positive downward. SPARTA's angles are the head's; IEM's turn the scene, which is the inverse.
 
 use earspan_dsp::Control::{self, Pitch, PlaceAzimuth, PlaceElevation, Roll, Yaw};
-use earspan_dsp::internal::direction::Direction;
+
+use super::{cube, pattern};
 
 /// A control and its new value.
 pub type Change = (Control, f32);
 
-/// What a message with these finite numbers changes; none if it is not understood.
-pub fn changes(address: &str, numbers: &[f32]) -> Option<Vec<Change>> {
-    Some(match (address, numbers) {
-        ("/adm/obj/1/azim", &[azimuth]) => vec![(PlaceAzimuth, azimuth)],
-        ("/adm/obj/1/elev", &[elevation]) => vec![(PlaceElevation, elevation)],
-        ("/adm/obj/1/aed", &[azimuth, elevation, _]) => vec![(PlaceAzimuth, azimuth), (PlaceElevation, elevation)],
-        ("/adm/obj/1/xyz", &[right, forward, up]) => {
-            let direction = Direction(unit([forward, -right, up])?);
-            vec![(PlaceAzimuth, direction.azimuth()), (PlaceElevation, direction.elevation())]
+/// The addresses that wildcards reach.
+const ADM: [&str; 9] = [
+    "/adm/obj/1/azim",
+    "/adm/obj/1/elev",
+    "/adm/obj/1/aed",
+    "/adm/obj/1/x",
+    "/adm/obj/1/y",
+    "/adm/obj/1/z",
+    "/adm/obj/1/xy",
+    "/adm/obj/1/xyz",
+    "/adm/lis/ypr",
+];
+
+/// An address and its finite numbers.
+pub struct Message {
+    pub address: String,
+    pub numbers: Vec<f32>,
+}
+
+impl Message {
+    /// The messages that this one stands for: itself, or one for each of ADM-OSC's addresses that its wildcards match.
+    pub fn spelled_out(self) -> Vec<Self> {
+        if !self.address.contains(['*', '?', '[', '{']) {
+            return vec![self];
         }
-        ("/adm/lis/ypr", &[yaw, pitch, roll]) => listener(yaw, pitch, roll),
-        ("/ypr", &[yaw, pitch, roll]) => listener(yaw, -pitch, roll),
-        ("/yaw", &[yaw]) => vec![(Yaw, yaw)],
-        ("/pitch", &[pitch]) => vec![(Pitch, -pitch)],
-        ("/roll", &[roll]) => vec![(Roll, roll)],
-        ("/SceneRotator/ypr", &[yaw, pitch, roll]) => listener_of_scene(quaternion(yaw, pitch, roll)),
-        ("/SceneRotator/quaternions" | "/quaternions", &[w, x, y, z]) => listener_of_scene(unit([w, x, y, z])?),
-        (_, &[value]) => {
-            let id = address.strip_prefix("/earspan/")?;
-            vec![(*Control::ALL.iter().find(|control| control.spec().id == id)?, value)]
-        }
-        _ => return None,
-    })
+        let matching = ADM.into_iter().filter(|address| pattern::matches(&self.address, address));
+        matching.map(|address| Self { address: address.into(), numbers: self.numbers.clone() }).collect()
+    }
+}
+
+/// The latest of the points and rotations that may come one value to a message.
+pub struct Parts {
+    point: [f32; 3],
+    scene_angles: [f32; 3],
+    /// As it came: scaling it to length 1 between its parts would skew it.
+    scene_quaternion: [f32; 4],
+}
+
+impl Default for Parts {
+    fn default() -> Self {
+        Self { point: [0.0, 1.0, 0.0], scene_angles: [0.0; 3], scene_quaternion: [1.0, 0.0, 0.0, 0.0] }
+    }
+}
+
+impl Parts {
+    /// What a message changes; none if it is not understood.
+    pub fn changes(&mut self, Message { address, numbers }: &Message) -> Option<Vec<Change>> {
+        Some(match (address.as_str(), &numbers[..]) {
+            ("/adm/obj/1/azim", &[azimuth]) => vec![(PlaceAzimuth, azimuth)],
+            ("/adm/obj/1/elev", &[elevation]) => vec![(PlaceElevation, elevation)],
+            ("/adm/obj/1/aed", &[azimuth, elevation, _]) => vec![(PlaceAzimuth, azimuth), (PlaceElevation, elevation)],
+            ("/adm/obj/1/xyz", [_, _, _]) | ("/adm/obj/1/xy", [_, _]) | ("/adm/obj/1/x", [_]) => {
+                self.point(0, numbers)?
+            }
+            ("/adm/obj/1/y", [_]) => self.point(1, numbers)?,
+            ("/adm/obj/1/z", [_]) => self.point(2, numbers)?,
+            ("/adm/lis/ypr", &[yaw, pitch, roll]) => listener(yaw, pitch, roll),
+            ("/ypr", &[yaw, pitch, roll]) => listener(yaw, -pitch, roll),
+            ("/yaw", &[yaw]) => vec![(Yaw, yaw)],
+            ("/pitch", &[pitch]) => vec![(Pitch, -pitch)],
+            ("/roll", &[roll]) => vec![(Roll, roll)],
+            ("/quaternion", &[w, x, y, z]) => listener_of_head(unit([w, x, y, z])?),
+            // OpenTrack sends Qt's Ry(yaw) Rx(pitch) Rz(−roll), of angles that turn right, look up and lean left.
+            ("/bridge/quat", &[w, x, y, z]) => listener_of_head(unit([w, z, -x, -y])?),
+            ("/SceneRotator/ypr", [_, _, _]) | ("/SceneRotator/yaw", [_]) => self.scene_angles(0, numbers),
+            ("/SceneRotator/pitch", [_]) => self.scene_angles(1, numbers),
+            ("/SceneRotator/roll", [_]) => self.scene_angles(2, numbers),
+            ("/SceneRotator/quaternions" | "/quaternions", [_, _, _, _]) | ("/SceneRotator/qw", [_]) => {
+                self.scene_quaternion(0, numbers)?
+            }
+            ("/SceneRotator/qx", [_]) => self.scene_quaternion(1, numbers)?,
+            ("/SceneRotator/qy", [_]) => self.scene_quaternion(2, numbers)?,
+            ("/SceneRotator/qz", [_]) => self.scene_quaternion(3, numbers)?,
+            (_, &[value]) => {
+                let id = address.strip_prefix("/earspan/")?;
+                vec![(*Control::ALL.iter().find(|control| control.spec().id == id)?, value)]
+            }
+            _ => return None,
+        })
+    }
+
+    fn point(&mut self, first: usize, numbers: &[f32]) -> Option<Vec<Change>> {
+        let [azimuth, elevation] = cube::angles(updated(&mut self.point, first, numbers))?;
+        Some(vec![(PlaceAzimuth, azimuth), (PlaceElevation, elevation)])
+    }
+
+    fn scene_angles(&mut self, first: usize, numbers: &[f32]) -> Vec<Change> {
+        let [yaw, pitch, roll] = updated(&mut self.scene_angles, first, numbers);
+        listener_of_scene(quaternion(yaw, pitch, roll))
+    }
+
+    fn scene_quaternion(&mut self, first: usize, numbers: &[f32]) -> Option<Vec<Change>> {
+        unit(updated(&mut self.scene_quaternion, first, numbers)).map(listener_of_scene)
+    }
+}
+
+fn updated<const N: usize>(whole: &mut [f32; N], first: usize, numbers: &[f32]) -> [f32; N] {
+    whole[first..][..numbers.len()].copy_from_slice(numbers);
+    *whole
 }
 
 /// The vector at length 1, unless it is zero.
@@ -66,7 +143,11 @@ fn quaternion(yaw: f32, pitch: f32, roll: f32) -> [f32; 4] {
 
 /// The listener for whom a still scene seems rotated by this unit quaternion.
 fn listener_of_scene([w, x, y, z]: [f32; 4]) -> Vec<Change> {
-    let [x, y, z] = [-x, -y, -z];
+    listener_of_head([w, -x, -y, -z])
+}
+
+/// The listener whose head is rotated by this unit quaternion.
+fn listener_of_head([w, x, y, z]: [f32; 4]) -> Vec<Change> {
     // Half the sum and half the difference of yaw and roll. Looking straight up or down, only one of them counts, and
     // it stays exact, where the usual formulas for yaw and roll both become 0 / 0.
     let half_sum = (z + x).atan2(w - y);
@@ -78,14 +159,37 @@ fn listener_of_scene([w, x, y, z]: [f32; 4]) -> Vec<Change> {
 #[cfg(test)]
 mod tests {
     use earspan_dsp::Settings;
+    use earspan_dsp::internal::direction::Direction;
 
     use super::*;
 
-    /// Where a source at 40° left and 20° up is heard after a message.
-    fn heard(address: &str, numbers: &[f32]) -> Direction {
+    /// Where a source at 40° left and 20° up is heard after these messages.
+    fn heard_after(messages: &[(&str, &[f32])]) -> Direction {
         let mut settings = Settings::default().with(PlaceAzimuth, 40.0).with(PlaceElevation, 20.0);
-        changes(address, numbers).unwrap().into_iter().for_each(|(control, value)| settings.set(control, value));
+        let mut parts = Parts::default();
+        for &(address, numbers) in messages {
+            for message in (Message { address: address.into(), numbers: numbers.into() }).spelled_out() {
+                parts.changes(&message).into_iter().flatten().for_each(|(control, value)| settings.set(control, value));
+            }
+        }
         settings.placed_direction()
+    }
+
+    fn heard(address: &str, numbers: &[f32]) -> Direction {
+        heard_after(&[(address, numbers)])
+    }
+
+    /// The product of right-handed turns about these axes, as w, x, y and z.
+    fn composed(turns: [(usize, f32); 3]) -> [f32; 4] {
+        turns.into_iter().fold([1.0, 0.0, 0.0, 0.0], |before, (axis, degrees)| {
+            let (sine, cosine) = (0.5 * degrees.to_radians()).sin_cos();
+            let [own, next, last] = [0, 1, 2].map(|step| 1 + (axis + step) % 3);
+            let mut after = before.map(|part| cosine * part);
+            for (to, from, sign) in [(0, own, -1.0), (own, 0, 1.0), (next, last, 1.0), (last, next, -1.0)] {
+                after[to] += sign * sine * before[from];
+            }
+            after
+        })
     }
 
     /// That source, turned right-handedly about one axis after another.
@@ -112,6 +216,17 @@ mod tests {
             assert_same(heard("/adm/lis/ypr", &angles), turned([(2, -yaw), (1, pitch), (0, -roll)]));
             assert_same(heard("/ypr", &angles), turned([(2, -yaw), (1, -pitch), (0, -roll)]));
             assert_same(heard("/SceneRotator/ypr", &angles), turned([(0, roll), (1, pitch), (2, yaw)]));
+
+            let (scene, rotation) = (heard("/SceneRotator/ypr", &angles), composed([(2, yaw), (1, pitch), (0, roll)]));
+            let one_by_one = |names: &[&str], values: &[f32]| {
+                let addresses: Vec<_> = names.iter().map(|name| format!("/SceneRotator/{name}")).collect();
+                heard_after(&addresses.iter().map(String::as_str).zip(values.chunks(1)).collect::<Vec<_>>())
+            };
+            assert_same(one_by_one(&["yaw", "pitch", "roll"], &angles), scene);
+            assert_same(one_by_one(&["qw", "qx", "qy", "qz"], &rotation), scene);
+            assert_same(heard("/quaternion", &rotation), heard("/ypr", &angles));
+            let opentrack = composed([(1, yaw), (0, pitch), (2, -roll)]);
+            assert_same(heard("/bridge/quat", &opentrack), turned([(2, yaw), (1, pitch), (0, roll)]));
         }
         assert_same(heard("/yaw", &[30.0]), Direction::from_degrees(10.0, 20.0));
         assert_same(heard("/pitch", &[30.0]), heard("/ypr", &[0.0, 30.0, 0.0]));
@@ -121,12 +236,32 @@ mod tests {
     }
 
     #[test]
-    fn an_object_is_placed_with_x_to_the_right_and_y_ahead() {
-        assert_same(heard("/adm/obj/1/xyz", &[0.5, 0.5, 0.0]), Direction::from_degrees(-45.0, 0.0));
-        assert_same(heard("/adm/obj/1/xyz", &[-0.2, 0.0, 0.2]), Direction::from_degrees(90.0, 45.0));
+    fn an_object_is_placed_in_a_cube_with_loudspeakers_at_its_corners() {
+        for (point, azimuth, elevation) in [
+            ([0.0, 1.0, 0.0], 0.0, 0.0),
+            ([1.0, 1.0, 0.0], -30.0, 0.0),
+            ([-0.25, 0.5, 0.0], 15.0, 0.0),
+            ([1.0, -1.0, 0.0], -110.0, 0.0),
+            ([-0.2, 0.0, 0.2], 70.0, 30.0),
+            ([0.0, -1.0, -0.5], 180.0, -17.71),
+            ([0.0, 0.5, 1.0], 0.0, 54.58),
+            ([0.0, 0.0, 1.0], 0.0, 90.0),
+            // Gains of cos and sin 22.5° lie 19.17° from the middle of loudspeakers that are 80° apart.
+            ([1.0, 0.5, 0.0], -50.83, 0.0),
+            ([-0.5, -1.0, 0.0], 131.31, 0.0),
+        ] {
+            let wanted = Direction::from_degrees(azimuth, elevation);
+            assert_same(heard("/adm/obj/1/xyz", &point), wanted);
+            let [x, y, z] = [&point[..1], &point[1..2], &point[2..]];
+            assert_same(heard_after(&[("/adm/obj/1/z", z), ("/adm/obj/1/xy", &point[..2])]), wanted);
+            assert_same(heard_after(&[("/adm/obj/*/x", x), ("/adm/obj/{1,2}/y", y), ("/adm/obj/[1-4]/z", z)]), wanted);
+        }
         assert_same(heard("/adm/obj/1/aed", &[-100.0, 5.0, 1.0]), Direction::from_degrees(-100.0, 5.0));
         assert_same(heard("/adm/obj/1/elev", &[-10.0]), Direction::from_degrees(40.0, -10.0));
-        assert_eq!(changes("/adm/obj/1/xyz", &[0.0; 3]), None);
-        assert_eq!(changes("/adm/obj/2/azim", &[5.0]), None);
+        for (address, numbers) in
+            [("/adm/obj/1/xyz", &[0.0; 3][..]), ("/adm/obj/2/azim", &[5.0]), ("/adm/obj/[2-4]/azim", &[5.0])]
+        {
+            assert_same(heard(address, numbers), Direction::from_degrees(40.0, 20.0));
+        }
     }
 }

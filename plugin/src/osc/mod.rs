@@ -1,12 +1,14 @@
 //! OSC over UDP: values come in from scripts and head trackers, and Locate's sources go out.
 //!
-//! Each direction has a thread of its own, which runs only while it is set up. The audio thread reads atomics and
+//! Each port and each sender has a thread, which runs only while it is set up. The audio thread reads atomics and
 //! fills a ring, and never touches a socket or the lock here.
 
 mod addresses;
 mod config;
+mod cube;
 mod live;
 mod packet;
+mod pattern;
 mod receiver;
 mod sender;
 mod task;
@@ -76,7 +78,7 @@ impl Osc {
     pub fn configure(&self, config: OscConfig) {
         let mut state = self.state();
         if config.listens_on() != state.config.listens_on() {
-            // The old socket goes first, since the new one may want its port.
+            // The old one goes first, since it may keep the port open to other machines.
             state.receiver = None;
             state.receiver = config.listens_on().map(|address| Receiver::start(address, self.values.clone()));
         }

@@ -1,16 +1,16 @@
-//! From the bytes of a packet to changes of controls, within limits that bound the work and the stack.
+//! From the bytes of a packet to its messages, within limits that bound the work and the stack.
 
 use rosc::{OscMessage, OscPacket, OscType};
 
-use super::addresses::{self, Change};
+use super::addresses::Message;
 
 /// A bundle that sets every parameter takes under a quarter of this.
 pub const MAX_BYTES: usize = 4096;
 /// How many bundles a packet may open, and how many arrays. `rosc` recurses for each level of them, without a limit.
 const MAX_OPENINGS: usize = 32;
 
-/// What a packet changes, in order. Whatever is malformed, unknown or not finite changes nothing.
-pub fn changes(bytes: &[u8]) -> Vec<Change> {
+/// A packet's messages, in order and without wildcards. Whatever is malformed or not finite is left out.
+pub fn messages(bytes: &[u8]) -> Vec<Message> {
     // Counting the marks wherever they stand can only overestimate the depth, and needs no second parser.
     let count = |mark: &[u8]| bytes.windows(mark.len()).filter(|&window| window == mark).count();
     if bytes.len() > MAX_BYTES || count(b"#bundle") > MAX_OPENINGS || count(b"[") > MAX_OPENINGS {
@@ -22,16 +22,16 @@ pub fn changes(bytes: &[u8]) -> Vec<Change> {
     }
 }
 
-fn of_packet(packet: &OscPacket) -> Vec<Change> {
+fn of_packet(packet: &OscPacket) -> Vec<Message> {
     match packet {
         OscPacket::Message(message) => of_message(message).unwrap_or_default(),
         OscPacket::Bundle(bundle) => bundle.content.iter().flat_map(of_packet).collect(),
     }
 }
 
-fn of_message(message: &OscMessage) -> Option<Vec<Change>> {
+fn of_message(message: &OscMessage) -> Option<Vec<Message>> {
     let numbers: Vec<f32> = message.args.iter().map(number).collect::<Option<_>>()?;
-    addresses::changes(&message.addr, &numbers)
+    Some(Message { address: message.addr.clone(), numbers }.spelled_out())
 }
 
 fn number(argument: &OscType) -> Option<f32> {
@@ -50,9 +50,14 @@ fn number(argument: &OscType) -> Option<f32> {
 mod tests {
     use earspan_dsp::Control;
 
+    use super::super::addresses::{Change, Parts};
     use super::*;
 
     const YAW: &[u8] = b"/yaw\0\0\0\0,i\0\0\0\0\0\x07";
+
+    fn changes(bytes: &[u8]) -> Vec<Change> {
+        messages(bytes).iter().filter_map(|message| Parts::default().changes(message)).flatten().collect()
+    }
 
     fn bundle(element: &[u8], copies: usize) -> Vec<u8> {
         let element = [&(element.len() as u32).to_be_bytes(), element].concat();

@@ -1,10 +1,13 @@
-//! The thread that listens on the port. It keeps no queue: a value overwrites the one before.
+//! The thread that listens on a port, for all instances in this process that want that port.
+//!
+//! It keeps no queue: a value overwrites the one before.
 
 use std::io::ErrorKind;
 use std::net::{SocketAddr, UdpSocket};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::addresses::{Message, Parts};
 use super::live::LiveValues;
 use super::packet;
 use super::task::Task;
@@ -21,7 +24,7 @@ pub enum Port {
     #[default]
     Closed,
     Open,
-    /// Another program or instance has it. It is opened as soon as that lets go.
+    /// Another program has it. It is opened as soon as that lets go.
     InUse,
     Refused(String),
 }
@@ -34,68 +37,155 @@ pub struct Reception {
     pub dropped: u64,
 }
 
-fn lock(reception: &Mutex<Reception>) -> MutexGuard<'_, Reception> {
-    reception.lock().unwrap_or_else(PoisonError::into_inner)
+/// The ports that any instance listens on. No port's thread locks this, so one may be waited for while it is held.
+static LISTENERS: Mutex<Vec<Listener>> = Mutex::new(Vec::new());
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-pub struct Receiver {
-    reception: Arc<Mutex<Reception>>,
-    _task: Task,
+/// One instance's share of a port.
+struct Member {
+    /// What it would listen on if it were alone.
+    address: SocketAddr,
+    values: Arc<LiveValues>,
+    parts: Parts,
+    reception: Reception,
 }
+
+impl Member {
+    fn hear(&mut self, messages: &[Message], is_local: bool) {
+        // Another instance may have opened the port to other machines.
+        if !is_local && self.address.ip().is_loopback() {
+            return;
+        }
+        let changes: Vec<_> = messages.iter().filter_map(|message| self.parts.changes(message)).flatten().collect();
+        changes.iter().for_each(|&(control, value)| self.values.osc_moved(control, value));
+        if changes.is_empty() {
+            self.reception.dropped += 1;
+        } else {
+            self.reception.used += 1;
+        }
+    }
+}
+
+type Members = Mutex<Vec<Arc<Mutex<Member>>>>;
+
+struct Listener {
+    port: u16,
+    members: Arc<Members>,
+    /// What the thread listens on, or is waiting for.
+    running: Option<(SocketAddr, Task)>,
+}
+
+impl Listener {
+    /// Listens as widely as any member wants and no wider. Without members, the port is closed.
+    fn suit_members(&mut self) {
+        let addresses: Vec<_> = lock(&self.members).iter().map(|member| lock(member).address).collect();
+        let wanted = addresses.into_iter().min_by_key(|address| address.ip().is_loopback());
+        if wanted != self.running.as_ref().map(|(address, _)| *address) {
+            // The old socket goes first, since the new one needs its port.
+            self.running = None;
+            self.running = wanted.map(|address| (address, listen(address, self.members.clone())));
+        }
+    }
+}
+
+/// An instance's place among a port's members, which it leaves when this is dropped.
+pub struct Receiver(Arc<Mutex<Member>>);
 
 impl Receiver {
-    /// If the port is free, it is open when this returns.
+    /// If the port is free, or open for another instance, this one hears it from now on.
     pub fn start(address: SocketAddr, values: Arc<LiveValues>) -> Self {
-        let reception = Arc::<Mutex<Reception>>::default();
-        let shared = reception.clone();
-        let mut socket = open(address, &shared);
-        let mut batch_start = Instant::now();
-        let mut in_batch = 0;
-        let step = move || {
-            let Some(socket) = &socket else {
-                std::thread::sleep(TIMEOUT);
-                socket = open(address, &shared);
-                return;
-            };
-            receive(socket, &values, &shared);
-            in_batch += 1;
-            if in_batch == BATCH {
-                std::thread::sleep(PERIOD.saturating_sub(batch_start.elapsed()));
-                batch_start = Instant::now();
-                in_batch = 0;
-            }
-        };
-        Self { reception, _task: Task::repeat("earspan-osc-in", step) }
+        let member = Member { address, values, parts: Parts::default(), reception: Reception::default() };
+        let (member, mut listeners) = (Arc::new(Mutex::new(member)), lock(&LISTENERS));
+        let index = listeners.iter().position(|listener| listener.port == address.port()).unwrap_or_else(|| {
+            listeners.push(Listener { port: address.port(), members: Arc::default(), running: None });
+            listeners.len() - 1
+        });
+        {
+            let mut members = lock(&listeners[index].members);
+            lock(&member).reception.port =
+                members.first().map(|it| lock(it).reception.port.clone()).unwrap_or_default();
+            members.push(member.clone());
+        }
+        listeners[index].suit_members();
+        Self(member)
     }
 
     pub fn reception(&self) -> Reception {
-        lock(&self.reception).clone()
+        lock(&self.0).reception.clone()
     }
 }
 
-fn open(address: SocketAddr, reception: &Mutex<Reception>) -> Option<UdpSocket> {
+impl Drop for Receiver {
+    fn drop(&mut self) {
+        lock(&LISTENERS).retain_mut(|listener| {
+            lock(&listener.members).retain(|member| !Arc::ptr_eq(member, &self.0));
+            listener.suit_members();
+            listener.running.is_some()
+        });
+    }
+}
+
+fn listen(address: SocketAddr, members: Arc<Members>) -> Task {
+    let mut socket = open(address, &members);
+    let mut batch_start = Instant::now();
+    let mut in_batch = 0;
+    let step = move || {
+        let Some(socket) = &socket else {
+            std::thread::sleep(TIMEOUT);
+            socket = open(address, &members);
+            return;
+        };
+        receive(socket, &members);
+        in_batch += 1;
+        if in_batch == BATCH {
+            std::thread::sleep(PERIOD.saturating_sub(batch_start.elapsed()));
+            batch_start = Instant::now();
+            in_batch = 0;
+        }
+    };
+    Task::repeat("earspan-osc-in", step)
+}
+
+fn open(address: SocketAddr, members: &Members) -> Option<UdpSocket> {
     let socket = UdpSocket::bind(address).and_then(|socket| socket.set_read_timeout(Some(TIMEOUT)).map(|()| socket));
-    lock(reception).port = match &socket {
+    let port = match &socket {
         Ok(_) => Port::Open,
         Err(error) if error.kind() == ErrorKind::AddrInUse => Port::InUse,
         Err(error) => Port::Refused(error.to_string()),
     };
+    lock(members).iter().for_each(|member| lock(member).reception.port = port.clone());
     socket.ok()
 }
 
-fn receive(socket: &UdpSocket, values: &LiveValues, reception: &Mutex<Reception>) {
+fn receive(socket: &UdpSocket, members: &Members) {
     // The spare byte shows that a packet was too long. Windows reports an error instead.
     let mut buffer = [0; packet::MAX_BYTES + 1];
-    let changes = match socket.recv_from(&mut buffer).map_err(|error| error.kind()) {
-        Ok((length, _)) => packet::changes(&buffer[..length]),
+    let (messages, is_local) = match socket.recv_from(&mut buffer).map_err(|error| error.kind()) {
+        Ok((length, sender)) => (packet::messages(&buffer[..length]), sender.ip().is_loopback()),
         Err(ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted) => return,
-        Err(_) => Vec::new(),
+        Err(_) => (Vec::new(), true),
     };
-    changes.iter().for_each(|&(control, value)| values.osc_moved(control, value));
-    let mut reception = lock(reception);
-    if changes.is_empty() {
-        reception.dropped += 1;
-    } else {
-        reception.used += 1;
+    lock(members).iter().for_each(|member| lock(member).hear(&messages, is_local));
+}
+
+#[cfg(test)]
+mod tests {
+    use std::net::Ipv4Addr;
+
+    use earspan_dsp::Control;
+
+    use super::*;
+
+    #[test]
+    fn other_machines_reach_only_the_instances_that_admit_them() {
+        for (interface, is_reached) in [(Ipv4Addr::LOCALHOST, false), (Ipv4Addr::UNSPECIFIED, true)] {
+            let (address, values) = ((interface, 9000).into(), Arc::default());
+            let mut member = Member { address, values, parts: Parts::default(), reception: Reception::default() };
+            member.hear(&[Message { address: "/yaw".into(), numbers: vec![40.0] }], false);
+            assert_eq!(member.values.is_set_by_osc(Control::Yaw), is_reached);
+        }
     }
 }

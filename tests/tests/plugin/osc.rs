@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use earspan_dsp::Control::*;
 use earspan_tests::host::{Plugin, state_json, with_field};
-use earspan_tests::sound::{SECOND, decibels, energy, heard, noise, talker};
+use earspan_tests::sound::{SECOND, decibels, energy, error_db, heard, noise, talker};
 
 use crate::{active, scene};
 
@@ -100,8 +100,34 @@ fn a_flood_of_bad_packets_changes_no_sample_and_the_port_still_works() {
 }
 
 #[test]
-fn a_port_in_use_is_opened_once_its_instance_goes() {
+fn a_tracker_turns_every_track_on_its_port_until_the_last_one_goes() {
     let (first, port) = listening();
+    let mut tracks = vec![first, with_osc(&format!("port,{port}")), with_osc(&format!("port,{port}"))];
+    // With Mix at 0, what comes out is the placed source alone.
+    let placed = |track: &mut Plugin, yaw: &[_]| {
+        let sound = vec![noise(1, SECOND / 4); 2];
+        track.play(&sound, &[512], &[&[(0, Place, 1.0), (0, Mix, 0.0)], yaw].concat());
+        track.play(&sound, &[512], &[])
+    };
+    let (sine, cosine) = 15f32.to_radians().sin_cos();
+    for (yaw, messages) in [
+        (30.0, &[("qw", cosine), ("qx", 0.0), ("qy", 0.0), ("qz", -sine)][..]),
+        (40.0, &[("yaw", -40.0), ("pitch", 0.0), ("roll", 0.0)]),
+        (-20.0, &[("yaw", 20.0)]),
+    ] {
+        let wanted = placed(&mut active(), &[(0, Yaw, yaw)]);
+        messages.iter().for_each(|(name, value)| send(port, &message(&format!("/SceneRotator/{name}"), *value)));
+        tracks.iter_mut().for_each(|track| wait(|| error_db(&wanted, &placed(track, &[])) < -50.0));
+        assert!(!is_free(port));
+        tracks.remove(0);
+    }
+    assert!(is_free(port));
+}
+
+#[test]
+fn a_port_in_use_is_opened_once_the_other_program_lets_go() {
+    let first = socket();
+    let port = port_of(&first);
     let mut second = with_osc(&format!("port,{port}"));
     drop(first);
     wait(|| {

@@ -83,7 +83,7 @@ impl OscPage {
             match &status.reception.port {
                 Port::Closed => ui.weak("Closed"),
                 Port::Open => ui.colored_label(colours::PLACE, "Open"),
-                Port::InUse => ui.colored_label(theme::WARNING, "Port in use by another program or instance"),
+                Port::InUse => ui.colored_label(theme::WARNING, "Port in use by another program"),
                 Port::Refused(reason) => ui.colored_label(theme::WARNING, reason),
             };
         });
