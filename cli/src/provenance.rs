@@ -34,7 +34,7 @@ pub fn head_of(comment: &str) -> Option<(&str, &str)> {
     if let Some(hash) = value("heard-as-sha256") {
         return Some((value("heard-as")?, hash));
     }
-    let is_of_ears = ["stereo", "pair", "spacing", "mic"].iter().all(|name| value(name).is_none());
+    let is_of_ears = ["stereo", "pair", "mid-side", "spacing", "mic"].iter().all(|name| value(name).is_none());
     let has_head = value("place") == Some("on") || value("heard-as").map_or(is_of_ears, |cues| cues == "head");
     value("head").zip(value("head-sha256")).filter(|_| has_head)
 }
@@ -50,6 +50,7 @@ mod tests {
             ("stereo=on", None),
             ("heard-as=stereo", None),
             ("spacing=0.2; heard-as=head", Some(("A", "1"))),
+            ("mid-side=on", None),
             ("heard-as=B; heard-as-sha256=2", Some(("B", "2"))),
         ] {
             assert_eq!(head_of(&format!("earspan 0.1.0 expand; {settings}; head=A; head-sha256=1")), head);
