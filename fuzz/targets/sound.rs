@@ -6,7 +6,8 @@ use earspan_sound_files::{Depth, Foreign, Format, Routing, Take, Writer};
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let file = tempfile::NamedTempFile::new().expect("a temporary file");
     std::fs::write(&file, bytes).expect("there is room");
-    if let Ok(mut take) = Take::open(&[file.path().into()], &Routing::default()) {
+    let routing = Routing { sound_track: bytes.len().is_multiple_of(5).then_some(1), ..Routing::default() };
+    if let Ok(mut take) = Take::open(&[file.path().into()], &routing) {
         for name in ["out.wav", "out.flac"] {
             let format = Format {
                 rate_hz: take.first().rate_hz(),

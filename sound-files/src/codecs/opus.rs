@@ -76,3 +76,38 @@ impl Opus {
         Some((0..count).map(channel).collect())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::contain;
+    use super::*;
+
+    const STEREO: &[u8] = b"OpusHead\x01\x02\x38\x01\x80\xBB\0\0\0\0\0";
+
+    #[test]
+    fn any_packet_gives_channels_of_one_length_or_nothing() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut opus = Opus::new(STEREO).unwrap();
+        let mut decoded = 0;
+        for _ in 0..10_000 {
+            let packet: Vec<u8> = (0..random.usize(..400)).map(|_| random.u8(..)).collect();
+            if let Ok(Some(sound)) = contain(|| Ok(opus.decode(&packet))) {
+                assert!(sound.len() == 2 && sound[0].len() == sound[1].len());
+                decoded += 1;
+            }
+        }
+        assert!(decoded > 2500, "a quarter of all packets are of one frame, and valid: {decoded}");
+    }
+
+    #[test]
+    fn a_header_gives_the_delay_and_the_gain_in_either_order_of_bytes() {
+        let little = Opus::new(&[&STEREO[..16], b"\0\x14\0"].concat()).unwrap();
+        let big = Opus::new(b"OpusHead\0\x02\x01\x38\0\0\xBB\x80\x14\0\0").unwrap();
+        for opus in [little, big] {
+            assert!(opus.delay() == 312 && (opus.gain - 10.0).abs() < 1e-5);
+        }
+        let message = |table: &[u8]| Opus::new(&[&STEREO[..18], table].concat()).err().unwrap().to_string();
+        assert!(message(&[255, 64, 1, 0, 1]).contains("more than 64 channels"));
+        assert!(message(&[1, 1, 1, 0, 2]).contains("damaged") && message(&[3]).contains("family 3"));
+    }
+}
