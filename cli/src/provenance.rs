@@ -35,7 +35,7 @@ pub fn head_of(comment: &str) -> Option<(&str, &str)> {
         return Some((value("heard-as")?, hash));
     }
     let is_of_ears = ["stereo", "pair", "mid-side", "spacing", "mic"].iter().all(|name| value(name).is_none());
-    let has_head = value("place") == Some("on") || value("heard-as").map_or(is_of_ears, |cues| cues == "head");
+    let has_head = value("heard-as").map_or(is_of_ears, |cues| cues == "head");
     value("head").zip(value("head-sha256")).filter(|_| has_head)
 }
 
@@ -47,6 +47,8 @@ mod tests {
     fn a_result_has_the_head_that_it_is_heard_as() {
         for (settings, head) in [
             ("place=off", Some(("A", "1"))),
+            ("place=on", Some(("A", "1"))),
+            ("place=on; stereo=on", None),
             ("stereo=on", None),
             ("heard-as=stereo", None),
             ("spacing=0.2; heard-as=head", Some(("A", "1"))),
