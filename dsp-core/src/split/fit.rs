@@ -57,7 +57,7 @@ fn geometric_mean<const N: usize>(a: &Hermitian<N>, b: &Hermitian<N>) -> Hermiti
     };
     let mut mean = sum(&inverse_a, size_a, b, Real::ONE / size_b);
     let mut inverses = sum(a, Real::ONE / size_a, &inverse_b, size_b);
-    for _ in 0..if N > 2 { 3 } else { 0 } {
+    for _ in 0..if N > 2 { 5 } else { 0 } {
         keep_lanes();
         let ((harmonic, inverses_size), (inverse_mean, size)) = (invert(&inverses), invert(&mean));
         mean = sum(&mean, Real::ONE / size, &harmonic, inverses_size);
