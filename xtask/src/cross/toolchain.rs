@@ -33,7 +33,7 @@ impl Toolchain {
         } else {
             bail!(
                 "there is no standard library for {target}; run `rustup target add {target}`, \
-                 or on Debian 12 `apt install rustc-web cargo-web rust-web-src`"
+                 or on Debian 12 `apt install rustc-web cargo-web rust-web-src binutils-mingw-w64-x86-64`"
             );
         };
         Ok(Self { target, library })
