@@ -113,6 +113,10 @@ impl Likelihood {
         }
         fit.fitness = fit.trust_at(trusting.best.0);
         fit.trust = fit.fitness * if let Occasion::Live { settled } = occasion { settled } else { 1.0 };
+        // A fit that lies behind and may not be reported would settle at the nearest place allowed, which is overhead.
+        if trusting.best.0.0[0] < -0.25 && fit.fitness < BEHIND_TRUST {
+            fit.trust = 0.0;
+        }
         search(fit)
     }
 
