@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use crate::{build, bundles, macos};
 
@@ -17,6 +17,10 @@ pub fn run() -> Result<()> {
         let [vst3, clap] = bundles::release_bundles()?;
         (ARCH, [vst3, clap, build::release_command()?])
     };
+    if cfg!(windows) {
+        // The two bundles hold the same library.
+        product[1..].iter().try_for_each(|binary| check_runtime(binary))?;
+    }
     let name = format!("earspan-{}-{OS}-{architecture}", env!("CARGO_PKG_VERSION"));
     let (stage, out) = (tempfile::tempdir()?, build::target().join("dist"));
     let folder = stage.path().join(&name);
@@ -37,9 +41,20 @@ pub fn run() -> Result<()> {
     Ok(())
 }
 
+/// Refuses a binary that needs Microsoft's C runtime. `.cargo/config.toml` links it in, unless `RUSTFLAGS` is set.
+fn check_runtime(binary: &Path) -> Result<()> {
+    let imports_it = std::fs::read(binary)?.windows(13).any(|name| name.eq_ignore_ascii_case(b"vcruntime140."));
+    ensure!(
+        !imports_it,
+        "{} needs Microsoft's runtime; add `-C target-feature=+crt-static` to RUSTFLAGS",
+        binary.display()
+    );
+    Ok(())
+}
+
 fn cargo(arguments: &str) -> Result<String> {
     let output = Command::new(env!("CARGO")).args(arguments.split(' ')).output()?;
-    anyhow::ensure!(output.status.success(), "cargo {arguments}: {}", String::from_utf8_lossy(&output.stderr));
+    ensure!(output.status.success(), "cargo {arguments}: {}", String::from_utf8_lossy(&output.stderr));
     Ok(String::from_utf8(output.stdout)?)
 }
 
@@ -70,4 +85,26 @@ fn third_party() -> Result<String> {
         }
     }
     Ok(text)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn microsofts_compiler_links_its_runtime_in() {
+        // Printing a target's settings needs neither its linker nor its standard library, but is not stable yet.
+        let arguments = "rustc -Zunstable-options --print cfg --package earspan --target x86_64-pc-windows-msvc";
+        let mut cargo = Command::new(env!("CARGO"));
+        let output =
+            cargo.args(arguments.split(' ')).env("RUSTC_BOOTSTRAP", "1").env_remove("RUSTFLAGS").output().unwrap();
+        assert!(String::from_utf8_lossy(&output.stdout).contains(r#"target_feature="crt-static""#), "{output:?}");
+    }
+
+    #[test]
+    fn a_binary_that_imports_the_runtime_is_refused() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let accepts = |imports: &[u8]| std::fs::write(&file, imports).is_ok() && check_runtime(file.path()).is_ok();
+        assert!(accepts(b"KERNEL32.dll\0") && !accepts(b"KERNEL32.dll\0VCRUNTIME140.dll\0"));
+    }
 }
