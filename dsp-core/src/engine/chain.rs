@@ -108,6 +108,12 @@ impl Engine {
         self.timing.tick
     }
 
+    /// How many frames are played before the settings are next read, or read again if that is now.
+    #[doc(hidden)]
+    pub fn frames_to_next_tick(&self) -> usize {
+        self.lattice.room()
+    }
+
     /// The lateral angle that Lock has taken the focus to, while it is at work.
     #[doc(hidden)]
     pub fn locked_azimuth(&self) -> Option<f32> {

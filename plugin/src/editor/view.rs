@@ -142,11 +142,12 @@ impl View {
     }
 
     fn show_footer(&self, ui: &mut Ui, area: Rect) {
-        let Model { store, status, effect, gestures, actions, hints, page, commands, .. } = &self.model;
+        let Model { store, status, effect, gestures, actions, hints, judging, page, commands, .. } = &self.model;
         let context = FooterContext {
             page: *page,
             setup: &status.setup,
             channels: status.channels,
+            aid: judging.is_mono().then_some("Mono"),
             hint: hints.most_pressing(store, effect, &gestures.settings),
             is_busy: actions.is_busy(),
             commands,

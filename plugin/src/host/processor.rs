@@ -115,7 +115,9 @@ impl Earspan {
         self.levels = LevelsMeter::new(rate_hz);
         self.lag = self.engine_slot.as_ref().map(|_| Lag::new(rate_hz, outputs)).unwrap_or_default();
         self.bounce.was_reset = true;
-        self.monitor.link.tail.store(self.engine_slot.as_ref().map_or(0, |slot| slot.tail() as u32), Relaxed);
+        let tail = self.engine_slot.as_ref().map_or(0, EngineSlot::tail);
+        self.monitor.link.tail.store(tail as u32, Relaxed);
+        self.monitor.link.want_tail(tail);
         self.monitor.link.is_active.store(true, Relaxed);
     }
 
@@ -175,7 +177,7 @@ impl Earspan {
                 self.levels.add_loudness(levels, Side::Input, input, 1.0);
             }
         });
-        slot.engines.process(&settings, channels);
+        slot.process(settings, &mut self.monitor.link.lines.borrow_mut(), channels);
         self.tap.send(Side::Output, channels, 2);
         self.tap.send_lock(heard.locked_azimuth);
         if is_compared {
@@ -232,7 +234,8 @@ impl Plugin for Earspan {
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Window> {
         let parameters = self.parameters.clone();
         let connect = move |context| Box::new(Daw { parameters: parameters.clone(), context }) as _;
-        Some(Window::new(Self::NAME, self.for_editor(), self.parameters.window.clone(), Box::new(connect)))
+        Window::can_open()
+            .then(|| Window::new(Self::NAME, self.for_editor(), self.parameters.window.clone(), Box::new(connect)))
     }
 
     fn filter_state(state: &mut PluginState) {

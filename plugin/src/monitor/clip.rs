@@ -23,12 +23,24 @@ pub struct Loop {
     pub(super) retired: Mutex<Option<rtrb::Consumer<Box<Clip>>>>,
     /// Whether the host is playing, bouncing or sending sound, so that no loop may play.
     pub(super) is_track_in_use: AtomicBool,
+    /// Whether the last clip was one with sound, and whether it was stopped without the player.
+    is_playing: AtomicBool,
+    pub(super) is_dismissed: AtomicBool,
 }
 
 impl Loop {
     pub fn play(&self, clip: Clip) {
         self.free_retired();
+        self.is_playing.store(clip.frames() > 0, Relaxed);
         self.incoming.store(Some(Box::new(clip)));
+    }
+
+    /// Stops the loop. The player learns of it in its next frame.
+    pub fn dismiss(&self) {
+        if self.is_playing.load(Relaxed) {
+            self.play(Clip::default());
+            self.is_dismissed.store(true, Relaxed);
+        }
     }
 
     pub fn free_retired(&self) {

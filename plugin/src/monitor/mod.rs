@@ -1,6 +1,6 @@
 //! What an open editor may do to the sound around the engine: play a loop into it, and check its output in mono.
 //!
-//! None of it is saved. It ends when the editor closes, and is left out of an offline bounce.
+//! None of it is saved. It ends when the editor is closed or hidden, and is left out of an offline bounce.
 
 mod clip;
 mod lag;

@@ -126,7 +126,9 @@ impl Player {
     pub fn catch_up(&mut self, status: &Status) {
         self.monitor.looped.free_retired();
         let is_unfit = matches!(self.playing, Some(Programme::Demo(demo)) if !demo.suits(status));
-        if is_unfit || self.is_track_in_use() || self.failed_order.load(Relaxed) == self.latest_order() {
+        let is_dismissed = self.monitor.looped.is_dismissed.swap(false, Relaxed);
+        if is_unfit || is_dismissed || self.is_track_in_use() || self.failed_order.load(Relaxed) == self.latest_order()
+        {
             self.stop();
         }
         let (Some(programme), Some(coefficients)) = (self.playing.clone(), &status.coefficients) else { return };

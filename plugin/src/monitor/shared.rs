@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::clip::Loop;
 use super::levels::Levels;
@@ -32,4 +32,12 @@ pub struct Monitor {
     pub is_mono: AtomicBool,
     pub looped: Loop,
     pub levels: Levels,
+}
+
+impl Monitor {
+    /// Ends all that a hidden editor was doing to the sound.
+    pub fn end_aids(&self) {
+        self.is_mono.store(false, Relaxed);
+        self.looped.dismiss();
+    }
 }

@@ -6,7 +6,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crossbeam_utils::atomic::AtomicCell;
 use earspan_dsp::internal::engine::HotSwap;
-use earspan_dsp::{Coefficients, Engine};
+use earspan_dsp::internal::timing::MAX_CHANNELS;
+use earspan_dsp::{Coefficients, Engine, Settings};
+
+use super::lines::Lines;
 
 type PendingEngine = AtomicCell<Option<Box<Engine>>>;
 const _: () = assert!(PendingEngine::is_lock_free());
@@ -62,6 +65,23 @@ impl EngineSlot {
     /// The longer tail of the engine that runs and the one that is about to.
     pub fn tail(&self) -> usize {
         self.held.iter().map(|held| held.tail()).fold(self.engines.engine().tail(), usize::max)
+    }
+
+    /// Plays frames in place. The engine reads the controls once in a tick, so the lines are followed tick by tick.
+    pub fn process(&mut self, settings: Settings, lines: &mut Lines, channels: &mut [&mut [f32]]) {
+        if lines.is_empty() {
+            return self.engines.process(&settings, channels);
+        }
+        let (total, count) = (channels.first().map_or(0, |channel| channel.len()), channels.len().min(MAX_CHANNELS));
+        let mut start = 0;
+        while start < total {
+            let end = total.min(start + self.engines.engine().frames_to_next_tick());
+            let mut part: [&mut [f32]; MAX_CHANNELS] = Default::default();
+            part.iter_mut().zip(channels.iter_mut()).for_each(|(part, channel)| *part = &mut channel[start..end]);
+            self.engines.process(&lines.apply(settings), &mut part[..count]);
+            lines.played += end - start;
+            start = end;
+        }
     }
 
     /// Forgets who sits where, while the sound goes on.

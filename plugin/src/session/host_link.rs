@@ -4,6 +4,13 @@ use std::cell::RefCell;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
 
+use atomic_refcell::AtomicRefCell;
+
+use super::lines::Lines;
+
+/// A tail that is shorter by no more than this many frames is not worth a restart, which cuts the sound.
+const SPARE_TAIL: u32 = 8192;
+
 thread_local! {
     /// nice-plug makes an instance with no arguments and never shows it, so its link is handed over here.
     static FOR_NEXT_INSTANCE: RefCell<Option<Arc<HostLink>>> = const { RefCell::new(None) };
@@ -14,7 +21,7 @@ pub trait HostCalls: Send + Sync {
     /// Says that the project has something to save. It is called on the host's main thread.
     fn mark_changed(&self);
 
-    /// Asks the host to take a new latency. It is called on the host's main thread, and the host may answer at once.
+    /// Asks the host to take a new latency or tail. It is called on the host's main thread, and the host may answer at once.
     fn request_restart(&self);
 
     /// Asks for blocks again, if the host has put the plugin to sleep. It is called on any thread.
@@ -34,6 +41,11 @@ pub struct HostLink {
     wanted_latency: AtomicU32,
     reported_latency: AtomicU32,
     latency: AtomicU32,
+    /// In frames: the newest engine's tail, and the last that a VST3 host has read or was asked to. CLAP leaves it 0.
+    wanted_tail: AtomicU32,
+    reported_tail: AtomicU32,
+    /// The automation of the block in hand. Only the audio thread borrows it.
+    pub lines: AtomicRefCell<Lines>,
     calls: RwLock<Option<Box<dyn HostCalls>>>,
 }
 
@@ -70,6 +82,20 @@ impl HostLink {
         self.tail.load(Relaxed)
     }
 
+    pub fn want_tail(&self, frames: usize) {
+        self.wanted_tail.store(frames as u32, Relaxed);
+    }
+
+    /// The newest engine's tail.
+    pub fn wanted_tail(&self) -> u32 {
+        self.wanted_tail.load(Relaxed)
+    }
+
+    /// Notes the tail that a VST3 host has read. Only a restart has it read another.
+    pub fn mark_tail_reported(&self, frames: u32) {
+        self.reported_tail.store(frames, Relaxed);
+    }
+
     /// The latency that the host makes up for. An engine that has another is held back.
     pub fn latency(&self) -> usize {
         self.latency.load(Relaxed) as usize
@@ -95,10 +121,15 @@ impl HostLink {
         self.reported_latency.store(self.latency.load(Relaxed), Relaxed);
     }
 
-    /// Asks for a restart, once for each new latency. Call it on the host's main thread, with no lock held.
-    pub fn report_latency(&self) {
-        let wanted = self.wanted_latency.load(Relaxed);
-        if self.is_active.load(Relaxed) && self.reported_latency.swap(wanted, Relaxed) != wanted {
+    /// Asks for a restart, once for each new latency or tail. Call it on the host's main thread, with no lock held.
+    pub fn report_timing(&self) {
+        if !self.is_active.load(Relaxed) {
+            return;
+        }
+        let (latency, tail) = (self.wanted_latency.load(Relaxed), self.wanted_tail());
+        let is_stale = |known: u32| known != 0 && !(tail..=tail + SPARE_TAIL).contains(&known);
+        let is_new_tail = self.reported_tail.fetch_update(Relaxed, Relaxed, |it| is_stale(it).then_some(tail)).is_ok();
+        if self.reported_latency.swap(latency, Relaxed) != latency || is_new_tail {
             self.calls().iter().for_each(|calls| calls.request_restart());
         }
     }

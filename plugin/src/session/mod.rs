@@ -8,6 +8,7 @@ pub mod factory_presets;
 pub mod files;
 pub mod history;
 pub mod host_link;
+pub mod lines;
 pub mod preset_list;
 pub mod setup_store;
 pub mod window_size;

@@ -199,6 +199,7 @@ impl SetupStore {
                 if let Some(coefficients) = coefficients.as_ref().filter(|_| setup != state.status.setup) {
                     let engine = Box::new(Engine::new(coefficients));
                     self.link.tail.fetch_max(engine.tail() as u32, Relaxed);
+                    self.link.want_tail(engine.tail());
                     state.owed += usize::from(self.inbox.engine.swap(Some(engine)).is_none());
                     self.link.want_latency(coefficients.latency());
                 }

@@ -17,6 +17,7 @@ use super::setup_actions::SetupActions;
 use super::steps::Steps;
 use super::waker::{FRAME, Waker};
 use crate::analysis::{Analysis, Scene};
+use crate::monitor::Monitor;
 use crate::monitor::player::{Player, Programme};
 use crate::osc::Osc;
 use crate::session::preset_list::{self, Entry};
@@ -26,6 +27,7 @@ use crate::session::setup_store::{SetupStore, Status};
 pub struct Model {
     pub store: Arc<SetupStore>,
     pub osc: Arc<Osc>,
+    pub monitor: Arc<Monitor>,
     pub status: Status,
     pub effect: Effect,
     pub gestures: Gestures,
@@ -59,7 +61,8 @@ impl Model {
         let observer = Box::new(move |progress, has_sound| waker.poll(progress, has_sound));
         Self {
             judging: Judging::new(monitor.clone()),
-            player: Player::new(monitor, jobs.clone()),
+            player: Player::new(monitor.clone(), jobs.clone()),
+            monitor,
             effect: Effect::new(&status),
             status,
             gestures: Gestures::default(),

@@ -8,6 +8,7 @@ use egui_baseview::baseview::{self, HandlerError};
 
 use super::frame::MainThread;
 use super::keyboard::Keyboard;
+use super::sight::SightWatch;
 use super::size::Sizing;
 use super::thread_end::Token;
 use crate::editor::model::gestures::Host;
@@ -20,6 +21,7 @@ const CORNER: f32 = 12.0;
 const FRAMES_AFTER_RESIZE: u8 = 3;
 
 pub struct App {
+    sight: Option<SightWatch>,
     view: View,
     daw: Box<dyn Host + Send>,
     main_thread: MainThread,
@@ -44,6 +46,7 @@ impl App {
         token: Token,
     ) -> Self {
         Self {
+            sight: None,
             view,
             daw,
             main_thread,
@@ -98,6 +101,17 @@ impl egui_baseview::App for App {
         });
         self.sizing.set_scale(frame.baseview_window().scale_factor());
         self.keyboard.attach(frame.baseview_window());
+        #[cfg(target_os = "macos")]
+        let visibility = {
+            let waker = frame.baseview_window().waker();
+            super::macos::queue_repaints(&context, move |delay| waker.request_redraw_after(delay));
+            Some(super::macos::visibility(context))
+        };
+        #[cfg(not(target_os = "macos"))]
+        let visibility = super::system::visibility(frame.baseview_window());
+        // The standalone makes no bounce, and plays on behind other windows.
+        let monitor = Some(self.view.model.monitor.clone()).filter(|monitor| monitor.files.is_none());
+        self.sight = monitor.zip(visibility).map(|(monitor, is_visible)| SightWatch::start(monitor, is_visible));
         Ok(())
     }
 

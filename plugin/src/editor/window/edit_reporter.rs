@@ -20,7 +20,7 @@ impl EditReporter {
     pub fn report(&self) {
         if self.store.take_unreported_edit() {
             self.link.mark_changed();
-            self.link.report_latency();
+            self.link.report_timing();
             // A new engine takes over only while blocks are played.
             self.link.wake();
         }

@@ -7,17 +7,21 @@ use nice_plug::editor::EditorHandle;
 use nice_plug::editor::dpi::NativeSize;
 use nice_plug::prelude::ParentWindowHandle;
 
+use super::deferred::Courier;
 use super::edit_reporter::EditReporter;
 use super::frame::Frame;
 use super::size::Sizing;
 use super::thread_end::ThreadEnd;
+use crate::monitor::Monitor;
 
 /// The fields are dropped in this order.
 pub struct OpenWindow {
     pub window: baseview::Window,
     pub _thread_end: ThreadEnd,
+    pub courier: Option<Courier>,
     pub frame: Frame,
     pub edits: EditReporter,
+    pub monitor: Arc<Monitor>,
 }
 
 pub struct Handle {
@@ -49,6 +53,7 @@ impl EditorHandle for Handle {
     }
 
     fn hide(&self, open: &OpenWindow) -> Result<(), Error> {
+        open.monitor.end_aids();
         open.window.hide()
     }
 
@@ -67,6 +72,7 @@ impl EditorHandle for Handle {
 
     fn host_main_thread_callback(&self, open: &OpenWindow) {
         open.window.host_main_thread_callback();
+        open.courier.iter().for_each(Courier::deliver);
         open.edits.report();
     }
 

@@ -1,54 +1,26 @@
-//! Which keys are the editor's. All others are the host's: above all the space bar, unless text is being typed.
+//! Follows the keyboard's focus from frame to frame, and has each system give the host its keys.
 
 use egui::{Context, Id, Rect, Sense};
 use egui_baseview::KeyCapture;
 use egui_baseview::baseview::WindowContext;
-use keyboard_types::{Key, NamedKey};
+use keyboard_types::Key;
 
-/// What a knob or a button that has the focus answers to.
-const CONTROL_KEYS: [NamedKey; 7] = [
-    NamedKey::ArrowLeft,
-    NamedKey::ArrowUp,
-    NamedKey::ArrowRight,
-    NamedKey::ArrowDown,
-    NamedKey::Enter,
-    NamedKey::Tab,
-    NamedKey::Escape,
-];
-/// Undo and redo, with Ctrl or ⌘.
-const COMMAND_KEYS: [&str; 4] = ["z", "Z", "y", "Y"];
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub enum Focus {
-    #[default]
-    Nowhere,
-    Control,
-    Text,
-}
-
-impl Focus {
-    pub fn keeps(self, key: &Key, with_command: bool) -> bool {
-        match key {
-            _ if self == Self::Text => true,
-            Key::Named(name) => self == Self::Control && CONTROL_KEYS.contains(name),
-            Key::Character(text) => with_command && COMMAND_KEYS.contains(&text.as_str()),
-        }
-    }
-}
+use super::focus::{COMMAND_KEYS, CONTROL_KEYS, Focus};
 
 #[derive(Default)]
 pub struct Keyboard {
     /// Where the focus was when the last frame ended, and so when this frame's keys were pressed.
     focus: Focus,
-    #[cfg(all(unix, not(target_os = "macos")))]
-    relay: Option<super::x11::KeyRelay>,
+    /// On macOS, baseview passes on what is not captured.
+    #[cfg(not(target_os = "macos"))]
+    relay: Option<super::system::KeyRelay>,
 }
 
 impl Keyboard {
     pub fn attach(&mut self, _window: &WindowContext) {
-        #[cfg(all(unix, not(target_os = "macos")))]
+        #[cfg(not(target_os = "macos"))]
         {
-            self.relay = super::x11::KeyRelay::new(_window);
+            self.relay = super::system::KeyRelay::new(_window);
         }
     }
 
@@ -77,6 +49,8 @@ impl Keyboard {
             Some(_) => Focus::Control,
             None => Focus::Nowhere,
         };
+        #[cfg(windows)]
+        self.relay.iter().for_each(|relay| relay.set_focus(self.focus));
         if self.focus == Focus::Text {
             return KeyCapture::CaptureAll;
         }

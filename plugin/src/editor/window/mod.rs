@@ -3,12 +3,19 @@
 //! nice-plug's own adapter for egui is not used: the one that fits our egui has a baseview that can open blank.
 
 mod app;
+mod deferred;
 mod edit_reporter;
+mod focus;
 mod frame;
 mod handle;
 mod keyboard;
+#[cfg(any(target_os = "macos", test))]
+mod macos;
+mod sight;
 mod size;
 mod thread_end;
+#[cfg(windows)]
+mod windows;
 #[cfg(all(unix, not(target_os = "macos")))]
 mod x11;
 
@@ -28,6 +35,10 @@ use self::edit_reporter::EditReporter;
 use self::frame::{Frame, MainThread};
 use self::handle::{Handle, OpenWindow};
 use self::size::Sizing;
+#[cfg(windows)]
+use self::windows as system;
+#[cfg(all(unix, not(target_os = "macos")))]
+use self::x11 as system;
 use super::model::gestures::Host;
 use super::model::instance::Instance;
 use super::view::View;
@@ -45,6 +56,14 @@ pub struct Window {
 }
 
 impl Window {
+    /// Whether this system can show the editor. Otherwise the host shows its own controls.
+    pub(crate) fn can_open() -> bool {
+        #[cfg(target_os = "macos")]
+        return macos::can_open();
+        #[cfg(not(target_os = "macos"))]
+        true
+    }
+
     pub(crate) fn new(
         title: &'static str,
         instance: Instance,
@@ -70,7 +89,14 @@ impl Editor for Window {
         let (frame, main_thread) = (Frame::new(callbacks, self.sizing.clone()), MainThread::new(caller));
         let handle = Handle::new(self.sizing.clone());
         let view = View::new(self.instance.clone());
-        let daw = (self.connect)(context);
+        let connect = || (self.connect)(context.clone());
+        // CLAP's wrapper queues gestures itself.
+        let (daw, courier) = if cfg!(all(unix, not(target_os = "macos"))) && context.plugin_api() == PluginApi::Vst3 {
+            let (daw, courier) = deferred::pair(connect, main_thread.clone());
+            (daw, Some(courier))
+        } else {
+            (connect(), None)
+        };
         let (token, thread_end) = thread_end::pair();
         let app = App::new(view, daw, main_thread.clone(), self.sizing.clone(), handle.redraw.clone(), token);
         let settings = EguiWindowSettings::new()
@@ -87,7 +113,8 @@ impl Editor for Window {
         }
         let Instance { store, jobs, monitor, .. } = &self.instance;
         let edits = EditReporter { store: store.clone(), jobs: jobs.clone(), link: monitor.link.clone() };
-        Ok(SpawnedEditor { handle, window: OpenWindow { window, _thread_end: thread_end, frame, edits } })
+        let window = OpenWindow { window, _thread_end: thread_end, courier, frame, edits, monitor: monitor.clone() };
+        Ok(SpawnedEditor { handle, window })
     }
 
     fn size(&self) -> NativeSize<u32> {

@@ -53,10 +53,10 @@ impl Sizing {
     }
 }
 
-/// On Windows the scale belongs to the host's window, and baseview tells the host once it has one. A Mac counts in points.
+/// The scale that a window is likely to have. A Mac counts in points.
 fn screen_scale() -> Option<f64> {
-    #[cfg(all(unix, not(target_os = "macos")))]
-    return super::x11::screen_scale();
-    #[cfg(not(all(unix, not(target_os = "macos"))))]
+    #[cfg(not(target_os = "macos"))]
+    return super::system::screen_scale();
+    #[cfg(target_os = "macos")]
     None
 }

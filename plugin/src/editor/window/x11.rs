@@ -1,4 +1,5 @@
-//! What baseview leaves undone under X11: the scale before there is a window, and giving the host its keys.
+//! What baseview leaves undone under X11: the scale before there is a window, giving the host its keys, and whether
+//! the window can be seen.
 
 use std::error::Error;
 
@@ -7,7 +8,9 @@ use keyboard_types::{Key, NamedKey};
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
-use x11rb::protocol::xproto::{ChangeWindowAttributesAux, ConnectionExt, EventMask, KeyButMask, KeyPressEvent, Window};
+use x11rb::protocol::xproto::{
+    ChangeWindowAttributesAux, ConnectionExt, EventMask, KeyButMask, KeyPressEvent, MapState, Window,
+};
 use x11rb::rust_connection::RustConnection;
 
 /// The pixels to a point that baseview will use, if the desktop has set them.
@@ -15,6 +18,21 @@ pub fn screen_scale() -> Option<f64> {
     let (connection, _) = x11rb::connect(None).ok()?;
     let resources = x11rb::resource_manager::new_from_default(&connection).ok()?;
     Some(f64::from(resources.get_value::<u32>("Xft.dpi", "").ok()??) / 96.0)
+}
+
+/// A connection of our own, and the window's id on it.
+fn connect_to(window: &WindowContext) -> Option<(RustConnection, Window)> {
+    let RawWindowHandle::Xlib(handle) = window.window_handle().ok()?.as_raw() else { return None };
+    Some((x11rb::connect(None).ok()?.0, handle.window as Window))
+}
+
+/// Tells, on any thread, whether the window and all around it are shown. No event says that an ancestor was hidden.
+pub fn visibility(window: &WindowContext) -> Option<impl FnMut() -> bool + Send + use<>> {
+    let (connection, window) = connect_to(window)?;
+    Some(move || {
+        let attributes = connection.get_window_attributes(window).ok().and_then(|cookie| cookie.reply().ok());
+        attributes.is_some_and(|attributes| attributes.map_state == MapState::VIEWABLE)
+    })
 }
 
 /// Hears the window's keys beside baseview, which drops those that the editor does not want.
@@ -25,8 +43,7 @@ pub struct KeyRelay {
 
 impl KeyRelay {
     pub fn new(window: &WindowContext) -> Option<Self> {
-        let RawWindowHandle::Xlib(handle) = window.window_handle().ok()?.as_raw() else { return None };
-        let (connection, window) = (x11rb::connect(None).ok()?.0, handle.window as Window);
+        let (connection, window) = connect_to(window)?;
         let keys = ChangeWindowAttributesAux::new().event_mask(EventMask::KEY_PRESS | EventMask::KEY_RELEASE);
         connection.change_window_attributes(window, &keys).ok()?.check().ok()?;
         Some(Self { connection, window })

@@ -1,18 +1,19 @@
-//! The CLAP entry point. An instance is nice-plug's own table of functions, with three of them replaced.
+//! The CLAP entry point. An instance is nice-plug's own table of functions, with four of them replaced.
 
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::null;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, LazyLock};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use clap_sys::entry::clap_plugin_entry;
 use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_host_latency, clap_plugin_latency};
 use clap_sys::ext::render::{CLAP_EXT_RENDER, CLAP_RENDER_OFFLINE, clap_plugin_render, clap_plugin_render_mode};
 use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
-use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
+use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_host_tail, clap_plugin_tail};
 use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
 use clap_sys::host::clap_host;
 use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
+use clap_sys::process::{clap_process, clap_process_status};
 use clap_sys::version::CLAP_VERSION;
 use nice_plug::wrapper::clap::{PluginDescriptor, Wrapper};
 
@@ -45,6 +46,9 @@ struct Instance {
     wrapped: clap_plugin,
     link: Arc<HostLink>,
     host: Host,
+    /// How the host is told of a new tail, and the last that it was told of.
+    tail_changed: OnceLock<Option<unsafe extern "C" fn(*const clap_host)>>,
+    reported_tail: AtomicU32,
 }
 
 struct Host(*const clap_host);
@@ -122,14 +126,21 @@ unsafe extern "C" fn create(
     let wrapped = *wrapper.clap_plugin.borrow();
     // The wrapper's `destroy` takes this count back.
     std::mem::forget(wrapper);
-    let table =
-        clap_plugin { activate: Some(activate), destroy: Some(destroy), get_extension: Some(extension), ..wrapped };
-    Box::into_raw(Box::new(Instance { table, wrapped, link, host: Host(host) })).cast()
+    let table = clap_plugin {
+        activate: Some(activate),
+        process: Some(process),
+        destroy: Some(destroy),
+        get_extension: Some(extension),
+        ..wrapped
+    };
+    let (tail_changed, reported_tail) = Default::default();
+    Box::into_raw(Box::new(Instance { table, wrapped, link, host: Host(host), tail_changed, reported_tail })).cast()
 }
 
 /// CLAP lets the latency change only here.
 unsafe extern "C" fn activate(plugin: *const clap_plugin, rate_hz: f64, least_frames: u32, most_frames: u32) -> bool {
-    let Instance { wrapped, link, host, .. } = unsafe { &*plugin.cast::<Instance>() };
+    let Instance { wrapped, link, host, tail_changed, .. } = unsafe { &*plugin.cast::<Instance>() };
+    tail_changed.get_or_init(|| unsafe { host.extension::<clap_host_tail>(CLAP_EXT_TAIL) }?.changed);
     let before = link.latency();
     let is_active =
         wrapped.activate.is_some_and(|activate| unsafe { activate(plugin, rate_hz, least_frames, most_frames) });
@@ -139,6 +150,17 @@ unsafe extern "C" fn activate(plugin: *const clap_plugin, rate_hz: f64, least_fr
         unsafe { changed(host.0) };
     }
     is_active
+}
+
+/// CLAP has a new tail told on the audio thread.
+unsafe extern "C" fn process(plugin: *const clap_plugin, block: *const clap_process) -> clap_process_status {
+    let Instance { wrapped, link, host, tail_changed, reported_tail, .. } = unsafe { &*plugin.cast::<Instance>() };
+    let status = wrapped.process.map_or(0, |process| unsafe { process(plugin, block) });
+    let tail = link.tail();
+    if let Some(Some(changed)) = tail_changed.get().filter(|_| reported_tail.swap(tail, Relaxed) != tail) {
+        unsafe { changed(host.0) };
+    }
+    status
 }
 
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {

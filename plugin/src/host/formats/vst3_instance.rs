@@ -11,6 +11,8 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef};
 
+use super::vst3_automation::Continuous;
+use super::vst3_view::View;
 use crate::host::processor::Earspan;
 use crate::session::host_link::{HostCalls, HostLink};
 
@@ -25,12 +27,19 @@ pub struct Instance {
     /// The input's and the output's speakers as the host last set them, or 0. JUCE refuses any other answer.
     speakers: [AtomicU64; 2],
     rate_hz: AtomicF64,
+    continuous: Continuous,
 }
 
 impl Instance {
     pub fn new() -> Self {
         let (wrapped, link) = HostLink::around(Wrapper::new);
-        Self { wrapped, link, speakers: Default::default(), rate_hz: Default::default() }
+        Self {
+            continuous: Continuous::new(&wrapped),
+            wrapped,
+            link,
+            speakers: Default::default(),
+            rate_hz: Default::default(),
+        }
     }
 }
 
@@ -58,16 +67,6 @@ impl HostCalls for Handler {
         // SAFETY: as above.
         unsafe { self.0.restartComponent(RestartFlags_::kLatencyChanged) };
     }
-}
-
-/// Methods that go to the wrapper as they are.
-macro_rules! pass_on {
-    ($interface:ident: $($name:ident($($argument:ident: $kind:ty),*) -> $result:ty;)*) => {$(
-        unsafe fn $name(&self, $($argument: $kind),*) -> $result {
-            // SAFETY: the wrapper asks of its caller just what this method does.
-            unsafe { $interface::$name(&self.wrapped, $($argument),*) }
-        }
-    )*};
 }
 
 impl IAudioProcessorTrait for Instance {
@@ -112,17 +111,18 @@ impl IAudioProcessorTrait for Instance {
         // SAFETY: the host gives null or its block.
         if let Some(data) = unsafe { data.as_ref() } {
             self.link.is_offline.store(data.processMode == ProcessModes_::kOffline as int32, Relaxed);
+            unsafe { self.continuous.read(data, &self.wrapped, &mut self.link.lines.borrow_mut()) };
         }
         unsafe { self.wrapped.process(data) }
     }
 
     unsafe fn getTailSamples(&self) -> uint32 {
-        if self.link.is_active.load(Relaxed) {
-            return self.link.tail();
-        }
         let is_studio = self.link.is_studio.load(Relaxed);
         let seconds = if is_studio { EXPECTED_STUDIO_TAIL_SECONDS } else { EXPECTED_TAIL_SECONDS };
-        (seconds * self.rate_hz.load(Relaxed)) as u32
+        let expected = (seconds * self.rate_hz.load(Relaxed)) as u32;
+        let frames = if self.link.is_active.load(Relaxed) { self.link.wanted_tail() } else { expected };
+        self.link.mark_tail_reported(frames);
+        frames
     }
 
     /// Some hosts answer a request for a restart with this call alone, so it releases an engine that was held back.
@@ -144,6 +144,11 @@ impl IEditControllerTrait for Instance {
         unsafe { self.wrapped.setComponentHandler(handler) }
     }
 
+    unsafe fn createView(&self, name: FIDString) -> *mut IPlugView {
+        // SAFETY: the wrapper gives null, or a view and its count.
+        unsafe { ComPtr::from_raw(self.wrapped.createView(name)) }.map_or(std::ptr::null_mut(), View::around)
+    }
+
     pass_on! { IEditControllerTrait:
         setComponentState(state: *mut IBStream) -> tresult;
         setState(state: *mut IBStream) -> tresult;
@@ -156,7 +161,6 @@ impl IEditControllerTrait for Instance {
         plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
         getParamNormalized(id: ParamID) -> ParamValue;
         setParamNormalized(id: ParamID, value: ParamValue) -> tresult;
-        createView(name: FIDString) -> *mut IPlugView;
     }
 }
 
@@ -172,7 +176,9 @@ impl IComponentTrait for Instance {
     unsafe fn setActive(&self, state: TBool) -> tresult {
         // SAFETY: the wrapper asks of its caller just what this method does.
         let result = unsafe { self.wrapped.setActive(state) };
-        self.link.report_latency();
+        // A host that asked before this was given an upper bound, and would be given the same after a restart.
+        self.link.mark_tail_reported(self.link.wanted_tail());
+        self.link.report_timing();
         result
     }
 

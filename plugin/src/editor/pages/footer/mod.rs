@@ -21,6 +21,8 @@ pub struct FooterContext<'a> {
     pub setup: &'a Setup,
     /// How many channels the track has.
     pub channels: usize,
+    /// The listening aid that is on.
+    pub aid: Option<&'static str>,
     pub hint: Option<Hint>,
     pub is_busy: bool,
     pub commands: &'a Commands,
@@ -29,7 +31,7 @@ pub struct FooterContext<'a> {
 pub fn show(ui: &mut Ui, rect: Rect, context: &FooterContext<'_>) {
     let (_, right) = rect.split_left_right_at_fraction(HELP_SHARE);
     let mut row = ui.new_child(UiBuilder::new().max_rect(right).layout(Layout::right_to_left(Align::Center)));
-    if let Some(warning) = track_warning(context) {
+    if let Some(warning) = track_warning(context).or_else(|| context.aid.map(aid_warning)) {
         row.add(Label::new(RichText::new(warning).color(theme::WARNING)).truncate().show_tooltip_when_elided(false));
     } else if let Some(hint) = context.hint {
         hints::show(&mut row, hint, context.commands);
@@ -62,6 +64,10 @@ fn track_warning(context: &FooterContext<'_>) -> Option<String> {
         )),
         _ => None,
     }
+}
+
+fn aid_warning(aid: &str) -> String {
+    format!("{aid} is on. An offline bounce leaves it out, but one in real time would have it.")
 }
 
 fn recorded_with(ui: &mut Ui, context: &FooterContext<'_>) {

@@ -24,7 +24,7 @@ fn mono_check(ui: &mut Ui, is_mono: bool, commands: &Commands) {
     if is_mono {
         button = button.fill(theme::WARNING.gamma_multiply(0.6));
     }
-    let help = "Listen to the sum of left and right. It ends with the editor, and stays out of an offline bounce";
+    let help = "Listen to the sum of left and right. It ends when the editor is closed or hidden";
     if ui.add(button).help(help).clicked() {
         commands.send(Command::SetMonoCheck(!is_mono));
     }
