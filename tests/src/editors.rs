@@ -6,20 +6,38 @@ use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Wi
 
 use crate::host::{Plugin, Requests};
 
+/// The size of a new editor, and where things are in it, in points.
+#[allow(missing_docs, reason = "the names say it")]
+pub mod places {
+    pub const SIZE: [u32; 2] = [1160, 760];
+    pub const RECORDING_TAB: [i16; 2] = [212, 22];
+    pub const LIVE_BUTTON: [i16; 2] = [458, 22];
+    pub const STUDIO_BUTTON: [i16; 2] = [505, 22];
+    pub const MIX_TILE: [i16; 2] = [400, 100];
+    pub const DEMO_BUTTON: [i16; 2] = [660, 351];
+    pub const MONO_BUTTON: [i16; 2] = [1118, 611];
+    pub const FACTOR_KNOB: [i16; 2] = [556, 668];
+    pub const FACTOR_NUMBER: [i16; 2] = [556, 705];
+}
+
 /// A plugin's editor, as its host sees it. Sizes are in pixels.
 pub trait Editor {
     /// Makes the editor, and tells it the host's own scale if there is one.
     fn create(&mut self, scale: Option<f64>);
     /// The size that the editor says it has.
     fn size(&mut self) -> [u32; 2];
-    /// Puts it into this X window, and shows it.
-    fn attach(&mut self, parent: u32);
+    /// Puts it into this window of the system's, and shows it.
+    fn attach(&mut self, parent: usize);
     /// Gives it another size.
     fn resize(&mut self, size: [u32; 2]);
     /// Does what the plugin has left for the main thread, and gives what it has asked for.
     fn serve(&mut self) -> Arc<Requests>;
     /// Closes it.
     fn destroy(&mut self);
+}
+
+fn api() -> GuiApiType<'static> {
+    GuiApiType::default_for_current_platform().expect("the system has windows")
 }
 
 fn gui(plugin: &mut Plugin) -> PluginGui {
@@ -29,8 +47,7 @@ fn gui(plugin: &mut Plugin) -> PluginGui {
 impl Editor for Plugin {
     fn create(&mut self, scale: Option<f64>) {
         let (gui, handle) = (gui(self), self.instance.plugin_handle());
-        gui.create(&handle, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })
-            .expect("the editor is made");
+        gui.create(&handle, GuiConfiguration { api_type: api(), is_floating: false }).expect("the editor is made");
         scale.into_iter().for_each(|scale| gui.set_scale(&handle, scale).expect("the editor scales"));
     }
 
@@ -39,11 +56,12 @@ impl Editor for Plugin {
         [size.width, size.height]
     }
 
-    fn attach(&mut self, parent: u32) {
+    fn attach(&mut self, parent: usize) {
         let (gui, handle) = (gui(self), self.instance.plugin_handle());
         // SAFETY: the window lives as long as its frame, whose users close the editor first.
         #[allow(unsafe_code)]
-        unsafe { gui.set_parent(&handle, Window::from_x11_handle(parent.into())) }.expect("the editor is embedded");
+        unsafe { gui.set_parent(&handle, Window::from_generic_ptr(api(), parent as _)) }
+            .expect("the editor is embedded");
         gui.show(&handle).expect("the editor is shown");
     }
 

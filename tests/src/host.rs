@@ -12,7 +12,7 @@ use clack_extensions::latency::{HostLatency, HostLatencyImpl, PluginLatency};
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::{HostState, HostStateImpl, PluginState};
-use clack_extensions::tail::{PluginTail, TailLength};
+use clack_extensions::tail::{HostTail, HostTailImpl, PluginTail, TailLength};
 use clack_host::events::event_types::{ParamValueEvent, TransportEvent, TransportFlags};
 use clack_host::events::{EventFlags, EventHeader};
 use clack_host::prelude::*;
@@ -39,15 +39,19 @@ pub struct Requests {
     pub restarts: AtomicUsize,
     /// Whether it has said that its latency has changed, until the host has read that.
     pub is_latency_changed: AtomicBool,
+    /// The same for its tail.
+    pub is_tail_changed: AtomicBool,
+    /// The calls of a VST3's gestures, and whether each came on the main thread.
+    pub edits: Mutex<Vec<(&'static str, bool)>>,
 }
 
 impl HostHandlers for Host {
     type Shared<'a> = Self;
     type MainThread<'a> = Self;
-    type AudioProcessor<'a> = ();
+    type AudioProcessor<'a> = Self;
 
     fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Self) {
-        extensions.register::<HostGui>().register::<HostLatency>().register::<HostState>();
+        extensions.register::<HostGui>().register::<HostLatency>().register::<HostState>().register::<HostTail>();
     }
 }
 
@@ -65,6 +69,14 @@ impl MainThreadHandler<'_> for Host {}
 impl HostLatencyImpl for Host {
     fn changed(&self) {
         self.0.is_latency_changed.store(true, Relaxed);
+    }
+}
+
+impl AudioProcessorHandler<'_> for Host {}
+
+impl HostTailImpl for Host {
+    fn changed(&mut self) {
+        self.0.is_tail_changed.store(true, Relaxed);
     }
 }
 
@@ -183,7 +195,7 @@ impl Plugin {
         let (sample_rate, max_frames_count) = (rate_hz.into(), LARGEST_BLOCK as u32);
         let configuration = PluginAudioConfiguration { sample_rate, min_frames_count: 1, max_frames_count };
         (self.rate_hz, self.restarts) = (sample_rate, self.requests.restarts.load(Relaxed));
-        let stopped = self.instance.activate(|_, _| (), configuration).expect("the plugin activates");
+        let stopped = self.instance.activate(|host, _| host.clone(), configuration).expect("the plugin activates");
         if self.requests.is_latency_changed.swap(false, Relaxed) {
             let handle = self.instance.plugin_handle();
             self.latency = handle.get_extension::<PluginLatency>().expect("latency").get(&handle) as usize;

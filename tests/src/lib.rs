@@ -2,6 +2,7 @@
 
 pub mod command;
 pub mod conversation;
+pub mod editors;
 pub mod engine;
 pub mod host;
 pub mod measures;
@@ -9,3 +10,4 @@ pub mod measures;
 pub mod screen;
 pub mod sound;
 pub mod studies;
+pub mod vst3;

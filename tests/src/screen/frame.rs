@@ -10,7 +10,7 @@ use x11rb::protocol::xtest::ConnectionExt as _;
 use x11rb::rust_connection::RustConnection;
 use x11rb::wrapper::ConnectionExt as _;
 
-use super::Editor;
+use crate::editors::Editor;
 
 const LISTENS: &str = "the server listens";
 
@@ -61,13 +61,18 @@ impl Frame {
         if !self.shows_last {
             show();
         }
-        editor.attach(self.window);
+        editor.attach(self.window as usize);
         show();
     }
 
     /// Closes the editor.
     pub fn close(&self, editor: &mut dyn Editor) {
         editor.destroy();
+        self.hide();
+    }
+
+    /// Hides the window and leaves the editor in it, which is how Ardour closes one.
+    pub fn hide(&self) {
         self.connection.unmap_window(self.window).expect(LISTENS).check().expect("the window is hidden");
     }
 

@@ -1,15 +1,11 @@
 //! The real editor in a host's window, on a virtual X screen.
 
-mod editors;
 mod frame;
-mod vst3;
 
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 
-pub use self::editors::Editor;
 pub use self::frame::{Frame, Picture};
-pub use self::vst3::Vst3;
 
 /// Set in a process that runs on its own virtual screen.
 const INSIDE: &str = "EARSPAN_ON_VIRTUAL_SCREEN";

@@ -1,93 +1,36 @@
-//! The built VST3 in a small host, with the run loop that Linux hosts have. It plays no sound: pedalboard and Ardour do.
+//! The built VST3 in a small host.
 
 // SAFETY: every call is one that VST3 defines, on our own plugin, from one thread and in the order that it lays down.
 #![allow(unsafe_code, non_snake_case)]
 
-use std::cell::RefCell;
+mod host;
+mod points;
+mod stream;
+
 use std::mem::{ManuallyDrop, zeroed};
 use std::path::Path;
 use std::ptr::null_mut;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
-use std::thread::ThreadId;
 
 use vst3::Steinberg::Linux::*;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
-use vst3::{Class, ComPtr, ComRef, ComWrapper, Interface};
+use vst3::{ComPtr, ComWrapper, Interface};
 
-use super::Editor;
-use crate::host::Requests;
+use self::host::{Host, size_of};
+use self::points::Changes;
+use self::stream::Stream;
+use crate::editors::Editor;
+use crate::host::{Change, Requests};
+use crate::sound::Sound;
 
-#[derive(Default)]
-struct Host {
-    requests: Arc<Requests>,
-    main_thread: Option<ThreadId>,
-    watched: RefCell<Vec<(ComPtr<IEventHandler>, FileDescriptor)>>,
-}
-
-impl Class for Host {
-    type Interfaces = (IComponentHandler, IComponentHandler2, IPlugFrame, IRunLoop);
-}
-
-/// Methods that this host answers without doing anything.
-macro_rules! answer {
-    ($result:ident: $($name:ident($($kind:ty),*);)*) => {$(
-        unsafe fn $name(&self, $(_: $kind),*) -> tresult {
-            $result
-        }
-    )*};
-}
-
-impl IComponentHandlerTrait for Host {
-    answer! { kResultOk: beginEdit(ParamID); performEdit(ParamID, f64); endEdit(ParamID); }
-
-    unsafe fn restartComponent(&self, flags: int32) -> tresult {
-        assert_eq!(Some(std::thread::current().id()), self.main_thread);
-        self.requests.restarts.fetch_add(usize::from(flags & RestartFlags_::kLatencyChanged != 0), Relaxed);
-        kResultOk
-    }
-}
-
-impl IComponentHandler2Trait for Host {
-    unsafe fn setDirty(&self, state: TBool) -> tresult {
-        self.requests.is_project_changed.store(state != 0, Relaxed);
-        kResultOk
-    }
-
-    answer! { kNotImplemented: requestOpenEditor(FIDString); startGroupEdit(); finishGroupEdit(); }
-}
-
-impl IPlugFrameTrait for Host {
-    unsafe fn resizeView(&self, _: *mut IPlugView, rect: *mut ViewRect) -> tresult {
-        *self.requests.size.lock().expect("nothing has panicked") = Some(size_of(unsafe { &*rect }));
-        kResultOk
-    }
-}
-
-impl IRunLoopTrait for Host {
-    unsafe fn registerEventHandler(&self, handler: *mut IEventHandler, file: FileDescriptor) -> tresult {
-        let handler = unsafe { ComRef::from_raw(handler) }.expect("there is a handler").to_com_ptr();
-        self.watched.borrow_mut().push((handler, file));
-        kResultOk
-    }
-
-    unsafe fn unregisterEventHandler(&self, handler: *mut IEventHandler) -> tresult {
-        self.watched.borrow_mut().retain(|(watched, _)| watched.as_ptr() != handler);
-        kResultOk
-    }
-
-    answer! { kNotImplemented: registerTimer(*mut ITimerHandler, TimerInterval); unregisterTimer(*mut ITimerHandler); }
-}
-
-fn size_of(rect: &ViewRect) -> [u32; 2] {
-    [rect.right - rect.left, rect.bottom - rect.top].map(|length| length as u32)
-}
+const LARGEST_BLOCK: i32 = 4096;
 
 /// One instance of the VST3.
 pub struct Vst3 {
     view: Option<ComPtr<IPlugView>>,
-    /// The host's scale. Like JUCE, this host tells it to a view that is attached.
+    /// Whether the host tells its scale before the view is attached, or afterwards as JUCE does.
+    pub scales_early: bool,
     scale: Option<f64>,
     component: ComPtr<IComponent>,
     host: ComWrapper<Host>,
@@ -106,7 +49,7 @@ impl Vst3 {
             let component = ComPtr::<IComponent>::from_raw(component.cast()).expect("an instance");
             assert_eq!(component.initialize(null_mut()), kResultOk);
             let host = ComWrapper::new(Host { main_thread: Some(std::thread::current().id()), ..Host::default() });
-            let plugin = Self { view: None, scale: None, component, host };
+            let plugin = Self { view: None, scales_early: false, scale: None, component, host };
             plugin.part::<IEditController>().setComponentHandler(plugin.host_as());
             plugin
         }
@@ -134,11 +77,61 @@ impl Vst3 {
         let processor = self.part::<IAudioProcessor>();
         unsafe {
             assert_eq!([processor.setProcessing(0), self.component.setActive(0)], [kResultOk; 2]);
-            let mut setup = ProcessSetup { maxSamplesPerBlock: 512, sampleRate: rate_hz.into(), ..zeroed() };
+            let mut setup = ProcessSetup { maxSamplesPerBlock: LARGEST_BLOCK, sampleRate: rate_hz.into(), ..zeroed() };
             assert_eq!(processor.setupProcessing(&mut setup), kResultOk);
             let before = processor.getTailSamples();
             assert_eq!([self.component.setActive(1), processor.setProcessing(1)], [kResultOk; 2]);
-            [before, processor.getTailSamples()].map(|frames| frames as usize)
+            [before as usize, self.tail()]
+        }
+    }
+
+    /// The tail that it reports now, in frames.
+    pub fn tail(&self) -> usize {
+        unsafe { self.part::<IAudioProcessor>().getTailSamples() as usize }
+    }
+
+    /// Loads a state: the JSON of a CLAP's.
+    pub fn restore(&self, json: &[u8]) {
+        let stream = ComWrapper::new(Stream::new(json));
+        let stream = stream.as_com_ref::<IBStream>().expect("it is a stream");
+        assert_eq!(unsafe { self.component.setState(stream.as_ptr()) }, kResultOk);
+    }
+
+    /// Plays a stereo sound in blocks of one size, with points of automation, and takes the latency out.
+    pub fn bounce(&self, sound: &Sound, block: usize, points: &[Change]) -> Sound {
+        let (latency, controller) = (self.latency(), self.part::<IEditController>());
+        let mut sound: Sound = sound.iter().map(|channel| [channel.clone(), vec![0.0; latency]].concat()).collect();
+        let total = sound[0].len();
+        for span in (0..total).step_by(block).map(|start| start..total.min(start + block)) {
+            let changes = ComWrapper::new(Changes::within(&span, points, &controller));
+            let mut channels: Vec<_> = sound.iter_mut().map(|channel| channel[span.clone()].as_mut_ptr()).collect();
+            unsafe {
+                let mut bus = AudioBusBuffers { numChannels: channels.len() as i32, ..zeroed() };
+                bus.__field0.channelBuffers32 = channels.as_mut_ptr();
+                let mut data = ProcessData {
+                    numSamples: span.len() as i32,
+                    numInputs: 1,
+                    numOutputs: 1,
+                    inputs: &raw mut bus,
+                    outputs: &raw mut bus,
+                    inputParameterChanges: changes.as_com_ref().expect("it has this interface").as_ptr(),
+                    ..zeroed()
+                };
+                assert_eq!(self.part::<IAudioProcessor>().process(&mut data), kResultOk);
+            }
+        }
+        sound.into_iter().map(|channel| channel[latency..].to_vec()).collect()
+    }
+
+    /// How many handlers it has in the host's run loop.
+    pub fn handlers(&self) -> usize {
+        self.host.watched.borrow().len()
+    }
+
+    fn tell_scale(&mut self) {
+        if let Some(scale) = self.scale.take() {
+            let view = self.view().cast::<IPlugViewContentScaleSupport>().expect("the editor scales");
+            assert_eq!(unsafe { view.setContentScaleFactor(scale as f32) }, kResultOk);
         }
     }
 }
@@ -147,9 +140,13 @@ impl Editor for Vst3 {
     fn create(&mut self, scale: Option<f64>) {
         unsafe {
             self.view = ComPtr::from_raw(self.part::<IEditController>().createView(ViewType::kEditor));
+            self.host.view.set(self.view().as_ptr() as usize);
             self.view().setFrame(self.host_as());
         }
         self.scale = scale;
+        if self.scales_early {
+            self.tell_scale();
+        }
     }
 
     fn size(&mut self) -> [u32; 2] {
@@ -158,12 +155,10 @@ impl Editor for Vst3 {
         size_of(&rect)
     }
 
-    fn attach(&mut self, parent: u32) {
-        assert_eq!(unsafe { self.view().attached(parent as usize as _, kPlatformTypeX11EmbedWindowID) }, kResultOk);
-        if let Some(scale) = self.scale {
-            let view = self.view().cast::<IPlugViewContentScaleSupport>().expect("the editor scales");
-            assert_eq!(unsafe { view.setContentScaleFactor(scale as f32) }, kResultOk);
-        }
+    fn attach(&mut self, parent: usize) {
+        let kind = if cfg!(windows) { kPlatformTypeHWND } else { kPlatformTypeX11EmbedWindowID };
+        assert_eq!(unsafe { self.view().attached(parent as _, kind) }, kResultOk);
+        self.tell_scale();
     }
 
     fn resize(&mut self, [width, height]: [u32; 2]) {

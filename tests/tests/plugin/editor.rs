@@ -4,8 +4,10 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use earspan_tests::host::{library_beside_test, state_json};
-use earspan_tests::screen::{self, Editor, Frame, Picture, Vst3};
+use earspan_tests::editors::Editor;
+use earspan_tests::editors::places::*;
+use earspan_tests::host::state_json;
+use earspan_tests::screen::{self, Frame, Picture};
 use earspan_tests::sound::*;
 
 use crate::active;
@@ -18,14 +20,6 @@ const UP: u8 = 111;
 const ESCAPE: u8 = 9;
 const F5: u8 = 71;
 
-const DEFAULT_SIZE: [u32; 2] = [1160, 760];
-const RECORDING_TAB: [i16; 2] = [212, 22];
-const LIVE_BUTTON: [i16; 2] = [458, 22];
-const STUDIO_BUTTON: [i16; 2] = [505, 22];
-const MIX_TILE: [i16; 2] = [400, 100];
-const FACTOR_KNOB: [i16; 2] = [556, 668];
-const FACTOR_NUMBER: [i16; 2] = [556, 705];
-
 /// Runs the calling test again on a screen of its own.
 fn on_screen(work: impl FnOnce()) {
     if !screen::is_available() && std::env::var_os("CI").is_none() {
@@ -36,9 +30,7 @@ fn on_screen(work: impl FnOnce()) {
 }
 
 fn both_formats() -> [Box<dyn Editor>; 2] {
-    let vst3 = Vst3::load(&library_beside_test());
-    vst3.activate(RATE_HZ);
-    [Box::new(active()), Box::new(vst3)]
+    [Box::new(active()), Box::new(crate::vst3::active())]
 }
 
 #[track_caller]
@@ -105,7 +97,7 @@ fn the_editor_opens_20_times_while_sound_plays_and_remembers_its_size() {
                 assert!(plugin.play(&sound, &[256], &[]) == unseen.play(&sound, &[256], &[]), "the sound changed");
                 heat_column(&frame.picture(&mut plugin)).is_some_and(|column| column < 0.7)
             });
-            let wanted = if round < 10 { DEFAULT_SIZE } else { [1300, 820] };
+            let wanted = if round < 10 { SIZE } else { [1300, 820] };
             assert_eq!([frame.picture(&mut plugin).size, frame.inner_size()], [wanted; 2]);
             frame.close(&mut plugin);
         }
@@ -155,8 +147,10 @@ fn the_whole_editor_shows_at_100_150_and_200_percent() {
             for (dpi, scale) in [(dpi, None), (None, scale), (dpi, scale)] {
                 frame.set_dpi(dpi);
                 frame.scale = scale;
-                for mut editor in both_formats() {
-                    let wanted = DEFAULT_SIZE.map(|points| points * percent / 100);
+                let mut told_early = Box::new(crate::vst3::active());
+                told_early.scales_early = true;
+                for mut editor in both_formats().into_iter().chain([told_early as _]) {
+                    let wanted = SIZE.map(|points| points * percent / 100);
                     open_drawn(&frame, &mut *editor);
                     wait_until("the frame fits", || frame.picture(&mut *editor).size == wanted);
                     assert_eq!([editor.size(), frame.inner_size()], [wanted; 2], "{dpi:?} dpi, scale {scale:?}");
@@ -210,8 +204,7 @@ fn a_change_of_setup_marks_the_project_as_changed() {
 #[test]
 fn the_switch_asks_for_one_restart_each_way_and_the_vst3_knows_its_tail_before_it() {
     on_screen(|| {
-        let (frame, mut clap, mut vst3) = (Frame::default(), active(), Vst3::load(&library_beside_test()));
-        vst3.activate(RATE_HZ);
+        let (frame, mut clap, mut vst3) = (Frame::default(), active(), crate::vst3::active());
         let live = clap.latency();
         for (button, is_studio) in [(STUDIO_BUTTON, true), (LIVE_BUTTON, false)] {
             let before = [clap.serve(), vst3.serve()].map(|requests| requests.restarts.load(Relaxed));
@@ -275,9 +268,60 @@ fn automation_is_drawn_in_silence_and_allocates_nothing() {
 }
 
 #[test]
-fn the_vst3_has_a_tail_before_its_first_block() {
-    let [after_setup, after_activation] = Vst3::load(&library_beside_test()).activate(RATE_HZ);
-    let mut clap = active();
-    clap.play(&vec![noise(1, 256); 2], &[256], &[]);
-    assert!(after_activation == clap.tail() && after_setup >= after_activation && after_activation > 0);
+fn vst3_gestures_reach_the_host_on_its_main_thread_and_end_with_the_window() {
+    on_screen(|| {
+        let (frame, mut vst3) = (Frame::default(), crate::vst3::active());
+        open_drawn(&frame, &mut vst3);
+        act(&frame, &mut vst3, || frame.point_at(FACTOR_KNOB));
+        frame.set_button(true);
+        let mut rise = 0;
+        wait_until("the drag has begun", || {
+            rise = rise % 60 + 1;
+            frame.point_at([FACTOR_KNOB[0], FACTOR_KNOB[1] - rise]);
+            vst3.serve().edits.lock().unwrap().len() > 2
+        });
+        frame.close(&mut vst3);
+        let mut edits = vst3.serve().edits.lock().unwrap().clone();
+        edits.dedup();
+        assert_eq!(edits, [("begin", true), ("perform", true), ("end", true)]);
+    });
+}
+
+#[test]
+fn a_vst3_editor_leaves_no_descriptor_and_no_handler_behind() {
+    on_screen(|| {
+        let (frame, mut vst3) = (Frame::default(), crate::vst3::active());
+        let descriptors = || std::fs::read_dir("/proc/self/fd").unwrap().count();
+        let mut open_and_close = || {
+            open_drawn(&frame, &mut vst3);
+            assert_eq!(vst3.handlers(), 1);
+            frame.close(&mut vst3);
+            assert_eq!(vst3.handlers(), 0);
+            descriptors()
+        };
+        let first = open_and_close();
+        let last = (0..4).map(|_| open_and_close()).last().unwrap();
+        assert!(last <= first, "{first} grew to {last}");
+    });
+}
+
+#[test]
+fn mono_and_the_demo_end_when_the_host_only_hides_the_editor() {
+    on_screen(|| {
+        let (frame, mut plugin) = (Frame::default(), active());
+        let (wide, silence) = (vec![noise(1, 4096), noise(2, 4096)], vec![vec![0.0; 4096]; 2]);
+        let is_mono = |out: Sound| error_db(&vec![out[0].clone()], &vec![out[1].clone()]) < -60.0;
+        let is_heard = |out: Sound| energy(&out) > 0.0;
+        let aids = [(DEMO_BUTTON, silence, &is_heard as &dyn Fn(Sound) -> bool), (MONO_BUTTON, wide, &is_mono)];
+        for (button, sound, is_on) in aids {
+            open_drawn(&frame, &mut plugin);
+            assert!(!is_on(plugin.play(&sound, &[256], &[])));
+            act(&frame, &mut plugin, || frame.point_at(button));
+            frame.click(button);
+            wait_until("the aid is on", || is_on(plugin.play(&sound, &[256], &[])));
+            frame.hide();
+            wait_until("the aid has ended", || !is_on(plugin.play(&sound, &[256], &[])));
+            frame.close(&mut plugin);
+        }
+    });
 }

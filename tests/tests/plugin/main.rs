@@ -9,6 +9,7 @@ mod rough;
 mod saved;
 mod state;
 mod studio;
+mod vst3;
 
 use earspan_tests::command::Desk;
 use earspan_tests::host::Plugin;

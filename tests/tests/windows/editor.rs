@@ -2,10 +2,26 @@
 
 use std::time::{Duration, Instant};
 
-use earspan_tests::host::Plugin;
-use earspan_tests::sound::{RATE_HZ, SECOND, heard, noise};
+use earspan_tests::editors::{Editor, places};
+use earspan_tests::host::{Plugin, library_beside_test};
+use earspan_tests::sound::{RATE_HZ, SECOND, error_db, heard, noise};
+use earspan_tests::vst3::Vst3;
+use windows_sys::Win32::UI::Input::KeyboardAndMouse::{VK_ESCAPE, VK_SPACE, VK_UP, VK_Z};
 
-use crate::frame::Frame;
+use crate::frame::{Frame, screen_scale};
+
+fn clap() -> Plugin {
+    let mut plugin = Plugin::beside_test();
+    plugin.activate(RATE_HZ);
+    plugin
+}
+
+fn vst3(scales_early: bool) -> Vst3 {
+    let mut vst3 = Vst3::load(&library_beside_test());
+    vst3.activate(RATE_HZ);
+    vst3.scales_early = scales_early;
+    vst3
+}
 
 /// The mean column, as a share of the width, of the map's heat in the input's panorama. Nothing else in the upper right
 /// of the window is bright and warm, apart from a few pixels of its scale.
@@ -29,16 +45,16 @@ fn save(picture: &[[u8; 3]], [width, height]: [u32; 2]) {
 #[test]
 #[ignore = "needs a desktop with OpenGL, which build servers lack"]
 fn it_opens_twice_and_draws_a_source_on_its_side() {
-    let mut plugin = Plugin::beside_test();
-    plugin.activate(RATE_HZ);
+    let mut plugin = clap();
     // The panorama's middle is at 73 % of the width.
     for (azimuth, columns) in [(60.0, 0.48..0.7), (-60.0, 0.76..1.0)] {
         let sound = heard(&noise(1, SECOND / 5), azimuth, 0.0);
-        let mut frame = Frame::open(&mut plugin);
+        let mut frame = Frame::open(&mut plugin, None);
+        frame.lift_out();
         let start = Instant::now();
         loop {
-            frame.plugin.play(&sound, &[256], &[]);
-            frame.serve();
+            plugin.play(&sound, &[256], &[]);
+            frame.serve(&mut plugin);
             let picture = frame.picture();
             let column = heat_column(&picture, frame.size);
             let is_drawn = column.is_some_and(|column| columns.contains(&column));
@@ -49,5 +65,58 @@ fn it_opens_twice_and_draws_a_source_on_its_side() {
             }
             std::thread::sleep(Duration::from_millis(20));
         }
+        frame.close(&mut plugin);
     }
+}
+
+#[test]
+#[ignore = "needs a desktop with OpenGL, which build servers lack"]
+fn the_frame_holds_the_whole_editor_at_the_screens_scale_or_the_hosts() {
+    for hosts_scale in [None, Some(2.0)] {
+        let wanted = places::SIZE.map(|points| (f64::from(points) * hosts_scale.unwrap_or(screen_scale())) as u32);
+        for scales_early in [true, false] {
+            let mut vst3 = vst3(scales_early);
+            let mut frame = Frame::open(&mut vst3, hosts_scale);
+            frame.settle(&mut vst3);
+            assert_eq!([frame.size, frame.inner_size(), vst3.size()], [wanted; 3], "{hosts_scale:?}, {scales_early}");
+            frame.close(&mut vst3);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs a desktop with OpenGL, which build servers lack"]
+fn the_host_gets_the_keys_that_the_editor_does_not_use() {
+    for editor in [&mut clap() as &mut dyn Editor, &mut vst3(false)] {
+        let mut frame = Frame::open(editor, None);
+        let passed_on = |frame: &mut Frame, editor: &mut dyn Editor| {
+            [VK_SPACE, VK_Z, VK_UP].map(|key| frame.is_passed_on(editor, key))
+        };
+        assert_eq!(passed_on(&mut frame, editor), [true; 3]);
+        frame.click(editor, places::FACTOR_KNOB);
+        assert_eq!(passed_on(&mut frame, editor), [true, true, false], "a knob has the arrows");
+        frame.click(editor, places::FACTOR_NUMBER);
+        assert_eq!(passed_on(&mut frame, editor), [false; 3], "a text field has all keys");
+        assert!(!frame.is_passed_on(editor, VK_ESCAPE) && frame.is_passed_on(editor, VK_SPACE));
+        frame.close(editor);
+    }
+}
+
+#[test]
+#[ignore = "needs a desktop with OpenGL, which build servers lack"]
+fn mono_ends_when_the_host_only_hides_the_editor() {
+    let (mut plugin, sound) = (clap(), vec![noise(1, 4096), noise(2, 4096)]);
+    let is_mono = |plugin: &mut Plugin| {
+        let out = [(); 2].map(|()| plugin.play(&sound, &[256], &[]));
+        error_db(&out[1][..1].to_vec(), &out[1][1..].to_vec()) < -60.0
+    };
+    let mut frame = Frame::open(&mut plugin, None);
+    frame.click(&mut plugin, places::MONO_BUTTON);
+    assert!(is_mono(&mut plugin));
+    frame.hide();
+    let start = Instant::now();
+    while is_mono(&mut plugin) {
+        assert!(start.elapsed() < Duration::from_secs(60), "Mono never ended");
+    }
+    frame.close(&mut plugin);
 }

@@ -3,70 +3,143 @@
 #![allow(unsafe_code)]
 
 use std::ptr::{null, null_mut};
+use std::time::{Duration, Instant};
 
-use clack_extensions::gui::{GuiApiType, GuiConfiguration, PluginGui, Window};
-use earspan_tests::host::Plugin;
+use earspan_tests::editors::Editor;
 use windows_sys::Win32::Foundation::{HWND, RECT};
 use windows_sys::Win32::Graphics::Gdi::*;
+use windows_sys::Win32::UI::HiDpi::*;
+use windows_sys::Win32::UI::Input::KeyboardAndMouse::*;
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
 use windows_sys::w;
 
-/// A plugin with its editor open, in a borderless window at the screen's top left corner.
-pub struct Frame<'a> {
-    pub plugin: &'a mut Plugin,
-    /// The width and the height that the editor asked for.
+/// A borderless window at the screen's top left corner, with an editor in it.
+pub struct Frame {
+    /// The width and the height that the editor last asked for.
     pub size: [u32; 2],
-    gui: PluginGui,
+    /// The virtual keys whose presses the host's loop has had.
+    pub keys: Vec<VIRTUAL_KEY>,
     window: HWND,
+    view: HWND,
 }
 
-impl<'a> Frame<'a> {
-    pub fn open(plugin: &'a mut Plugin) -> Self {
-        let handle = plugin.instance.plugin_handle();
-        let gui: PluginGui = handle.get_extension().expect("the plugin has an editor");
-        let configuration = GuiConfiguration { api_type: GuiApiType::WIN32, is_floating: false };
-        gui.create(&handle, configuration).expect("the editor is made");
-        let size = gui.get_size(&handle).expect("the editor has a size");
+/// Has this process scale itself, as hosts do, and gives the screen's scale.
+pub fn screen_scale() -> f64 {
+    // SAFETY: neither takes a pointer. The first fails if it has been called before, which does no harm.
+    unsafe {
+        SetProcessDpiAwareness(PROCESS_PER_MONITOR_DPI_AWARE);
+        f64::from(GetDpiForSystem()) / 96.0
+    }
+}
 
-        let (width, height) = (size.width as i32, size.height as i32);
+impl Frame {
+    /// Opens the editor. Its size is asked for once, before it has a parent.
+    pub fn open(editor: &mut dyn Editor, hosts_scale: Option<f64>) -> Self {
+        screen_scale();
+        editor.create(hosts_scale);
+        let size = editor.size();
+        let [width, height] = size.map(|length| length as i32);
         let (class, style, none) = (w!("STATIC"), WS_POPUP | WS_VISIBLE | WS_CLIPCHILDREN, null_mut());
         // SAFETY: the class is one of the system's, and the title, parent, menu, module and data are optional.
         let window = unsafe {
             CreateWindowExW(WS_EX_TOPMOST, class, null(), style, 0, 0, width, height, none, none, none, none)
         };
         assert!(!window.is_null(), "{}", std::io::Error::last_os_error());
-        // SAFETY: the window is destroyed only after the editor.
-        unsafe { gui.set_parent(&handle, Window::from_win32_hwnd(window)) }.expect("the editor is embedded");
-        gui.show(&handle).expect("the editor is shown");
-        let frame = Self { plugin, size: [size.width, size.height], gui, window };
-        let view = frame.embedded_view();
-        if std::env::var_os("WINEPREFIX").is_some() {
-            lift_out(view);
-        }
+        editor.attach(window as usize);
+        // SAFETY: these only read, and fail on a window that does not exist.
+        let view = unsafe { GetWindow(window, GW_CHILD) };
+        assert!(unsafe { IsWindowVisible(view) } != 0, "the frame holds no visible view");
+        let mut frame = Self { size, keys: Vec::new(), window, view };
+        frame.serve(editor);
         frame
     }
 
-    /// The editor's own window, which must be shown and fill the frame.
-    fn embedded_view(&self) -> HWND {
+    pub fn close(self, editor: &mut dyn Editor) {
+        editor.destroy();
+        // SAFETY: the window is ours, and the editor has left it.
+        unsafe { DestroyWindow(self.window) };
+    }
+
+    /// Hides the window and leaves the editor in it.
+    pub fn hide(&self) {
+        // SAFETY: the window is ours.
+        unsafe { ShowWindow(self.window, SW_HIDE) };
+    }
+
+    /// The real size of the editor's own window, of which the frame may show only a part.
+    pub fn inner_size(&self) -> [u32; 2] {
         let mut area = RECT::default();
-        // SAFETY: these only read, and fail on a window that does not exist.
-        let (view, is_shown) = unsafe {
-            let view = GetWindow(self.window, GW_CHILD);
-            (view, IsWindowVisible(view) != 0 && GetWindowRect(view, &mut area) != 0)
-        };
-        assert!(is_shown, "the frame holds no visible view");
-        assert_eq!([area.left, area.top, area.right, area.bottom], [0, 0, self.size[0] as i32, self.size[1] as i32]);
-        view
+        // SAFETY: it only reads.
+        unsafe { GetClientRect(self.view, &mut area) };
+        [area.right as u32, area.bottom as u32]
     }
 
     /// Does a host's work on its main thread, for one message: a slow editor's timer would never let them run out.
-    pub fn serve(&mut self) {
-        self.plugin.instance.call_on_main_thread_callback();
+    /// Says whether there was one.
+    pub fn serve(&mut self, editor: &mut dyn Editor) -> bool {
+        let wanted = editor.serve().size.lock().unwrap().take();
         let mut message = MSG::default();
-        // SAFETY: a message is passed on as it was received.
+        // SAFETY: the window is ours, and a message is passed on as it was received.
         unsafe {
-            if PeekMessageW(&mut message, null_mut(), 0, 0, PM_REMOVE) != 0 {
+            if let Some(size @ [width, height]) = wanted {
+                self.size = size;
+                SetWindowPos(self.window, null_mut(), 0, 0, width as i32, height as i32, SWP_NOZORDER);
+                editor.resize(size);
+            }
+            let has_message = PeekMessageW(&mut message, null_mut(), 0, 0, PM_REMOVE) != 0;
+            if message.message == WM_KEYDOWN {
+                self.keys.push(message.wParam as VIRTUAL_KEY);
+            }
+            has_message && {
                 DispatchMessageW(&message);
+                true
+            }
+        }
+    }
+
+    /// Serves until the editor has had no message for a while.
+    pub fn settle(&mut self, editor: &mut dyn Editor) {
+        let (start, mut last) = (Instant::now(), Instant::now());
+        while last.elapsed() < Duration::from_millis(200) && start.elapsed() < Duration::from_secs(5) {
+            if self.serve(editor) {
+                last = Instant::now();
+            } else {
+                std::thread::sleep(Duration::from_millis(2));
+            }
+        }
+    }
+
+    fn post(&self, message: u32, first: usize, second: isize) {
+        // SAFETY: none of the messages that are posted holds a pointer.
+        assert!(unsafe { PostMessageW(self.view, message, first, second) } != 0);
+    }
+
+    /// Clicks on a place in the editor, given in points.
+    pub fn click(&mut self, editor: &mut dyn Editor, point: [i16; 2]) {
+        let [x, y] = point.map(|point| (f64::from(point) * screen_scale()) as isize);
+        self.settle(editor);
+        for message in [WM_MOUSEMOVE, WM_LBUTTONDOWN, WM_LBUTTONUP] {
+            self.post(message, 0, y << 16 | x);
+        }
+        self.settle(editor);
+    }
+
+    /// Presses a key as the system does for the window that has the focus, and says whether the host got it.
+    pub fn is_passed_on(&mut self, editor: &mut dyn Editor, key: VIRTUAL_KEY) -> bool {
+        [WM_KEYDOWN, WM_KEYUP].into_iter().for_each(|message| self.post(message, key.into(), 1));
+        self.settle(editor);
+        std::mem::take(&mut self.keys) == [key]
+    }
+
+    /// Under Wine, makes the view a window of its own, in the same place. Debian's Wine 8 gives a child window no X
+    /// drawable, so what OpenGL draws there never reaches the screen.
+    pub fn lift_out(&self) {
+        if std::env::var_os("WINEPREFIX").is_some() {
+            // SAFETY: the view exists, and keeps its procedure and its data.
+            unsafe {
+                SetWindowLongW(self.view, GWL_STYLE, WS_POPUP as i32);
+                SetParent(self.view, null_mut());
+                SetWindowPos(self.view, HWND_TOPMOST, 0, 0, 0, 0, SWP_NOSIZE | SWP_SHOWWINDOW | SWP_FRAMECHANGED);
             }
         }
     }
@@ -100,24 +173,5 @@ impl<'a> Frame<'a> {
         };
         assert_eq!(rows, height, "the screen cannot be read");
         pixels.into_iter().map(|[blue, green, red, _]| [red, green, blue]).collect()
-    }
-}
-
-/// Makes the view a window of its own, in the same place. Debian's Wine 8 gives a child window no X drawable, so what
-/// OpenGL draws there never reaches the screen.
-fn lift_out(view: HWND) {
-    // SAFETY: the view exists, and keeps its procedure and its data.
-    unsafe {
-        SetWindowLongW(view, GWL_STYLE, WS_POPUP as i32);
-        SetParent(view, null_mut());
-        SetWindowPos(view, HWND_TOPMOST, 0, 0, 0, 0, SWP_NOSIZE | SWP_SHOWWINDOW | SWP_FRAMECHANGED);
-    }
-}
-
-impl Drop for Frame<'_> {
-    fn drop(&mut self) {
-        self.gui.destroy(&self.plugin.instance.plugin_handle());
-        // SAFETY: the window is ours, and the editor has left it.
-        unsafe { DestroyWindow(self.window) };
     }
 }

@@ -39,7 +39,7 @@ pub fn run(native: Option<&Path>) -> Result<()> {
 
     build::run(wine.surround(&mut cargo("test", "--no-fail-fast --bin xtask --test plugin")?))?;
     let picture = folder.join("editor-in-wine.png");
-    let mut peculiar = cargo("test", "--test windows -- --include-ignored")?;
+    let mut peculiar = cargo("test", "--test windows -- --include-ignored --test-threads=1")?;
     build::run(wine.surround(&mut peculiar).env("EARSPAN_PICTURE", &picture))?;
     println!("The editor's picture is {}", picture.display());
     Ok(())

@@ -29,7 +29,7 @@ pub struct Wine {
 impl Wine {
     /// Starts it in this folder, which is made on first use.
     pub fn start(prefix: PathBuf) -> Result<Self> {
-        let options = ["-displayfd", "1", "-screen", "0", "1600x1200x24", "-nolisten", "tcp", "-noreset"];
+        let options = ["-displayfd", "1", "-screen", "0", "2560x1600x24", "-nolisten", "tcp", "-noreset"];
         let screen = Command::new("Xvfb").args(options).stdout(Stdio::piped()).spawn().context("cannot start Xvfb")?;
         let mut wine = Self { prefix, screen, display: String::new() };
         let mut number = String::new();
@@ -40,6 +40,9 @@ impl Wine {
         std::fs::create_dir_all(&wine.prefix)?;
         build::run(wine.command().args(["wineboot", "--init"]))?;
         wine.add_random_library()?;
+        // A screen at 150 %, on which an editor that is told the wrong scale is cropped.
+        let scale = [r"HKCU\Control Panel\Desktop", "/v", "LogPixels", "/t", "REG_DWORD", "/d", "144", "/f"];
+        build::run(wine.command().args(["reg", "add"]).args(scale).stdout(Stdio::null()))?;
         Ok(wine)
     }
 
