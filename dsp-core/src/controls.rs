@@ -2,6 +2,7 @@
 //! presets and the manual.
 
 use crate::direction::Direction;
+use crate::mixer::{OFF_DB, STRIPS};
 
 /// A value that may change while sound plays.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,6 +52,32 @@ pub enum Control {
     Pitch,
     /// How far the listener's right ear has dropped.
     Roll,
+    /// The level of seat 1.
+    Seat1Level,
+    /// The level of seat 2.
+    Seat2Level,
+    /// The level of seat 3.
+    Seat3Level,
+    /// The level of seat 4.
+    Seat4Level,
+    /// The level of seat 5.
+    Seat5Level,
+    /// The level of seat 6.
+    Seat6Level,
+    /// Whether seat 1 is muted.
+    Seat1Mute,
+    /// Whether seat 2 is muted.
+    Seat2Mute,
+    /// Whether seat 3 is muted.
+    Seat3Mute,
+    /// Whether seat 4 is muted.
+    Seat4Mute,
+    /// Whether seat 5 is muted.
+    Seat5Mute,
+    /// Whether seat 6 is muted.
+    Seat6Mute,
+    /// The level of what is no seat's.
+    RestLevel,
 }
 
 /// What a control's value measures.
@@ -91,7 +118,7 @@ pub struct Spec {
     pub help: &'static str,
 }
 
-pub(crate) const COUNT: usize = 22;
+pub(crate) const COUNT: usize = 35;
 
 impl Control {
     /// Every control, in the order that a host lists them.
@@ -118,6 +145,19 @@ impl Control {
         Self::Yaw,
         Self::Pitch,
         Self::Roll,
+        Self::Seat1Level,
+        Self::Seat2Level,
+        Self::Seat3Level,
+        Self::Seat4Level,
+        Self::Seat5Level,
+        Self::Seat6Level,
+        Self::Seat1Mute,
+        Self::Seat2Mute,
+        Self::Seat3Mute,
+        Self::Seat4Mute,
+        Self::Seat5Mute,
+        Self::Seat6Mute,
+        Self::RestLevel,
     ];
 
     /// Whether the control is an angle that goes all the way round, and takes the short way to a new value.
@@ -139,6 +179,13 @@ const fn spec(id: &'static str, name: &'static str, values: [f32; 3], unit: Unit
 const fn switch(id: &'static str, name: &'static str, help: &'static str) -> Spec {
     spec(id, name, [0.0, 0.0, 1.0], Unit::Switch, help)
 }
+
+const fn level(id: &'static str, name: &'static str, help: &'static str) -> Spec {
+    spec(id, name, [OFF_DB, 0.0, 12.0], Unit::Decibels, help)
+}
+
+const SEAT_LEVEL: &str = "The level of whoever sits there; the lowest is off";
+const SEAT_MUTE: &str = "Silence whoever sits there";
 
 #[rustfmt::skip]
 static SPECS: [Spec; COUNT] = [
@@ -173,15 +220,28 @@ static SPECS: [Spec; COUNT] = [
     spec("pitch", "Pitch", [-90.0, 0.0, 90.0], Unit::Degrees, "How far the listener looks up; for a placed source"),
     spec("roll", "Roll", [-180.0, 0.0, 180.0], Unit::Degrees,
         "How far the listener's right ear has dropped; for a placed source"),
+    level("seat-1-level", "Seat 1 Level", SEAT_LEVEL),
+    level("seat-2-level", "Seat 2 Level", SEAT_LEVEL),
+    level("seat-3-level", "Seat 3 Level", SEAT_LEVEL),
+    level("seat-4-level", "Seat 4 Level", SEAT_LEVEL),
+    level("seat-5-level", "Seat 5 Level", SEAT_LEVEL),
+    level("seat-6-level", "Seat 6 Level", SEAT_LEVEL),
+    switch("seat-1-mute", "Seat 1 Mute", SEAT_MUTE),
+    switch("seat-2-mute", "Seat 2 Mute", SEAT_MUTE),
+    switch("seat-3-mute", "Seat 3 Mute", SEAT_MUTE),
+    switch("seat-4-mute", "Seat 4 Mute", SEAT_MUTE),
+    switch("seat-5-mute", "Seat 5 Mute", SEAT_MUTE),
+    switch("seat-6-mute", "Seat 6 Mute", SEAT_MUTE),
+    level("rest-level", "Rest Level", "The level of what comes from no seat; the lowest is off"),
 ];
 
-/// A value for every control, each within its range.
+/// A value for every control, each within its range, and where a preset has put the mixer's seats.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Settings(pub(crate) [f32; COUNT]);
+pub struct Settings(pub(crate) [f32; COUNT], pub(crate) [Option<f32>; STRIPS]);
 
 impl Default for Settings {
     fn default() -> Self {
-        Self(SPECS.map(|spec| spec.default))
+        Self(SPECS.map(|spec| spec.default), [None; STRIPS])
     }
 }
 

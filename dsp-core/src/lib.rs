@@ -24,6 +24,7 @@ mod direction;
 mod engine;
 mod expand;
 mod hearing;
+mod mixer;
 mod place;
 mod signal;
 mod split;
@@ -62,6 +63,9 @@ pub mod internal {
     }
     pub mod hearing {
         pub use crate::hearing::*;
+    }
+    pub mod mixer {
+        pub use crate::mixer::{OFF_DB, SEAT_REACH_DEGREES, STRIPS, are_too_close, nearest_seat};
     }
     pub mod place {
         pub use crate::place::interpolation::{DELAY_REACH, HeadMesh, Listener, Microphone, PlaceTables, Triangle};

@@ -28,7 +28,9 @@ pub enum Stage {
     Place,
     /// Yaw on a recording. A placed source is turned by Place.
     Yaw,
-    /// Whatever needs analysis to steer the lattice: Focus, Follow or Yaw.
+    /// A strip of the mixer that is not at 0 dB.
+    Mixer,
+    /// Whatever needs analysis to steer the lattice: Focus, Follow, Yaw or the mixer.
     Steering,
 }
 
@@ -48,7 +50,8 @@ impl Settings {
             Stage::Remove => focus * self.get(Control::Remove),
             Stage::Place => self.get(Control::Place),
             Stage::Yaw => (self.recording_yaw() / FULL_YAW_DEGREES).powi(2).min(1.0),
-            Stage::Steering => focus.max(self.share(Stage::Follow)).max(self.share(Stage::Yaw)),
+            Stage::Mixer => self.mixer_share(),
+            Stage::Steering => focus.max(self.share(Stage::Follow)).max(self.share(Stage::Yaw)).max(self.mixer_share()),
         }
     }
 
@@ -70,13 +73,15 @@ impl Settings {
 impl Stage {
     /// Whether any settings between these lowest and highest ones make the stage active.
     pub fn may_be_active(self, [lowest, highest]: &[Settings; 2]) -> bool {
-        // A stage needs each switch on, but for these two, which stop one; and Yaw at either end of its span.
+        // A stage needs each switch on, but for these two, which stop one; and Yaw or a level at either end of its span.
         let unhindered = match self {
             Self::FixedFilters => highest.with(Control::Follow, lowest.get(Control::Follow)),
-            Self::Yaw | Self::Steering => highest.with(Control::Place, lowest.get(Control::Place)),
+            Self::Yaw | Self::Mixer | Self::Steering => highest.with(Control::Place, lowest.get(Control::Place)),
             _ => *highest,
         };
-        unhindered.is_active(self) || unhindered.with(Control::Yaw, lowest.get(Control::Yaw)).is_active(self)
+        let signed = Control::ALL.iter().filter(|&&it| it == Control::Yaw || it.is_of_mixer());
+        let lowered = signed.fold(unhindered, |settings, &control| settings.with(control, lowest.get(control)));
+        unhindered.is_active(self) || lowered.is_active(self)
     }
 }
 

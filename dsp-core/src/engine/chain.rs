@@ -5,6 +5,7 @@ use super::late::Late;
 use super::ramp::{Glide, Ramp};
 use crate::controls::{Control, Settings};
 use crate::expand::bank::BANK_AXES;
+use crate::mixer::STRIPS;
 use crate::place::panner::Panner;
 use crate::signal::filters::Filters;
 use crate::signal::gain::decibels_to_gain;
@@ -16,8 +17,9 @@ use crate::steering::analyser::{Steering, steering};
 use crate::steering::demand::Demand;
 use crate::timing::{MAX_CHANNELS, TICKS_PER_HOP, Timing};
 
-/// Steering listens on for this long after Yaw has come to rest at 0, so that a head that passes there keeps its scene.
-const YAW_REST_SECONDS: f32 = 5.0;
+/// Steering listens on for this long after Yaw or the mixer has come to rest at 0, so that a head or a fader that passes
+/// there keeps its scene.
+const REST_SECONDS: f32 = 5.0;
 
 /// Earspan's processor. Only [`Engine::new`] allocates, and the output depends on the input and the settings alone.
 pub struct Engine {
@@ -35,8 +37,9 @@ pub struct Engine {
     /// Takes steering's place in Studio.
     late: Option<Late>,
     is_steering: bool,
-    /// For how many more ticks Yaw keeps steering on.
+    /// For how many more ticks Yaw and the mixer keep steering on.
     yawed_ticks: usize,
+    mixed_ticks: usize,
     /// Whether the lattice has other filters than Expand's latest.
     is_lattice_stale: bool,
     is_lattice_steered: bool,
@@ -73,6 +76,7 @@ impl Engine {
                 .map(|tables| steering(isa, &coefficients.bank, tables)),
             is_steering: false,
             yawed_ticks: 0,
+            mixed_ticks: 0,
             is_lattice_stale: true,
             is_lattice_steered: false,
             input: History::new(MAX_CHANNELS, timing.latency + timing.tick),
@@ -157,7 +161,7 @@ impl Engine {
     pub fn flush(&mut self) {
         self.filtered = None;
         self.is_steering = false;
-        self.yawed_ticks = 0;
+        (self.yawed_ticks, self.mixed_ticks) = (0, 0);
         self.place.iter_mut().for_each(Panner::stop);
         self.late.iter_mut().for_each(Late::flush);
         self.lattice.reset();
@@ -221,11 +225,11 @@ impl Engine {
             self.filtered = Some(*now);
             self.is_lattice_stale = true;
         }
-        let is_yawed = now.is_active(Stage::Yaw);
-        self.yawed_ticks =
-            if is_yawed { self.timing.ticks(YAW_REST_SECONDS) } else { self.yawed_ticks.saturating_sub(1) };
+        for (ticks, stage) in [(&mut self.yawed_ticks, Stage::Yaw), (&mut self.mixed_ticks, Stage::Mixer)] {
+            *ticks = if now.is_active(stage) { self.timing.ticks(REST_SECONDS) } else { ticks.saturating_sub(1) };
+        }
         let steered = now.share(Stage::Steering);
-        let steering = self.steering.as_mut().filter(|_| steered > 0.0 || self.yawed_ticks > 0);
+        let steering = self.steering.as_mut().filter(|_| steered > 0.0 || self.yawed_ticks + self.mixed_ticks > 0);
         let was_steering = std::mem::replace(&mut self.is_steering, steering.is_some());
         if is_first || (!self.is_steering && self.is_lattice_stale && !self.lattice.is_fading()) {
             if std::mem::take(&mut self.is_lattice_steered) && !is_first {
@@ -236,7 +240,10 @@ impl Engine {
             self.is_lattice_stale = false;
         }
         if let Some(steering) = steering {
-            let demand = Demand::new(now);
+            let mut demand = Demand::new(now);
+            if self.mixed_ticks > 0 {
+                demand.seats[..STRIPS].copy_from_slice(&now.seats());
+            }
             if !was_steering {
                 steering.start(&self.expand, &demand);
             }

@@ -45,7 +45,7 @@ impl Ramp {
             self.unsettled = self.changes.len() + 1;
         }
         if self.unsettled == 0 {
-            return self.target;
+            return *target;
         }
         self.unsettled -= 1;
         let mut change: [f32; COUNT] = std::array::from_fn(|index| target.0[index] - self.target.0[index]);

@@ -163,8 +163,10 @@ impl<const N: usize> Splitter for Stretch<N> {
             self.bands.iter_mut().for_each(|band| band.drop_frames(done));
             self.played -= done;
         }
-        let (hop, demand) =
-            (self.step() / 2, Demand { seats: self.seats.degrees, ..Demand::new(&Settings::default()) });
+        let (hop, demand) = (
+            self.step() / 2,
+            Demand { seats: self.seats.degrees, are_seats_whole: true, ..Demand::new(&Settings::default()) },
+        );
         for start in [0, hop] {
             for input in 0..channels.len() {
                 let clean = self.history.slot(input, hop);

@@ -152,7 +152,7 @@ impl<const N: usize> Analyser<N> {
             let gain = self.makeup.gain(block, turning);
             self.solver.add(block, solver_step, bin, [left * gain, right * gain]);
         }
-        self.solver.solve(&mut self.response);
+        self.solver.solve(&mut self.response, demand.strips.highest());
     }
 }
 

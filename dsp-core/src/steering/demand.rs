@@ -4,6 +4,7 @@ use super::bin::SEATS;
 use super::tables::STEP_DEGREES;
 use crate::controls::{Control, Settings};
 use crate::expand::warp::Magnification;
+use crate::mixer::Gains;
 use crate::signal::gain::decibels_to_gain;
 use crate::stages::Stage;
 
@@ -28,6 +29,9 @@ pub(crate) struct Demand {
     pub placed: Option<f32>,
     /// The lateral angles of the sources that have a class of their own.
     pub seats: [Option<f32>; SEATS],
+    /// Whether a seat's part is its source's alone, echoes included. Short frames cannot part them so well.
+    pub are_seats_whole: bool,
+    pub strips: Gains,
 }
 
 impl Demand {
@@ -55,6 +59,8 @@ impl Demand {
             yaw: settings.recording_yaw(),
             placed: (settings.share(Stage::Place) == 1.0).then(|| settings.placed_direction().lateral()),
             seats: [None; SEATS],
+            are_seats_whole: false,
+            strips: Gains::new(settings),
         }
     }
 

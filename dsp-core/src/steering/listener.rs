@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustfft::num_complex::Complex64;
 
-use super::bin::{Bin, CLASSES, SILENCE};
+use super::bin::{Bin, CLASSES, SEATS, SILENCE};
 use super::demand::Demand;
 use super::level::Level;
 use super::lock::Lock;
@@ -221,7 +221,8 @@ impl<const N: usize> Listener<N> {
     pub fn separate(&mut self, demand: &Demand) {
         match &mut self.two_source {
             _ if self.known.is_some() => {}
-            Some(processor) if demand.focus > 0.0 => {
+            // It knows of no seats, so it gives way to the mixer.
+            Some(processor) if demand.focus > 0.0 && demand.seats == [None; SEATS] => {
                 processor.separate(&self.tables, self.ear_inputs, &mut self.bins, demand)
             }
             _ => self.isa.vectorise(

@@ -32,7 +32,7 @@ enum Sources<'a> {
 /// A block's sound by class, and where it is from.
 pub(crate) struct Parts<'a, const N: usize> {
     pub sound: &'a [Vector<N>; CLASSES],
-    /// Of the classes that are no seats.
+    /// Of each class. Whole seats need none.
     pub directions: &'a [Real],
     pub directness: &'a Real,
 }
@@ -52,21 +52,23 @@ pub(crate) struct Plan {
     ways: [Way; 4 * CLASSES],
     count: usize,
     is_yawed: bool,
+    are_seats_whole: bool,
 }
 
 impl Plan {
     /// `shares` says how much of each class's part counts.
     pub fn new(demand: &Demand, shares: &[f32; CLASSES]) -> Self {
-        let Demand { following, moving, focused_gain, rest_gain, .. } = *demand;
+        let Demand { following, moving, focused_gain, rest_gain, are_seats_whole, .. } = *demand;
         let unused = Way { class: 0, is_moved: false, path: Path::Fixed, gain: 0.0 };
-        let mut plan = Self { ways: [unused; 4 * CLASSES], count: 0, is_yawed: demand.yaw != 0.0 };
+        let mut plan = Self { ways: [unused; 4 * CLASSES], count: 0, is_yawed: demand.yaw != 0.0, are_seats_whole };
         for &class in Classes::new(&demand.seats).iter() {
             let seat = class.checked_sub(FIRST_SEAT).and_then(|seat| demand.seats[seat]);
             let focused = seat.map_or(f32::from(class == Class::Focused as usize), |at| demand.focus_share(at));
+            let level = shares[class] * seat.map_or(demand.strips.rest, |at| demand.strips.at(at));
             let still = focused * focused_gain * (1.0 - moving) + (1.0 - focused) * rest_gain;
             for (is_moved, gain) in [(false, still), (true, focused * focused_gain * moving)] {
                 for (path, share) in [(Path::Followed, following), (Path::Fixed, 1.0 - following)] {
-                    plan.ways[plan.count] = Way { class, is_moved, path, gain: gain * share * shares[class] };
+                    plan.ways[plan.count] = Way { class, is_moved, path, gain: gain * share * level };
                     plan.count += usize::from(plan.ways[plan.count].gain != 0.0);
                 }
             }
@@ -161,8 +163,7 @@ impl Repanner<'_> {
         for &Way { class, is_moved, path, gain } in &self.plan.ways[..self.plan.count] {
             keep_lanes();
             let part = &parts.sound[class];
-            // A seat's part is its source's alone, so all of it is turned.
-            let (sources, directness) = match class.checked_sub(FIRST_SEAT) {
+            let (sources, directness) = match class.checked_sub(FIRST_SEAT).filter(|_| self.plan.are_seats_whole) {
                 Some(seat) => (Sources::Along(SEATED + seat), &Real::ONE),
                 None => (Sources::At(&parts.directions[class]), parts.directness),
             };

@@ -66,7 +66,7 @@ impl Routes {
         let mut moved = route(scene.focused_centre(demand), direction_index(demand.move_to));
         let focused = demand.seats.iter().flatten().map(|&degrees| (demand.focus_share(degrees), degrees));
         let (shares, sum) = focused.fold((0.0, 0.0), |(shares, sum), (share, at)| (shares + share, sum + share * at));
-        if shares > 0.0 {
+        if shares > 0.0 && demand.are_seats_whole {
             let (from, to) = (sum / shares, demand.move_to);
             let to = to + ROOM_OVERSHOOT * wetness * (to - from);
             moved = Route { from: direction_index(from), to: direction_index(to), presence: 1.0 };

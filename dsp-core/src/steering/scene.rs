@@ -8,6 +8,7 @@ use super::ambience::{Ambience, Match};
 use super::bin::{Bin, CLASSES, Class, Classes, FIRST_SEAT, SEATS, SILENCE};
 use super::demand::Demand;
 use super::tables::{DIRECTIONS, SteeringTables, direction_degrees, direction_index};
+use crate::mixer::nearest_seat;
 use crate::signal::lanes::{LANES, Real, keep_lanes};
 use crate::signal::matrix::Hermitian;
 use crate::signal::peak::{peak_position, vertex};
@@ -28,8 +29,6 @@ const VOTING_SHARES: [f32; 2] = [0.25, 0.75];
 
 /// A class's share of one hop counts this much toward its presence, which keeps 0.3 dB more of a clap beside a talker.
 const PROMPTNESS: f32 = 0.2;
-/// A seat has the directions that are nearest to it, up to this far.
-const SEAT_REACH_DEGREES: f32 = 15.0;
 
 /// From here up, a block is narrower than a critical band, and each class has one direction in it.
 const SHARED_FROM_HZ: f32 = 4_000.0;
@@ -107,11 +106,9 @@ impl Scene {
         self.classes = Classes::new(&demand.seats);
         for index in 0..DIRECTIONS {
             let degrees = direction_degrees(index as f32);
-            let distances =
-                demand.seats.iter().enumerate().filter_map(|(seat, at)| Some((seat, ((*at)? - degrees).abs())));
             let mut member = [0.0; CLASSES];
-            match distances.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|nearest| nearest.1 < SEAT_REACH_DEGREES) {
-                Some((seat, _)) => member[FIRST_SEAT + seat] = 1.0,
+            match nearest_seat(&demand.seats, degrees) {
+                Some(seat) => member[FIRST_SEAT + seat] = 1.0,
                 None => {
                     member[Class::Focused] = demand.focus_share(degrees);
                     member[if degrees > demand.azimuth { Class::Left } else { Class::Right }] =

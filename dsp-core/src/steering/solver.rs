@@ -13,7 +13,7 @@ use crate::signal::matrix::{Hermitian, Vector, product};
 
 /// ρ, against the mean power of a bin and its neighbours. With the bin alone, Move in a mix is 0.6 dB less clean.
 const HOLD: f32 = 0.08;
-/// No bin's lattice has a larger sum of squares than this: 17 dB.
+/// No bin's lattice has a larger sum of squares than this, 17 dB, beyond what the mixer's strips add.
 const MAX_POWER_GAIN: f32 = 50.0;
 /// What lies above the analysed bins goes with so many blocks below it, but is never raised.
 const TOP_BLOCKS: usize = 4;
@@ -70,9 +70,10 @@ impl<const N: usize> Solver<N> {
         })
     }
 
-    /// Replaces the last filter's response by the next one's.
+    /// Replaces the last filter's response by the next one's. `raised` is the highest of the mixer's gains.
     #[inline(always)]
-    pub fn solve(&self, response: &mut Response<N>) {
+    pub fn solve(&self, response: &mut Response<N>, raised: f32) {
+        let most = MAX_POWER_GAIN * raised * raised;
         for (block, ears) in response.iter_mut().enumerate() {
             keep_lanes();
             let hold = with_neighbours(&self.powers, block) * (HOLD / 3.0) + SILENCE;
@@ -88,7 +89,7 @@ impl<const N: usize> Solver<N> {
                 keep_lanes();
                 power_gain += gain.power();
             }
-            let limit = (Real::all(MAX_POWER_GAIN) / power_gain.at_least(MAX_POWER_GAIN)).sqrt();
+            let limit = (Real::all(most) / power_gain.at_least(most)).sqrt();
             for gain in ears.as_flattened_mut() {
                 keep_lanes();
                 *gain = (gain.conj() * limit).flushed();

@@ -10,9 +10,11 @@ use super::renderer::Renderer;
 use super::seating::Seating;
 use crate::controls::Settings;
 use crate::expand::bank::Bank;
+use crate::mixer::STRIPS;
 use crate::signal::history::History;
 use crate::signal::simd::Isa;
 use crate::signal::spectra::hann;
+use crate::stages::Stage;
 use crate::steering::demand::Demand;
 use crate::steering::listener::Listener;
 use crate::steering::tables::{FocusMethod, SteeringTables};
@@ -91,7 +93,7 @@ impl<const N: usize> Processor<N> {
 
     fn demand(&mut self) -> Demand {
         let demand = self.listener.aimed(&Demand::new(&self.settings));
-        Demand { seats: self.seating.seats.map(|seat| seat.map(|seat| seat.degrees)), ..demand }
+        Demand { seats: self.seating.seats.map(|seat| seat.map(|seat| seat.degrees)), are_seats_whole: true, ..demand }
     }
 
     fn listen(&mut self, heard: &History) {
@@ -101,10 +103,12 @@ impl<const N: usize> Processor<N> {
 
     /// Seats change only between frames. A placed source needs none, and the two-source method is told of none.
     fn seat(&mut self) {
-        if Demand::new(&self.settings).placed.is_some() || self.tables.method == FocusMethod::TwoSource {
+        let is_mixing = self.settings.is_active(Stage::Mixer);
+        if self.settings.share(Stage::Place) == 1.0 || (self.tables.method == FocusMethod::TwoSource && !is_mixing) {
             self.seating.clear();
         } else {
             self.seating.update(&self.listener.tracker);
+            self.seating.reserve(if is_mixing { self.settings.seats() } else { [None; STRIPS] });
         }
     }
 }
