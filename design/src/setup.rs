@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use earspan_dsp::internal::expand::Bank;
+use earspan_dsp::internal::expand::{BANK_AXES, Bank};
 use earspan_dsp::internal::place::PlaceTables;
 use earspan_dsp::internal::stages::Stage;
 use earspan_dsp::internal::steering::SteeringTables;
@@ -92,7 +92,7 @@ impl Setup {
     /// Designs only what the settings between these two need. Within them, it sounds as [`Self::design`] does.
     #[doc(hidden)]
     pub fn design_between(&self, rate_hz: u32, span: &[Settings; 2]) -> Result<Coefficients, Error> {
-        static BANKS: Cache<(ExpandKey, [Settings; 2]), Bank> = Cache::new();
+        static BANKS: Cache<(ExpandKey, [[f32; 3]; 2]), Bank> = Cache::new();
         static PLACES: Cache<(ReceiverKey, PlaceOptions), PlaceTables> = Cache::new();
         static STEERINGS: Cache<(ExpandKey, FocusMethod), SteeringTables> = Cache::new();
 
@@ -103,7 +103,9 @@ impl Setup {
         let receivers = key(&goal.recording);
         let expand = (receivers.clone(), key(&goal.recording.of_output()), self.band_hz, self.warp.clone());
         let options = PlaceOptions { interpolation: self.interpolation, raw: self.raw };
-        let bank = BANKS.get((expand.clone(), *span), || design_bank(&goal, timing, span));
+        let bank = BANKS.get((expand.clone(), span.map(|end| BANK_AXES.map(|axis| end.get(axis)))), || {
+            design_bank(&goal, timing, span)
+        });
         let place = || PLACES.get((receivers, options), || design_place(&goal.recording, options, rate_hz));
         let steering =
             || STEERINGS.get((expand, self.focus_method), || design_steering(&goal, self.focus_method, timing));

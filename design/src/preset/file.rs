@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use earspan_dsp::internal::mixer::STRIPS;
 use earspan_dsp::{Control, Settings};
 
 use super::{read, write};
@@ -17,12 +18,15 @@ pub struct Preset {
     pub setup: Setup,
     /// What can be automated.
     pub settings: Settings,
+    /// What the mixer's seats are called. An empty name is none.
+    #[doc(hidden)]
+    pub seat_names: [String; STRIPS],
 }
 
 impl Preset {
     /// A preset of these parts.
     pub fn new(setup: Setup, settings: Settings) -> Self {
-        Self { setup, settings }
+        Self { setup, settings, seat_names: Default::default() }
     }
 
     /// Reads a preset file. A head that it names without carrying it is looked for beside the file.
@@ -42,7 +46,7 @@ impl Preset {
     }
 
     fn read(bytes: &[u8], folder: Option<&Path>, warnings: &mut Vec<String>) -> Result<Self, Error> {
-        read::table(bytes, folder, warnings).map(|(setup, settings)| Self { setup, settings })
+        read::table(bytes, folder, warnings).map(|(setup, settings, seat_names)| Self { setup, settings, seat_names })
     }
 
     /// The preset as a table that carries all that it needs.
@@ -50,10 +54,10 @@ impl Preset {
         self.to_table_with(Control::ALL)
     }
 
-    /// The setup and only these controls. A plugin's state holds the others as host parameters.
+    /// The setup, the seats and only these controls. A plugin's state holds the others as host parameters.
     #[doc(hidden)]
     pub fn to_table_with(&self, controls: &[Control]) -> String {
-        write::table(&self.setup, &self.settings, controls)
+        write::table(&self.setup, &self.settings, &self.seat_names, controls)
     }
 
     /// Every setting as `name=value`, with each head by its name and hashes, for a file's metadata.

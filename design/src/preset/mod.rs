@@ -6,6 +6,7 @@
 mod cells;
 mod file;
 mod read;
+mod seats;
 mod write;
 
 pub use cells::control_value;

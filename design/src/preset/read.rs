@@ -4,10 +4,12 @@ use std::path::Path;
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
+use earspan_dsp::internal::mixer::STRIPS;
 use earspan_dsp::internal::timing::MAX_CHANNELS;
 use earspan_dsp::{Control, FocusMethod, Settings};
 
 use super::cells::{BUILT_IN, COLUMNS, DATA_MARK, FORMAT, control_value, switch, unguarded};
+use super::seats::SeatRows;
 use crate::error::{Error, within};
 use crate::expand::warp::{WarpCurve, WarpPoint};
 use crate::place::Interpolation;
@@ -26,7 +28,7 @@ pub(super) fn table(
     bytes: &[u8],
     folder: Option<&Path>,
     warnings: &mut Vec<String>,
-) -> Result<(Setup, Settings), Error> {
+) -> Result<(Setup, Settings, [String; STRIPS]), Error> {
     let table = Table::parse(bytes, &COLUMNS)?;
     if !table.has("setting") {
         return Err(Error::Table("it has no column 'setting', so it is no preset; save one from the plugin".into()));
@@ -38,6 +40,7 @@ pub(super) fn table(
             _ => Error::in_row(row.line(), error),
         })?;
     }
+    let seat_names = draft.seats.finish(&mut draft.settings)?;
     let (setup, settings) = draft.finish(folder)?;
     warnings.extend(table.warning());
     let sets_nothing = table.rows().all(|row| key(row.text("setting")) == "format");
@@ -46,7 +49,7 @@ pub(super) fn table(
     for head in std::iter::once(&setup.head).chain(listener) {
         warnings.extend(head.warning().map(|warning| format!("the head '{}': {warning}", head.name())));
     }
-    Ok((setup, settings))
+    Ok((setup, settings, seat_names))
 }
 
 fn choice<T: Copy>(names: &[(&str, T)], row: &Row<'_>) -> Result<T, Error> {
@@ -94,6 +97,7 @@ struct Draft {
     points: Vec<WarpPoint>,
     head: StoredHead,
     listener: StoredHead,
+    seats: SeatRows,
 }
 
 impl Draft {
@@ -135,6 +139,7 @@ impl Draft {
             "head-data" => self.head.add_data(row)?,
             "heard-as" => self.listener.name = unguarded(row.text("value")).into(),
             "heard-as-data" => self.listener.add_data(row)?,
+            _ if self.seats.take(&name, row)? => {}
             _ => {
                 let Some(&control) = Control::ALL.iter().find(|control| control.spec().id == name) else {
                     return refuse(format!("'{name}' is no setting; a preset saved from the plugin shows them all"));

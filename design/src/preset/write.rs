@@ -2,9 +2,11 @@
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
+use earspan_dsp::internal::mixer::STRIPS;
 use earspan_dsp::{Control, FocusMethod, Settings, Unit};
 
 use super::cells::{BUILT_IN, COLUMNS, DATA_MARK, FORMAT, text_cell};
+use super::seats;
 use crate::expand::warp::{WarpCurve, WarpPoint};
 use crate::place::Interpolation;
 use crate::recording::capsule::{Capsule, Pair, Pattern};
@@ -16,17 +18,19 @@ use crate::text::name_of;
 
 /// The columns of format 1, which a table keeps to unless its microphones have patterns.
 const FIRST_COLUMNS: usize = 7;
-/// How many controls format 1 has. The later ones get a row only where they are in use.
+/// How many controls formats 1 and 2 have. The later ones get a row only where they are in use.
 const FIRST_CONTROLS: usize = 16;
+const SECOND_CONTROLS: usize = 22;
 /// Bytes of a head in one row. As base64 they stay below a spreadsheet's 32,767 characters.
 const ROW_BYTES: usize = 22_500;
 
 /// Each row's name, and its other cells with commas between them.
 type Rows = Vec<(&'static str, String)>;
 
-pub(super) fn table(setup: &Setup, settings: &Settings, controls: &[Control]) -> String {
+pub(super) fn table(setup: &Setup, settings: &Settings, seat_names: &[String; STRIPS], controls: &[Control]) -> String {
     let mut rows = vec![("format", format(setup, settings).to_string())];
     rows.extend(setting_rows(setup, settings, controls));
+    rows.extend(seats::name_rows(settings, seat_names));
     if setup.head == Head::kemar() {
         rows.push(("head", BUILT_IN.into()));
     } else {
@@ -37,7 +41,7 @@ pub(super) fn table(setup: &Setup, settings: &Settings, controls: &[Control]) ->
     }
     let columns = if matches!(setup.microphones, Microphones::Directional(_)) { COLUMNS.len() } else { FIRST_COLUMNS };
     let line = |(name, cells): (&str, String)| {
-        // Only a head's name is ever quoted, and it is one cell.
+        // Only a name is ever quoted, and it is one cell.
         let commas = if cells.starts_with('"') { 0 } else { cells.matches(',').count() };
         let padding = ",".repeat((columns - 2).saturating_sub(commas));
         format!("{name},{cells}{padding}\n")
@@ -58,12 +62,13 @@ pub(super) fn summary(setup: &Setup, settings: &Settings) -> Vec<String> {
 
 /// The earliest format that holds all of this.
 fn format(setup: &Setup, settings: &Settings) -> u32 {
-    let has_first_controls = Control::ALL[FIRST_CONTROLS..].iter().all(|&control| is_default(settings, control));
+    let has_only = |count: usize| Control::ALL[count..].iter().all(|&control| is_default(settings, control));
+    let has_seats = settings.seats() != [None; STRIPS];
     let has_first_microphones =
         matches!(setup.microphones, Microphones::Ears | Microphones::Line { .. } | Microphones::Plane(_));
-    if setup.studio || setup.microphones == Microphones::MidSide {
+    if setup.studio || setup.microphones == Microphones::MidSide || has_seats || !has_only(SECOND_CONTROLS) {
         FORMAT
-    } else if has_first_controls
+    } else if has_only(FIRST_CONTROLS)
         && has_first_microphones
         && setup.heard_as == HeardAs::Recorded
         && setup.inverted.is_empty()
@@ -99,6 +104,7 @@ fn setting_rows(setup: &Setup, settings: &Settings, controls: &[Control]) -> Row
         ("focus-method", name_of(&FocusMethod::NAMES, setup.focus_method).into()),
         ("raw", on_or_off(setup.raw)),
     ]);
+    rows.extend(seats::place_rows(settings));
     rows.extend(setup.studio.then(|| ("studio", on_or_off(true))));
     match &setup.microphones {
         Microphones::Ears => {}
