@@ -14,6 +14,7 @@ mod hints;
 mod levels;
 mod live;
 mod locate;
+mod mixer;
 mod place;
 mod split;
 mod steering;

@@ -1,0 +1,122 @@
+//! The mixer for people, on three who take turns in a room.
+
+use std::sync::LazyLock;
+
+use earspan_design::{Preset, Setup};
+use earspan_dsp::Control::{self, *};
+use earspan_dsp::Settings;
+use earspan_tests::conversation::Conversation;
+use earspan_tests::engine::render;
+use earspan_tests::sound::*;
+
+use crate::desk;
+
+const SEATS: [f32; 3] = [35.0, 0.0, -40.0];
+static MEETING: LazyLock<Conversation> = LazyLock::new(|| Conversation::new(&SEATS, 30, -0.5..0.8));
+
+fn seated() -> Settings {
+    let mut settings = Settings::default().with(Expand, 0.0);
+    SEATS.iter().enumerate().for_each(|(seat, &degrees)| settings.set_seat(seat, Some(degrees)));
+    settings
+}
+
+fn mode(is_studio: bool) -> Setup {
+    let mut setup = Setup::default();
+    setup.studio = is_studio;
+    setup
+}
+
+/// Each talker's gain in dB: the least-squares weights with which their voices make up the output.
+fn gains_db(out: &Sound) -> [f64; 3] {
+    let dot = |a: &Sound, b: &Sound| -> f64 {
+        a.iter().flatten().zip(b.iter().flatten()).map(|(&a, &b)| f64::from(a) * f64::from(b)).sum()
+    };
+    let voices = &MEETING.voices;
+    let gram = nalgebra::Matrix3::from_fn(|row, column| dot(&voices[row], &voices[column]));
+    let weights = gram.try_inverse().unwrap() * nalgebra::Vector3::from_fn(|row, _| dot(&voices[row], out));
+    std::array::from_fn(|talker| decibels(weights[talker].powi(2)))
+}
+
+fn laterals(sound: &Sound) -> Vec<f64> {
+    let desk = desk();
+    desk.put_sound("in.wav", sound);
+    let found: serde_json::Value = serde_json::from_str(&desk.run("locate in.wav --json --sources 3")).unwrap();
+    let mut laterals: Vec<f64> =
+        found["sources"].as_array().unwrap().iter().map(|source| source["lateral"].as_f64().unwrap()).collect();
+    laterals.sort_by(f64::total_cmp);
+    laterals
+}
+
+#[test]
+fn six_db_on_a_strip_raises_its_talker_and_moves_nobody() {
+    let before = laterals(&MEETING.sound);
+    for (is_studio, least_db) in [(false, 3.0), (true, 4.0)] {
+        for seat in 0..3 {
+            let out = render(&mode(is_studio), &MEETING.sound, |_| seated().with(Control::seat_level(seat), 6.0));
+            let gains = gains_db(&out);
+            let others = (0..3).filter(|&other| other != seat).map(|other| gains[other]).fold(f64::MIN, f64::max);
+            assert!(
+                gains[seat] - others >= least_db && gains[seat] < 6.5,
+                "seat {seat}, Studio {is_studio}: {gains:?}"
+            );
+            let after = laterals(&out);
+            assert!(after.iter().zip(&before).all(|(a, b)| (a - b).abs() <= 3.0), "{before:?} became {after:?}");
+        }
+    }
+}
+
+#[test]
+fn all_strips_work_at_once() {
+    for is_studio in [false, true] {
+        let settings = seated().with(Seat1Level, 12.0).with(Seat2Mute, 1.0).with(Seat3Level, -3.0);
+        let [raised, muted, lowered] = gains_db(&render(&mode(is_studio), &MEETING.sound, |_| settings));
+        assert!(raised > 10.0 && muted < -8.0 && (-5.0..0.0).contains(&lowered), "{raised}, {muted}, {lowered}");
+    }
+}
+
+#[test]
+fn twelve_db_is_reached_on_top_of_expand() {
+    let (sound, wide) = (heard(&talker(0, 2 * SECOND), SEATS[0], 0.0), seated().with(Expand, 1.0).with(Factor, 4.0));
+    let [plain, raised] = [0.0, 12.0].map(|db| energy(&render(&mode(false), &sound, |_| wide.with(Seat1Level, db))));
+    assert!((decibels(raised / plain) - 12.0).abs() < 0.5, "{} dB", decibels(raised / plain));
+}
+
+#[test]
+fn at_0_db_the_samples_are_those_without_seats() {
+    let sound = part(&MEETING.sound, 0..2 * SECOND);
+    for is_studio in [false, true] {
+        for stage in [Expand, Focus] {
+            let without = Settings::default().with(Expand, 0.0).with(stage, 1.0);
+            let [with, without] =
+                [seated().with(stage, 1.0), without].map(|it| render(&mode(is_studio), &sound, |_| it));
+            assert!(with == without, "{stage:?}, Studio {is_studio}");
+        }
+    }
+}
+
+#[test]
+fn a_strip_leaves_0_db_with_no_jump() {
+    let sound = part(&MEETING.sound, 0..2 * SECOND);
+    for is_studio in [false, true] {
+        let wide = seated().with(Expand, 1.0);
+        let still = render(&mode(is_studio), &sound, |_| wide);
+        for db in [0.01, 0.1, 0.5] {
+            let out = render(&mode(is_studio), &sound, |time| wide.with(Seat1Level, if time < 1.0 { 0.0 } else { db }));
+            // An exact gain on everything would make the second of these.
+            let (error, exact) = (error_db(&still, &out), 20.0 * (10f64.powf(f64::from(db) / 20.0) - 1.0).log10());
+            assert!(error < exact + 3.0, "{db} dB, Studio {is_studio}: {error} against {exact}");
+        }
+    }
+}
+
+#[test]
+fn a_preset_carries_seats_and_names_in_format_3() {
+    let mut preset = Preset::new(Setup::default(), seated().with(Seat2Level, -4.5).with(Seat3Mute, 1.0));
+    preset.seat_names[..3].clone_from_slice(&["Zoë, the \"guest\"", "=Bo", ""].map(String::from));
+    let table = preset.to_table();
+    assert!(table.contains("\nformat,3,") && table.contains("\nseat-3,-40,"), "{table}");
+    assert_eq!(Preset::from_table(table.as_bytes()).unwrap(), preset);
+    assert_eq!(Preset::from_table(b"setting,value\nseat-2,150").unwrap().settings.seats()[1], Some(30.0));
+    let refusal = Preset::from_table(b"setting,value\nseat-2-name,Bo").unwrap_err().to_string();
+    assert!(refusal.contains("add a row seat-2"), "{refusal}");
+}
