@@ -1,5 +1,6 @@
 //! Values as people read and type them, in the command's units.
 
+use earspan_dsp::internal::mixer::OFF_DB;
 use earspan_dsp::{Control, Unit};
 
 /// An azimuth with its side, since a sign is easily misread.
@@ -24,8 +25,16 @@ pub fn show(unit: Unit, value: f32) -> String {
     }
 }
 
+/// A control's value. The lowest level of a strip is silence.
+pub fn show_for(control: Control, value: f32) -> String {
+    if control.is_of_mixer() && value <= OFF_DB { "off".into() } else { show(control.spec().unit, value) }
+}
+
 /// What was typed for a control. Depth is a cut, which engineers write with a minus as often as without.
 pub fn parse_for(control: Control, text: &str) -> Option<f32> {
+    if control.is_of_mixer() && ["off", "-inf"].iter().any(|word| text.trim().to_lowercase().starts_with(word)) {
+        return Some(OFF_DB);
+    }
     let value = parse(control.spec().unit, text)?;
     Some(if control == Control::FocusDepth { value.abs() } else { value })
 }
@@ -56,6 +65,12 @@ mod tests {
         }
         assert_eq!(parse(Unit::Decibels, "−6 dB"), Some(-6.0));
         assert_eq!(parse(Unit::Times, "nan"), None);
+    }
+
+    #[test]
+    fn only_a_strip_is_off() {
+        assert_eq!([-60.0, -59.0].map(|db| show_for(Control::Seat3Level, db)), ["off", "-59.0 dB"]);
+        assert_eq!([Control::RestLevel, Control::Output].map(|it| parse_for(it, " Off")), [Some(-60.0), None]);
     }
 
     #[test]

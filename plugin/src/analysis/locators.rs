@@ -2,6 +2,7 @@
 
 use earspan_design::internal::locate::Sighting;
 use earspan_design::{Cues, Locator, Method, Setup};
+use earspan_dsp::internal::signal::sanitise;
 use earspan_dsp::internal::stages::Stage;
 use earspan_dsp::{Control, Engine, Settings};
 
@@ -23,6 +24,8 @@ pub struct Locators {
     input: Locator,
     /// How many frames the input's locator has heard since its last update.
     heard: usize,
+    /// Their sum of squares, over the channels.
+    energy: f32,
     /// Whether what it has heard was placed.
     is_placed: bool,
     output: Option<Locator>,
@@ -40,6 +43,7 @@ impl Locators {
             placer: Engine::new(&live.design(coefficients.rate_hz()).ok()?),
             input: locator(&status.setup)?,
             heard: 0,
+            energy: 0.0,
             is_placed: false,
             output: output.as_ref().and_then(locator),
         })
@@ -73,13 +77,14 @@ impl Locators {
         self.seconds(self.input.update_frames())
     }
 
-    /// Calls back at each of the locator's updates, so that what is shown does not depend on the host's blocks.
+    /// Calls back at each of the locator's updates, so that what is shown does not depend on the host's blocks. It
+    /// gives the mean power since the last.
     pub fn hear_input(
         &mut self,
         mut channels: Vec<Vec<f32>>,
         settings: &Settings,
         cues: Cues,
-        on_update: impl FnMut(&mut Locator),
+        on_update: impl FnMut(&mut Locator, f32),
     ) {
         // Place makes one source of all, so the sources from before it was switched are gone.
         if std::mem::replace(&mut self.is_placed, is_placed(settings)) != self.is_placed
@@ -96,7 +101,7 @@ impl Locators {
 
     pub fn hear_silence(&mut self, seconds: f32) -> Vec<Sighting> {
         let frames = (seconds / self.seconds(1)) as usize;
-        self.locate(&vec![vec![0.0; frames]; self.inputs()], |_| {});
+        self.locate(&vec![vec![0.0; frames]; self.inputs()], |_, _| {});
         self.input.sightings()
     }
 
@@ -118,14 +123,17 @@ impl Locators {
         self.setup.wiring().undo(channels, 0);
     }
 
-    fn locate(&mut self, channels: &[Vec<f32>], mut on_update: impl FnMut(&mut Locator)) {
+    fn locate(&mut self, channels: &[Vec<f32>], mut on_update: impl FnMut(&mut Locator, f32)) {
         let mut start = 0;
         while start < channels[0].len() {
             let end = channels[0].len().min(start + self.input.update_frames() - self.heard);
             self.input.hear(&channels.iter().map(|channel| &channel[start..end]).collect::<Vec<_>>());
+            let samples = channels.iter().flat_map(|channel| &channel[start..end]);
+            self.energy += samples.map(|&sample| sanitise(sample).powi(2)).sum::<f32>();
             self.heard = (self.heard + end - start) % self.input.update_frames();
             if self.heard == 0 {
-                on_update(&mut self.input);
+                let power = std::mem::take(&mut self.energy) / (channels.len() * self.input.update_frames()) as f32;
+                on_update(&mut self.input, power);
             }
             start = end;
         }

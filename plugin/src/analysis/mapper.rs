@@ -1,5 +1,6 @@
 //! Keeps the input's scene: through pauses, while the transport stands, and across changes that leave it true.
 
+use earspan_design::internal::locate::Sighting;
 use earspan_design::{Locator, Setup};
 
 use super::markers::Markers;
@@ -40,8 +41,8 @@ impl Mapper {
         }
     }
 
-    pub fn update(&mut self, locator: &mut Locator, interval_seconds: f32, has_sound: bool) {
-        self.markers.update(locator, interval_seconds);
+    pub fn update(&mut self, locator: &mut Locator, sightings: &[Sighting], interval_seconds: f32, has_sound: bool) {
+        self.markers.update(sightings, &locator.seats(), interval_seconds);
         self.scene.push_row(locator.take_column());
         // The silence before a stop would fade the spectrum that is to be held.
         if let Some(spectrum) = locator.pan_spectrum().filter(|_| has_sound) {

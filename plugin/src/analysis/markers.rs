@@ -1,7 +1,6 @@
 //! Draws the tracker's sources as markers that the eye can rest on: their heat and brightness change slowly, and one
 //! that pauses stays where it is, dimmed.
 
-use earspan_design::Locator;
 use earspan_design::internal::locate::{GRID, MAP_RANGE, Sighting, cell_of_lateral, lateral_of_cell};
 use earspan_dsp::internal::controls::wrap_degrees;
 use earspan_dsp::internal::direction::Direction;
@@ -158,18 +157,17 @@ pub struct Markers {
 }
 
 impl Markers {
-    /// Takes the locator's sources at the end of an interval.
-    pub fn update(&mut self, locator: &Locator, seconds: f32) {
+    /// Takes the locator's sources at the end of an interval: those that sound, and the numbers of all.
+    pub fn update(&mut self, sightings: &[Sighting], seats: &[usize], seconds: f32) {
         self.wait(seconds);
-        for sighting in locator.sightings() {
+        for sighting in sightings {
             let found = self.markers.iter().position(|marker| marker.number == sighting.number);
             let index = found.unwrap_or_else(|| {
-                self.markers.push(Marker::new(&sighting));
+                self.markers.push(Marker::new(sighting));
                 self.markers.len() - 1
             });
-            self.markers[index].listen(&sighting, seconds);
+            self.markers[index].listen(sighting, seconds);
         }
-        let seats = locator.seats();
         self.markers.retain(|marker| seats.contains(&marker.number));
         self.hide_left();
     }

@@ -1,27 +1,31 @@
-//! Locate and the watch for hints, on a thread that lives as long as an editor is open or OSC sends.
+//! An instance's one analysis of its input: for the map, the hints, the strips, the timeline and OSC.
 //!
-//! It analyses only what someone looks at, and nothing while no sound comes in.
+//! Its thread starts with the first editor, saved seat or OSC sender, and analyses nothing while no sound comes in.
 
+mod analyser;
 pub mod hint_watch;
 mod locators;
 mod mapper;
 pub mod markers;
 mod scene;
 mod state;
+mod talkers;
 pub mod tap;
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use self::hint_watch::{HintWatch, Hints};
-use self::locators::Locators;
-use self::mapper::Mapper;
+use earspan_design::Cues;
+use earspan_dsp::Settings;
+
+use self::analyser::Analyser;
+use self::hint_watch::Hints;
 pub use self::scene::{CONE_STEPS, HISTORY, Row, Scene, Source};
-use self::state::AnalysisState;
+use self::state::{AnalysisState, SharedState};
 use self::tap::{Side, TapReceiver};
-use crate::session::setup_store::{SetupStore, Status};
+use crate::session::setup_store::SetupStore;
 
 const POLL: Duration = Duration::from_millis(8);
 /// Between polls while there is no sound. Longer, and a value from OSC would be seen to lag.
@@ -44,164 +48,153 @@ pub struct Progress {
 /// Is called after each poll, and told whether that brought sound.
 type Observer = Box<dyn FnMut(Progress, bool) + Send>;
 
-#[derive(Default)]
-struct Shared {
-    state: Mutex<AnalysisState>,
-    stopping: AtomicBool,
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl Shared {
-    fn state(&self) -> MutexGuard<'_, AnalysisState> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+struct Shared {
+    store: Arc<SetupStore>,
+    tap_receiver: Arc<TapReceiver>,
+    in_force: Box<dyn Fn() -> Settings + Send + Sync>,
+    state: SharedState,
+    /// One for each open editor, by its number.
+    observers: Mutex<Vec<(usize, Observer)>>,
+    opened: AtomicUsize,
+}
+
+/// Runs the analysis for as long as anyone wants it.
+pub struct Analyst {
+    shared: Arc<Shared>,
+    running: Mutex<Weak<Running>>,
+    kept: Mutex<Option<Arc<Running>>>,
+}
+
+impl Analyst {
+    /// `in_force` gives the controls' values. No thread starts yet.
+    pub fn new(
+        store: Arc<SetupStore>,
+        tap_receiver: Arc<TapReceiver>,
+        in_force: impl Fn() -> Settings + Send + Sync + 'static,
+    ) -> Self {
+        let (state, observers, opened) = Default::default();
+        let shared = Shared { store, tap_receiver, in_force: Box::new(in_force), state, observers, opened };
+        Self { shared: Arc::new(shared), running: Mutex::default(), kept: Mutex::default() }
+    }
+
+    /// The thread runs until this is dropped, at least.
+    pub fn start(&self) -> Arc<Running> {
+        let mut weak = lock(&self.running);
+        let running = weak.upgrade().unwrap_or_else(|| Arc::new(Running::spawn(self.shared.clone())));
+        *weak = Arc::downgrade(&running);
+        running
+    }
+
+    /// The thread runs until [`Self::let_go`], so that the timeline has no gap when an editor opens.
+    pub fn keep_running(&self) {
+        *lock(&self.kept) = Some(self.start());
+    }
+
+    pub fn let_go(&self) {
+        lock(&self.kept).take();
+    }
+
+    /// Makes the scene and the hints too, until the result is dropped.
+    pub fn for_editor(&self, observer: Observer) -> Analysis {
+        let Shared { tap_receiver, observers, opened, .. } = &*self.shared;
+        let number = opened.fetch_add(1, Relaxed);
+        lock(observers).push((number, observer));
+        tap_receiver.open_editors.fetch_add(1, Relaxed);
+        self.keep_running();
+        Analysis { running: self.start(), tap_receiver: tap_receiver.clone(), number }
     }
 }
 
-pub struct Analysis {
+/// The thread, which ends when this is dropped.
+pub struct Running {
     shared: Arc<Shared>,
-    pub tap_receiver: Arc<TapReceiver>,
+    stopping: Arc<AtomicBool>,
     thread: Option<JoinHandle<()>>,
 }
 
-impl Analysis {
-    /// Finds the sightings alone.
-    pub fn start(store: Arc<SetupStore>, tap_receiver: Arc<TapReceiver>) -> Self {
-        Self::spawn(store, tap_receiver, None)
-    }
-
-    /// Makes the scene and the hints too.
-    pub fn for_editor(store: Arc<SetupStore>, tap_receiver: Arc<TapReceiver>, observer: Observer) -> Self {
-        Self::spawn(store, tap_receiver, Some(observer))
-    }
-
-    fn spawn(store: Arc<SetupStore>, tap_receiver: Arc<TapReceiver>, observer: Option<Observer>) -> Self {
-        tap_receiver.take_sound();
-        tap_receiver.open_editors.fetch_add(1, Relaxed);
-        let shared = Arc::new(Shared::default());
+impl Running {
+    fn spawn(shared: Arc<Shared>) -> Self {
+        shared.tap_receiver.take_sound();
+        shared.tap_receiver.listeners.fetch_add(1, Relaxed);
+        let stopping = Arc::new(AtomicBool::new(false));
         let work = {
-            let tap_receiver = tap_receiver.clone();
-            let shared = shared.clone();
-            move || run(&store, &tap_receiver, &shared, observer)
+            let (shared, stopping) = (shared.clone(), stopping.clone());
+            move || run(&shared, &stopping)
         };
-        let thread = std::thread::Builder::new().name("earspan-map".into()).spawn(work);
-        Self { shared, tap_receiver, thread: thread.ok() }
+        Self { shared, stopping, thread: std::thread::Builder::new().name("earspan-map".into()).spawn(work).ok() }
     }
 
     pub fn state(&self) -> MutexGuard<'_, AnalysisState> {
-        self.shared.state()
+        self.shared.state.lock()
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        self.shared.tap_receiver.listeners.fetch_sub(1, Relaxed);
+        self.stopping.store(true, Relaxed);
+        self.thread.take().map(JoinHandle::join);
+    }
+}
+
+/// An open editor's hold on the analysis.
+pub struct Analysis {
+    running: Arc<Running>,
+    pub tap_receiver: Arc<TapReceiver>,
+    number: usize,
+}
+
+impl Analysis {
+    pub fn state(&self) -> MutexGuard<'_, AnalysisState> {
+        self.running.state()
     }
 }
 
 impl Drop for Analysis {
     fn drop(&mut self) {
-        self.tap_receiver.open_editors.fetch_sub(1, Relaxed);
-        self.shared.stopping.store(true, Relaxed);
-        self.thread.take().map(JoinHandle::join);
+        lock(&self.running.shared.observers).retain(|(number, _)| *number != self.number);
+        if self.tap_receiver.open_editors.fetch_sub(1, Relaxed) == 1 {
+            let mut state = self.state();
+            (state.is_map_shown, state.cues) = (false, Cues::All);
+        }
     }
 }
 
-fn run(store: &SetupStore, tap_receiver: &TapReceiver, shared: &Shared, mut observer: Option<Observer>) {
+fn run(Shared { store, tap_receiver, in_force, state, observers, .. }: &Shared, stopping: &AtomicBool) {
     let mut status_revision = None;
-    let mut analyser = Analyser { mapper: observer.is_some().then(Mapper::default), ..Analyser::default() };
+    let mut analyser = Analyser::new(state, store.seats.clone());
     let mut last_heard: Option<Instant> = None;
-    while !shared.stopping.load(Relaxed) {
+    while !stopping.load(Relaxed) {
         if let Some(status) = store.status_since(status_revision) {
             status_revision = Some(status.revision);
-            analyser.set_up(&status, shared);
+            analyser.set_up(status);
         }
         let sound = tap_receiver.take_sound();
+        analyser.set_recording(tap_receiver.recording.load(Relaxed));
         let has_sound = sound.iter().flatten().any(|channel| channel.iter().any(|sample| sample.abs() > SILENCE));
         if has_sound {
             last_heard = Some(Instant::now());
         }
         let is_sounding = last_heard.is_some_and(|heard| heard.elapsed() < STOPPED);
-        shared.state().is_sounding = is_sounding;
+        state.lock().is_sounding = is_sounding;
+        let editors_settings = (tap_receiver.open_editors.load(Relaxed) > 0).then(|| state.lock().settings);
+        analyser.watch(if is_sounding { &sound[Side::Input as usize] } else { &[] }, editors_settings);
         if is_sounding {
-            analyser.hear(sound, has_sound, shared);
+            analyser.hear(sound, has_sound, editors_settings.unwrap_or_else(in_force));
         } else {
-            analyser.rest(shared);
+            analyser.rest(RESTING_POLL.as_secs_f32());
         }
-        if let Some(observer) = &mut observer {
-            let state = shared.state();
-            let scene_revision = state.scene.revision;
-            let progress = Progress { status_revision, scene_revision, hints: state.hints.clone(), is_sounding };
-            drop(state);
-            observer(progress, has_sound);
-        }
+        let progress = {
+            let state = state.lock();
+            Progress { status_revision, scene_revision: state.scene.revision, hints: state.hints.clone(), is_sounding }
+        };
+        lock(observers).iter_mut().for_each(|(_, observer)| observer(progress.clone(), has_sound));
         #[cfg(test)]
-        (shared.state().polls += 1);
+        (state.lock().polls += 1);
         std::thread::sleep(if is_sounding { POLL } else { RESTING_POLL });
-    }
-}
-
-/// What the thread keeps. Without an editor, that is the locators alone.
-#[derive(Default)]
-struct Analyser {
-    locators: Option<Locators>,
-    mapper: Option<Mapper>,
-    hint_watch: Option<HintWatch>,
-}
-
-impl Analyser {
-    fn set_up(&mut self, status: &Status, shared: &Shared) {
-        let older = std::mem::replace(&mut self.locators, Locators::new(status).filter(|_| status.is_processing()));
-        let is_same_input = self.locators.as_mut().zip(older).is_some_and(|(new, older)| new.inherit(older));
-        let mut state = shared.state();
-        state.sightings.clear();
-        let Some(mapper) = &mut self.mapper else { return };
-        mapper.set_up(status, is_same_input, &mut state);
-        drop(state);
-        self.hint_watch = status.coefficients.as_ref().map(|coefficients| HintWatch::new(&status.setup, coefficients));
-    }
-
-    fn watch(&mut self, input: &[Vec<f32>], shared: &Shared) {
-        let settings = shared.state().settings;
-        let hints = self.hint_watch.as_mut().map(|watch| watch.update(input, &settings));
-        shared.state().hints = hints.unwrap_or_default();
-    }
-
-    fn hear(&mut self, sound: [Vec<Vec<f32>>; 2], has_sound: bool, shared: &Shared) {
-        let input = &sound[Side::Input as usize];
-        let fits = self.locators.as_ref().is_some_and(|locators| locators.inputs() == input.len());
-        self.watch(if fits { input } else { &[] }, shared);
-        let Some(locators) = self.locators.as_mut().filter(|_| fits) else { return };
-        let (settings, cues, is_map_shown) = {
-            let state = shared.state();
-            (state.settings, state.cues, state.is_map_shown)
-        };
-        let [input, output] = sound;
-        let Some(mapper) = &mut self.mapper else {
-            locators.hear_input(input, &settings, cues, |locator| {
-                let sources = (locator.sightings(), locator.seats());
-                let state = &mut *shared.state();
-                (state.sightings, state.seats) = sources;
-            });
-            return;
-        };
-        if !is_map_shown {
-            return mapper.miss(locators.seconds(input[0].len()));
-        }
-        mapper.set_placed(locators::is_placed(&settings));
-        let interval_seconds = locators.update_seconds();
-        locators.hear_input(input, &settings, cues, |locator| mapper.update(locator, interval_seconds, has_sound));
-        locators.hear_output(&output);
-        if let Some(scene) = mapper.take_scene() {
-            let spectrum = locators.output_spectrum().filter(|_| has_sound).map(|rows| (rows.to_vec(), settings));
-            let mut state = shared.state();
-            state.scene = scene;
-            state.output_spectrum = spectrum.or(state.output_spectrum.take());
-        }
-    }
-
-    fn rest(&mut self, shared: &Shared) {
-        self.watch(&[], shared);
-        if let Some(mapper) = &mut self.mapper {
-            mapper.hold();
-            mapper.take_scene().into_iter().for_each(|scene| shared.state().scene = scene);
-        }
-        // OSC's objects fall silent as their sources do, which takes a little more silence.
-        if let Some(locators) = self.locators.as_mut().filter(|_| !shared.state().sightings.is_empty()) {
-            let sightings = locators.hear_silence(RESTING_POLL.as_secs_f32());
-            shared.state().sightings = sightings;
-        }
     }
 }

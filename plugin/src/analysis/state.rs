@@ -1,5 +1,7 @@
 //! What the analysis thread and its owner tell each other.
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 use earspan_design::Cues;
 use earspan_design::internal::locate::Sighting;
 use earspan_dsp::Settings;
@@ -8,10 +10,20 @@ use super::hint_watch::Hints;
 use super::scene::{Row, Scene};
 
 #[derive(Default)]
+pub struct SharedState(Mutex<AnalysisState>);
+
+impl SharedState {
+    pub fn lock(&self) -> MutexGuard<'_, AnalysisState> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[derive(Default)]
 pub struct AnalysisState {
+    /// An open editor's, which are ahead of the host's in a gesture.
     pub settings: Settings,
     pub cues: Cues,
-    /// Whether the editor shows the map. Locate rests while it does not.
+    /// Whether the editor shows the map. The scene rests while it does not.
     pub is_map_shown: bool,
     /// For OSC: the input's sources that are sounding, and the numbers of all that are known.
     pub sightings: Vec<Sighting>,

@@ -1,7 +1,7 @@
-//! Copies of the sound for the editor, through a wait-free ring. Nothing is copied while no editor listens, and what
-//! does not fit is dropped, so the sound never depends on the editor.
+//! Copies of the sound for the analysis, through a wait-free ring. Nothing is copied while none runs, and what does
+//! not fit is dropped, so the sound never depends on it.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use atomic_float::AtomicF32;
@@ -31,11 +31,15 @@ pub struct Tap {
     tap_receiver: Arc<TapReceiver>,
 }
 
-/// The editor's end.
+/// The analysis's end, and the editor's.
 pub struct TapReceiver {
     ring: Mutex<rtrb::Consumer<f32>>,
     /// How many editors listen. A host may open a new one before it has closed the last.
     pub open_editors: AtomicUsize,
+    /// How many threads listen to the input. One may start while the last is ending.
+    pub(super) listeners: AtomicUsize,
+    /// Which loop plays, or 0 for the track.
+    pub(super) recording: AtomicU32,
     /// Each side's highest left and right sample since they were last taken. Further channels count in turn.
     peaks: [[AtomicF32; 2]; 2],
     /// Where Lock has taken the focus; not a number while it is off.
@@ -47,6 +51,8 @@ pub fn pair() -> (Tap, Arc<TapReceiver>) {
     let tap_receiver = Arc::new(TapReceiver {
         ring: consumer.into(),
         open_editors: 0.into(),
+        listeners: 0.into(),
+        recording: 0.into(),
         peaks: Default::default(),
         locked_azimuth: f32::NAN.into(),
     });
@@ -58,13 +64,19 @@ impl Tap {
         self.tap_receiver.locked_azimuth.store(azimuth.unwrap_or(f32::NAN), Relaxed);
     }
 
+    pub fn send_recording(&self, number: u32) {
+        self.tap_receiver.recording.store(number, Relaxed);
+    }
+
     /// Sends the first `count` channels, or as many as there are.
     pub fn send(&mut self, side: Side, channels: &[&mut [f32]], count: usize) {
-        if self.tap_receiver.open_editors.load(Relaxed) == 0 {
+        let is_watched = self.tap_receiver.open_editors.load(Relaxed) > 0;
+        if !is_watched && (side == Side::Output || self.tap_receiver.listeners.load(Relaxed) == 0) {
             return;
         }
         let channels = &channels[..count.min(channels.len())];
-        for (channel, peak) in channels.iter().zip(self.tap_receiver.peaks[side as usize].iter().cycle()) {
+        let metered = channels.iter().filter(|_| is_watched);
+        for (channel, peak) in metered.zip(self.tap_receiver.peaks[side as usize].iter().cycle()) {
             peak.fetch_max(channel.iter().fold(0.0, |peak, &sample| sanitise(sample).abs().max(peak)), Relaxed);
         }
         let total = channels.first().map_or(0, |channel| channel.len());

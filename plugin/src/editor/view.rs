@@ -88,7 +88,9 @@ impl View {
         drop(history);
         let preset = PresetContext {
             current: current.as_ref(),
-            is_changed: current.as_ref().is_some_and(|preset| preset.is_changed(&status.setup, gestures.settings)),
+            is_changed: current
+                .as_ref()
+                .is_some_and(|preset| preset.is_changed(&status.setup, gestures.settings, &store.seats.saved())),
             own: own_presets,
             folder: actions.preset_folder.as_deref(),
             commands,

@@ -9,6 +9,7 @@ use earspan_dsp::{Control, Settings, Unit};
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 
+use crate::analysis::Analyst;
 use crate::osc::{LiveValues, Osc};
 use crate::session::current_preset::CurrentPreset;
 use crate::session::setup_store::SetupStore;
@@ -40,7 +41,7 @@ impl Parameter {
         Self::Number(
             number
                 .with_callback(Arc::new(move |value| values.host_moved(control, value)))
-                .with_value_to_string(Arc::new(|value| units::show(spec.unit, value)))
+                .with_value_to_string(Arc::new(move |value| units::show_for(control, value)))
                 .with_string_to_value(Arc::new(move |text| units::parse_for(control, text))),
         )
     }
@@ -50,15 +51,17 @@ pub struct Parameters {
     controls: Box<[Parameter]>,
     pub store: Arc<SetupStore>,
     pub osc: Arc<Osc>,
+    pub analyst: Arc<Analyst>,
     pub window: Arc<AtomicCell<WindowSize>>,
 }
 
 impl Parameters {
-    pub fn new(store: Arc<SetupStore>, osc: Arc<Osc>) -> Self {
+    pub fn new(store: Arc<SetupStore>, osc: Arc<Osc>, analyst: Arc<Analyst>) -> Self {
         Self {
             controls: Control::ALL.iter().map(|&control| Parameter::new(control, osc.values.clone())).collect(),
             store,
             osc,
+            analyst,
             window: Arc::default(),
         }
     }
@@ -67,13 +70,13 @@ impl Parameters {
         &self.controls[control as usize]
     }
 
-    /// The values in force, whether the host or OSC set them.
+    /// The values in force, whether the host or OSC set them, and the saved seats.
     pub fn settings(&self) -> Settings {
-        self.osc.values.in_force()
+        self.store.seats.placed(self.osc.values.in_force())
     }
 
     fn saved_sound(&self) -> Preset {
-        Preset::new(self.store.setup(), self.saved_settings())
+        self.store.sound(self.saved_settings())
     }
 
     /// The values that the host saves.
@@ -107,6 +110,7 @@ fn group(control: Control) -> &'static str {
         Focus | FocusAzimuth | FocusWidth | FocusDepth | Move | MoveTo | Lock | Remove => "Focus",
         Place | PlaceAzimuth | PlaceElevation => "Place",
         Yaw | Pitch | Roll => "Listener",
+        _ if control.is_of_mixer() => "Mixer",
         _ => "Output",
     }
 }
@@ -141,6 +145,9 @@ unsafe impl Params for Parameters {
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         if let Some(setup) = fields.get(SETUP_FIELD) {
             self.store.restore(setup);
+        }
+        if !self.store.seats.saved().is_empty() {
+            self.analyst.keep_running();
         }
         self.osc.restore(fields.get(OSC_FIELD).map_or("", String::as_str));
         if let Some(size) = fields.get(WINDOW_FIELD).and_then(|text| WindowSize::parse(text)) {

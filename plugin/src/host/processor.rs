@@ -11,10 +11,11 @@ use super::bounce::BounceWatch;
 use super::daw::Daw;
 use super::fade_in::FadeIn;
 use super::parameters::{self, Parameters};
+use crate::analysis::Analyst;
 use crate::analysis::tap::{self, Side, Tap, TapReceiver};
 use crate::editor::{Instance, Window};
 use crate::monitor::{Lag, LevelsMeter, Looper, Moment, Monitor, MonoCheck, SoundFiles, shaping};
-use crate::osc::{Osc, OscConfig};
+use crate::osc::{LiveValues, Osc, OscConfig};
 use crate::session::engine_slot::EngineSlot;
 use crate::session::host_link::HostLink;
 use crate::session::setup_store::SetupStore;
@@ -29,7 +30,6 @@ pub struct Earspan {
     pub(crate) worker: Worker,
     pub(crate) tap_receiver: Arc<TapReceiver>,
     pub(crate) tap: Tap,
-    osc_tap: Tap,
     engine_slot: Option<EngineSlot>,
     is_mono_input: bool,
     pub(crate) monitor: Arc<Monitor>,
@@ -58,19 +58,21 @@ impl Default for Earspan {
 
 impl Earspan {
     pub(crate) fn new(osc_config: OscConfig, files: Option<SoundFiles>) -> Self {
-        let monitor = Arc::new(Monitor { link: HostLink::for_new_instance(), files, ..Monitor::default() });
-        let store = Arc::new(SetupStore::new(monitor.link.clone()));
-        let (osc_tap, osc_tap_receiver) = tap::pair();
-        let osc = Arc::new(Osc::new(store.clone(), osc_tap_receiver));
-        osc.configure(osc_config);
-        let parameters = Arc::new(Parameters::new(store, osc));
+        let store = Arc::new(SetupStore::new(HostLink::for_new_instance()));
+        let (link, seats) = (store.link.clone(), store.seats.clone());
+        let monitor = Arc::new(Monitor { link, files, seats, ..Monitor::default() });
         let (tap, tap_receiver) = tap::pair();
+        let values = Arc::<LiveValues>::default();
+        let live = values.clone();
+        let analyst = Arc::new(Analyst::new(store.clone(), tap_receiver.clone(), move || live.in_force()));
+        let osc = Arc::new(Osc::new(values, store.clone(), analyst.clone()));
+        osc.configure(osc_config);
+        let parameters = Arc::new(Parameters::new(store, osc, analyst));
         Self {
             worker: Worker::spawn(parameters.store.clone()),
             parameters,
             tap_receiver,
             tap,
-            osc_tap,
             engine_slot: None,
             is_mono_input: false,
             looper: Looper::new(monitor.clone()),
@@ -96,6 +98,7 @@ impl Earspan {
     pub(crate) fn for_editor(&self) -> Instance {
         Instance {
             store: self.parameters.store.clone(),
+            analyst: self.parameters.analyst.clone(),
             osc: self.parameters.osc.clone(),
             jobs: self.worker.jobs.clone(),
             tap_receiver: self.tap_receiver.clone(),
@@ -145,6 +148,7 @@ impl Earspan {
         if std::mem::take(&mut self.looper.has_new_scene) {
             slot.forget();
         }
+        self.tap.send_recording(self.looper.recording());
         let is_quiet = !is_busy && channels.iter().all(|channel| channel.iter().all(|&sample| sample == 0.0));
         let frames = channels.first().map_or(0, |channel| channel.len());
         self.quiet_frames = if is_quiet { self.quiet_frames.saturating_add(frames) } else { 0 };
@@ -152,16 +156,17 @@ impl Earspan {
         link.tail.store(tail as u32, Relaxed);
 
         self.fade_in.process(channels);
-        self.process_and_measure(channels);
+        self.process_and_measure(channels, is_offline);
         self.mono_check.process(channels, rate_hz, is_offline);
         self.quiet_frames < tail
     }
 
     /// Runs the engine, between the taps and the meters of its input and its output.
-    fn process_and_measure(&mut self, channels: &mut [&mut [f32]]) {
+    fn process_and_measure(&mut self, channels: &mut [&mut [f32]], is_offline: bool) {
         let Some(slot) = &mut self.engine_slot else { return };
         let (coefficients, levels) = (slot.coefficients(), &self.monitor.levels);
-        let (inputs, settings) = (coefficients.inputs(), self.parameters.settings());
+        let solos = self.monitor.seats.solos().map(|is_solo| is_solo && !is_offline);
+        let (inputs, settings) = (coefficients.inputs(), self.parameters.settings().soloed(solos));
         self.lag.set_frames(coefficients.latency() - coefficients.filter_delay());
         let heard = self.lag.moment(Moment { settings, locked_azimuth: slot.engines.engine().locked_azimuth() });
         let shaping = shaping(&heard.settings);
@@ -171,7 +176,6 @@ impl Earspan {
         let is_watched = self.tap_receiver.open_editors.load(Relaxed) > 0;
         let is_compared = is_watched && !heard.settings.is_on(Control::Bypass);
         self.lag.pass(channels, |input| {
-            self.osc_tap.send(Side::Input, input, inputs);
             self.tap.send(Side::Input, input, inputs);
             if is_compared {
                 self.levels.add_loudness(levels, Side::Input, input, 1.0);
@@ -191,9 +195,10 @@ impl Earspan {
 }
 
 impl Drop for Earspan {
-    /// Frees the port now, since a host may hold on to the parameters or the editor for longer.
+    /// Frees the port and ends the analysis now, since a host may hold on to the parameters or the editor for longer.
     fn drop(&mut self) {
         self.parameters.osc.configure(OscConfig::default());
+        self.parameters.analyst.let_go();
     }
 }
 

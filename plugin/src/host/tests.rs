@@ -7,7 +7,6 @@ use earspan_design::{Head, HeardAs, Interpolation, Microphones, Setup};
 use earspan_dsp::Control;
 
 use super::processor::Earspan;
-use crate::analysis::Analysis;
 
 fn play(plugin: &mut Earspan) -> [Vec<f32>; 2] {
     let mut random = fastrand::Rng::with_seed(1);
@@ -35,7 +34,7 @@ fn a_stalled_worker_and_a_stalled_editor_do_not_hold_up_or_change_the_sound() {
         });
     });
     has_started.recv().unwrap();
-    let analysis = Analysis::start(plugin.parameters.store.clone(), plugin.tap_receiver.clone());
+    let analysis = plugin.parameters.analyst.start();
     let state = analysis.state();
     let played = play(&mut plugin);
     drop((state, release));

@@ -22,6 +22,8 @@ pub struct Looper {
     is_cut_off: bool,
     /// Whether the engine may still hold some of a loop.
     has_played: bool,
+    /// How many clips have been taken.
+    taken: u32,
     /// Whether another clip has been taken, in which other people sit.
     pub has_new_scene: bool,
 }
@@ -40,6 +42,7 @@ impl Looper {
             share: 0.0,
             is_cut_off: false,
             has_played: false,
+            taken: 0,
             has_new_scene: false,
         }
     }
@@ -57,6 +60,11 @@ impl Looper {
         is_in_use && std::mem::take(&mut self.has_played)
     }
 
+    /// Tells the clip that plays from all before it. It is 0 for the track.
+    pub fn recording(&self) -> u32 {
+        if self.is_cut_off || self.clip.frames() == 0 { 0 } else { self.taken }
+    }
+
     /// Takes the next clip once the last has faded out.
     fn exchange(&mut self) {
         if self.next.is_none() {
@@ -65,6 +73,7 @@ impl Looper {
         if let Some(next) = self.next.take_if(|_| self.share == 0.0 && !self.retire.is_full()) {
             self.retire.push(std::mem::replace(&mut self.clip, next)).ok();
             self.position = 0;
+            self.taken += 1;
             self.is_cut_off = false;
             self.has_new_scene = self.clip.frames() > 0;
         }

@@ -1,4 +1,4 @@
-//! What an open editor may do to the sound around the engine: play a loop into it, and check its output in mono.
+//! What an open editor may do to the sound around the engine: play a loop into it, solo a seat, and check in mono.
 //!
 //! None of it is saved. It ends when the editor is closed or hidden, and is left out of an offline bounce.
 

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use super::clip::Loop;
 use super::levels::Levels;
 use crate::session::host_link::HostLink;
+use crate::session::seats::Seats;
 
 /// As long as the engine's own ramps.
 pub const FADE_SECONDS: f32 = 0.02;
@@ -30,6 +31,8 @@ pub struct Monitor {
     /// Only the standalone has these. Its input and its transport mean nothing while a loop plays.
     pub files: Option<SoundFiles>,
     pub is_mono: AtomicBool,
+    /// For their solo.
+    pub seats: Arc<Seats>,
     pub looped: Loop,
     pub levels: Levels,
 }
@@ -38,6 +41,7 @@ impl Monitor {
     /// Ends all that a hidden editor was doing to the sound.
     pub fn end_aids(&self) {
         self.is_mono.store(false, Relaxed);
+        self.seats.end_solo();
         self.looped.dismiss();
     }
 }

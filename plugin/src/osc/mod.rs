@@ -7,6 +7,7 @@ mod addresses;
 mod config;
 mod cube;
 mod live;
+mod objects;
 mod packet;
 mod pattern;
 mod receiver;
@@ -20,7 +21,7 @@ pub use self::live::LiveValues;
 use self::receiver::Receiver;
 pub use self::receiver::{Port, Reception};
 use self::sender::Sender;
-use crate::analysis::tap::TapReceiver;
+use crate::analysis::Analyst;
 use crate::session::setup_store::SetupStore;
 
 /// What the editor shows of OSC.
@@ -52,14 +53,13 @@ struct State {
 pub struct Osc {
     pub values: Arc<LiveValues>,
     store: Arc<SetupStore>,
-    /// The input, for the sender alone: the editor empties its own ring.
-    tap_receiver: Arc<TapReceiver>,
+    analyst: Arc<Analyst>,
     state: Mutex<State>,
 }
 
 impl Osc {
-    pub fn new(store: Arc<SetupStore>, tap_receiver: Arc<TapReceiver>) -> Self {
-        Self { values: Arc::default(), store, tap_receiver, state: Mutex::default() }
+    pub fn new(values: Arc<LiveValues>, store: Arc<SetupStore>, analyst: Arc<Analyst>) -> Self {
+        Self { values, store, analyst, state: Mutex::default() }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -87,9 +87,7 @@ impl Osc {
         }
         if config.send_to != state.config.send_to {
             state.sender = None;
-            state.sender = config
-                .send_to
-                .map(|to| Sender::start(to, self.store.clone(), self.tap_receiver.clone(), self.values.clone()));
+            state.sender = config.send_to.map(|to| Sender::start(to, self.analyst.start(), self.store.seats.clone()));
         }
         state.config = config;
         state.unread = None;

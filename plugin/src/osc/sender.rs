@@ -1,4 +1,4 @@
-//! The thread that sends the input's sources as ADM-OSC objects. It runs an analysis of its own, so it needs no editor.
+//! The thread that sends the input's sources as ADM-OSC objects. It needs no editor.
 
 use std::io;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, UdpSocket};
@@ -6,16 +6,18 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use earspan_design::internal::locate::Sighting;
+use earspan_dsp::internal::mixer::STRIPS;
 use rosc::{OscMessage, OscPacket, OscType};
 
-use super::live::LiveValues;
+use super::objects::Numbering;
 use super::task::Task;
-use crate::analysis::Analysis;
-use crate::analysis::tap::TapReceiver;
-use crate::session::setup_store::SetupStore;
+use crate::analysis::Running;
+use crate::session::seats::{Seats, Strip};
 
 /// 20 updates a second, as in `locate --track`.
 const PERIOD: Duration = Duration::from_millis(50);
+/// Names are sent again after so many updates, for a renderer that has started since.
+const NAME_UPDATES: u64 = 40;
 
 pub struct Sender {
     error: Arc<Mutex<Option<String>>>,
@@ -23,18 +25,19 @@ pub struct Sender {
 }
 
 impl Sender {
-    pub fn start(to: SocketAddr, store: Arc<SetupStore>, tap: Arc<TapReceiver>, values: Arc<LiveValues>) -> Self {
-        let analysis = Analysis::start(store, tap);
+    pub fn start(to: SocketAddr, analysis: Arc<Running>, seats: Arc<Seats>) -> Self {
         let error = Arc::new(Mutex::new(None));
         let shared = error.clone();
-        let mut objects = Objects { to, socket: None, sources: Vec::new(), sounding: Vec::new() };
+        let (numbering, sounding, names) = Default::default();
+        let mut objects = Objects { to, socket: None, numbering, sounding, names, updates: 0 };
         let step = move || {
-            let (sightings, seats) = {
-                let mut state = analysis.state();
-                state.settings = values.in_force();
+            let (sightings, known) = {
+                let state = analysis.state();
                 (state.sightings.clone(), state.seats.clone())
             };
-            let error = objects.update(&sightings, &seats).err().map(|error| error.to_string());
+            let strips = seats.strips();
+            let sent = objects.name(&strips).and_then(|()| objects.update(&sightings, &known, &strips));
+            let error = sent.err().map(|error| error.to_string());
             *shared.lock().unwrap_or_else(PoisonError::into_inner) = error;
             std::thread::sleep(PERIOD);
         };
@@ -50,40 +53,43 @@ impl Sender {
 struct Objects {
     to: SocketAddr,
     socket: Option<UdpSocket>,
-    /// The number of the source that each object stands for. Those grow without end, and a renderer has few objects.
-    sources: Vec<Option<usize>>,
+    numbering: Numbering,
     /// The objects whose gain is 1.
     sounding: Vec<usize>,
+    names: [String; STRIPS],
+    updates: u64,
 }
 
 impl Objects {
-    /// A source keeps its object through its pauses, for as long as it has a seat.
-    fn update(&mut self, sightings: &[Sighting], seats: &[usize]) -> io::Result<()> {
-        self.sources.iter_mut().for_each(|source| *source = source.filter(|number| seats.contains(number)));
-        let sounding: Vec<usize> = sightings.iter().map(|sighting| self.object_for(sighting.number)).collect();
-        for object in std::mem::replace(&mut self.sounding, sounding.clone()) {
-            if !sounding.contains(&object) {
-                self.send(object, "gain", &[0.0])?;
+    fn name(&mut self, strips: &[Option<Strip>; STRIPS]) -> io::Result<()> {
+        self.updates += 1;
+        for (object, strip) in strips.iter().enumerate() {
+            let name = strip.as_ref().map_or("", |strip| &strip.name);
+            if name != self.names[object] || (!name.is_empty() && self.updates.is_multiple_of(NAME_UPDATES)) {
+                self.send(object, "name", vec![name.into()])?;
+                self.names[object] = name.into();
             }
-        }
-        for (sighting, object) in sightings.iter().zip(sounding) {
-            self.send(object, "aed", &[sighting.direction.azimuth(), sighting.direction.elevation(), 1.0])?;
-            self.send(object, "gain", &[1.0])?;
         }
         Ok(())
     }
 
-    /// The object that a source has, or else the lowest free one.
-    fn object_for(&mut self, number: usize) -> usize {
-        let find = |wanted| self.sources.iter().position(|&source| source == wanted);
-        let object = find(Some(number)).or(find(None)).unwrap_or(self.sources.len());
-        self.sources.resize(self.sources.len().max(object + 1), None);
-        self.sources[object] = Some(number);
-        object
+    fn update(&mut self, sightings: &[Sighting], known: &[usize], strips: &[Option<Strip>; STRIPS]) -> io::Result<()> {
+        let heard: Vec<_> = sightings.iter().map(|it| (it.number, it.direction.lateral())).collect();
+        let laterals = strips.each_ref().map(|strip| strip.as_ref().map(|strip| strip.lateral));
+        let sounding = self.numbering.objects(&heard, known, &laterals);
+        for object in std::mem::replace(&mut self.sounding, sounding.clone()) {
+            if !sounding.contains(&object) {
+                self.send(object, "gain", vec![OscType::Float(0.0)])?;
+            }
+        }
+        for (Sighting { direction, .. }, object) in sightings.iter().zip(sounding) {
+            self.send(object, "aed", [direction.azimuth(), direction.elevation(), 1.0].map(OscType::Float).into())?;
+            self.send(object, "gain", vec![OscType::Float(1.0)])?;
+        }
+        Ok(())
     }
 
-    fn send(&mut self, object: usize, name: &str, numbers: &[f32]) -> io::Result<()> {
-        let args = numbers.iter().copied().map(OscType::Float).collect();
+    fn send(&mut self, object: usize, name: &str, args: Vec<OscType>) -> io::Result<()> {
         let message = OscMessage { addr: format!("/adm/obj/{}/{name}", object + 1), args };
         let bytes = rosc::encoder::encode(&OscPacket::Message(message)).map_err(io::Error::other)?;
         let socket = match &self.socket {
@@ -96,7 +102,7 @@ impl Objects {
 
 impl Drop for Objects {
     fn drop(&mut self) {
-        self.update(&[], &[]).ok();
+        self.update(&[], &[], &Default::default()).ok();
     }
 }
 

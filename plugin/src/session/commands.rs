@@ -10,6 +10,7 @@ use super::difference::is_same_setup;
 use super::files;
 use super::history::{Change, Comparison, History, Kind, Slot, Snapshot, Step};
 use super::preset_list::{self, Direction, Entry};
+use super::seating::Seating;
 use super::setup_store::SetupStore;
 
 pub enum HistoryCommand {
@@ -53,7 +54,7 @@ impl Task<'_> {
         let Some((preset, comparison)) = self.with_history(|it| (it.preset.clone(), it.comparison.clone())) else {
             return;
         };
-        let now = Snapshot { sound: Preset::new(self.store.setup(), settings.with(Control::Bypass, 0.0)), preset };
+        let now = Snapshot { sound: self.store.sound(settings.with(Control::Bypass, 0.0)), preset };
         match command {
             HistoryCommand::Undo => self.retrace(|it| it.to_undo().map(|step| step.undo.clone()), History::step_back),
             HistoryCommand::Redo => {
@@ -75,10 +76,11 @@ impl Task<'_> {
         if change.setup.take().is_some_and(|setup| !self.store.edit(|_| Ok(setup))) {
             return false;
         }
-        if change.preset.is_some() {
+        if change.preset.is_some() || !change.seats.is_empty() {
             self.store.note_edit();
         }
         self.with_history(|history| {
+            self.store.seats.apply(std::mem::take(&mut change.seats));
             history.apply(change);
             then(history);
         });
@@ -119,7 +121,7 @@ impl Task<'_> {
     fn load(&self, now: &Snapshot, entry: &Entry) -> bool {
         let mut warnings = Vec::new();
         let sound = match entry.read(&now.sound.setup, &mut warnings) {
-            Ok(sound) => sound,
+            Ok(sound) => with_seats_kept(sound, &now.sound),
             Err(notice) => {
                 self.store.set_notice(Some(notice));
                 return false;
@@ -160,6 +162,18 @@ impl Task<'_> {
             self.apply(Change { preset: Some(Some(preset)), ..Change::default() }, |_| {});
         }
     }
+}
+
+/// Seats and their strips belong to the recording, so a preset that has none leaves the user's as they are.
+fn with_seats_kept(mut loaded: Preset, now: &Preset) -> Preset {
+    let seating = Seating::of(now);
+    if seating.is_empty() || !Seating::of(&loaded).is_empty() {
+        return loaded;
+    }
+    for &control in Control::ALL.iter().filter(|control| control.is_of_mixer()) {
+        loaded.settings.set(control, now.settings.get(control));
+    }
+    seating.put_into(loaded)
 }
 
 fn what_differs(before: &Setup, after: &Setup) -> &'static str {

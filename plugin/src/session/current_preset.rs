@@ -4,6 +4,7 @@ use earspan_design::{Preset, Setup};
 use earspan_dsp::Settings;
 
 use super::difference::differing;
+use super::seating::Seating;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Origin {
@@ -20,15 +21,20 @@ pub struct CurrentPreset {
 }
 
 impl CurrentPreset {
-    pub fn is_changed(&self, setup: &Setup, settings: Settings) -> bool {
-        let is_same = |sound: &Preset| sound.setup == *setup && differing(sound.settings, settings).next().is_none();
+    pub fn is_changed(&self, setup: &Setup, settings: Settings, seating: &Seating) -> bool {
+        let is_same = |sound: &Preset| {
+            sound.setup == *setup
+                && differing(sound.settings, settings).next().is_none()
+                && Seating::of(sound) == *seating
+        };
         !self.sound.as_ref().is_some_and(is_same)
     }
 
     /// The state's field, for a project with this sound. The name comes last, since it may hold commas.
     pub fn save(&self, sound: &Preset) -> String {
         let origin = if self.origin == Origin::Factory { "factory" } else { "file" };
-        let condition = if self.is_changed(&sound.setup, sound.settings) { "changed" } else { "unchanged" };
+        let is_changed = self.is_changed(&sound.setup, sound.settings, &Seating::of(sound));
+        let condition = if is_changed { "changed" } else { "unchanged" };
         format!("{origin},{condition},{}", self.name)
     }
 

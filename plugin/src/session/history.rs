@@ -8,6 +8,7 @@ use earspan_dsp::Control;
 
 use super::current_preset::CurrentPreset;
 use super::difference::{differing, is_same_setup};
+use super::seating::{SeatChanges, Seating};
 
 /// More than a day's undoing needs. Each step may keep a head in memory.
 const MAX_STEPS: usize = 500;
@@ -44,6 +45,7 @@ pub struct Comparison {
 pub struct Change {
     pub values: Vec<(Control, f32)>,
     pub setup: Option<Setup>,
+    pub seats: SeatChanges,
     pub preset: Option<Option<CurrentPreset>>,
     pub comparison: Option<Comparison>,
 }
@@ -55,6 +57,7 @@ impl Change {
         Self {
             values: differing(from.sound.settings, settings).map(|control| (control, settings.get(control))).collect(),
             setup: (!is_same_setup(&from.sound.setup, setup)).then(|| setup.clone()),
+            seats: Seating::of(&from.sound).changes_to(&Seating::of(&to.sound)),
             preset: Some(to.preset.clone()),
             comparison: None,
         }
@@ -147,7 +150,7 @@ impl History {
         self.done.extend(self.undone.pop());
     }
 
-    /// Makes all of a change but its setup, which takes a design.
+    /// Makes all of a change but its setup and its seats, which the store holds.
     pub fn apply(&mut self, change: Change) {
         self.due.extend(change.values);
         if let Some(preset) = change.preset {

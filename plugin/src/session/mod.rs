@@ -1,4 +1,4 @@
-//! What outlives a window: the setup in use, its engines, the worker, undo and presets.
+//! What outlives a window: the setup in use, its engines, the worker, seats, undo and presets.
 
 pub mod commands;
 pub mod current_preset;
@@ -10,6 +10,10 @@ pub mod history;
 pub mod host_link;
 pub mod lines;
 pub mod preset_list;
+pub mod roll;
+pub mod seat_edits;
+pub mod seating;
+pub mod seats;
 pub mod setup_store;
 pub mod window_size;
 pub mod worker;

@@ -13,6 +13,8 @@ use earspan_dsp::{Coefficients, Engine, Settings};
 use super::engine_slot::{EngineSlot, Inbox, Retired};
 use super::history::History;
 use super::host_link::HostLink;
+use super::seating::Seating;
+use super::seats::Seats;
 
 /// What the editor shows of the setup in use.
 #[derive(Clone, Default)]
@@ -54,6 +56,7 @@ pub struct SetupStore {
     state: Mutex<State>,
     inbox: Arc<Inbox>,
     pub link: Arc<HostLink>,
+    pub seats: Arc<Seats>,
     /// Whether the user has changed something that is saved but is no parameter, and the host has yet to hear of it.
     has_unreported_edit: AtomicBool,
     /// Kept here so that it outlasts the editor's window. It is not saved.
@@ -82,6 +85,11 @@ impl SetupStore {
 
     pub fn setup(&self) -> Setup {
         self.state().status.setup.clone()
+    }
+
+    /// The whole sound, with these values of the controls.
+    pub fn sound(&self, settings: Settings) -> Preset {
+        self.seats.saved().put_into(Preset::new(self.setup(), settings))
     }
 
     pub fn note_edit(&self) {
@@ -160,11 +168,13 @@ impl SetupStore {
         outcome.is_ok()
     }
 
-    /// The setup, for the host to save. Its format speaks for the whole state: the parameters and OSC too.
+    /// The setup and the seats, for the host to save. Its format speaks for the whole state: the parameters and OSC too.
     pub fn save(&self, settings: Settings, has_osc: bool) -> String {
-        let state = self.state();
-        state.unread.clone().unwrap_or_else(|| {
-            let table = Preset::new(state.status.setup.clone(), settings).to_table_with(&[]);
+        let sound = self.sound(settings);
+        // Seats that have been made since are the user's newer work.
+        let unread = self.state().unread.clone().filter(|_| Seating::of(&sound).is_empty());
+        unread.unwrap_or_else(|| {
+            let table = sound.to_table_with(&[]);
             // Presets know nothing of OSC, which came with format 2.
             if has_osc { table.replacen("\nformat,1,", "\nformat,2,", 1) } else { table }
         })
@@ -177,7 +187,9 @@ impl SetupStore {
             state.loads += 1;
             state.loads
         };
-        let outcome = Preset::from_table(saved.as_bytes()).and_then(|preset| self.install(preset.setup, loads));
+        let outcome = Preset::from_table(saved.as_bytes())
+            .and_then(|preset| self.install(preset.setup.clone(), loads).map(|()| Seating::of(&preset)));
+        self.seats.restore(outcome.as_ref().ok().cloned().unwrap_or_default());
         let mut state = self.state();
         self.inbox.is_newly_loaded.store(true, Relaxed);
         state.unread = outcome.is_err().then(|| saved.into());

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::analysis::Analyst;
 use crate::analysis::tap::TapReceiver;
 use crate::monitor::Monitor;
 use crate::osc::Osc;
@@ -10,7 +11,9 @@ use crate::session::worker::Jobs;
 
 #[derive(Clone)]
 pub struct Instance {
+    /// Its `seats` have the strips and the timeline.
     pub store: Arc<SetupStore>,
+    pub analyst: Arc<Analyst>,
     pub osc: Arc<Osc>,
     pub jobs: Jobs,
     pub tap_receiver: Arc<TapReceiver>,

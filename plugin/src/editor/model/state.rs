@@ -54,7 +54,7 @@ pub struct Model {
 }
 
 impl Model {
-    pub fn new(Instance { store, osc, jobs, tap_receiver, monitor }: Instance) -> Self {
+    pub fn new(Instance { store, analyst, osc, jobs, tap_receiver, monitor }: Instance) -> Self {
         let status = store.status_since(None).unwrap_or_default();
         let context = Arc::<OnceLock<_>>::default();
         let mut waker = Waker::new(context.clone(), store.clone(), osc.clone(), tap_receiver.clone());
@@ -69,7 +69,7 @@ impl Model {
             actions: SetupActions::new(store.clone(), jobs),
             steps: Steps::default(),
             own_presets: Vec::new(),
-            analysis: Analysis::for_editor(store.clone(), tap_receiver, observer),
+            analysis: analyst.for_editor(observer),
             store,
             osc,
             scenes: Default::default(),
@@ -179,7 +179,7 @@ impl Model {
         self.gestures.end_frame(host);
         // A step that is recorded now lights the Undo button in the next frame.
         let is_edited = !self.gestures.edits.is_empty() || !self.gestures.are_all_ended();
-        self.steps.end_frame(ui, &mut self.gestures, &mut self.actions);
+        self.steps.end_frame(ui, &self.store, &mut self.gestures, &mut self.actions);
         self.context.get_or_init(|| ui.ctx().clone());
         if is_edited || self.was_busy || self.actions.is_busy() {
             ui.request_repaint_after(FRAME);
@@ -190,6 +190,6 @@ impl Model {
 impl Drop for Model {
     /// A drag that the closing window cuts short is a step too.
     fn drop(&mut self) {
-        self.steps.record(&mut self.gestures, &self.actions);
+        self.steps.close(&self.store, &mut self.gestures, &self.actions);
     }
 }

@@ -6,8 +6,10 @@ use egui::{Event, Key, Ui};
 
 use super::gestures::{Edit, Gestures};
 use super::setup_actions::SetupActions;
+use super::waker::FRAME;
 use crate::session::difference::is_recalled;
 use crate::session::history::{Change, Kind, Step};
+use crate::session::seat_edits::end_move;
 use crate::session::setup_store::SetupStore;
 
 /// A pause that ends a run of the wheel. Shorter splits a run where the finger is lifted; longer joins two decisions.
@@ -30,14 +32,19 @@ impl Steps {
             gestures.edits.clear();
         }
         history.due.drain(..).for_each(|(control, value)| gestures.recall(control, value));
+        gestures.settings = store.seats.placed(gestures.settings);
     }
 
-    pub fn end_frame(&mut self, ui: &Ui, gestures: &mut Gestures, actions: &mut SetupActions) {
+    pub fn end_frame(&mut self, ui: &Ui, store: &SetupStore, gestures: &mut Gestures, actions: &mut SetupActions) {
         let is_dragging = ui.dragged_id().is_some();
         if !gestures.edits.is_empty() && !is_dragging && ui.input(|input| input.events.iter().any(is_nudge)) {
             let now = ui.input(|input| input.time);
             let follows_closely = self.last_nudge_at.replace(now).is_some_and(|last| now - last < RUN_SECONDS);
             self.nudge.get_or_insert(Kind::Nudge { follows_closely });
+        }
+        if !is_dragging && end_move(store) {
+            // The step lights the Undo button.
+            ui.request_repaint_after(FRAME);
         }
         if gestures.are_all_ended() && !is_dragging {
             self.record(gestures, actions);
@@ -45,7 +52,14 @@ impl Steps {
         }
     }
 
-    pub fn record(&mut self, gestures: &mut Gestures, actions: &SetupActions) {
+    /// Records what a closing window cuts short, and ends its solo.
+    pub fn close(&mut self, store: &SetupStore, gestures: &mut Gestures, actions: &SetupActions) {
+        store.seats.end_solo();
+        end_move(store);
+        self.record(gestures, actions);
+    }
+
+    fn record(&mut self, gestures: &mut Gestures, actions: &SetupActions) {
         let kind = self.nudge.take().unwrap_or(Kind::Edit);
         let mut edits = std::mem::take(&mut gestures.edits);
         edits.retain(|edit| is_recalled(edit.control) && edit.from != edit.to);

@@ -6,6 +6,7 @@
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use earspan_dsp::internal::mixer::STRIPS;
 use earspan_dsp::{Control, Settings};
 
 use crate::analysis::Progress;
@@ -25,6 +26,7 @@ struct Snapshot {
     has_unreported_edit: bool,
     is_latency_pending: bool,
     settings: Settings,
+    seats: (u64, [bool; STRIPS]),
     set_by_osc: usize,
     osc: OscStatus,
     locked_azimuth: Option<f32>,
@@ -61,6 +63,7 @@ impl Waker {
             has_unreported_edit: self.store.has_unreported_edit(),
             is_latency_pending: self.store.link.is_latency_pending(),
             settings: self.osc.values.in_force(),
+            seats: (self.store.seats.revision(), self.store.seats.solos()),
             set_by_osc: Control::ALL.iter().filter(|&&control| self.osc.values.is_set_by_osc(control)).count(),
             osc: self.osc.status(),
             locked_azimuth: self.tap_receiver.locked_azimuth(),
