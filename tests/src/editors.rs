@@ -14,7 +14,8 @@ pub mod places {
     pub const LIVE_BUTTON: [i16; 2] = [458, 22];
     pub const STUDIO_BUTTON: [i16; 2] = [505, 22];
     pub const MIX_TILE: [i16; 2] = [400, 100];
-    pub const DEMO_BUTTON: [i16; 2] = [660, 351];
+    pub const DEMO_BUTTON: [i16; 2] = [660, 304];
+    pub const PANORAMAS_TAB: [i16; 2] = [622, 62];
     pub const MONO_BUTTON: [i16; 2] = [1118, 611];
     pub const FACTOR_KNOB: [i16; 2] = [556, 668];
     pub const FACTOR_NUMBER: [i16; 2] = [556, 705];

@@ -106,9 +106,15 @@ impl View {
 
     fn show_map(&mut self, ui: &mut Ui, area: Rect) {
         let is_waiting_for_sound = self.model.is_waiting_for_sound();
-        let Model { status, effect, scenes, gestures, player, commands, .. } = &mut self.model;
-        self.map.show(ui, area, &mut MapContext { setup: &status.setup, effect, scenes, gestures });
-        audition::show(ui, area, &AuditionContext { status, player, is_waiting_for_sound, commands });
+        let Model { status, effect, scenes, seats, gestures, player, commands, .. } = &mut self.model;
+        let setup = &status.setup;
+        self.map.show(
+            ui,
+            area,
+            &mut MapContext { setup, effect, scenes, seats, is_waiting_for_sound, gestures, commands },
+        );
+        let is_mixer_empty = self.map.is_mixer_shown() && seats.all().is_empty();
+        audition::show(ui, area, &AuditionContext { status, player, is_waiting_for_sound, is_mixer_empty, commands });
     }
 
     fn show_recording(&mut self, ui: &mut Ui, area: Rect) {
@@ -144,12 +150,18 @@ impl View {
     }
 
     fn show_footer(&self, ui: &mut Ui, area: Rect) {
-        let Model { store, status, effect, gestures, actions, hints, judging, page, commands, .. } = &self.model;
+        let Model { store, status, effect, gestures, actions, hints, judging, seats, page, commands, .. } = &self.model;
+        let aid = match (seats.has_solo(), judging.is_mono()) {
+            (true, true) => Some("Solo, in Mono,"),
+            (true, false) => Some("Solo"),
+            (false, is_mono) => is_mono.then_some("Mono"),
+        };
         let context = FooterContext {
             page: *page,
             setup: &status.setup,
             channels: status.channels,
-            aid: judging.is_mono().then_some("Mono"),
+            aid,
+            has_seats: !seats.all().is_empty(),
             hint: hints.most_pressing(store, effect, &gestures.settings),
             is_busy: actions.is_busy(),
             commands,

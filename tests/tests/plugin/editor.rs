@@ -70,13 +70,13 @@ fn act(frame: &Frame, editor: &mut dyn Editor, action: impl FnOnce()) {
     });
 }
 
-/// The mean column, as a share of the width, of the bright warm pixels in the upper right of the window, where the
-/// input's panorama is. Nothing but the map's heat has that colour there, apart from a few pixels of its scale.
+/// The mean column, as a share of the width, of the crimson pixels in the upper right of the window, where the input's
+/// panorama is. Nothing but the map's heat has that colour there, while there are fewer than three seats.
 fn heat_column(picture: &Picture) -> Option<f32> {
     let [width, height] = picture.size.map(|size| size as usize);
-    let cells = (height * 12 / 100..height * 40 / 100)
+    let cells = (height * 15 / 100..height * 35 / 100)
         .flat_map(|row| (width * 48 / 100..width).map(move |column| (row, column)));
-    let is_warm = |[red, _, blue]: [u8; 3]| red > 170 && red - 40 > blue;
+    let is_warm = |[red, green, blue]: [u8; 3]| red > 170 && red - 40 > blue && green < blue;
     let columns: Vec<usize> =
         cells.filter(|(row, column)| is_warm(picture.pixels[row * width + column])).map(|cell| cell.1).collect();
     (columns.len() > 8).then(|| columns.iter().sum::<usize>() as f32 / (columns.len() * width) as f32)
@@ -88,7 +88,9 @@ fn the_editor_opens_20_times_while_sound_plays_and_remembers_its_size() {
         let (mut frame, sound) = (Frame::default(), heard(&noise(1, SECOND / 20), 60.0, 0.0));
         let (mut plugin, mut unseen) = (active(), active());
         for round in 0..20 {
-            frame.open(&mut plugin);
+            open_drawn(&frame, &mut plugin);
+            let tab = if round > 10 { [PANORAMAS_TAB[0] + 68, PANORAMAS_TAB[1] + 4] } else { PANORAMAS_TAB };
+            act(&frame, &mut plugin, || frame.click(tab));
             if round == 10 {
                 frame.resize(&mut plugin, [1300, 820]);
             }

@@ -24,12 +24,12 @@ fn vst3(scales_early: bool) -> Vst3 {
 }
 
 /// The mean column, as a share of the width, of the map's heat in the input's panorama. Nothing else in the upper right
-/// of the window is bright and warm, apart from a few pixels of its scale.
+/// of the window is crimson, while there are fewer than three seats.
 fn heat_column(picture: &[[u8; 3]], size: [u32; 2]) -> Option<f32> {
     let [width, height] = size.map(|size| size as usize);
-    let is_warm = |[red, _, blue]: [u8; 3]| red > 170 && red - 40 > blue;
+    let is_warm = |[red, green, blue]: [u8; 3]| red > 170 && red - 40 > blue && green < blue;
     let mut columns = Vec::new();
-    for row in picture.chunks(width).take(height * 40 / 100).skip(height * 12 / 100) {
+    for row in picture.chunks(width).take(height * 35 / 100).skip(height * 15 / 100) {
         columns.extend((width * 48 / 100..width).filter(|&column| is_warm(row[column])));
     }
     (columns.len() > 8).then(|| columns.iter().sum::<usize>() as f32 / (columns.len() * width) as f32)
@@ -50,6 +50,7 @@ fn it_opens_twice_and_draws_a_source_on_its_side() {
     for (azimuth, columns) in [(60.0, 0.48..0.7), (-60.0, 0.76..1.0)] {
         let sound = heard(&noise(1, SECOND / 5), azimuth, 0.0);
         let mut frame = Frame::open(&mut plugin, None);
+        frame.click(&mut plugin, places::PANORAMAS_TAB);
         frame.lift_out();
         let start = Instant::now();
         loop {

@@ -9,6 +9,7 @@ use super::hint::Hint;
 use crate::monitor::player::Demo;
 use crate::osc::OscConfig;
 use crate::session::commands::HistoryCommand;
+use crate::session::seat_edits::SeatEdit;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Page {
@@ -47,6 +48,7 @@ pub enum Command {
     SetCues(Cues),
     PlayDemo(Demo),
     StopPlaying,
+    EditSeats(SeatEdit),
     SetMonoCheck(bool),
     ConfigureOsc(OscConfig),
     /// Puts the host's values back in place of OSC's.

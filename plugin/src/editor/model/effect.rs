@@ -4,12 +4,13 @@ use earspan_design::internal::expand::{Assessment, Assessor, ExactFilters, Warp}
 use earspan_design::{HeardAs, Microphones, Setup, WarpCurve};
 use earspan_dsp::internal::direction::Direction;
 use earspan_dsp::internal::expand::BANK_AXES;
+use earspan_dsp::internal::mixer::{OFF_DB, STRIPS, nearest_seat};
 use earspan_dsp::internal::stages::Stage;
 use earspan_dsp::{Control, Settings};
 
 use crate::session::setup_store::Status;
 
-/// A source that Focus lowers by more than this is left off the output's map.
+/// A source that Focus and the mixer lower by more than this is left off the output's map.
 const REMOVED_DB: f32 = 20.01;
 
 pub struct Effect {
@@ -25,6 +26,7 @@ pub struct Effect {
     pub destinations: Vec<(f32, f32)>,
     /// Where Lock has taken the focus.
     pub locked_azimuth: Option<f32>,
+    pub solos: [bool; STRIPS],
 }
 
 impl Effect {
@@ -38,6 +40,7 @@ impl Effect {
             filters: None,
             destinations: Vec::new(),
             locked_azimuth: None,
+            solos: [false; STRIPS],
         }
     }
 
@@ -132,20 +135,36 @@ impl Effect {
         self.focus_edges(&self.audible(settings)).map(|[right, left]| (right..=left).contains(&lateral))
     }
 
+    /// What the mixer does to the amplitude of a source, before Mix.
+    pub fn strip_gain(&self, lateral: f32, settings: &Settings) -> f32 {
+        let laterals = settings.seats();
+        let is_idle = !self.is_processing || settings.is_on(Control::Bypass) || settings.is_active(Stage::Place);
+        if is_idle || laterals == [None; STRIPS] {
+            return 1.0;
+        }
+        let heard = settings.soloed(self.solos);
+        let level_db = match nearest_seat(&laterals, lateral) {
+            Some(seat) if heard.is_on(Control::seat_mute(seat)) => OFF_DB,
+            Some(seat) => heard.get(Control::seat_level(seat)),
+            None => heard.get(Control::RestLevel),
+        };
+        if level_db > OFF_DB { 10f32.powf(level_db / 20.0) } else { 0.0 }
+    }
+
     /// How much of a source reaches the output through the lattice, and how much past it.
     fn shares(&self, lateral: f32, settings: &Settings) -> [f32; 2] {
         let is_lowered = self.is_focused(lateral, settings) == Some(settings.is_active(Stage::Remove));
         let gain = if is_lowered { 10f32.powf(-settings.get(Control::FocusDepth) / 20.0) } else { 1.0 };
         let mix = settings.get(Control::Mix) / 100.0;
-        [mix * gain, 1.0 - mix]
+        [mix * gain * self.strip_gain(lateral, settings), 1.0 - mix]
     }
 
-    /// What Focus and Mix leave of a source's amplitude.
+    /// What Focus, the mixer and Mix leave of a source's amplitude.
     pub fn gain(&self, lateral: f32, settings: &Settings) -> f32 {
         self.shares(lateral, settings).iter().sum()
     }
 
-    /// Where the whole chain takes a source; nowhere if Focus all but removes it.
+    /// Where the whole chain takes a source; nowhere if Focus or the mixer all but removes it.
     pub fn destination(&self, lateral: f32, settings: &Settings) -> Option<f32> {
         let [wet, dry] = self.shares(lateral, settings);
         let is_moved = self.is_focused(lateral, settings) == Some(true) && settings.is_active(Stage::Move);

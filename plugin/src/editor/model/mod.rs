@@ -7,6 +7,7 @@ pub mod hint;
 pub mod instance;
 pub mod judging;
 mod output_scene;
+pub mod seats;
 mod setup_actions;
 mod state;
 mod steps;

@@ -58,7 +58,7 @@ pub fn update(output: &mut Scene, input: &Scene, microphones: &Microphones, effe
 
 /// A source that is lowered by 20 dB is drawn about half as bright.
 fn brightness(gain: f32) -> f32 {
-    gain.powf(0.3)
+    gain.powf(0.3).min(1.0)
 }
 
 /// Across its cone, a source's heat falls off as Locate's likelihood does.

@@ -13,6 +13,7 @@ use super::hint::{Hint, HintState};
 use super::instance::Instance;
 use super::judging::Judging;
 use super::output_scene;
+use super::seats::Seats;
 use super::setup_actions::SetupActions;
 use super::steps::Steps;
 use super::waker::{FRAME, Waker};
@@ -37,6 +38,7 @@ pub struct Model {
     pub own_presets: Vec<Entry>,
     pub analysis: Analysis,
     pub scenes: [Scene; 2],
+    pub seats: Seats,
     /// The settings and Lock's azimuth that the output's scene was made for.
     sent_with: Option<(Settings, Option<f32>)>,
     /// Whether sound is coming in now. A host that has stopped sends silence, or nothing.
@@ -73,6 +75,7 @@ impl Model {
             store,
             osc,
             scenes: Default::default(),
+            seats: Seats::default(),
             sent_with: None,
             is_sounding: false,
             context,
@@ -99,6 +102,8 @@ impl Model {
         self.player.catch_up(&self.status);
         self.effect.update(&self.status, &self.gestures.settings);
         self.effect.locked_azimuth = self.analysis.tap_receiver.locked_azimuth();
+        self.effect.solos = self.store.seats.solos();
+        self.seats.catch_up(&self.store);
         self.catch_up_with_analysis();
     }
 
@@ -111,7 +116,7 @@ impl Model {
         self.hints.found.clone_from(&state.hints);
         self.is_sounding = state.is_sounding;
         let [input, output] = &mut self.scenes;
-        let sent_with = Some((settings, self.effect.locked_azimuth));
+        let sent_with = Some((settings.soloed(self.effect.solos), self.effect.locked_azimuth));
         if !state.is_map_shown || (input.revision == state.scene.revision && self.sent_with == sent_with) {
             return;
         }
@@ -144,6 +149,7 @@ impl Model {
                 Command::ListOwnPresets => self.own_presets = preset_list::own(self.actions.preset_folder.as_deref()),
                 Command::SetCues(cues) => self.cues = cues,
                 Command::PlayDemo(demo) => self.player.play(Programme::Demo(demo)),
+                Command::EditSeats(edit) => edit.make(&self.store, &self.gestures.settings),
                 Command::StopPlaying => self.player.stop(),
                 Command::SetMonoCheck(is_on) => self.judging.set_mono(is_on),
                 Command::ConfigureOsc(config) => self.osc.edit(config),

@@ -1,12 +1,14 @@
-//! The knob and the switch of a control.
+//! The knob, the fader and the switch of a control.
 
 use earspan_dsp::{Control, Unit};
-use egui::{Color32, Ui};
+use egui::{Color32, Rect, Ui};
 
 use crate::editor::model::gestures::Gestures;
+use crate::editor::widgets::fader::Fader;
 use crate::editor::widgets::help::Help;
-use crate::editor::widgets::knob::{Knob, Value};
+use crate::editor::widgets::knob::Knob;
 use crate::editor::widgets::switch;
+use crate::editor::widgets::value::Value;
 use crate::units;
 
 struct ControlValue<'a> {
@@ -24,7 +26,8 @@ impl Value for ControlValue<'_> {
     }
 
     fn text(&self) -> String {
-        units::show(self.control.spec().unit, self.get())
+        let sign = if self.control.is_of_mixer() && self.get() >= 0.05 { "+" } else { "" };
+        format!("{sign}{}", units::show_for(self.control, self.get()))
     }
 
     fn parse(&self, text: &str) -> Option<f32> {
@@ -49,6 +52,10 @@ pub fn knob(ui: &mut Ui, gestures: &mut Gestures, control: Control, label: &str,
         colour,
     };
     knob.show(ui, &mut ControlValue { gestures, control });
+}
+
+pub fn fader(ui: &mut Ui, rect: Rect, gestures: &mut Gestures, control: Control, help: &str, colour: Color32) {
+    Fader { name: control.spec().name, help, colour }.show(ui, rect, &mut ControlValue { gestures, control });
 }
 
 pub fn switch(ui: &mut Ui, gestures: &mut Gestures, control: Control, colour: Color32) {

@@ -4,7 +4,7 @@
 
 mod axes;
 pub mod bar;
-mod colours;
+pub mod colours;
 mod controls;
 pub mod footer;
 pub mod map;

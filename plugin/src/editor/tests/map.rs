@@ -20,7 +20,7 @@ const TALKERS: [f32; 3] = [20.0, -5.0, -25.0];
 type Sound = [Vec<f32>; 2];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Track {
+pub(super) enum Track {
     Dry,
     Room,
     Mix,
@@ -56,7 +56,7 @@ impl Track {
     }
 
     /// Seven seconds of talkers, each with a voice, an azimuth, and the seconds in which it speaks.
-    fn scene(self, talkers: &[(usize, f32, [f32; 2])]) -> Sound {
+    pub(super) fn scene(self, talkers: &[(usize, f32, [f32; 2])]) -> Sound {
         let mut sum = [(); 2].map(|()| vec![0.0; 7 * SECOND]);
         for &(voice, azimuth, [start, end]) in talkers {
             let speech: Vec<f32> = voices()[voice].iter().copied().cycle().take(7 * VOICE_RATE_HZ as usize).collect();
@@ -72,7 +72,7 @@ impl Track {
         sum
     }
 
-    fn three_talkers(self) -> Sound {
+    pub(super) fn three_talkers(self) -> Sound {
         self.scene(&[0, 1, 2].map(|voice| (voice, TALKERS[voice], [0.0, 7.0])))
     }
 }
@@ -230,7 +230,7 @@ fn a_sources_destination_is_where_the_engines_output_has_it() {
 
 impl Session {
     /// Plays all of a sound, no faster than the map takes it in.
-    fn play_through(&mut self, sound: &Sound) {
+    pub(super) fn play_through(&mut self, sound: &Sound) {
         for (left, right) in sound[0].chunks_exact(SECOND / 4).zip(sound[1].chunks_exact(SECOND / 4)) {
             let rows = self.model().analysis.state().scene.rows;
             self.plugin.play(&mut [&mut left.to_vec(), &mut right.to_vec()]);
@@ -239,7 +239,7 @@ impl Session {
     }
 
     fn with_three_talkers() -> Self {
-        let mut session = Self::new();
+        let mut session = Self::with_panoramas();
         session.harness.set_size(WindowSize::LEAST.into());
         session.settle();
         session.play_through(&Track::Dry.three_talkers());
@@ -247,7 +247,7 @@ impl Session {
         session
     }
 
-    fn laterals(&self) -> [Vec<f32>; 2] {
+    pub(super) fn laterals(&self) -> [Vec<f32>; 2] {
         self.model().scenes.each_ref().map(|scene| scene.sources.iter().map(|it| it.direction.lateral()).collect())
     }
 }
@@ -287,7 +287,8 @@ fn labels_do_not_overlap_where_markers_crowd() {
         _ => None,
     };
     let labels: Vec<Rect> = session.harness.output().shapes.iter().filter_map(|it| is_label(&it.shape)).collect();
-    assert_eq!(labels.len(), 6);
+    let on_the_ring = labels.iter().filter(|label| label.right() < session.at("Mixer").x).count();
+    assert_eq!([labels.len() - on_the_ring, on_the_ring], [6, session.model().seats.all().len()]);
     assert!(labels.iter().all(|label| labels.iter().filter(|other| other.intersects(*label)).count() == 1));
 }
 
@@ -315,7 +316,7 @@ fn an_effect_that_is_not_happening_is_not_drawn() {
 
 #[test]
 fn moves_handle_lies_on_no_other_in_the_smallest_window() {
-    let mut session = Session::new();
+    let mut session = Session::with_panoramas();
     session.harness.set_size(WindowSize::LEAST.into());
     // The second is where Factor's handle is.
     for move_to in [0.0, 23.6] {
@@ -332,7 +333,7 @@ fn moves_handle_lies_on_no_other_in_the_smallest_window() {
 
 #[test]
 fn the_map_names_the_band_as_it_is_set_and_factors_handle_its_value() {
-    let mut session = Session::new();
+    let mut session = Session::with_panoramas();
     session.model().actions.change(|setup| setup.band_hz = 800.0);
     session.settle();
     for wanted in ["Output, by its delays below 800 Hz", "2.0×"] {

@@ -4,6 +4,7 @@ mod footer;
 mod history;
 mod live;
 mod map;
+mod mixer;
 mod mode;
 mod monitor;
 mod osc;
@@ -79,6 +80,12 @@ impl Session {
 
     fn new() -> Self {
         Self::on_track(2)
+    }
+
+    fn with_panoramas() -> Self {
+        let mut session = Self::new();
+        session.click("Panoramas");
+        session
     }
 
     fn host(&mut self) -> &mut Recorder {
@@ -222,7 +229,7 @@ fn a_value_is_typed_and_escape_or_nonsense_changes_nothing() {
 
 #[test]
 fn every_handle_on_the_map_moves_its_control_the_way_that_it_is_dragged() {
-    let mut session = Session::new();
+    let mut session = Session::with_panoramas();
     for view in ["from above", "on the panorama"] {
         session.assert_handles_follow_drags(view, Settings::default());
     }
@@ -233,7 +240,7 @@ fn every_handle_on_the_map_moves_its_control_the_way_that_it_is_dragged() {
 
 #[test]
 fn a_source_on_the_left_is_drawn_on_the_left_and_a_click_focuses_it() {
-    let mut session = Session::new();
+    let mut session = Session::with_panoramas();
     let mut random = fastrand::Rng::with_seed(1);
     let marker = "Input source 1 on the panorama";
     session.wait(|session| {
@@ -339,7 +346,7 @@ fn the_warp_curve_is_edited_by_its_points() {
 #[test]
 fn a_raised_room_is_offered_follow_in_one_gesture_until_that_is_declined() {
     let is_offered = |session: &Session| session.harness.query_by_label("Turn Follow on").is_some();
-    let mut session = Session::new();
+    let mut session = Session::with_panoramas();
     session.settle();
     let handle = session.at("Centre on the panorama");
     assert!(!is_offered(&session));

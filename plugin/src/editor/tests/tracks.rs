@@ -24,7 +24,7 @@ impl Session {
 
     fn of_a_mix() -> Self {
         let mut session = Self::new();
-        session.click_all(&["Recording", "Panned mix", "Map"]);
+        session.click_all(&["Recording", "Panned mix", "Map", "Panoramas"]);
         session
     }
 

@@ -1,6 +1,8 @@
 //! Flat buttons. Their signs are drawn, since the font has no arrows that match.
 
-use egui::{Align2, Color32, Painter, Pos2, Response, Sense, Shape, Stroke, Ui, Vec2, WidgetInfo, WidgetType, vec2};
+use egui::{
+    Align2, Color32, Painter, Pos2, Rect, Response, Sense, Shape, Stroke, Ui, Vec2, WidgetInfo, WidgetType, vec2,
+};
 
 use super::theme;
 
@@ -38,4 +40,35 @@ pub fn chevron(painter: &Painter, tip: Pos2, direction: Vec2, size: f32, colour:
     let back = tip - size * direction;
     let across = size * direction.rot90();
     painter.add(Shape::line(vec![back + across, tip, back - across], Stroke::new(1.5, colour)));
+}
+
+/// A small button that stays lit, as a mixer's Mute does. The label is the short form of the name, which is drawn.
+pub fn latch(ui: &Ui, rect: Rect, name: &str, label: &str, is_on: bool, colour: Color32) -> Response {
+    let response = ui.interact(rect, egui::Id::new(name), Sense::click());
+    let is_on = is_on != response.clicked();
+    response.widget_info(|| WidgetInfo::selected(WidgetType::Checkbox, true, is_on, name));
+    let is_lit = response.hovered() || response.has_focus();
+    let (fill, ink) = match (is_on, is_lit) {
+        (true, _) => (colour, theme::WELL),
+        (false, true) => (theme::CAP, theme::TEXT),
+        (false, false) => (theme::RAISED, theme::TEXT),
+    };
+    ui.painter().rect_filled(rect, 4, fill);
+    ui.painter().text(rect.center(), Align2::CENTER_CENTER, label, theme::small(), ink);
+    response
+}
+
+/// A cross that deletes something.
+pub fn cross(ui: &Ui, rect: Rect, name: &str) -> Response {
+    let response = ui.interact(rect, egui::Id::new(name), Sense::click());
+    response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, true, name));
+    let is_lit = response.hovered() || response.has_focus();
+    if is_lit {
+        ui.painter().rect_filled(rect, 4, theme::RAISED);
+    }
+    let stroke = Stroke::new(1.3, if is_lit { theme::TEXT } else { theme::MUTED });
+    for arm in [vec2(3.5, 3.5), vec2(3.5, -3.5)] {
+        ui.painter().line_segment([rect.center() - arm, rect.center() + arm], stroke);
+    }
+    response
 }

@@ -3,30 +3,16 @@
 
 use std::f32::consts::PI;
 
-use egui::text::CCursorRange;
-use egui::{
-    Align, Align2, Color32, Event, EventFilter, Key, Rect, Response, Sense, Shape, Stroke, TextEdit, Ui, Vec2,
-    WidgetInfo, pos2, vec2,
-};
+use egui::{Align2, Color32, Response, Sense, Shape, Stroke, Ui, Vec2, WidgetInfo, pos2, vec2};
 
 use super::help::Help;
 use super::theme;
+use super::value::{self, Value};
 
 pub const SIZE: Vec2 = vec2(66.0, 88.0);
 const RADIUS: f32 = 21.0;
 /// The drag, in points, that covers the whole range.
 const TRAVEL: f32 = 240.0;
-/// How much slower everything moves with shift.
-pub const FINE: f32 = 0.1;
-
-/// What a knob sets.
-pub trait Value {
-    fn get(&self) -> f32;
-    /// Is called in each frame in which the user holds a value, which may be out of range.
-    fn hold(&mut self, value: f32);
-    fn text(&self) -> String;
-    fn parse(&self, text: &str) -> Option<f32>;
-}
 
 pub struct Knob<'a> {
     pub id: &'a str,
@@ -75,9 +61,7 @@ impl Knob<'_> {
         );
         painter.line_segment([at(angle(value), 5.0), at(angle(value), RADIUS - 6.0)], Stroke::new(2.0, theme::TEXT));
 
-        let wants_to_type =
-            response.has_focus() && ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Enter));
-        self.readout(ui, number, target, wants_to_type);
+        value::readout(ui, number, &response, self.name, target);
     }
 
     fn sign(&self) -> f32 {
@@ -85,7 +69,7 @@ impl Knob<'_> {
     }
 
     fn turn(&self, ui: &Ui, response: &Response, target: &mut dyn Value) {
-        let speed = self.sign() * if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
+        let speed = self.sign() * value::speed(ui);
         if response.double_clicked() {
             return target.hold(self.default);
         }
@@ -96,61 +80,9 @@ impl Knob<'_> {
             let travel = (response.drag_delta().x - response.drag_delta().y) / TRAVEL;
             return target.hold(target.get() + speed * travel * (self.max - self.min));
         }
-        let mut steps = if response.hovered() { wheel_steps(ui) } else { 0.0 };
-        if response.has_focus() {
-            let filter = EventFilter { horizontal_arrows: true, vertical_arrows: true, ..EventFilter::default() };
-            ui.memory_mut(|memory| memory.set_focus_lock_filter(response.id, filter));
-            let presses =
-                |keys: [Key; 2]| ui.input(|input| keys.map(|key| input.num_presses(key) as f32).iter().sum::<f32>());
-            steps += presses([Key::ArrowUp, Key::ArrowRight]) - presses([Key::ArrowDown, Key::ArrowLeft]);
-        }
+        let steps = value::steps(ui, response);
         if steps != 0.0 {
             target.hold(target.get() + speed * steps * self.step);
         }
     }
-
-    /// The value with its unit, which turns into a text field.
-    fn readout(&self, ui: &mut Ui, rect: Rect, target: &mut dyn Value, wants_to_type: bool) {
-        let id = egui::Id::new((self.id, "typed"));
-        let shown = target.text();
-        let draft: Option<String> = ui.data(|data| data.get_temp(id));
-        if draft.is_none() {
-            let response = ui.interact(rect, id.with("number"), Sense::CLICK).on_hover_cursor(egui::CursorIcon::Text);
-            let response = response.help(format!("Click to type a value for {}", self.name));
-            response.widget_info(|| WidgetInfo::labeled(egui::WidgetType::Button, true, format!("Type {}", self.name)));
-            if !response.clicked() && !wants_to_type {
-                ui.painter().text(rect.center(), Align2::CENTER_CENTER, shown, theme::body(), theme::TEXT);
-                return;
-            }
-        }
-        let mut text = draft.clone().unwrap_or(shown);
-        let field = TextEdit::singleline(&mut text)
-            .id(id)
-            .horizontal_align(Align::Center)
-            .margin(1)
-            .desired_width(rect.width());
-        let mut output = field.show(&mut ui.new_child(egui::UiBuilder::new().max_rect(rect)));
-        output.response.response.clone().help("Enter takes the value, and Escape leaves it as it was");
-        if draft.is_none() {
-            output.response.request_focus();
-            output.state.cursor.set_char_range(Some(CCursorRange::select_all(&output.galley)));
-            output.state.store(ui.ctx(), id);
-        } else if !output.response.has_focus() {
-            if let Some(value) = target.parse(&text).filter(|_| !ui.input(|input| input.key_pressed(Key::Escape))) {
-                target.hold(value);
-            }
-            return ui.data_mut(|data| data.remove::<String>(id));
-        }
-        ui.data_mut(|data| data.insert_temp(id, text));
-    }
-}
-
-/// The wheel's notches in this frame. A touchpad gives fractions.
-fn wheel_steps(ui: &Ui) -> f32 {
-    let notches = |event: &Event| match event {
-        Event::MouseWheel { unit: egui::MouseWheelUnit::Point, delta, .. } => (delta.x + delta.y) / 40.0,
-        Event::MouseWheel { delta, .. } => delta.x + delta.y,
-        _ => 0.0,
-    };
-    ui.input(|input| input.events.iter().map(notches).sum())
 }

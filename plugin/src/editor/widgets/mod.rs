@@ -3,6 +3,7 @@
 pub mod button;
 pub mod chart;
 pub mod dialog;
+pub mod fader;
 pub mod form;
 pub mod help;
 pub mod knob;
@@ -10,3 +11,5 @@ pub mod meter;
 pub mod notice;
 pub mod switch;
 pub mod theme;
+pub mod typed;
+pub mod value;

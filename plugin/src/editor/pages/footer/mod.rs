@@ -23,6 +23,7 @@ pub struct FooterContext<'a> {
     pub channels: usize,
     /// The listening aid that is on.
     pub aid: Option<&'static str>,
+    pub has_seats: bool,
     pub hint: Option<Hint>,
     pub is_busy: bool,
     pub commands: &'a Commands,
@@ -42,13 +43,16 @@ pub fn show(ui: &mut Ui, rect: Rect, context: &FooterContext<'_>) {
     if ui.animate_bool_with_time(egui::Id::new("busy"), is_busy, BUSY_DELAY_SECONDS) == 1.0 && is_busy {
         row.spinner();
     }
-    help::line(ui, rect.with_max_x(row.min_rect().left() - 2.0 * theme::GAP), advice(context.page));
+    help::line(ui, rect.with_max_x(row.min_rect().left() - 2.0 * theme::GAP), advice(context));
 }
 
 /// The help while nothing is pointed at.
-fn advice(page: Page) -> &'static str {
-    match page {
-        Page::Map => "Raise Factor to spread the sources in the Sector. Point at anything for help.",
+fn advice(context: &FooterContext<'_>) -> &'static str {
+    match context.page {
+        Page::Map if context.has_seats => {
+            "Click a name to change it, and drag a fader to balance. Point at anything for help."
+        }
+        Page::Map => "Play the track, and each talker gets a strip. Point at anything for help.",
         Page::Recording => "Choose the tile that matches the track. The map and the filters depend on it.",
         Page::Research => "The charts show what Expand's fixed filters do at the present settings.",
         Page::Osc => "Type a port to let a script or a head tracker set the controls.",

@@ -15,7 +15,7 @@ use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, Ui, Vec2, 
 use super::context::MapContext;
 use super::handles::{self, Lane, Projection};
 use super::heat::colour;
-use super::marker::{self, marker};
+use super::{marker, seat_handles};
 use crate::analysis::tap::Side;
 use crate::editor::widgets::theme;
 use crate::units;
@@ -144,7 +144,7 @@ pub fn show(ui: &Ui, rect: Rect, context: &mut MapContext<'_>) {
     let has_rear = !(input.are_panned() && output.are_panned());
     let widest = 0.5 * rect.width() - 42.0;
     let view = if has_rear {
-        Above { painter, centre: rect.center(), radius: widest.min(0.5 * rect.height() - 16.0), turn: 0.0 }
+        Above { painter, centre: rect.center(), radius: widest.min(0.5 * rect.height() - 13.0), turn: 0.0 }
     } else {
         let radius = widest.min(0.8 * rect.height() - 16.0);
         Above { painter, centre: rect.center() + vec2(0.0, 0.45 * radius + 8.0), radius, turn: 0.0 }
@@ -202,18 +202,31 @@ pub fn show(ui: &Ui, rect: Rect, context: &mut MapContext<'_>) {
     }
     listener.head();
 
+    seat_handles::sense_floor(
+        ui,
+        &view,
+        Rect::from_center_size(view.centre, Vec2::splat(2.0 * view.radius)).intersect(rect),
+        context,
+    );
+
     let rim = marker::RADIUS / view.radius;
     for [source, sent] in context.routes() {
         let from = input.azimuth(source.direction);
         let to = from + wrap_degrees(output.azimuth(sent.direction) + listener.turn - view.turn - from);
         let line = view.sweep((from, middle(Side::Input) + rim), (to, middle(Side::Output) - rim));
-        painter.line(line, Stroke::new(1.6, theme::TEXT.gamma_multiply(0.9 * source.glow())));
+        painter.line(line, Stroke::new(1.6, source.colour().gamma_multiply(0.9 * source.glow())));
     }
     for side in Side::BOTH {
-        for source in &context.scenes[side as usize].sources {
-            let at = views[side as usize].at(positions[side as usize].azimuth(source.direction), middle(side));
-            marker(ui, Above::NAME, side, at, source, context);
+        for mark in context.marks(side) {
+            let at = views[side as usize].at(positions[side as usize].azimuth(mark.direction), middle(side));
+            // On the input's ring, a seat's handle stands for its talker.
+            let handle = mark.seat.filter(|_| side == Side::Input).map(|seat| view.placed(seat.lateral, 0.0));
+            if handle.is_none_or(|handle| handle.distance(at) > 2.0 * marker::RADIUS) {
+                marker::paint(painter, at, &mark);
+            }
+            marker::sense(ui, Above::NAME, side, at, &mark, context);
         }
     }
+    seat_handles::show(ui, &view, view.centre, context);
     handles::show(ui, &view, context);
 }

@@ -2,7 +2,7 @@
 
 use egui::{Align, Button, Layout, Rect, RichText, Sense, Ui, UiBuilder, vec2};
 
-use super::context::LEFT_SHARE;
+use super::layout::Cells;
 use crate::editor::model::commands::{Command, Commands, FileAction};
 use crate::editor::widgets::help::Help;
 use crate::editor::widgets::theme;
@@ -16,16 +16,18 @@ pub struct AuditionContext<'a> {
     pub status: &'a Status,
     pub player: &'a Player,
     pub is_waiting_for_sound: bool,
+    /// Whether an empty mixer is shown. Anywhere else, the card would hide strips or handles.
+    pub is_mixer_empty: bool,
     pub commands: &'a Commands,
 }
 
-/// Draws over the map's page: a card between the panoramas, or buttons in the free corner of the view from above.
+/// Draws over the map's page: a card in the empty mixer, or buttons in the free corner of the view from above.
 pub fn show(ui: &mut Ui, page: Rect, context: &AuditionContext<'_>) {
-    let (above, panoramas) = page.split_left_right_at_fraction(LEFT_SHARE);
-    if context.is_waiting_for_sound && context.player.playing().is_none() {
-        invitation(ui, Rect::from_center_size(panoramas.center(), CARD_SIZE), context);
+    let Cells { ring, panel, .. } = Cells::of(page);
+    if context.is_waiting_for_sound && context.is_mixer_empty && context.player.playing().is_none() {
+        invitation(ui, Rect::from_center_size(panel.center(), CARD_SIZE), context);
     } else if !context.player.is_track_in_use() {
-        let corner = above.right_top() + vec2(-12.0, 10.0);
+        let corner = ring.right_top() + vec2(-12.0, 10.0);
         let rect = Rect::from_two_pos(corner, corner + vec2(-130.0, 24.0));
         let mut ui = ui.new_child(UiBuilder::new().max_rect(rect).layout(Layout::right_to_left(Align::Center)));
         ui.spacing_mut().item_spacing.x = 3.0;
@@ -40,13 +42,13 @@ fn invitation(ui: &mut Ui, card: Rect, context: &AuditionContext<'_>) {
     let mut ui = ui.new_child(UiBuilder::new().max_rect(card.shrink(14.0)).layout(Layout::top_down(Align::Min)));
     ui.label(RichText::new("No sound is coming in").size(17.0));
     let advice = if context.player.opens_files() {
-        "Open a recording, or try a demo on headphones. Then turn Factor."
+        "Open a recording, or try a demo on headphones."
     } else if !Demo::Talkers.suits(context.status) {
         "Play the track, and its sources appear here. The demo needs a stereo track and two microphones."
     } else if context.player.is_track_in_use() {
         "The host is playing, but this track is silent. Check its input, or stop the host to try a demo."
     } else {
-        "Play a dummy-head or stereo recording on this track, or try a demo on headphones. Then turn Factor."
+        "Play a dummy-head or stereo recording on this track, or try a demo on headphones."
     };
     ui.weak(advice);
     ui.with_layout(Layout::bottom_up(Align::Min), |ui| ui.horizontal(|ui| choices(ui, context)));

@@ -3,29 +3,57 @@
 use earspan_design::Setup;
 use earspan_design::internal::expand::Warp;
 use earspan_dsp::Settings;
+use earspan_dsp::internal::direction::Direction;
 use earspan_dsp::internal::stages::Stage;
 use egui::Color32;
 
 use super::position::Positions;
 use crate::analysis::tap::Side;
 use crate::analysis::{Scene, Source};
+use crate::editor::model::commands::{Command, Commands};
 use crate::editor::model::effect::Effect;
 use crate::editor::model::gestures::Gestures;
+use crate::editor::model::seats::{Seat, Seats};
 use crate::editor::pages::colours;
 use crate::editor::widgets::theme;
+use crate::session::seat_edits::SeatEdit;
 
-/// How much of the page's width the view from above takes.
-pub const LEFT_SHARE: f32 = 0.44;
+/// A source, or a seat whose talker is not on the map, as one side has it.
+#[derive(Clone, Copy)]
+pub struct Mark<'a> {
+    pub direction: Direction,
+    pub source: Option<&'a Source>,
+    pub seat: Option<&'a Seat>,
+    /// What has been done to its amplitude.
+    pub gain: f32,
+}
+
+impl Mark<'_> {
+    pub fn glow(&self) -> f32 {
+        self.source.map_or(Source::glow_at(0.0), Source::glow)
+    }
+
+    pub fn colour(&self) -> Color32 {
+        self.seat.map_or(theme::TEXT, |seat| colours::SEATS[seat.index])
+    }
+}
 
 /// What every view of the map draws from.
 pub struct MapContext<'a> {
     pub setup: &'a Setup,
     pub effect: &'a Effect,
     pub scenes: &'a [Scene; 2],
+    pub seats: &'a Seats,
+    pub is_waiting_for_sound: bool,
     pub gestures: &'a mut Gestures,
+    pub commands: &'a Commands,
 }
 
-impl MapContext<'_> {
+impl<'a> MapContext<'a> {
+    pub fn edit(&self, edit: SeatEdit) {
+        self.commands.send(Command::EditSeats(edit));
+    }
+
     pub fn positions(&self, side: Side) -> Positions {
         Positions::new(self.setup, side)
     }
@@ -55,10 +83,45 @@ impl MapContext<'_> {
         if self.scenes[Side::Input as usize].is_held { Color32::from_gray(170) } else { Color32::WHITE }
     }
 
-    /// Each source that reaches the output, as the input and the output have it.
-    pub fn routes(&self) -> impl Iterator<Item = [&Source; 2]> {
+    /// Each source and each seat that has none, as the input has it, and as the output has it if it gets there.
+    fn pairs(&self) -> Vec<(Mark<'a>, Option<Mark<'a>>)> {
+        let settings = &self.gestures.settings;
         let [input, output] = self.scenes;
-        output.sources.iter().filter_map(|to| Some([input.sources.iter().find(|from| from.number == to.number)?, to]))
+        // A placed source has no seat.
+        let has_seats = !self.audible().is_active(Stage::Place);
+        let mut pairs = Vec::new();
+        for source in &input.sources {
+            let lateral = source.direction.lateral();
+            let seat = self.seats.at(lateral).filter(|_| has_seats);
+            let gain = self.effect.gain(lateral, settings);
+            let sent = output.sources.iter().find(|sent| sent.number == source.number);
+            let mark =
+                |source: &'a Source, gain| Mark { direction: source.direction, source: Some(source), seat, gain };
+            pairs.push((mark(source, 1.0), sent.map(|sent| mark(sent, gain))));
+        }
+        for seat in self.seats.all().iter().filter(|_| has_seats) {
+            if pairs.iter().all(|(mark, _)| mark.seat != Some(seat)) {
+                let mark = |lateral, gain| Mark {
+                    direction: Direction::from_degrees(lateral, 0.0),
+                    source: None,
+                    seat: Some(seat),
+                    gain,
+                };
+                let gain = self.effect.gain(seat.lateral, settings);
+                let went = self.effect.destination(seat.lateral, settings);
+                pairs.push((mark(seat.lateral, 1.0), went.map(|went| mark(went, gain))));
+            }
+        }
+        pairs
+    }
+
+    pub fn marks(&self, side: Side) -> Vec<Mark<'a>> {
+        self.pairs().into_iter().filter_map(|(from, to)| if side == Side::Input { Some(from) } else { to }).collect()
+    }
+
+    /// Each mark that reaches the output, as the input and the output have it.
+    pub fn routes(&self) -> Vec<[Mark<'a>; 2]> {
+        self.pairs().into_iter().filter_map(|(from, to)| Some([from, to?])).collect()
     }
 
     /// What a panorama shades, by its edges: the sector as that side has it, and on the input the focus.

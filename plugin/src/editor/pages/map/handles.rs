@@ -4,13 +4,12 @@ use earspan_dsp::internal::controls::wrap_degrees;
 use earspan_dsp::internal::direction::Direction;
 use earspan_dsp::internal::stages::Stage;
 use earspan_dsp::{Control, Settings, Unit};
-use egui::{Align2, Color32, CursorIcon, Pos2, Rect, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, vec2};
+use egui::{Align2, Color32, CursorIcon, Pos2, Rect, Response, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, vec2};
 
 use super::context::MapContext;
 use crate::analysis::tap::Side;
 use crate::editor::widgets::help::Help;
-use crate::editor::widgets::knob::FINE;
-use crate::editor::widgets::theme;
+use crate::editor::widgets::{theme, value};
 use crate::units;
 
 /// Factor's handle shows where a source goes that lies this far, in sine, from the centre.
@@ -214,14 +213,18 @@ fn grip(
     if response.double_clicked() {
         return Some(Grip::Reset);
     }
-    // The handle follows a point of its own, so that it neither jumps to the pointer nor outruns a fine drag.
-    let speed = if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
+    dragged_to(ui, &response, at).map(Grip::Drag)
+}
+
+/// Where a drag has taken a handle: to a point of its own, so that it neither jumps to the pointer nor outruns a fine drag.
+pub fn dragged_to(ui: &Ui, response: &Response, at: Pos2) -> Option<Pos2> {
+    let speed = value::speed(ui);
     let travelled = if response.drag_started() { response.total_drag_delta()? } else { response.drag_delta() };
     response.dragged().then(|| {
         ui.data_mut(|data| {
-            let point = data.get_temp_mut_or(id, at);
+            let point = data.get_temp_mut_or(response.id, at);
             *point = if response.drag_started() { at } else { *point } + speed * travelled;
-            Grip::Drag(*point)
+            *point
         })
     })
 }

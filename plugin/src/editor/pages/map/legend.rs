@@ -1,14 +1,14 @@
-//! What both kinds of panorama write: their title, their colour scale and their sources' labels.
+//! What the views write: their title, their colour scale and their sources' labels.
 
 use earspan_dsp::internal::stages::Stage;
-use egui::{Align2, Mesh, Painter, Pos2, Rect, Ui, Vec2, vec2};
+use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Ui, Vec2, vec2};
 
-use super::context::MapContext;
+use super::context::{MapContext, Mark};
 use super::heat::colour;
 use super::marker;
 use crate::analysis::tap::Side;
 use crate::editor::model::effect::output_band_hz;
-use crate::editor::widgets::theme;
+use crate::editor::widgets::{theme, typed};
 
 pub fn title(side: Side, context: &MapContext<'_>) -> String {
     let settings = &context.audible();
@@ -36,18 +36,39 @@ pub fn scale(ui: &Ui, chart: Rect, [least, most]: [&str; 2]) {
     painter.text(end - vec2(69.0, 0.0), Align2::RIGHT_CENTER, least, theme::small(), theme::MUTED);
 }
 
-/// Writes each source's label beside its marker, where it covers no other label, no marker and nothing that is `taken`.
-/// One that has no such place is left out.
-pub fn labels(painter: &Painter, sources: Vec<(Pos2, String)>, mut taken: Vec<Rect>) {
-    taken.extend(sources.iter().map(|(at, _)| Rect::from_center_size(*at, Vec2::splat(2.0 * marker::RADIUS))));
-    for (marker, text) in sources {
-        let text = painter.layout_no_wrap(text, theme::small(), theme::TEXT);
+/// What is written beside a marker.
+pub struct Label {
+    pub marker: Pos2,
+    pub text: String,
+    pub colour: Color32,
+    /// The side of the marker that it would best be on, as a vector of unit length.
+    pub side: Vec2,
+}
+
+impl Label {
+    /// A mark's position, after its seat's name.
+    pub fn of(mark: &Mark<'_>, marker: Pos2, position: String) -> Self {
+        let text = mark.seat.map(|seat| format!("{} · ", seat.name)).unwrap_or_default() + &position;
+        Self { marker, text, colour: mark.colour(), side: Vec2::UP }
+    }
+}
+
+/// Writes each label beside its marker, where it covers no other label, no marker and nothing that is `taken`. One that
+/// has no such place is left out.
+pub fn labels(painter: &Painter, labels: Vec<Label>, mut taken: Vec<Rect>) {
+    const WIDEST: f32 = 120.0;
+    taken.extend(labels.iter().map(|it| Rect::from_center_size(it.marker, Vec2::splat(2.0 * marker::RADIUS))));
+    for Label { marker, text, colour, side } in labels {
+        let text = typed::line(painter, &text, theme::small(), colour.lerp_to_gamma(theme::TEXT, 0.25), WIDEST);
         let size = vec2(text.size().x + 6.0, 14.0);
         let within = painter.clip_rect().shrink2(0.5 * size);
-        let aside = 0.5 * size.x + marker::RADIUS + 3.0;
-        let offsets = [(0.0, -18.0), (0.0, 18.0), (-aside, 0.0), (aside, 0.0), (0.0, -33.0), (0.0, 33.0)];
-        let places = offsets.map(|offset| Rect::from_center_size(within.clamp(marker + offset.into()), size));
-        if let Some(rect) = places.into_iter().find(|place| !taken.iter().any(|taken| taken.intersects(*place))) {
+        let beside =
+            |side: Vec2, gap: f32| side / side.abs().max_elem() * (0.5 * size + Vec2::splat(marker::RADIUS + gap));
+        let near = [side, -side, side.rot90(), -side.rot90()].map(|side| beside(side, 3.0));
+        let far = [18.0, 33.0].map(|gap| [beside(side, gap), beside(-side, gap)]);
+        let offsets = near.iter().chain(far.as_flattened());
+        let mut places = offsets.map(|&offset| Rect::from_center_size(within.clamp(marker + offset), size));
+        if let Some(rect) = places.find(|place| !taken.iter().any(|taken| taken.intersects(*place))) {
             painter.rect_filled(rect, 3, theme::WELL.gamma_multiply(0.75));
             painter.galley(rect.center() - 0.5 * text.size(), text, theme::TEXT);
             taken.push(rect);

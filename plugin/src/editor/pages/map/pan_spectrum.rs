@@ -4,13 +4,13 @@ use earspan_design::internal::locate::{PAN_RANGE_HZ, cell_of_lateral};
 use earspan_dsp::internal::stages::Stage;
 use egui::{Align2, Color32, ColorImage, Pos2, Rect, Stroke, TextureId, Ui, pos2};
 
-use super::context::MapContext;
+use super::context::{MapContext, Mark};
 use super::handles::{self, Lane, Projection};
 use super::heat::{WHOLE_TEXTURE, colour};
-use super::legend;
+use super::legend::{self, Label};
 use super::marker::marker;
+use crate::analysis::Scene;
 use crate::analysis::tap::Side;
-use crate::analysis::{Scene, Source};
 use crate::editor::pages::axes;
 use crate::editor::widgets::chart::{Axis, Chart};
 use crate::editor::widgets::theme;
@@ -101,12 +101,12 @@ pub fn show(ui: &Ui, rect: Rect, side: Side, texture: TextureId, context: &mut M
             painter.circle_filled(from, 2.5, ink);
         }
     }
-    let sources = &context.scenes[side as usize].sources;
-    let at = |source: &Source| view.at(source.direction.lateral(), SOURCE_LANE);
-    let labels = sources.iter().map(|source| (at(source), positions.name(source.direction)));
+    let marks = context.marks(side);
+    let at = |mark: &Mark<'_>| view.at(mark.direction.lateral(), SOURCE_LANE);
+    let labels = marks.iter().map(|mark| Label::of(mark, at(mark), positions.name(mark.direction)));
     legend::labels(painter, labels.collect(), handles::places(&view, context));
-    for source in sources {
-        marker(ui, PanSpectrum::NAME, side, at(source), source, context);
+    for mark in &marks {
+        marker(ui, PanSpectrum::NAME, side, at(mark), mark, context);
     }
     handles::show(ui, &view, context);
 }

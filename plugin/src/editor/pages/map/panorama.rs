@@ -7,7 +7,7 @@ use egui::{Align2, Color32, Mesh, Pos2, Rect, Stroke, TextureId, Ui, vec2};
 use super::context::MapContext;
 use super::handles::{self, Lane, Projection};
 use super::heat::WHOLE_TEXTURE;
-use super::legend;
+use super::legend::{self, Label};
 use super::marker::marker;
 use crate::analysis::tap::Side;
 use crate::editor::pages::axes;
@@ -60,7 +60,7 @@ impl Projection for Panorama {
         let polar = match lane {
             Lane::Sector | Lane::Factor | Lane::Spare => -56.0,
             Lane::Focus => 48.0,
-            Lane::Move => -27.0,
+            Lane::Move => -20.0,
         };
         self.at(Direction::from_interaural(lateral, polar))
     }
@@ -101,12 +101,12 @@ pub fn show(ui: &Ui, rect: Rect, side: Side, heat: TextureId, context: &mut MapC
             view.chart.painter.circle_filled(from, 2.5, ink);
         }
     }
-    let sources = &context.scenes[side as usize].sources;
-    let labels = sources.iter().map(|source| (view.at(source.direction), units::side(source.direction.azimuth(), 0)));
+    let marks = context.marks(side);
+    let labels = marks.iter().map(|it| Label::of(it, view.at(it.direction), units::side(it.direction.azimuth(), 0)));
     taken.extend(handles::places(&view, context));
     legend::labels(&view.chart.painter, labels.collect(), taken);
-    for source in sources {
-        marker(ui, NAME, side, view.at(source.direction), source, context);
+    for mark in &marks {
+        marker(ui, NAME, side, view.at(mark.direction), mark, context);
     }
     handles::show(ui, &view, context);
 }
