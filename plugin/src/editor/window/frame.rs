@@ -21,11 +21,11 @@ impl Frame {
         Self { callbacks: Rc::new(callbacks.into()), sizing }
     }
 
-    /// Asks for the window's size, if the host was told another. Only under X11 does baseview leave that out.
+    /// Asks for the window's size, if the host was told another. baseview leaves that out, except on a Mac.
     pub fn fit(&self) {
         let (size, scale) = (self.sizing.native(), self.sizing.scale());
         let is_stale = self.sizing.known_to_host.load().is_some_and(|known| known != size);
-        if is_stale && cfg!(all(unix, not(target_os = "macos"))) {
+        if is_stale && !cfg!(target_os = "macos") {
             self.ask_for(size.to_physical(scale).into(), scale).ok();
         }
     }

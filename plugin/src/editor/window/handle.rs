@@ -1,5 +1,6 @@
 //! What the host does with an open window, on its main thread.
 
+use std::cell::Cell;
 use std::sync::{Arc, OnceLock};
 
 use egui_baseview::baseview::{self, Error};
@@ -20,6 +21,8 @@ pub struct OpenWindow {
     pub _thread_end: ThreadEnd,
     pub courier: Option<Courier>,
     pub frame: Frame,
+    /// The scale that the host has told, or on Windows that of its window.
+    pub scale: Cell<Option<f64>>,
     pub edits: EditReporter,
     pub monitor: Arc<Monitor>,
 }
@@ -45,10 +48,16 @@ impl EditorHandle for Handle {
     }
 
     fn set_parent(&self, parent: ParentWindowHandle, open: &OpenWindow) -> Result<(), Error> {
+        #[cfg(windows)]
+        open.scale.set(open.scale.get().or(super::windows::scale_of(&parent)));
         open.window.set_parent(&parent)
     }
 
     fn show(&self, open: &OpenWindow) -> Result<(), Error> {
+        #[cfg(windows)]
+        if let Some(scale) = open.scale.get() {
+            super::windows::rescale(&open.window, scale, self.sizing.points().0)?;
+        }
         open.window.show().inspect(|()| open.frame.fit())
     }
 
@@ -67,6 +76,7 @@ impl EditorHandle for Handle {
     }
 
     fn set_fallback_scale_factor(&self, scale: f64, open: &OpenWindow) -> Result<(), Error> {
+        open.scale.set(Some(scale));
         open.window.suggest_fallback_scale_factor(scale).inspect(|()| open.frame.fit())
     }
 

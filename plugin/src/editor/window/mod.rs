@@ -107,13 +107,16 @@ impl Editor for Window {
             .with_wait_for_parent(wait_for_parent);
         let host = baseview::host::Host::new().with_callbacks(frame.clone()).with_main_thread(main_thread);
         let window = EguiWindow::create_with_host(settings, app, Some(host))?;
-        // As a setting, baseview would take the scale but not grow the window by it.
-        if let Some(scale) = suggested_scale {
+        #[cfg(windows)]
+        let suggested_scale = suggested_scale.or(parent.as_ref().and_then(system::scale_of));
+        // As a setting, baseview would take the scale but not grow the window by it. On Windows it waits to be shown.
+        if let Some(scale) = suggested_scale.filter(|_| !cfg!(windows)) {
             window.suggest_fallback_scale_factor(scale)?;
         }
         let Instance { store, jobs, monitor, .. } = &self.instance;
         let edits = EditReporter { store: store.clone(), jobs: jobs.clone(), link: monitor.link.clone() };
-        let window = OpenWindow { window, _thread_end: thread_end, courier, frame, edits, monitor: monitor.clone() };
+        let (scale, monitor) = (suggested_scale.into(), monitor.clone());
+        let window = OpenWindow { window, _thread_end: thread_end, courier, frame, scale, edits, monitor };
         Ok(SpawnedEditor { handle, window })
     }
 

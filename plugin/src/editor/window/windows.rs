@@ -6,12 +6,13 @@
 use std::cell::RefCell;
 use std::ptr::null_mut;
 
-use egui_baseview::baseview::WindowContext;
+use egui_baseview::baseview::{self, WindowContext, dpi::LogicalSize};
 use keyboard_types::{Key, NamedKey};
+use nice_plug::prelude::ParentWindowHandle;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use windows_sys::Win32::Foundation::{HWND, LPARAM, LRESULT, WPARAM};
 use windows_sys::Win32::System::Threading::GetCurrentThreadId;
-use windows_sys::Win32::UI::HiDpi::GetDpiForSystem;
+use windows_sys::Win32::UI::HiDpi::{GetDpiForSystem, GetDpiForWindow};
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::*;
 use windows_sys::Win32::UI::WindowsAndMessaging::*;
 
@@ -21,6 +22,23 @@ use super::focus::Focus;
 pub fn screen_scale() -> Option<f64> {
     // SAFETY: it has no arguments.
     Some(f64::from(unsafe { GetDpiForSystem() }) / f64::from(USER_DEFAULT_SCREEN_DPI))
+}
+
+/// The scale of the screen that the host's window is on.
+pub fn scale_of(parent: &ParentWindowHandle) -> Option<f64> {
+    let ParentWindowHandle::Win32Hwnd(parent) = parent else { return None };
+    // SAFETY: it only reads, and gives 0 for a window that does not exist.
+    let dpi = unsafe { GetDpiForWindow(parent.get() as HWND) };
+    (dpi > 0).then(|| f64::from(dpi) / f64::from(USER_DEFAULT_SCREEN_DPI))
+}
+
+/// Gives a window that has its parent a scale, and its size in points again.
+///
+/// In a host with the first kind of per-monitor awareness, baseview sizes a new window by the screen's scale, but draws
+/// at 100 % until it is told another. It forgets one that it was told before it had a parent.
+pub fn rescale(window: &baseview::Window, scale: f64, points: [f32; 2]) -> Result<(), baseview::Error> {
+    window.suggest_fallback_scale_factor(scale)?;
+    window.resize(LogicalSize::<f32>::from(points))
 }
 
 /// A window's handle as a number, which may pass between threads.
