@@ -75,12 +75,13 @@ fn it_opens_twice_and_draws_a_source_on_its_side() {
 fn the_frame_holds_the_whole_editor_at_the_screens_scale_or_the_hosts() {
     for hosts_scale in [None, Some(2.0)] {
         let wanted = places::SIZE.map(|points| (f64::from(points) * hosts_scale.unwrap_or(screen_scale())) as u32);
-        for scales_early in [true, false] {
-            let mut vst3 = vst3(scales_early);
-            let mut frame = Frame::open(&mut vst3, hosts_scale);
-            frame.settle(&mut vst3);
-            assert_eq!([frame.size, frame.inner_size(), vst3.size()], [wanted; 3], "{hosts_scale:?}, {scales_early}");
-            frame.close(&mut vst3);
+        for (index, editor) in
+            [&mut vst3(true) as &mut dyn Editor, &mut vst3(false), &mut clap()].into_iter().enumerate()
+        {
+            let mut frame = Frame::open(editor, hosts_scale);
+            frame.settle(editor);
+            assert_eq!([frame.size, frame.inner_size(), editor.size()], [wanted; 3], "{hosts_scale:?}, editor {index}");
+            frame.close(editor);
         }
     }
 }

@@ -23,11 +23,17 @@ pub struct Frame {
     view: HWND,
 }
 
+fn is_wine() -> bool {
+    std::env::var_os("WINEPREFIX").is_some()
+}
+
 /// Has this process scale itself, as hosts do, and gives the screen's scale.
 pub fn screen_scale() -> f64 {
+    // Wine 8 leaves baseview only an older call, whose answers it mixes up: it takes this one for "per monitor".
+    let awareness = if is_wine() { PROCESS_SYSTEM_DPI_AWARE } else { PROCESS_PER_MONITOR_DPI_AWARE };
     // SAFETY: neither takes a pointer. The first fails if it has been called before, which does no harm.
     unsafe {
-        SetProcessDpiAwareness(PROCESS_PER_MONITOR_DPI_AWARE);
+        SetProcessDpiAwareness(awareness);
         f64::from(GetDpiForSystem()) / 96.0
     }
 }
@@ -134,7 +140,7 @@ impl Frame {
     /// Under Wine, makes the view a window of its own, in the same place. Debian's Wine 8 gives a child window no X
     /// drawable, so what OpenGL draws there never reaches the screen.
     pub fn lift_out(&self) {
-        if std::env::var_os("WINEPREFIX").is_some() {
+        if is_wine() {
             // SAFETY: the view exists, and keeps its procedure and its data.
             unsafe {
                 SetWindowLongW(self.view, GWL_STYLE, WS_POPUP as i32);

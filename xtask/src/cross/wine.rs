@@ -40,9 +40,12 @@ impl Wine {
         std::fs::create_dir_all(&wine.prefix)?;
         build::run(wine.command().args(["wineboot", "--init"]))?;
         wine.add_random_library()?;
-        // A screen at 150 %, on which an editor that is told the wrong scale is cropped.
-        let scale = [r"HKCU\Control Panel\Desktop", "/v", "LogPixels", "/t", "REG_DWORD", "/d", "144", "/f"];
-        build::run(wine.command().args(["reg", "add"]).args(scale).stdout(Stdio::null()))?;
+        // A screen at 150 %, on which an editor that is told the wrong scale is cropped. The second value lets a program
+        // choose how it is scaled, as on Windows.
+        for (name, value) in [("LogPixels", "144"), ("DpiScalingVer", "4120")] {
+            let entry = [r"HKCU\Control Panel\Desktop", "/v", name, "/t", "REG_DWORD", "/d", value, "/f"];
+            build::run(wine.command().args(["reg", "add"]).args(entry).stdout(Stdio::null()))?;
+        }
         Ok(wine)
     }
 
