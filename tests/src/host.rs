@@ -35,6 +35,8 @@ pub struct Requests {
     pub size: Mutex<Option<[u32; 2]>>,
     /// Whether the project has something to save.
     pub is_project_changed: AtomicBool,
+    /// Whether it has asked to be called on the main thread.
+    pub wants_callback: AtomicBool,
     /// How often it has asked for a restart.
     pub restarts: AtomicUsize,
     /// Whether it has said that its latency has changed, until the host has read that.
@@ -61,7 +63,10 @@ impl SharedHandler<'_> for Host {
     }
 
     fn request_process(&self) {}
-    fn request_callback(&self) {}
+
+    fn request_callback(&self) {
+        self.0.wants_callback.store(true, Relaxed);
+    }
 }
 
 impl MainThreadHandler<'_> for Host {}

@@ -94,6 +94,11 @@ impl Analyst {
         *lock(&self.kept) = Some(self.start());
     }
 
+    #[cfg(test)]
+    pub fn is_running(&self) -> bool {
+        lock(&self.running).strong_count() > 0
+    }
+
     pub fn let_go(&self) {
         lock(&self.kept).take();
     }

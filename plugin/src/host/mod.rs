@@ -7,6 +7,8 @@ mod formats;
 mod parameters;
 mod processor;
 #[cfg(test)]
+mod seat_tests;
+#[cfg(test)]
 mod tests;
 
 pub use self::processor::Earspan;

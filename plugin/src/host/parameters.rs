@@ -19,6 +19,8 @@ use crate::units;
 /// The state's fields. The setup is a preset's table, which carries its format's version.
 const SETUP_FIELD: &str = "setup";
 const OSC_FIELD: &str = "osc";
+/// The values that OSC holds in place of the host's, as lines of an id, a comma and a value.
+const OSC_VALUES_FIELD: &str = "osc-values";
 const WINDOW_FIELD: &str = "window";
 const PRESET_FIELD: &str = "preset";
 
@@ -79,7 +81,12 @@ impl Parameters {
         self.store.sound(self.saved_settings())
     }
 
-    /// The values that the host saves.
+    fn held_by_osc(&self) -> Vec<(Control, f32)> {
+        let (values, in_force) = (&self.osc.values, self.settings());
+        Control::ALL.iter().filter(|&&it| values.is_set_by_osc(it)).map(|&it| (it, in_force.get(it))).collect()
+    }
+
+    /// The values that a saved state comes back with: the host's, and over them OSC's.
     fn saved_settings(&self) -> Settings {
         let mut settings = Settings::default();
         for (&control, parameter) in Control::ALL.iter().zip(&self.controls) {
@@ -88,18 +95,30 @@ impl Parameters {
                 Parameter::Switch(switch) => settings.set(control, switch.unmodulated_plain_value().into()),
             }
         }
-        settings
+        self.held_by_osc().into_iter().fold(settings, |settings, (control, value)| settings.with(control, value))
     }
+}
+
+/// Makes the values that OSC held when a state was saved the host's own.
+pub fn take_osc_values(state: &mut PluginState) {
+    for line in state.fields.remove(OSC_VALUES_FIELD).unwrap_or_default().lines() {
+        if let Some((id, value)) = line.split_once(',')
+            && let Some(spec) = Control::ALL.iter().map(|control| control.spec()).find(|spec| spec.id == id)
+            && let Some(value) = value.parse().ok().filter(|value| (spec.min..=spec.max).contains(value))
+        {
+            state.params.insert(id.into(), stored(spec.unit, value));
+        }
+    }
+}
+
+fn stored(unit: Unit, value: f32) -> ParamValue {
+    if unit == Unit::Switch { ParamValue::Bool(value > 0.0) } else { ParamValue::F32(value) }
 }
 
 /// Gives a state the default of each parameter that it lacks. The wrapper would leave those as they were.
 pub fn add_defaults(state: &mut PluginState) {
     for spec in Control::ALL.iter().map(|control| control.spec()) {
-        let default = match spec.unit {
-            Unit::Switch => ParamValue::Bool(spec.default > 0.0),
-            _ => ParamValue::F32(spec.default),
-        };
-        state.params.entry(spec.id.into()).or_insert(default);
+        state.params.entry(spec.id.into()).or_insert(stored(spec.unit, spec.default));
     }
 }
 
@@ -137,6 +156,8 @@ unsafe impl Params for Parameters {
             (OSC_FIELD.into(), osc),
             (WINDOW_FIELD.into(), self.window.load().to_string()),
         ]);
+        let held: Vec<_> = self.held_by_osc().iter().map(|(it, value)| format!("{},{value}", it.spec().id)).collect();
+        fields.extend((!held.is_empty()).then(|| (OSC_VALUES_FIELD.into(), held.join("\n"))));
         let preset = self.store.history().preset.clone();
         fields.extend(preset.map(|preset| (PRESET_FIELD.into(), preset.save(&self.saved_sound()))));
         fields

@@ -230,13 +230,21 @@ impl Plugin for Earspan {
 
     type Editor = Window;
     type SysExMessage = ();
+    /// The one task is to report an edit, on the main thread.
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
         self.parameters.clone()
     }
 
-    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Window> {
+    fn task_executor(&mut self) -> TaskExecutor<Self> {
+        let link = self.monitor.link.clone();
+        Box::new(move |()| link.report_edit())
+    }
+
+    /// The wrapper calls this as it makes the instance.
+    fn editor(&mut self, executor: AsyncExecutor<Self>) -> Option<Window> {
+        self.monitor.link.executor.get_or_init(|| Box::new(move || executor.execute_gui(())));
         let parameters = self.parameters.clone();
         let connect = move |context| Box::new(Daw { parameters: parameters.clone(), context }) as _;
         Window::can_open()
@@ -244,6 +252,7 @@ impl Plugin for Earspan {
     }
 
     fn filter_state(state: &mut PluginState) {
+        parameters::take_osc_values(state);
         parameters::add_defaults(state);
     }
 

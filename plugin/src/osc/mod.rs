@@ -80,7 +80,9 @@ impl Osc {
         if config.listens_on() != state.config.listens_on() {
             // The old one goes first, since it may keep the port open to other machines.
             state.receiver = None;
-            state.receiver = config.listens_on().map(|address| Receiver::start(address, self.values.clone()));
+            state.receiver = config
+                .listens_on()
+                .map(|address| Receiver::start(address, self.values.clone(), self.store.link.clone()));
         }
         if config.port.is_none() {
             self.values.release();

@@ -11,6 +11,7 @@ use super::addresses::{Message, Parts};
 use super::live::LiveValues;
 use super::packet;
 use super::task::Task;
+use crate::session::host_link::HostLink;
 
 /// The longest wait for a packet, or for a port in use. Longer holds up closing; shorter wakes more often for nothing.
 const TIMEOUT: Duration = Duration::from_millis(50);
@@ -18,6 +19,8 @@ const TIMEOUT: Duration = Duration::from_millis(50);
 /// lets a flood take more of a core; fewer would delay a tracker that sends three angles a thousand times a second.
 const BATCH: usize = 50;
 const PERIOD: Duration = Duration::from_millis(10);
+/// The least time between two reports of a changed project. Some hosts save the state at each, and a tracker never rests.
+const REPORT_PERIOD: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Port {
@@ -51,16 +54,34 @@ struct Member {
     values: Arc<LiveValues>,
     parts: Parts,
     reception: Reception,
+    link: Arc<HostLink>,
+    /// Whether a value has changed since the host was last told, and when that was.
+    is_changed: bool,
+    reported: Option<Instant>,
 }
 
 impl Member {
+    fn new(address: SocketAddr, values: Arc<LiveValues>, link: Arc<HostLink>) -> Self {
+        let (parts, reception) = Default::default();
+        Self { address, values, parts, reception, link, is_changed: false, reported: None }
+    }
+
+    fn report(&mut self) {
+        if self.is_changed && self.reported.is_none_or(|time| time.elapsed() >= REPORT_PERIOD) {
+            (self.is_changed, self.reported) = (false, Some(Instant::now()));
+            self.link.report_edit_soon();
+        }
+    }
+
     fn hear(&mut self, messages: &[Message], is_local: bool) {
         // Another instance may have opened the port to other machines.
         if !is_local && self.address.ip().is_loopback() {
             return;
         }
         let changes: Vec<_> = messages.iter().filter_map(|message| self.parts.changes(message)).flatten().collect();
+        let before = self.values.in_force();
         changes.iter().for_each(|&(control, value)| self.values.osc_moved(control, value));
+        self.is_changed |= changes.iter().any(|&(control, value)| before.with(control, value) != before);
         if changes.is_empty() {
             self.reception.dropped += 1;
         } else {
@@ -96,8 +117,8 @@ pub struct Receiver(Arc<Mutex<Member>>);
 
 impl Receiver {
     /// If the port is free, or open for another instance, this one hears it from now on.
-    pub fn start(address: SocketAddr, values: Arc<LiveValues>) -> Self {
-        let member = Member { address, values, parts: Parts::default(), reception: Reception::default() };
+    pub fn start(address: SocketAddr, values: Arc<LiveValues>, link: Arc<HostLink>) -> Self {
+        let member = Member::new(address, values, link);
         let (member, mut listeners) = (Arc::new(Mutex::new(member)), lock(&LISTENERS));
         let index = listeners.iter().position(|listener| listener.port == address.port()).unwrap_or_else(|| {
             listeners.push(Listener { port: address.port(), members: Arc::default(), running: None });
@@ -139,6 +160,7 @@ fn listen(address: SocketAddr, members: Arc<Members>) -> Task {
             return;
         };
         receive(socket, &members);
+        lock(&members).iter().for_each(|member| lock(member).report());
         in_batch += 1;
         if in_batch == BATCH {
             std::thread::sleep(PERIOD.saturating_sub(batch_start.elapsed()));
@@ -183,7 +205,7 @@ mod tests {
     fn other_machines_reach_only_the_instances_that_admit_them() {
         for (interface, is_reached) in [(Ipv4Addr::LOCALHOST, false), (Ipv4Addr::UNSPECIFIED, true)] {
             let (address, values) = ((interface, 9000).into(), Arc::default());
-            let mut member = Member { address, values, parts: Parts::default(), reception: Reception::default() };
+            let mut member = Member::new(address, values, Arc::default());
             member.hear(&[Message { address: "/yaw".into(), numbers: vec![40.0] }], false);
             assert_eq!(member.values.is_set_by_osc(Control::Yaw), is_reached);
         }

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
-use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
+use std::sync::{Arc, OnceLock, PoisonError, RwLock, RwLockReadGuard};
 
 use atomic_refcell::AtomicRefCell;
 
@@ -23,6 +23,10 @@ pub trait HostCalls: Send + Sync {
 
     /// Asks the host to take a new latency or tail. It is called on the host's main thread, and the host may answer at once.
     fn request_restart(&self);
+
+    /// Has [`HostLink::report_edit`] called on the host's main thread, if the host has a way. It is called on any thread
+    /// but the audio's.
+    fn call_main_thread(&self);
 
     /// Asks for blocks again, if the host has put the plugin to sleep. It is called on any thread.
     fn wake(&self) {}
@@ -46,6 +50,10 @@ pub struct HostLink {
     reported_tail: AtomicU32,
     /// The automation of the block in hand. Only the audio thread borrows it.
     pub lines: AtomicRefCell<Lines>,
+    /// Whether something has changed that is saved but is no parameter, and the host has yet to hear of it.
+    pub has_unreported_edit: AtomicBool,
+    /// Has nice-plug call [`Self::report_edit`] on the main thread, for a format that has no call for that.
+    pub executor: OnceLock<Box<dyn Fn() + Send + Sync>>,
     calls: RwLock<Option<Box<dyn HostCalls>>>,
 }
 
@@ -70,8 +78,20 @@ impl HostLink {
         *self.calls.write().unwrap_or_else(PoisonError::into_inner) = calls;
     }
 
-    pub fn mark_changed(&self) {
-        self.calls().iter().for_each(|calls| calls.mark_changed());
+    /// Tells the host of an edit, if one is unreported. Call it on the host's main thread, with no lock held.
+    pub fn report_edit(&self) {
+        if self.has_unreported_edit.swap(false, Relaxed) {
+            self.calls().iter().for_each(|calls| calls.mark_changed());
+            self.report_timing();
+            // A new engine takes over only while blocks are played.
+            self.wake();
+        }
+    }
+
+    /// Notes an edit that no editor need be open for, and has it reported.
+    pub fn report_edit_soon(&self) {
+        self.has_unreported_edit.store(true, Relaxed);
+        self.calls().iter().for_each(|calls| calls.call_main_thread());
     }
 
     pub fn wake(&self) {

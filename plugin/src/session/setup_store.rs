@@ -57,8 +57,6 @@ pub struct SetupStore {
     inbox: Arc<Inbox>,
     pub link: Arc<HostLink>,
     pub seats: Arc<Seats>,
-    /// Whether the user has changed something that is saved but is no parameter, and the host has yet to hear of it.
-    has_unreported_edit: AtomicBool,
     /// Kept here so that it outlasts the editor's window. It is not saved.
     pub is_room_hint_dismissed: AtomicBool,
     /// Likewise, the hints about the track that have been declined.
@@ -93,15 +91,11 @@ impl SetupStore {
     }
 
     pub fn note_edit(&self) {
-        self.has_unreported_edit.store(true, Relaxed);
+        self.link.has_unreported_edit.store(true, Relaxed);
     }
 
     pub fn has_unreported_edit(&self) -> bool {
-        self.has_unreported_edit.load(Relaxed)
-    }
-
-    pub fn take_unreported_edit(&self) -> bool {
-        self.has_unreported_edit.swap(false, Relaxed)
+        self.link.has_unreported_edit.load(Relaxed)
     }
 
     #[cfg(test)]

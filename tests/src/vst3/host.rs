@@ -19,6 +19,7 @@ pub struct Host {
     /// The address of the open view.
     pub view: Cell<usize>,
     pub watched: RefCell<Vec<(ComPtr<IEventHandler>, FileDescriptor)>>,
+    pub timers: RefCell<Vec<ComPtr<ITimerHandler>>>,
 }
 
 impl Class for Host {
@@ -64,6 +65,7 @@ impl IComponentHandlerTrait for Host {
 
 impl IComponentHandler2Trait for Host {
     unsafe fn setDirty(&self, state: TBool) -> tresult {
+        assert_eq!(Some(std::thread::current().id()), self.main_thread);
         self.requests.is_project_changed.store(state != 0, Relaxed);
         kResultOk
     }
@@ -93,7 +95,15 @@ impl IRunLoopTrait for Host {
         kResultOk
     }
 
-    answer! { kNotImplemented: registerTimer(*mut ITimerHandler, TimerInterval); unregisterTimer(*mut ITimerHandler); }
+    unsafe fn registerTimer(&self, handler: *mut ITimerHandler, _: TimerInterval) -> tresult {
+        self.timers.borrow_mut().push(unsafe { ComRef::from_raw(handler) }.expect("there is a handler").to_com_ptr());
+        kResultOk
+    }
+
+    unsafe fn unregisterTimer(&self, handler: *mut ITimerHandler) -> tresult {
+        self.timers.borrow_mut().retain(|timer| timer.as_ptr() != handler);
+        kResultOk
+    }
 }
 
 pub fn size_of(rect: &ViewRect) -> [u32; 2] {

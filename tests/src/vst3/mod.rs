@@ -47,9 +47,9 @@ impl Vst3 {
             assert_eq!(factory.getClassInfo(0, &mut class), kResultOk);
             factory.createInstance(class.cid.as_ptr(), IComponent::IID.as_ptr().cast(), &mut component);
             let component = ComPtr::<IComponent>::from_raw(component.cast()).expect("an instance");
-            assert_eq!(component.initialize(null_mut()), kResultOk);
             let host = ComWrapper::new(Host { main_thread: Some(std::thread::current().id()), ..Host::default() });
             let plugin = Self { view: None, scales_early: false, scale: None, component, host };
+            assert_eq!(plugin.component.initialize(plugin.host_as::<IComponentHandler>().cast()), kResultOk);
             plugin.part::<IEditController>().setComponentHandler(plugin.host_as());
             plugin
         }
@@ -65,6 +65,11 @@ impl Vst3 {
 
     fn view(&self) -> &ComPtr<IPlugView> {
         self.view.as_ref().expect("the editor is made")
+    }
+
+    /// Lets each of the plugin's timers fall due, as a Linux host's run loop does.
+    pub fn run_timers(&self) {
+        self.host.timers.borrow().iter().for_each(|timer| unsafe { timer.onTimer() });
     }
 
     /// The latency that it reports now, in frames.

@@ -4,6 +4,7 @@
 mod editor;
 mod habits;
 mod memory;
+mod mixer;
 mod osc;
 mod rough;
 mod saved;

@@ -1,6 +1,7 @@
 //! OSC with the editor closed, on the loopback interface.
 
 use std::net::{Ipv4Addr, UdpSocket};
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use earspan_dsp::Control::*;
@@ -61,7 +62,7 @@ fn gain_db(plugin: &mut Plugin) -> f64 {
 }
 
 #[test]
-fn the_last_to_move_a_value_wins_and_only_the_hosts_is_saved() {
+fn the_last_to_move_a_value_wins_and_is_what_the_project_comes_back_with() {
     let (mut plugin, port) = listening();
     plugin.play(&scene(), &[512], &[(0, Output, 6.0)]);
     send(port, &message("/earspan/output", -12.0));
@@ -73,12 +74,44 @@ fn the_last_to_move_a_value_wins_and_only_the_hosts_is_saved() {
     assert_eq!(state_json(&saved)["params"]["output"]["f32"], 6.0);
     assert!(state_json(&saved)["fields"]["setup"].as_str().unwrap().contains("\nformat,2,"));
     assert!(plugin.restore(&saved));
-    assert_eq!(gain_db(&mut plugin), 6.0);
+    assert_eq!(gain_db(&mut plugin), -12.0);
+    let again = state_json(&plugin.save());
+    assert!(again["params"]["output"]["f32"] == -12.0 && again["fields"]["osc-values"].is_null());
 
     send(port, &message("/earspan/output", -9.0));
     wait(|| gain_db(&mut plugin) == -9.0);
     plugin.play(&scene(), &[512], &[(0, Output, 3.0)]);
     assert_eq!(gain_db(&mut plugin), 3.0);
+}
+
+#[test]
+fn a_value_marks_the_project_as_changed_from_the_main_thread() {
+    let (mut plugin, port) = listening();
+    let requests = plugin.requests.clone();
+    plugin.instance.call_on_main_thread_callback();
+    requests.wants_callback.store(false, Relaxed);
+    send(port, &message("/earspan/output", -12.0));
+    wait(|| requests.wants_callback.load(Relaxed));
+    assert!(!requests.is_project_changed.load(Relaxed));
+    plugin.instance.call_on_main_thread_callback();
+    assert!(requests.is_project_changed.load(Relaxed));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_value_marks_a_vst3_project_as_changed_too() {
+    use earspan_tests::editors::Editor;
+
+    let (mut clap, port) = listening();
+    let mut vst3 = crate::vst3::active();
+    vst3.restore(&clap.save()[8..]);
+    vst3.run_timers();
+    assert!(!vst3.serve().is_project_changed.load(Relaxed));
+    send(port, &message("/earspan/seat-1-level", 3.0));
+    wait(|| {
+        vst3.run_timers();
+        vst3.serve().is_project_changed.load(Relaxed)
+    });
 }
 
 #[test]
@@ -170,4 +203,20 @@ fn a_talker_is_sent_as_an_object_and_silenced_when_it_ends() {
         packets().filter_map(azimuth).any(|azimuth| (azimuth + 40.0).abs() < 3.0)
     });
     wait(|| packets().any(|packet| packet == message("/adm/obj/1/gain", 0.0)));
+}
+
+#[test]
+fn a_seated_talker_is_sent_with_the_number_and_the_name_of_its_strip() {
+    let renderer = socket();
+    renderer.set_nonblocking(true).unwrap();
+    let mut plugin = with_osc(&format!("send-to,localhost:{}", port_of(&renderer)));
+    plugin.restore_setup("setting,value\nformat,3\nseat-1,20\nseat-4,-35\nseat-4-name,Ann");
+    let (sound, mut buffer, mut packets) = (heard(&talker(0, SECOND / 2), -40.0, 0.0), [0; 256], Vec::new());
+    let name = [padded("/adm/obj/4/name"), padded(",s"), padded("Ann")].concat();
+    wait(|| {
+        plugin.play(&sound, &[512], &[]);
+        packets.extend(std::iter::from_fn(|| renderer.recv(&mut buffer).ok().map(|length| buffer[..length].to_vec())));
+        packets.contains(&name) && packets.contains(&message("/adm/obj/4/gain", 1.0))
+    });
+    assert!(!packets.contains(&message("/adm/obj/1/gain", 1.0)));
 }

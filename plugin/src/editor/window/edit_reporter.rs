@@ -18,12 +18,7 @@ pub struct EditReporter {
 
 impl EditReporter {
     pub fn report(&self) {
-        if self.store.take_unreported_edit() {
-            self.link.mark_changed();
-            self.link.report_timing();
-            // A new engine takes over only while blocks are played.
-            self.link.wake();
-        }
+        self.link.report_edit();
     }
 }
 

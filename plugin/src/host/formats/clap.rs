@@ -1,4 +1,4 @@
-//! The CLAP entry point. An instance is nice-plug's own table of functions, with four of them replaced.
+//! The CLAP entry point. An instance is nice-plug's own table of functions, with five of them replaced.
 
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr::null;
@@ -81,6 +81,11 @@ impl HostCalls for Host {
         unsafe { (*self.0).request_restart.into_iter().for_each(|request| request(self.0)) }
     }
 
+    fn call_main_thread(&self) {
+        // SAFETY: as above.
+        unsafe { (*self.0).request_callback.into_iter().for_each(|request| request(self.0)) }
+    }
+
     fn wake(&self) {
         // SAFETY: as above.
         unsafe { (*self.0).request_process.into_iter().for_each(|request| request(self.0)) }
@@ -129,6 +134,7 @@ unsafe extern "C" fn create(
     let table = clap_plugin {
         activate: Some(activate),
         process: Some(process),
+        on_main_thread: Some(on_main_thread),
         destroy: Some(destroy),
         get_extension: Some(extension),
         ..wrapped
@@ -161,6 +167,12 @@ unsafe extern "C" fn process(plugin: *const clap_plugin, block: *const clap_proc
         unsafe { changed(host.0) };
     }
     status
+}
+
+unsafe extern "C" fn on_main_thread(plugin: *const clap_plugin) {
+    let Instance { wrapped, link, .. } = unsafe { &*plugin.cast::<Instance>() };
+    wrapped.on_main_thread.into_iter().for_each(|call| unsafe { call(plugin) });
+    link.report_edit();
 }
 
 unsafe extern "C" fn destroy(plugin: *const clap_plugin) {

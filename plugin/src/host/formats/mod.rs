@@ -22,4 +22,5 @@ mod vst3_automation;
 mod vst3_factory;
 mod vst3_frame;
 mod vst3_instance;
+mod vst3_timer;
 mod vst3_view;

@@ -4,15 +4,18 @@
 
 use std::ffi::c_void;
 use std::ptr::null_mut;
+use std::sync::{Mutex, PoisonError};
 
 use nice_plug::wrapper::vst3::PluginInfo;
+use nice_plug::wrapper::vst3::vst3::Steinberg::Linux::IRunLoop;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
-use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
+use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef, ComWrapper};
 
 use super::vst3_instance::Instance;
 use crate::host::processor::Earspan;
 
-struct Factory(PluginInfo);
+/// It has the run loop of the host's context, if that has one.
+struct Factory(PluginInfo, Mutex<Option<ComPtr<IRunLoop>>>);
 
 impl Class for Factory {
     type Interfaces = (IPluginFactory, IPluginFactory2, IPluginFactory3);
@@ -49,7 +52,10 @@ impl IPluginFactoryTrait for Factory {
         if !is_ours || interface.is_null() || made.is_null() {
             return kInvalidArgument;
         }
-        let Some(instance) = ComWrapper::new(Instance::new()).to_com_ptr::<FUnknown>() else { return kNoInterface };
+        let run_loop = self.1.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let Some(instance) = ComWrapper::new(Instance::new(run_loop)).to_com_ptr::<FUnknown>() else {
+            return kNoInterface;
+        };
         unsafe { ((*(*instance.as_ptr()).vtbl).queryInterface)(instance.as_ptr(), interface.cast(), made) }
     }
 }
@@ -65,7 +71,9 @@ impl IPluginFactory3Trait for Factory {
         unsafe { describe(index, info, self.0.create_class_info_unicode()) }
     }
 
-    unsafe fn setHostContext(&self, _: *mut FUnknown) -> tresult {
+    unsafe fn setHostContext(&self, context: *mut FUnknown) -> tresult {
+        let run_loop = unsafe { ComRef::from_raw(context) }.and_then(|context| context.cast());
+        *self.1.lock().unwrap_or_else(PoisonError::into_inner) = run_loop;
         kResultOk
     }
 }
@@ -73,7 +81,9 @@ impl IPluginFactory3Trait for Factory {
 #[unsafe(no_mangle)]
 extern "system" fn GetPluginFactory() -> *mut IPluginFactory {
     nice_plug::wrapper::setup_logger::<Earspan>();
-    ComWrapper::new(Factory(PluginInfo::for_plugin::<Earspan>())).to_com_ptr().map_or(null_mut(), ComPtr::into_raw)
+    ComWrapper::new(Factory(PluginInfo::for_plugin::<Earspan>(), Mutex::default()))
+        .to_com_ptr()
+        .map_or(null_mut(), ComPtr::into_raw)
 }
 
 /// Each system has its own name for this and the next. There is nothing to do in either.

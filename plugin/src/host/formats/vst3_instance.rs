@@ -2,16 +2,19 @@
 
 #![allow(non_snake_case, reason = "the names are VST3's")]
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use atomic_float::AtomicF64;
 use nice_plug::wrapper::vst3::Wrapper;
+use nice_plug::wrapper::vst3::vst3::Steinberg::Linux::IRunLoop;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef};
 
 use super::vst3_automation::Continuous;
+use super::vst3_frame::Frame;
+use super::vst3_timer::Timer;
 use super::vst3_view::View;
 use crate::host::processor::Earspan;
 use crate::session::host_link::{HostCalls, HostLink};
@@ -28,10 +31,13 @@ pub struct Instance {
     speakers: [AtomicU64; 2],
     rate_hz: AtomicF64,
     continuous: Continuous,
+    /// That of the context which the factory was given.
+    run_loop: Option<ComPtr<IRunLoop>>,
+    timer: Mutex<Option<Timer>>,
 }
 
 impl Instance {
-    pub fn new() -> Self {
+    pub fn new(run_loop: Option<ComPtr<IRunLoop>>) -> Self {
         let (wrapped, link) = HostLink::around(Wrapper::new);
         Self {
             continuous: Continuous::new(&wrapped),
@@ -39,6 +45,8 @@ impl Instance {
             link,
             speakers: Default::default(),
             rate_hz: Default::default(),
+            run_loop,
+            timer: Mutex::default(),
         }
     }
 }
@@ -53,13 +61,20 @@ impl Class for Instance {
     type Interfaces = (IComponent, IEditController, IAudioProcessor, IProcessContextRequirements, IUnitInfo);
 }
 
-struct Handler(ComPtr<IComponentHandler>);
+struct Handler(ComPtr<IComponentHandler>, Weak<HostLink>);
 
 impl HostCalls for Handler {
     fn mark_changed(&self) {
         if let Some(handler) = self.0.cast::<IComponentHandler2>() {
             // SAFETY: this holds a count of the host's handler.
             unsafe { handler.setDirty(1) };
+        }
+    }
+
+    /// On Linux nice-plug would use a thread of its own, so the edit waits for the timer or the editor.
+    fn call_main_thread(&self) {
+        if let Some(link) = self.1.upgrade().filter(|_| !Frame::NEEDS_RUN_LOOP) {
+            link.executor.get().into_iter().for_each(|execute| execute());
         }
     }
 
@@ -139,7 +154,8 @@ impl IAudioProcessorTrait for Instance {
 impl IEditControllerTrait for Instance {
     unsafe fn setComponentHandler(&self, handler: *mut IComponentHandler) -> tresult {
         // SAFETY: the host gives null or its handler.
-        let calls = unsafe { ComRef::from_raw(handler) }.map(|handler| Handler(handler.to_com_ptr()));
+        let calls = unsafe { ComRef::from_raw(handler) }
+            .map(|handler| Handler(handler.to_com_ptr(), Arc::downgrade(&self.link)));
         self.link.connect(calls.map(|calls| Box::new(calls) as _));
         unsafe { self.wrapped.setComponentHandler(handler) }
     }
@@ -165,9 +181,19 @@ impl IEditControllerTrait for Instance {
 }
 
 impl IPluginBaseTrait for Instance {
-    pass_on! { IPluginBaseTrait:
-        initialize(context: *mut FUnknown) -> tresult;
-        terminate() -> tresult;
+    unsafe fn initialize(&self, context: *mut FUnknown) -> tresult {
+        // SAFETY: the host gives null or its context.
+        let run_loop = unsafe { ComRef::from_raw(context) }.and_then(|context| context.cast());
+        let run_loop = run_loop.or_else(|| self.run_loop.clone()).filter(|_| Frame::NEEDS_RUN_LOOP);
+        *self.timer.lock().unwrap_or_else(PoisonError::into_inner) =
+            run_loop.and_then(|run_loop| Timer::start(run_loop, self.link.clone()));
+        unsafe { self.wrapped.initialize(context) }
+    }
+
+    unsafe fn terminate(&self) -> tresult {
+        self.timer.lock().unwrap_or_else(PoisonError::into_inner).take();
+        // SAFETY: the wrapper asks of its caller just what this method does.
+        unsafe { self.wrapped.terminate() }
     }
 }
 
