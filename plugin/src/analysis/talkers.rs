@@ -8,8 +8,8 @@ use crate::session::roll::Voice;
 
 /// A source is a talker once it has been the strongest for this long, or has been heard for the second time.
 /// An echo is neither, and the count of the whole recording must agree.
-const LEADING_SECONDS: f32 = 0.6;
-const HEARD_SECONDS: f32 = 2.0;
+const LEADING_SECONDS: f32 = 0.35;
+const HEARD_SECONDS: f32 = 1.5;
 /// How often that count is taken, and how near to a source it must lie, in cells.
 const COUNT_SECONDS: f32 = 0.5;
 const AGREEING_CELLS: f32 = 6.0;
