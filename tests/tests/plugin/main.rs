@@ -6,6 +6,8 @@ mod habits;
 mod memory;
 mod mixer;
 mod osc;
+#[cfg(target_os = "linux")]
+mod repaint;
 mod rough;
 mod saved;
 mod state;

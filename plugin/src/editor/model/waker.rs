@@ -69,8 +69,8 @@ impl Waker {
             locked_azimuth: self.tap_receiver.locked_azimuth(),
         });
         if snapshot != self.drawn || (self.has_undrawn_sound && self.woken.elapsed() >= METER_FRAME) {
-            // With no delay at all, egui would draw two frames.
-            context.request_repaint_after(Duration::from_nanos(1));
+            // egui takes a frame's time off each delay. With none left, the window would not pace this frame.
+            context.request_repaint_after_secs(context.input(|input| input.predicted_dt) + 1e-3);
             self.drawn = snapshot;
             self.woken = Instant::now();
             self.has_undrawn_sound = false;

@@ -6,6 +6,7 @@ use egui::{Context, Id, Rect, Sense, Ui, Vec2, ViewportCommand, vec2};
 use egui_baseview::Frame;
 use egui_baseview::baseview::{self, HandlerError};
 
+use super::canvas::Canvas;
 use super::frame::MainThread;
 use super::keyboard::Keyboard;
 use super::sight::SightWatch;
@@ -101,10 +102,15 @@ impl egui_baseview::App for App {
         });
         self.sizing.set_scale(frame.baseview_window().scale_factor());
         self.keyboard.attach(frame.baseview_window());
+        let canvas = Canvas::default();
+        let (pace, waker) = (canvas.pace.clone(), frame.baseview_window().waker());
+        context.add_plugin(canvas);
+        let redraw_after = move |delay| waker.request_redraw_after(pace.delay(delay));
+        #[cfg(not(target_os = "macos"))]
+        context.set_request_repaint_callback(move |request| redraw_after(request.delay));
         #[cfg(target_os = "macos")]
         let visibility = {
-            let waker = frame.baseview_window().waker();
-            super::macos::queue_repaints(&context, move |delay| waker.request_redraw_after(delay));
+            super::macos::queue_repaints(&context, redraw_after);
             Some(super::macos::visibility(context))
         };
         #[cfg(not(target_os = "macos"))]

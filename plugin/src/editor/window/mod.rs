@@ -3,6 +3,8 @@
 //! nice-plug's own adapter for egui is not used: the one that fits our egui has a baseview that can open blank.
 
 mod app;
+mod canvas;
+mod damage;
 mod deferred;
 mod edit_reporter;
 mod focus;
@@ -11,6 +13,7 @@ mod handle;
 mod keyboard;
 #[cfg(any(target_os = "macos", test))]
 mod macos;
+mod pace;
 mod sight;
 mod size;
 mod thread_end;
@@ -24,7 +27,7 @@ use std::sync::Arc;
 
 use crossbeam_utils::atomic::AtomicCell;
 use egui_baseview::baseview::dpi::LogicalSize;
-use egui_baseview::{EguiWindow, EguiWindowSettings, baseview};
+use egui_baseview::{EguiWindow, EguiWindowSettings, GraphicsConfig, baseview};
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::NativeSize;
 use nice_plug::editor::{HostMethods, SpawnedEditor};
@@ -103,6 +106,7 @@ impl Editor for Window {
             .with_title(self.title)
             .with_size(LogicalSize::<f32>::from(self.sizing.points().0))
             .with_min_size(Some(LogicalSize::<f32>::from(WindowSize::LEAST)))
+            .with_graphics_config(GraphicsConfig { dithering: false, ..GraphicsConfig::default() })
             .with_parent(parent.as_ref())
             .with_wait_for_parent(wait_for_parent);
         let host = baseview::host::Host::new().with_callbacks(frame.clone()).with_main_thread(main_thread);
