@@ -134,6 +134,8 @@ fn a_seat_is_added_dragged_focused_and_deleted_on_the_ring() {
     // The second is at 30°, whose sine is a half.
     let radius = 2.0 * (ahead.x - left.x);
     let on_ring = |degrees: f32| ahead + radius * vec2(-degrees.to_radians().sin(), 1.0 - degrees.to_radians().cos());
+    session.double_click(on_ring(-70.0) + vec2(30.0, 0.0));
+    assert_eq!(laterals(&session), [30.0, 0.0], "beside the ring, nothing is added");
     session.double_click(on_ring(-70.0));
     assert_eq!(laterals(&session), [30.0, 0.0, -70.0]);
 

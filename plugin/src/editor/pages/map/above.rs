@@ -227,6 +227,7 @@ pub fn show(ui: &Ui, rect: Rect, context: &mut MapContext<'_>) {
             marker::sense(ui, Above::NAME, side, at, &mark, context);
         }
     }
-    seat_handles::show(ui, &view, view.centre, context);
+    let head = Rect::from_center_size(view.centre, HEAD * view.radius * vec2(3.6, 2.2));
+    seat_handles::show(ui, &view, head, context);
     handles::show(ui, &view, context);
 }

@@ -41,6 +41,8 @@ pub struct Label {
     pub marker: Pos2,
     pub text: String,
     pub colour: Color32,
+    /// The width beyond which it is cut short.
+    pub widest: f32,
     /// The side of the marker that it would best be on, as a vector of unit length.
     pub side: Vec2,
 }
@@ -49,25 +51,25 @@ impl Label {
     /// A mark's position, after its seat's name.
     pub fn of(mark: &Mark<'_>, marker: Pos2, position: String) -> Self {
         let text = mark.seat.map(|seat| format!("{} · ", seat.name)).unwrap_or_default() + &position;
-        Self { marker, text, colour: mark.colour(), side: Vec2::UP }
+        Self { marker, text, colour: mark.colour(), widest: 140.0, side: Vec2::UP }
     }
 }
 
 /// Writes each label beside its marker, where it covers no other label, no marker and nothing that is `taken`. One that
 /// has no such place is left out.
 pub fn labels(painter: &Painter, labels: Vec<Label>, mut taken: Vec<Rect>) {
-    const WIDEST: f32 = 120.0;
     taken.extend(labels.iter().map(|it| Rect::from_center_size(it.marker, Vec2::splat(2.0 * marker::RADIUS))));
-    for Label { marker, text, colour, side } in labels {
-        let text = typed::line(painter, &text, theme::small(), colour.lerp_to_gamma(theme::TEXT, 0.25), WIDEST);
+    for Label { marker, text, colour, widest, side } in labels {
+        let text = typed::line(painter, &text, theme::small(), colour.lerp_to_gamma(theme::TEXT, 0.25), widest);
         let size = vec2(text.size().x + 6.0, 14.0);
         let within = painter.clip_rect().shrink2(0.5 * size);
         let beside =
             |side: Vec2, gap: f32| side / side.abs().max_elem() * (0.5 * size + Vec2::splat(marker::RADIUS + gap));
-        let near = [side, -side, side.rot90(), -side.rot90()].map(|side| beside(side, 3.0));
-        let far = [18.0, 33.0].map(|gap| [beside(side, gap), beside(-side, gap)]);
-        let offsets = near.iter().chain(far.as_flattened());
-        let mut places = offsets.map(|&offset| Rect::from_center_size(within.clamp(marker + offset), size));
+        let across = side.rot90();
+        let offsets = [(side, 3.0), (side, 12.0), (-side, 3.0), (across, 3.0), (-across, 3.0)].into_iter();
+        let farther = [18.0, 33.0].into_iter().flat_map(|gap| [(side, gap), (-side, gap)]);
+        let offsets = offsets.chain(farther).map(|(side, gap)| beside(side, gap));
+        let mut places = offsets.map(|offset| Rect::from_center_size(within.clamp(marker + offset), size));
         if let Some(rect) = places.find(|place| !taken.iter().any(|taken| taken.intersects(*place))) {
             painter.rect_filled(rect, 3, theme::WELL.gamma_multiply(0.75));
             painter.galley(rect.center() - 0.5 * text.size(), text, theme::TEXT);

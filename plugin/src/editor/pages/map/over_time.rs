@@ -36,7 +36,13 @@ pub fn show(ui: &Ui, rect: Rect, side: Side, texture: TextureId, context: &MapCo
         let Some(seat) = mark.seat else { continue };
         let at = chart.at(mark.direction.lateral(), 0.0) + vec2(0.0, marker::RADIUS + 3.0);
         marker::paint(&chart.painter, at, &mark);
-        labels.push(Label { marker: at, text: seat.name.clone(), colour: mark.colour(), side: Vec2::RIGHT });
+        labels.push(Label {
+            marker: at,
+            text: seat.name.clone(),
+            colour: mark.colour(),
+            widest: 100.0,
+            side: Vec2::RIGHT,
+        });
     }
     legend::labels(&chart.painter, labels, Vec::new());
 }

@@ -2,7 +2,7 @@
 
 use earspan_dsp::internal::direction::Direction;
 use earspan_dsp::internal::stages::Stage;
-use egui::{CursorIcon, Id, Pos2, Rect, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2};
+use egui::{CursorIcon, Id, Rect, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2};
 
 use super::context::{MapContext, Mark};
 use super::handles::{self, Projection};
@@ -23,20 +23,24 @@ fn are_shown(context: &MapContext<'_>) -> bool {
     !context.audible().is_active(Stage::Place)
 }
 
-/// Adds a seat where the view is double-clicked. It goes under everything else that takes the pointer.
+/// Adds a seat where the input's ring is double-clicked. It goes under everything else that takes the pointer.
 pub fn sense_floor<View: Projection>(ui: &Ui, view: &View, rect: Rect, context: &MapContext<'_>) {
     if !are_shown(context) || context.seats.is_full() {
         return;
     }
     let response = ui.interact(rect, Id::new("floor"), Sense::CLICK);
     let Some(pointer) = response.hover_pos() else { return };
-    let lateral = Direction::from_degrees(view.angles(pointer).0, 0.0).lateral().round();
+    let (azimuth, _) = view.angles(pointer);
+    if pointer.distance(view.placed(azimuth, 0.0)) > 1.5 * RADIUS {
+        return;
+    }
+    let lateral = Direction::from_degrees(azimuth, 0.0).lateral().round();
     if response.help(format!("Double-click to add a seat at {}", units::side(lateral, 0))).double_clicked() {
         context.edit(SeatEdit::Add(lateral));
     }
 }
 
-pub fn show<View: Projection>(ui: &Ui, view: &View, centre: Pos2, context: &mut MapContext<'_>) {
+pub fn show<View: Projection>(ui: &Ui, view: &View, head: Rect, context: &mut MapContext<'_>) {
     if !are_shown(context) {
         return;
     }
@@ -47,10 +51,12 @@ pub fn show<View: Projection>(ui: &Ui, view: &View, centre: Pos2, context: &mut 
             marker,
             text: seat.name.clone(),
             colour: colours::SEATS[seat.index],
-            side: (centre - marker).normalized(),
+            widest: 60.0,
+            side: (head.center() - marker).normalized(),
         }
     };
-    legend::labels(ui.painter(), seats.iter().map(label).collect(), handles::places(view, context));
+    let taken = [handles::places(view, context), vec![head]].concat();
+    legend::labels(ui.painter(), seats.iter().map(label).collect(), taken);
     let marks = context.marks(Side::Input);
     for seat in seats {
         let glow = marks.iter().filter(|mark| mark.seat == Some(seat)).map(Mark::glow).fold(0.0, f32::max);
