@@ -80,7 +80,7 @@ impl Seats {
 
     /// Where a new seat goes: to the first of these sources that has none, or else to a free place, ahead if it can.
     pub fn free_place(&self, mut sources: impl Iterator<Item = f32>) -> f32 {
-        let mut places = [0.0, 30.0, -30.0, 60.0, -60.0, 90.0, -90.0].into_iter();
+        let mut places = [0.0, 30.0, -30.0, 60.0, -60.0, 15.0, -15.0, 90.0, -90.0].into_iter();
         let is_free = |lateral: &f32| self.at(*lateral).is_none();
         sources.find(is_free).or_else(|| places.find(is_free)).unwrap_or_default()
     }

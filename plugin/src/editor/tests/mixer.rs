@@ -7,7 +7,7 @@ use super::*;
 use crate::editor::pages::colours;
 
 impl Session {
-    /// With seats added by hand, which go to 0°, 30° L, 30° R, 60° L, 60° R and 90° L.
+    /// With seats added by hand, which go to 0°, 30° L, 30° R, 60° L, 60° R and 15° L.
     fn with_seats(count: usize) -> Self {
         let mut session = Self::new();
         session.harness.set_size(WindowSize::LEAST.into());
@@ -109,7 +109,7 @@ fn names_are_typed_from_left_to_right_and_mark_the_seat_everywhere() {
 #[test]
 fn six_strips_and_the_rest_fit_the_smallest_window_in_the_order_of_their_places() {
     let session = Session::with_seats(6);
-    assert!(!session.has("Add seat") && !session.has("No sound is coming in"));
+    assert!(!session.has("Add seat") && !session.has("No sound is coming in") && !session.has("too close"));
     let rect = |label: &str| session.harness.get_by_label(label).rect();
     let mut rects = vec![rect("Rest Level"), rect("Who speaks when")];
     for seat in 1..=6 {
@@ -122,7 +122,7 @@ fn six_strips_and_the_rest_fit_the_smallest_window_in_the_order_of_their_places(
         assert!(window.contains_rect(*rect) && rect.size().min_elem() >= 16.0, "{rect}");
         assert_eq!(rects.iter().filter(|other| other.intersects(rect.shrink(0.1))).count(), 1, "{rect}");
     }
-    assert!([6, 4, 2, 1, 3, 5].map(|seat| session.at(&format!("Seat {seat} Level")).x).is_sorted());
+    assert!([4, 2, 6, 1, 3, 5].map(|seat| session.at(&format!("Seat {seat} Level")).x).is_sorted());
     assert!(rect("Seat 1 Level").height() > 130.0);
 }
 

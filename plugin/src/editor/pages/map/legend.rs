@@ -66,9 +66,9 @@ pub fn labels(painter: &Painter, labels: Vec<Label>, mut taken: Vec<Rect>) {
         let beside =
             |side: Vec2, gap: f32| side / side.abs().max_elem() * (0.5 * size + Vec2::splat(marker::RADIUS + gap));
         let across = side.rot90();
-        let offsets = [(side, 3.0), (side, 12.0), (-side, 3.0), (across, 3.0), (-across, 3.0)].into_iter();
-        let farther = [18.0, 33.0].into_iter().flat_map(|gap| [(side, gap), (-side, gap)]);
-        let offsets = offsets.chain(farther).map(|(side, gap)| beside(side, gap));
+        let sides = [side, -side, across, -across, across - side, -across - side];
+        let all_round = [3.0, 18.0, 33.0].into_iter().flat_map(|gap| sides.map(|side| (side, gap)));
+        let offsets = [(side, 3.0), (side, 12.0)].into_iter().chain(all_round).map(|(side, gap)| beside(side, gap));
         let mut places = offsets.map(|offset| Rect::from_center_size(within.clamp(marker + offset), size));
         if let Some(rect) = places.find(|place| !taken.iter().any(|taken| taken.intersects(*place))) {
             painter.rect_filled(rect, 3, theme::WELL.gamma_multiply(0.75));
