@@ -22,8 +22,8 @@ use crate::editor::model::waker::FRAME;
 const SOFTWARE: [&str; 5] = ["llvmpipe", "softpipe", "swiftshader", "software", "basic render"];
 /// The time between the frames that sound asks for grows with the window: by this much for a million pixels, within
 /// these limits. Faster would pass a third of a core, and beyond the second the meters would be hard to read.
-const SECONDS_PER_MEGAPIXEL: f32 = 0.08;
-const FRAME_SECONDS: [f32; 2] = [0.08, 0.2];
+const SECONDS_PER_MEGAPIXEL: f32 = 0.11;
+const FRAME_SECONDS: [f32; 2] = [0.1, 0.25];
 
 /// OpenGL does not promise that a buffer keeps its pixels when it is shown, so a corner of a first frame is given this
 /// colour, and looked for in the next. A resize can spoil a trial, so there are several.
