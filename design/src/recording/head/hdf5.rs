@@ -28,6 +28,13 @@ fn explain(error: Error) -> String {
     }
 }
 
+fn is_missing(error: &Error) -> bool {
+    match error {
+        Error::Context { source, .. } => is_missing(source),
+        _ => matches!(error, Error::DatasetNotFound(_)),
+    }
+}
+
 /// An attribute's text; one that is missing or holds none is empty.
 fn text(attribute: Result<Attribute, Error>) -> String {
     let text = attribute.and_then(|attribute| attribute.read_string()).unwrap_or_default();
@@ -55,7 +62,7 @@ impl File {
     pub fn variable(&self, name: &'static str) -> Result<Option<Variable>, String> {
         match self.0.dataset(name) {
             Ok(dataset) => Ok(Some(Variable { name, dataset })),
-            Err(Error::DatasetNotFound(_)) => Ok(None),
+            Err(error) if is_missing(&error) => Ok(None),
             Err(error) => Err(explain(error)),
         }
     }
