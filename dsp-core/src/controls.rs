@@ -3,6 +3,7 @@
 
 use crate::direction::Direction;
 use crate::mixer::{OFF_DB, STRIPS};
+use crate::room::tables::REFERENCE_METRES;
 
 /// A value that may change while sound plays.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -78,6 +79,8 @@ pub enum Control {
     Seat6Mute,
     /// The level of what is no seat's.
     RestLevel,
+    /// How far away the placed source is, in a room.
+    PlaceDistance,
 }
 
 /// What a control's value measures.
@@ -96,6 +99,8 @@ pub enum Unit {
     Decibels,
     /// A share in per cent.
     Percent,
+    /// A length in metres.
+    Metres,
 }
 
 /// All that is fixed about a control.
@@ -118,7 +123,7 @@ pub struct Spec {
     pub help: &'static str,
 }
 
-pub(crate) const COUNT: usize = 35;
+pub(crate) const COUNT: usize = 36;
 
 impl Control {
     /// Every control, in the order that a host lists them.
@@ -158,6 +163,7 @@ impl Control {
         Self::Seat5Mute,
         Self::Seat6Mute,
         Self::RestLevel,
+        Self::PlaceDistance,
     ];
 
     /// Whether the control is an angle that goes all the way round, and takes the short way to a new value.
@@ -233,6 +239,8 @@ static SPECS: [Spec; COUNT] = [
     switch("seat-5-mute", "Seat 5 Mute", SEAT_MUTE),
     switch("seat-6-mute", "Seat 6 Mute", SEAT_MUTE),
     level("rest-level", "Rest Level", "The level of what comes from no seat; the lowest is off"),
+    spec("place-distance", "Place Distance", [0.5, REFERENCE_METRES, 10.0], Unit::Metres,
+        "How far away the source is, in a room; each doubling lowers its direct sound by 6 dB"),
 ];
 
 /// A value for every control, each within its range, and where a preset has put the mixer's seats.

@@ -26,6 +26,12 @@ impl Direction {
         Self(vector.map(|part| part / length))
     }
 
+    /// As a listener hears it who has turned to the left by `yaw` degrees.
+    pub fn turned(self, yaw: f32) -> Self {
+        let (Self([forward, left, up]), (sine, cosine)) = (self, yaw.to_radians().sin_cos());
+        Self([cosine * forward + sine * left, cosine * left - sine * forward, up])
+    }
+
     /// As a listener hears it who looks up by `pitch`, and then drops their right ear by `roll`, both in degrees.
     pub fn pitched_and_rolled(self, pitch: f32, roll: f32) -> Self {
         let rotated = |first: f32, second: f32, degrees: f32| {

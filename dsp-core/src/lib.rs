@@ -26,6 +26,7 @@ mod expand;
 mod hearing;
 mod mixer;
 mod place;
+mod room;
 mod signal;
 mod split;
 mod stages;
@@ -69,6 +70,10 @@ pub mod internal {
     }
     pub mod place {
         pub use crate::place::interpolation::{DELAY_REACH, HeadMesh, Listener, Microphone, PlaceTables, Triangle};
+    }
+    pub mod room {
+        pub use crate::room::shoebox::{Image, Shoebox};
+        pub use crate::room::tables::{REFERENCE_METRES, RoomTables, Taps};
     }
     pub mod signal {
         pub use crate::signal::fft::{Fourier, unpack};

@@ -7,6 +7,7 @@ use crate::controls::{Control, Settings};
 use crate::expand::bank::BANK_AXES;
 use crate::mixer::STRIPS;
 use crate::place::panner::Panner;
+use crate::room::tables::REFERENCE_METRES;
 use crate::signal::filters::Filters;
 use crate::signal::gain::decibels_to_gain;
 use crate::signal::history::{History, sanitise};
@@ -94,10 +95,11 @@ impl Engine {
         // A long frame spreads a sound over its own length.
         let spread =
             if self.late.is_some() { 2 * self.coefficients.latency() } else { self.coefficients.longest_filter() };
-        self.placed_frames() + spread
+        self.placed_frames().max(self.coefficients.room_frames()) + spread
     }
 
-    /// After how many frames of sound its filters and its short frames are full, and their output is due.
+    /// After how many frames of sound its filters and its short frames are full, and their output is due. A room
+    /// is not waited for: its reverberation builds up after the fade.
     pub(super) fn warm_up(&self) -> usize {
         let filter = self.coefficients.longest_filter();
         self.placed_frames() + if self.late.is_some() { self.coefficients.latency() + 2 * filter } else { filter }
@@ -240,7 +242,7 @@ impl Engine {
             self.is_lattice_stale = false;
         }
         if let Some(steering) = steering {
-            let mut demand = Demand::new(now);
+            let mut demand = Demand::new(now).in_room(self.coefficients.room_frames() > 0);
             if self.mixed_ticks > 0 {
                 demand.seats[..STRIPS].copy_from_slice(&now.seats());
             }
@@ -294,6 +296,11 @@ impl Engine {
                     put_scaled(source, index + part == 0, gain / inputs as f32, self.input.slot(channel, frames));
                 }
             }
+            if !place.reverbs.is_empty() {
+                place.reverbs.iter_mut().for_each(|reverb| reverb.hear(position, source));
+                let nearness = line(|settings| REFERENCE_METRES / settings.get(Control::PlaceDistance));
+                nearness.apply(source, |_, sample, nearness| nearness * sample);
+            }
             let can_wait = placing.stays_at(1.0) && self.lattice.can_wait();
             for (pair, crossfader) in place.crossfaders.iter_mut().enumerate() {
                 if can_wait && crossfader.has_tails() {
@@ -301,6 +308,11 @@ impl Engine {
                     for (index, placed) in (2 * pair..inputs).zip(ears) {
                         let dry = self.lattice.partition(index);
                         dry.iter_mut().zip(placed).for_each(|(dry, &placed)| *dry = sanitise(placed));
+                        if let Some(reverb) = place.reverbs.get(pair) {
+                            dry.iter_mut()
+                                .zip(reverb.ear(index % 2))
+                                .for_each(|(dry, wet)| *dry = sanitise(*dry + wet));
+                        }
                     }
                     continue;
                 }
@@ -310,6 +322,10 @@ impl Engine {
                         dry.iter_mut().zip(placed).for_each(|(dry, &placed)| *dry = sanitise(placed));
                     } else {
                         placing.apply(dry, |frame, dry, share| sanitise(share * placed[frame] + (1.0 - share) * dry));
+                    }
+                    if let Some(reverb) = place.reverbs.get(pair) {
+                        let wet = &reverb.ear(index % 2)[position..];
+                        placing.apply(dry, |frame, dry, share| sanitise(dry + share * wet[frame]));
                     }
                 }
             }

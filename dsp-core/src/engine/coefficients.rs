@@ -62,6 +62,11 @@ impl Coefficients {
         self.is_studio
     }
 
+    /// The length of the responses of Place's room, or 0.
+    pub(super) fn room_frames(&self) -> usize {
+        self.place.as_ref().and_then(|tables| tables.room.as_ref()).map_or(0, |room| room.length())
+    }
+
     pub(super) fn longest_filter(&self) -> usize {
         self.steering.as_ref().map_or(self.bank.timing.expand_taps(), |tables| tables.grid.taps)
     }

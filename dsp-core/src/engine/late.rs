@@ -23,9 +23,13 @@ pub(super) struct Late {
 impl Late {
     pub fn new(isa: Isa, coefficients: &Coefficients) -> Self {
         let timing = coefficients.bank.timing;
+        let has_room = coefficients.room_frames() > 0;
         let delay = coefficients.latency() - timing.latency;
         Self {
-            studio: coefficients.steering.clone().map(|tables| studio(isa, coefficients.bank.clone(), tables)),
+            studio: coefficients
+                .steering
+                .clone()
+                .map(|tables| studio(isa, coefficients.bank.clone(), tables, has_room)),
             delay,
             waiting: History::new(MAX_CHANNELS + 1, delay + timing.tick),
             gains: Aligned::new(timing.tick),

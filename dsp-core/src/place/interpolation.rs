@@ -4,7 +4,10 @@
 //! moved in time to where the three meet, and then they are mixed: h = Σᵢ wᵢ hᵢ(t − Σⱼ wⱼ lagᵢⱼ). On an edge only its
 //! two ends count, so the result is continuous, and at a corner it is the measurement itself.
 
+use std::sync::Arc;
+
 use crate::direction::Direction;
+use crate::room::tables::RoomTables;
 use crate::signal::filters::{Ear, Filters};
 use crate::signal::simd::Isa;
 use crate::signal::sinc::windowed_sinc;
@@ -74,6 +77,8 @@ pub enum Listener {
 pub struct PlaceTables {
     listener: Listener,
     length: usize,
+    /// What follows the direct sound, in a room.
+    pub room: Option<Arc<RoomTables>>,
     /// The delay filter at even fractions of a sample from 0 to 1.
     phases: Vec<[f32; DELAY_TAPS]>,
 }
@@ -85,7 +90,7 @@ impl PlaceTables {
             let centre = DELAY_REACH as f32 - step as f32 / DELAY_PHASES as f32;
             std::array::from_fn(|tap| windowed_sinc(tap as f32 - centre, DELAY_REACH as f32, KAISER_BETA))
         };
-        Self { listener, length, phases: (0..=DELAY_PHASES).map(phase).collect() }
+        Self { listener, length, room: None, phases: (0..=DELAY_PHASES).map(phase).collect() }
     }
 
     /// The number of taps in a response.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::crossfader::Crossfader;
 use crate::controls::{Control, Settings};
 use crate::place::interpolation::PlaceTables;
+use crate::room::reverb::Reverb;
 use crate::signal::filters::Filters;
 use crate::signal::simd::Isa;
 use crate::timing::{TICKS_PER_HOP, Timing};
@@ -18,9 +19,13 @@ pub(crate) struct Panner {
     tables: Arc<PlaceTables>,
     /// One for each pair of receivers.
     pub crossfaders: Vec<Crossfader>,
+    /// The same, in a room.
+    pub reverbs: Vec<Reverb>,
     responses: Filters,
     /// The values of [`AIMING`] that the responses are for; none while Place is off.
     placed: Option<[f32; AIMING.len()]>,
+    /// Those of the last tick.
+    aimed: [f32; AIMING.len()],
     triangle: usize,
 }
 
@@ -28,7 +33,10 @@ impl Panner {
     pub fn new(isa: Isa, timing: Timing, receivers: usize, tables: Arc<PlaceTables>) -> Self {
         let crossfaders =
             (0..receivers.div_ceil(2)).map(|_| Crossfader::new(isa, timing.tick, tables.length())).collect();
-        Self { isa, crossfaders, responses: Filters::silent(1, tables.length()), tables, placed: None, triangle: 0 }
+        let reverb = |pair: usize| Some(Reverb::new(isa, timing, pair, tables.room.clone()?, &tables));
+        let reverbs = (0..receivers.div_ceil(2)).filter_map(reverb).collect();
+        let responses = Filters::silent(1, tables.length());
+        Self { isa, crossfaders, reverbs, responses, tables, placed: None, aimed: [0.0; AIMING.len()], triangle: 0 }
     }
 
     pub fn is_running(&self) -> bool {
@@ -42,6 +50,13 @@ impl Panner {
     /// Starts from silence if it was off, and otherwise follows the settings once the last change has faded in.
     pub fn begin_tick(&mut self, settings: &Settings) {
         let angles = AIMING.map(|control| settings.get(control));
+        for reverb in &mut self.reverbs {
+            if self.placed.is_none() {
+                reverb.reset();
+            }
+            reverb.begin_tick(settings, self.aimed != angles, &self.tables);
+        }
+        self.aimed = angles;
         if self.placed.is_none() {
             self.crossfaders.iter_mut().for_each(Crossfader::reset);
             self.triangle = 0;

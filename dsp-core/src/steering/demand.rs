@@ -64,6 +64,11 @@ impl Demand {
         }
     }
 
+    /// A source that is placed in a room comes from all around, and has to be found as a recorded one is.
+    pub fn in_room(self, is_in_room: bool) -> Self {
+        Self { placed: self.placed.filter(|_| !is_in_room), ..self }
+    }
+
     /// From 0 to 1: how far a lateral angle lies in the focus.
     pub fn focus_share(&self, degrees: f32) -> f32 {
         1.0 - (2.0 * ((degrees - self.azimuth).abs() - self.half_width) / STEP_DEGREES).clamp(0.0, 1.0)

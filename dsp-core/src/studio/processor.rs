@@ -41,11 +41,11 @@ pub(crate) trait Studio: Any + Send {
     fn locked_azimuth(&self) -> Option<f32>;
 }
 
-pub(crate) fn studio(isa: Isa, bank: Arc<Bank>, tables: Arc<SteeringTables>) -> Box<dyn Studio> {
+pub(crate) fn studio(isa: Isa, bank: Arc<Bank>, tables: Arc<SteeringTables>, has_room: bool) -> Box<dyn Studio> {
     match bank.inputs.next_power_of_two() {
-        2 => Box::new(Processor::<2>::new(isa, bank, tables)),
-        4 => Box::new(Processor::<4>::new(isa, bank, tables)),
-        _ => Box::new(Processor::<8>::new(isa, bank, tables)),
+        2 => Box::new(Processor::<2>::new(isa, bank, tables, has_room)),
+        4 => Box::new(Processor::<4>::new(isa, bank, tables, has_room)),
+        _ => Box::new(Processor::<8>::new(isa, bank, tables, has_room)),
     }
 }
 
@@ -54,6 +54,8 @@ struct Processor<const N: usize> {
     tables: Arc<SteeringTables>,
     tick: usize,
     lengths: Lengths,
+    /// Whether Place has a room.
+    has_room: bool,
     /// The ticks since the last flush.
     ticks: u64,
     /// The settings as they were in the middle of the frame that is being heard.
@@ -69,7 +71,7 @@ struct Processor<const N: usize> {
 }
 
 impl<const N: usize> Processor<N> {
-    fn new(isa: Isa, bank: Arc<Bank>, tables: Arc<SteeringTables>) -> Self {
+    fn new(isa: Isa, bank: Arc<Bank>, tables: Arc<SteeringTables>, has_room: bool) -> Self {
         let lengths = Lengths::new(bank.timing);
         let mut listener = Listener::new(isa, tables.clone(), bank.ear_inputs, hann);
         listener.scene.be_prompt();
@@ -77,6 +79,7 @@ impl<const N: usize> Processor<N> {
             isa,
             tick: bank.timing.tick,
             lengths,
+            has_room,
             ticks: 0,
             settings: Settings::default(),
             is_forgetting: false,
@@ -92,7 +95,7 @@ impl<const N: usize> Processor<N> {
     }
 
     fn demand(&mut self) -> Demand {
-        let demand = self.listener.aimed(&Demand::new(&self.settings));
+        let demand = self.listener.aimed(&Demand::new(&self.settings).in_room(self.has_room));
         Demand { seats: self.seating.seats.map(|seat| seat.map(|seat| seat.degrees)), are_seats_whole: true, ..demand }
     }
 
@@ -104,7 +107,8 @@ impl<const N: usize> Processor<N> {
     /// Seats change only between frames. A placed source needs none, and the two-source method is told of none.
     fn seat(&mut self) {
         let is_mixing = self.settings.is_active(Stage::Mixer);
-        if self.settings.share(Stage::Place) == 1.0 || (self.tables.method == FocusMethod::TwoSource && !is_mixing) {
+        let is_known = self.settings.share(Stage::Place) == 1.0 && !self.has_room;
+        if is_known || (self.tables.method == FocusMethod::TwoSource && !is_mixing) {
             self.seating.clear();
         } else {
             self.seating.update(&self.listener.tracker);

@@ -1,0 +1,7 @@
+//! Place's room: everything that follows the direct sound.
+
+mod reflector;
+pub(crate) mod reverb;
+mod section;
+pub(crate) mod shoebox;
+pub(crate) mod tables;
