@@ -32,11 +32,11 @@ mod text;
 pub use error::Error;
 pub use expand::warp::{WarpCurve, WarpPoint};
 pub use locate::{Cues, Locator, Method, Source};
-pub use place::Interpolation;
+pub use place::{Interpolation, Room};
 pub use preset::Preset;
 pub use recording::capsule::{Capsule, Pair, Pattern};
 pub use recording::ends::HeardAs;
-pub use recording::head::Head;
+pub use recording::head::{Head, MeasuredRoom};
 pub use recording::microphones::Microphones;
 pub use setup::Setup;
 

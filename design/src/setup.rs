@@ -15,7 +15,7 @@ use crate::error::{Error, within};
 use crate::expand::warp::WarpCurve;
 use crate::expand::{FADE, Goal, design_bank};
 use crate::locate::{Locator, Method};
-use crate::place::{Interpolation, PlaceOptions, design_place};
+use crate::place::{Interpolation, PlaceOptions, Room, design_place};
 use crate::recording::ends::{HeardAs, Recording};
 use crate::recording::head::Head;
 use crate::recording::microphones::Microphones;
@@ -26,6 +26,10 @@ use crate::steering::design_steering;
 pub const BAND_HZ: [f32; 2] = [500.0, 2000.0];
 /// The edge of Expand's band unless another is chosen: the paper's.
 pub const DEFAULT_BAND_HZ: f32 = 1000.0;
+
+/// As text they take 246 MB, within the 256 MiB of a table, and of a state that the plugin's wrapper loads.
+const MAX_CARRIED_SAMPLES: usize = 46_000_000;
+const MAX_ROOM_MEGABYTES: f32 = 700.0;
 
 /// What was recorded, and the choices that need new tables. Start from the default and change its fields.
 #[derive(Clone, Debug, PartialEq)]
@@ -51,6 +55,8 @@ pub struct Setup {
     pub inverted: BTreeSet<usize>,
     /// Whether whatever is steered takes up to 450 ms, and learns each talker's response in the room.
     pub studio: bool,
+    /// The room that Place puts its source in.
+    pub room: Option<Room>,
 }
 
 impl Default for Setup {
@@ -66,6 +72,7 @@ impl Default for Setup {
             heard_as: HeardAs::Recorded,
             inverted: BTreeSet::new(),
             studio: false,
+            room: None,
         }
     }
 }
@@ -93,11 +100,12 @@ impl Setup {
     #[doc(hidden)]
     pub fn design_between(&self, rate_hz: u32, span: &[Settings; 2]) -> Result<Coefficients, Error> {
         static BANKS: Cache<(ExpandKey, [[f32; 3]; 2]), Bank> = Cache::new();
-        static PLACES: Cache<(ReceiverKey, PlaceOptions), PlaceTables> = Cache::new();
+        static PLACES: Cache<(ReceiverKey, PlaceOptions, Option<String>), PlaceTables> = Cache::new();
         static STEERINGS: Cache<(ExpandKey, FocusMethod), SteeringTables> = Cache::new();
 
         self.check()?;
         let timing = timing(rate_hz)?;
+        self.check_room_at(rate_hz)?;
         let goal = self.expand_goal();
         let key = |recording: &Recording| (recording.head.hash().to_owned(), recording.microphones.clone(), rate_hz);
         let receivers = key(&goal.recording);
@@ -106,7 +114,9 @@ impl Setup {
         let bank = BANKS.get((expand.clone(), span.map(|end| BANK_AXES.map(|axis| end.get(axis)))), || {
             design_bank(&goal, timing, span)
         });
-        let place = || PLACES.get((receivers, options), || design_place(&goal.recording, options, rate_hz));
+        let room = self.room.as_ref();
+        let place_key = (receivers, options, room.map(Room::key));
+        let place = || PLACES.get(place_key, || design_place(&goal.recording, options, room, rate_hz));
         let steering =
             || STEERINGS.get((expand, self.focus_method), || design_steering(&goal, self.focus_method, timing));
         Ok(Coefficients::new(
@@ -144,10 +154,17 @@ impl Setup {
         Recogniser::new(&self.recording(), rate_hz)
     }
 
-    /// Refuses a band, microphones or inverted inputs that cannot be used.
+    /// Refuses a band, microphones, a room or inverted inputs that cannot be used.
     pub fn check(&self) -> Result<(), Error> {
         within("the band in Hz", self.band_hz.into(), BAND_HZ)?;
         self.microphones.check()?;
+        if matches!(self.room, Some(Room::Measured(_))) && self.microphones != Microphones::Ears {
+            return Err(Error::Setting(
+                "a measured room is heard with the head that it was measured with, not as a mix or through microphones; \
+                 choose a built-in room for those"
+                    .into(),
+            ));
+        }
         let count = self.microphones.count();
         match self.inverted.last() {
             Some(&input) if input >= count => Err(Error::Setting(format!(
@@ -158,11 +175,40 @@ impl Setup {
         }
     }
 
+    /// Refuses a measured room that would not fit in memory at this rate.
+    fn check_room_at(&self, rate_hz: u32) -> Result<(), Error> {
+        let Some(Room::Measured(room)) = &self.room else { return Ok(()) };
+        let megabytes = 4e-6 * room.data().responses.len() as f32 * rate_hz as f32 / room.data().rate_hz;
+        if megabytes > MAX_ROOM_MEGABYTES {
+            return Err(Error::Setting(format!(
+                "the room would take {megabytes:.0} MB at {rate_hz} Hz, and the limit is {MAX_ROOM_MEGABYTES} MB; keep \
+                 fewer directions, or work at a lower rate"
+            )));
+        }
+        Ok(())
+    }
+
+    /// Refuses heads and a room that together are more than a preset or a plugin's state can carry and load again.
+    #[doc(hidden)]
+    pub fn check_carried(&self) -> Result<(), Error> {
+        let listener = if let HeardAs::Listener(head) = &self.heard_as { Some(head.data()) } else { None };
+        let room = if let Some(Room::Measured(room)) = &self.room { Some(room.data()) } else { None };
+        let samples: usize =
+            [Some(self.head.data()), listener, room].iter().flatten().map(|it| it.responses.len()).sum();
+        if samples > MAX_CARRIED_SAMPLES {
+            return Err(Error::Setting(format!(
+                "the heads and the room have {samples} samples together, and a project can carry {MAX_CARRIED_SAMPLES}; \
+                 thin or shorten one of them"
+            )));
+        }
+        Ok(())
+    }
+
     /// The setup that the output is heard as.
     #[doc(hidden)]
     pub fn of_output(&self) -> Self {
         let Recording { head, microphones, .. } = self.recording().of_output();
-        Self { head, microphones, heard_as: HeardAs::Recorded, inverted: BTreeSet::new(), ..self.clone() }
+        Self { head, microphones, heard_as: HeardAs::Recorded, inverted: BTreeSet::new(), room: None, ..self.clone() }
     }
 
     /// Up to where Expand's fixed filters act in full. Between coincident channels, that is everywhere.

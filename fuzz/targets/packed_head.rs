@@ -1,4 +1,4 @@
-//! Any bytes as the head in a saved state. One that is accepted must be designed for, and give finite sound.
+//! Any bytes as the head or the room in a saved state. One that is accepted must be designed for, and give finite sound.
 #![no_main]
 
 use base64::Engine as _;
@@ -8,12 +8,13 @@ use earspan_dsp::{Control, Engine, Settings};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let interpolation = ["aligned", "minimum-phase"][bytes.len() % 2];
-    let table = format!("setting,value\ninterpolation,{interpolation}\nhead-data,{}", BASE64_STANDARD.encode(bytes));
-    if let Some(preset) = Preset::from_table(table.as_bytes()).ok().filter(|_| !bytes.is_empty()) {
+    let table = |row| format!("setting,value\ninterpolation,{interpolation}\n{row},{}", BASE64_STANDARD.encode(bytes));
+    let presets =
+        ["head-data", "room-data"].into_iter().filter_map(|row| Preset::from_table(table(row).as_bytes()).ok());
+    for preset in presets.filter(|_| !bytes.is_empty()) {
         let settings =
             Settings::default().with(Control::Place, 1.0).with(Control::PlaceAzimuth, 50.0).with(Control::Follow, 1.0);
-        let mut engine =
-            Engine::new(&preset.setup.design_between(8_000, &[settings; 2]).expect("the head was accepted"));
+        let mut engine = Engine::new(&preset.setup.design_between(8_000, &[settings; 2]).expect("it was accepted"));
         let (mut left, mut right) = ([0.5; 300], [-0.25; 300]);
         engine.set(&settings);
         engine.process(&mut [&mut left, &mut right]);

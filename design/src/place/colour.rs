@@ -43,10 +43,8 @@ fn changed(
     Measurements { taps, responses, directions: head.directions.clone(), delays: head.delays.clone(), ..*head }
 }
 
-/// The head with a mean power of 1 at every frequency, over both ears and the sphere, down to 0 Hz.
-pub(super) fn equalise(head: &Measurements, low_band: LowBand, areas: &[f64]) -> Measurements {
-    let taps = head.taps + (EQUALISER_SECONDS * head.rate_hz) as usize;
-    let size = taps.max(head.rate_hz as usize / 50).next_power_of_two();
+/// The minimum-phase spectrum that makes the mean power over both ears and the sphere 1 within a band, and is flat beyond.
+pub(super) fn equaliser(head: &Measurements, areas: &[f64], size: usize, band_hz: [f32; 2]) -> Vec<Complex32> {
     let (mut fourier, mut diffuse) = (Fourier::new(size), vec![0.0; size]);
     for (direction, area) in areas.iter().enumerate() {
         let spectrum = head.packed_spectrum(direction, &mut fourier, size);
@@ -57,7 +55,7 @@ pub(super) fn equalise(head: &Measurements, low_band: LowBand, areas: &[f64]) ->
     }
     let bin_at = |hertz: f32| (hertz.min(0.45 * head.rate_hz) / head.rate_hz * size as f32).round().max(1.0);
     let smoothed = |bin: f32| {
-        let bin = bin.clamp(bin_at(EQUALISED_HZ[0]), bin_at(EQUALISED_HZ[1]));
+        let bin = bin.clamp(bin_at(band_hz[0]), bin_at(band_hz[1]));
         let bins = ((1.0 - SMOOTHING) * bin).round() as usize..=((1.0 + SMOOTHING) * bin).round() as usize;
         // A bin and its mirror image together hold twice both ears' power.
         bins.clone().map(|bin| diffuse[bin] + diffuse[size - bin]).sum::<f64>() / (4 * bins.count()) as f64
@@ -67,6 +65,14 @@ pub(super) fn equalise(head: &Measurements, low_band: LowBand, areas: &[f64]) ->
     let log_gain = |bin: usize| Complex32::from(-0.5 * smoothed(bin.min(size - bin) as f32).max(floor).ln() as f32);
     let mut equaliser: Vec<Complex32> = (0..size).map(log_gain).collect();
     from_log_sizes(&mut equaliser, &mut fourier);
+    equaliser
+}
+
+/// The head with a mean power of 1 at every frequency, over both ears and the sphere, down to 0 Hz.
+pub(super) fn equalise(head: &Measurements, low_band: LowBand, areas: &[f64]) -> Measurements {
+    let taps = head.taps + (EQUALISER_SECONDS * head.rate_hz) as usize;
+    let size = taps.max(head.rate_hz as usize / 50).next_power_of_two();
+    let (mut fourier, equaliser) = (Fourier::new(size), equaliser(head, areas, size, EQUALISED_HZ));
     let apply = |both: &mut [Complex32]| both.iter_mut().zip(&equaliser).for_each(|(bin, gain)| *bin *= gain);
 
     let mut bass = Bass::new(head, low_band, size, taps);

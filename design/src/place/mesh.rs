@@ -27,7 +27,9 @@ impl Mesh {
         let mut corners: Vec<(Direction, usize)> = directions.iter().copied().zip(0..).collect();
         let laterals: Vec<f32> = directions.iter().map(|direction| direction.lateral()).collect();
         // Up to steps of 45°, saved projects rely on a copy standing in the middle of each gap.
-        let is_sparse = widest_step(laterals.clone()) > 2.0 * GAP_DEGREES;
+        // The copies of a room that was measured on one side alone would not enclose the listener.
+        let has_both_sides = [1.0, -1.0].iter().all(|side| laterals.iter().any(|lateral| side * lateral > GAP_DEGREES));
+        let is_sparse = has_both_sides && widest_step(laterals.clone()) > 2.0 * GAP_DEGREES;
         let is_open = |corners: &[(Direction, usize)], at: Direction, degrees: f32| {
             let nearness = degrees.to_radians().cos();
             corners.iter().all(|(corner, _)| corner.dot(at) < nearness)

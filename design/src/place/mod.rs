@@ -5,6 +5,7 @@ mod align;
 mod bass;
 mod colour;
 mod mesh;
+mod room;
 
 use std::f64::consts::TAU;
 
@@ -16,6 +17,8 @@ use earspan_dsp::internal::signal::{Fourier, peak_position};
 use self::align::Aligner;
 use self::bass::FRONT_PEAK_SECONDS;
 use self::mesh::Mesh;
+pub use self::room::Room;
+use self::room::{design_measured, design_simulated};
 use crate::recording::capsule::Capsule;
 use crate::recording::ends::Recording;
 use crate::recording::head::{Differences, Head, LowBand, Measurements};
@@ -50,12 +53,22 @@ pub(crate) struct PlaceOptions {
     pub raw: bool,
 }
 
-pub(crate) fn design_place(recording: &Recording, options: PlaceOptions, rate_hz: u32) -> PlaceTables {
-    match recording.microphones.capsules() {
+pub(crate) fn design_place(
+    recording: &Recording,
+    options: PlaceOptions,
+    room: Option<&Room>,
+    rate_hz: u32,
+) -> PlaceTables {
+    if let Some(Room::Measured(room)) = room {
+        return design_measured(room, options.raw, rate_hz);
+    }
+    let mut tables = match recording.microphones.capsules() {
         Some(capsules) => around_microphones(&capsules, rate_hz),
         None if recording.microphones == Microphones::Stereo => PlaceTables::new(Listener::PanPot, 1),
         None => around_head(&recording.head, options, rate_hz),
-    }
+    };
+    tables.room = room.map(|room| design_simulated(room, &tables, recording.microphones.count(), rate_hz).into());
+    tables
 }
 
 /// A head equalised to the diffuse field, as Place plays it.
@@ -97,7 +110,8 @@ fn around_head(source: &Head, options: PlaceOptions, rate_hz: u32) -> PlaceTable
             &simplified
         }
     };
-    lay_out(head, rate_hz, triangles)
+    let change = RateChange::new(head, rate_hz);
+    lay_out(head, &change, shared_delay(head, &change, rate_hz), triangles)
 }
 
 /// Gives minimum-phase responses the delays that they lack, from the model ITD = a sin θ + b θ of the lateral angle.
@@ -121,24 +135,42 @@ fn with_delay_model(whole: &Measurements, low_band: LowBand, mut simplified: Mea
     simplified
 }
 
-/// Changes the rate, removes the delay that all responses share, and stores them with their margins.
-fn lay_out(head: &Measurements, rate_hz: u32, triangles: Vec<Triangle>) -> PlaceTables {
-    let ratio = rate_hz as f32 / head.rate_hz;
-    let lead_in = (LEAD_IN_SAMPLES as f32 / ratio.min(1.0)) as usize;
-    let outputs = ((head.taps + 2 * lead_in) as f32 * ratio) as usize;
-    let resampler = Resampler::new(head.rate_hz.round() as u32, rate_hz, outputs);
-    // With more samples to a second, each carries less of the response.
-    let resampled = |direction: usize, ear: Ear| -> Vec<f32> {
-        let response = head.response(direction, ear).iter().map(|tap| tap / ratio);
-        resampler.apply(&std::iter::repeat_n(0.0, lead_in).chain(response).collect::<Vec<_>>())
-    };
+/// Takes responses to the engine's rate.
+struct RateChange {
+    ratio: f32,
+    /// The zeros that go before each, at the old rate.
+    lead_in: usize,
+    resampler: Resampler,
+}
+
+impl RateChange {
+    fn new(head: &Measurements, rate_hz: u32) -> Self {
+        let ratio = rate_hz as f32 / head.rate_hz;
+        let lead_in = (LEAD_IN_SAMPLES as f32 / ratio.min(1.0)) as usize;
+        let outputs = ((head.taps + 2 * lead_in) as f32 * ratio) as usize;
+        Self { ratio, lead_in, resampler: Resampler::new(head.rate_hz.round() as u32, rate_hz, outputs) }
+    }
+
+    /// With more samples to a second, each carries less of the response.
+    fn apply(&self, response: &[f32]) -> Vec<f32> {
+        let scaled = response.iter().map(|tap| tap / self.ratio);
+        self.resampler.apply(&std::iter::repeat_n(0.0, self.lead_in).chain(scaled).collect::<Vec<_>>())
+    }
+}
+
+/// The delay that all responses share, at the engine's rate: what precedes the peak from the front, but for a little.
+fn shared_delay(head: &Measurements, change: &RateChange, rate_hz: u32) -> f32 {
     let front = head.best(|direction| direction.angle_to(Direction::FRONT));
     let peaks = Ear::BOTH.map(|ear| {
-        let powers: Vec<f32> = resampled(front, ear).iter().map(|tap| tap * tap).collect();
-        peak_position(&powers) + head.delays[front][ear as usize] * ratio
+        let powers: Vec<f32> = change.apply(head.response(front, ear)).iter().map(|tap| tap * tap).collect();
+        peak_position(&powers) + head.delays[front][ear as usize] * change.ratio
     });
-    let shared = (peaks[0].max(peaks[1]) - FRONT_PEAK_SECONDS * rate_hz as f32).ceil();
+    (peaks[0].max(peaks[1]) - FRONT_PEAK_SECONDS * rate_hz as f32).ceil()
+}
 
+/// Changes the rate, removes a shared delay, and stores the responses with their margins.
+fn lay_out(head: &Measurements, change: &RateChange, shared: f32, triangles: Vec<Triangle>) -> PlaceTables {
+    let RateChange { ratio, lead_in, .. } = *change;
     let delays: Vec<_> = head.delays.iter().map(|delays| delays.map(|delay| delay * ratio - shared)).collect();
     let latest = delays.as_flattened().iter().fold(f32::MIN, |latest, &delay| latest.max(delay));
     let end = (lead_in + head.taps) as f32 * ratio + latest + DELAY_REACH as f32;
@@ -150,7 +182,8 @@ fn lay_out(head: &Measurements, rate_hz: u32, triangles: Vec<Triangle>) -> Place
     let mut responses = vec![0.0; 2 * delays.len() * (length + 2 * margin)];
     for (index, stored) in responses.chunks_mut(length + 2 * margin).enumerate() {
         let start = margin as isize + delays[index / 2][index % 2].floor() as isize;
-        let taps = resampled(index / 2, Ear::BOTH[index % 2]).into_iter().skip((-start).max(0) as usize);
+        let taps =
+            change.apply(head.response(index / 2, Ear::BOTH[index % 2])).into_iter().skip((-start).max(0) as usize);
         stored.iter_mut().skip(start.max(0) as usize).zip(taps).for_each(|(stored, tap)| *stored = tap);
     }
     let delays = delays.iter().map(|delays| delays.map(|delay| delay - delay.floor())).collect();

@@ -12,16 +12,16 @@ use super::cells::{BUILT_IN, COLUMNS, DATA_MARK, FORMAT, control_value, switch, 
 use super::seats::SeatRows;
 use crate::error::{Error, within};
 use crate::expand::warp::{WarpCurve, WarpPoint};
-use crate::place::Interpolation;
+use crate::place::{Interpolation, Room};
 use crate::recording::capsule::{Capsule, Pair};
 use crate::recording::ends::HeardAs;
-use crate::recording::head::Head;
+use crate::recording::head::{Head, MeasuredRoom};
 use crate::recording::microphones::Microphones;
 use crate::setup::{BAND_HZ, Setup};
 use crate::text::{Row, Table, key, named};
 
 /// The settings that may have several rows.
-const LISTS: [&str; 5] = ["mic", "warp", "invert", "head-data", "heard-as-data"];
+const LISTS: [&str; 6] = ["mic", "warp", "invert", "head-data", "heard-as-data", "room-data"];
 
 /// Heads that are named but not carried are looked for in `folder`, if there is one.
 pub(super) fn table(
@@ -49,6 +49,8 @@ pub(super) fn table(
     for head in std::iter::once(&setup.head).chain(listener) {
         warnings.extend(head.warning().map(|warning| format!("the head '{}': {warning}", head.name())));
     }
+    warnings
+        .extend(setup.room.as_ref().and_then(|room| Some(format!("the room '{}': {}", room.name(), room.warning()?))));
     Ok((setup, settings, seat_names))
 }
 
@@ -56,17 +58,31 @@ fn choice<T: Copy>(names: &[(&str, T)], row: &Row<'_>) -> Result<T, Error> {
     named(names, row.text("value")).map_err(Error::Setting)
 }
 
-/// A head's name, and its data where the preset carries it.
+/// A head's or a room's name, and its data where the preset carries it.
 #[derive(Default)]
-struct StoredHead {
+struct Stored {
     name: String,
     data: Vec<u8>,
 }
 
-impl StoredHead {
+impl Stored {
     fn add_data(&mut self, row: &Row<'_>) -> Result<(), Error> {
         let decoded = BASE64_STANDARD.decode_vec(row.text("value").trim_start_matches(DATA_MARK), &mut self.data);
-        decoded.map_err(|_| Error::Setting("the head's data is damaged; save the preset again".into()))
+        let what = if key(row.text("setting")) == "room-data" { "room" } else { "head" };
+        decoded.map_err(|_| Error::Setting(format!("the {what}'s data is damaged; save the preset again")))
+    }
+
+    fn load_room(&self, folder: Option<&Path>) -> Result<Option<Room>, Error> {
+        if !self.data.is_empty() {
+            return MeasuredRoom::unpack(&self.name, &self.data).map(|room| Some(Room::Measured(room)));
+        }
+        let built_in = Room::built_in(&self.name);
+        if built_in.is_some() || ["", "none", "off"].contains(&key(&self.name).as_str()) {
+            return Ok(built_in);
+        }
+        let about = |cause: String| Error::Head(format!("the room '{}': {cause}", self.name));
+        let folder = folder.ok_or_else(|| about("its data is missing; load the SOFA file again".into()))?;
+        Room::find(&folder.join(&self.name)).map(Some).map_err(|error| about(error.to_string()))
     }
 
     fn load(&self, folder: Option<&Path>) -> Result<Head, Error> {
@@ -95,8 +111,9 @@ struct Draft {
     pair: Option<Pair>,
     capsules: Vec<Capsule>,
     points: Vec<WarpPoint>,
-    head: StoredHead,
-    listener: StoredHead,
+    head: Stored,
+    listener: Stored,
+    room: Stored,
     seats: SeatRows,
 }
 
@@ -139,6 +156,8 @@ impl Draft {
             "head-data" => self.head.add_data(row)?,
             "heard-as" => self.listener.name = unguarded(row.text("value")).into(),
             "heard-as-data" => self.listener.add_data(row)?,
+            "room" => self.room.name = unguarded(row.text("value")).into(),
+            "room-data" => self.room.add_data(row)?,
             _ if self.seats.take(&name, row)? => {}
             _ => {
                 let Some(&control) = Control::ALL.iter().find(|control| control.spec().id == name) else {
@@ -176,6 +195,7 @@ impl Draft {
 
     fn finish(mut self, folder: Option<&Path>) -> Result<(Setup, Settings), Error> {
         self.setup.microphones = self.microphones()?;
+        self.setup.room = self.room.load_room(folder)?;
         self.setup.check()?;
         if !self.points.is_empty() {
             self.setup.warp = Some(WarpCurve::new(self.points)?);

@@ -8,7 +8,7 @@ use earspan_dsp::{Control, FocusMethod, Settings, Unit};
 use super::cells::{BUILT_IN, COLUMNS, DATA_MARK, FORMAT, text_cell};
 use super::seats;
 use crate::expand::warp::{WarpCurve, WarpPoint};
-use crate::place::Interpolation;
+use crate::place::{Interpolation, Room};
 use crate::recording::capsule::{Capsule, Pair, Pattern};
 use crate::recording::ends::HeardAs;
 use crate::recording::head::Head;
@@ -34,10 +34,13 @@ pub(super) fn table(setup: &Setup, settings: &Settings, seat_names: &[String; ST
     if setup.head == Head::kemar() {
         rows.push(("head", BUILT_IN.into()));
     } else {
-        rows.extend(head_rows("head", "head-data", &setup.head));
+        rows.extend(carrying(["head", "head-data"], setup.head.name(), &setup.head.pack()));
     }
     if let HeardAs::Listener(head) = &setup.heard_as {
-        rows.extend(head_rows("heard-as", "heard-as-data", head));
+        rows.extend(carrying(["heard-as", "heard-as-data"], head.name(), &head.pack()));
+    }
+    if let Some(Room::Measured(room)) = &setup.room {
+        rows.extend(carrying(["room", "room-data"], room.name(), &room.pack()));
     }
     let columns = if matches!(setup.microphones, Microphones::Directional(_)) { COLUMNS.len() } else { FIRST_COLUMNS };
     let line = |(name, cells): (&str, String)| {
@@ -57,6 +60,10 @@ pub(super) fn summary(setup: &Setup, settings: &Settings) -> Vec<String> {
         rows.extend([("heard-as", head.name().into()), ("heard-as-sha256", head.hash().into())]);
         rows.extend(head.file_hash().map(|hash| ("heard-as-file-sha256", hash.into())));
     }
+    if let Some(Room::Measured(room)) = &setup.room {
+        rows.extend([("room", room.name().into()), ("room-sha256", room.hash().into())]);
+        rows.extend(room.file_hash().map(|hash| ("room-file-sha256", hash.into())));
+    }
     rows.iter().map(|(name, cells)| format!("{name}={}", cells.trim_start_matches(','))).collect()
 }
 
@@ -66,7 +73,12 @@ fn format(setup: &Setup, settings: &Settings) -> u32 {
     let has_seats = settings.seats() != [None; STRIPS];
     let has_first_microphones =
         matches!(setup.microphones, Microphones::Ears | Microphones::Line { .. } | Microphones::Plane(_));
-    if setup.studio || setup.microphones == Microphones::MidSide || has_seats || !has_only(SECOND_CONTROLS) {
+    if setup.studio
+        || setup.room.is_some()
+        || setup.microphones == Microphones::MidSide
+        || has_seats
+        || !has_only(SECOND_CONTROLS)
+    {
         FORMAT
     } else if has_only(FIRST_CONTROLS)
         && has_first_microphones
@@ -83,14 +95,13 @@ fn is_default(settings: &Settings, control: Control) -> bool {
     settings.get(control) == control.spec().default
 }
 
-fn head_rows(name: &'static str, data: &'static str, head: &Head) -> Rows {
-    let cell = text_cell(head.name());
-    let packed = head.pack();
+/// The row with a head's or a room's title, and those with its data.
+fn carrying([name, data]: [&'static str; 2], title: &str, packed: &[u8]) -> Rows {
     let parts = packed.chunks(ROW_BYTES).map(|bytes| (data, format!("{DATA_MARK}{}", BASE64_STANDARD.encode(bytes))));
-    std::iter::once((name, cell)).chain(parts).collect()
+    std::iter::once((name, text_cell(title))).chain(parts).collect()
 }
 
-/// All but the format and the heads.
+/// All but the format, the names of seats, the heads and a measured room.
 fn setting_rows(setup: &Setup, settings: &Settings, controls: &[Control]) -> Rows {
     let control_row = |&control: &Control| match control.spec() {
         spec if spec.unit == Unit::Switch => (spec.id, on_or_off(settings.is_on(control))),
@@ -106,6 +117,9 @@ fn setting_rows(setup: &Setup, settings: &Settings, controls: &[Control]) -> Row
     ]);
     rows.extend(seats::place_rows(settings));
     rows.extend(setup.studio.then(|| ("studio", on_or_off(true))));
+    rows.extend(
+        setup.room.iter().filter(|room| Room::BUILT_IN.contains(room)).map(|room| ("room", room.name().into())),
+    );
     match &setup.microphones {
         Microphones::Ears => {}
         Microphones::Line { spacing_m, count } => {

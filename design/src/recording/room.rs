@@ -1,23 +1,18 @@
 //! A simulated classroom and a diffuse field around a head, which the demo, the tests and the manual's figures share.
 //!
 //! The room is a box. Its first reflections are image sources (Allen and Berkley, 1979), each through the head's
-//! nearest measurement. The rest is noise from all around, with the power that the further images have on average:
-//!
-//! ```text
-//! 4π c r² / (Q V) × 10^(−6 t / RT60)    in each second, against the direct sound's energy
-//! ```
-//!
-//! for a talker of directivity Q at a distance r, in a volume V. The walls treat all frequencies alike.
+//! nearest measurement. The rest is noise from all around, with the power that the further images have on average. The
+//! walls treat all frequencies alike. It stands for a recording, so it shares only its geometry with Place's rooms.
 
 use std::f32::consts::{PI, TAU};
 
 use earspan_dsp::Ear;
 use earspan_dsp::internal::direction::Direction;
+use earspan_dsp::internal::room::Shoebox;
 use earspan_dsp::internal::signal::Fourier;
 use rustfft::num_complex::Complex32;
 
 use super::head::{Head, Measurements};
-use super::microphones::SPEED_OF_SOUND;
 use crate::signal::resample::Resampler;
 
 /// The room's length, width and height.
@@ -25,8 +20,6 @@ const SIZE_M: [f32; 3] = [9.0, 7.5, 3.2];
 /// The listener sits off the room's middle, so that no two walls answer at once, and looks along its length.
 const LISTENER_M: [f32; 3] = [3.9, 3.3, 1.3];
 const CLASSROOM: Acoustics = Acoustics { distance_m: 1.5, rt60_seconds: 0.4 };
-/// Talkers are cardioids that face the listener. This is a cardioid's power ahead against its mean.
-const DIRECTIVITY: f32 = 3.0;
 /// Images give way to noise this long after the direct sound. Sooner, reflections that are heard singly would be
 /// smeared; later only costs time, since the images grow with the cube.
 const EARLY_SECONDS: f32 = 0.05;
@@ -47,13 +40,6 @@ pub struct Acoustics {
     pub distance_m: f32,
     /// The reverberation time.
     pub rt60_seconds: f32,
-}
-
-impl Acoustics {
-    /// The amplitude that the walls have left of a sound after this long.
-    fn decay(self, seconds: f32) -> f32 {
-        10f32.powf(-3.0 * seconds / self.rt60_seconds)
-    }
 }
 
 /// A head in a classroom. The same question always gets the same samples.
@@ -79,14 +65,15 @@ impl Room {
         let head = self.head.data();
         let Acoustics { distance_m, rt60_seconds } = self.acoustics;
         let mut ears = Arrivals::new(head, (rt60_seconds * head.rate_hz) as usize + head.taps);
-        for image in images(Direction::from_degrees(azimuth, 0.0), self.acoustics) {
+        let walls =
+            Shoebox { size_m: SIZE_M, listener_m: LISTENER_M, distance_m, rt60_seconds, early_seconds: EARLY_SECONDS };
+        let toward = Direction::from_degrees(azimuth, 0.0);
+        for image in walls.walls().into_iter().filter_map(|behind| walls.image(toward, behind)) {
             ears.add(nearest(head, image.direction), (image.seconds * head.rate_hz).round() as usize, image.gain);
         }
-        let volume: f32 = SIZE_M.iter().product();
-        let power = 2.0 * TAU * SPEED_OF_SOUND as f32 * distance_m.powi(2) / (DIRECTIVITY * volume * head.rate_hz);
         let late = (EARLY_SECONDS * head.rate_hz) as usize..(rt60_seconds * head.rate_hz) as usize;
         ears.add_diffuse(late, (azimuth + 0.0).to_bits().into(), |frame| {
-            power.sqrt() * self.acoustics.decay(frame as f32 / head.rate_hz + distance_m / SPEED_OF_SOUND as f32)
+            walls.diffuse_gain(head.rate_hz) * walls.decay(frame as f32 / head.rate_hz + walls.direct_seconds())
         });
         let ratio = self.rate_hz as f32 / head.rate_hz;
         ears.at_rate(self.rate_hz).map(|ear| ear.iter().map(|tap| tap / ratio).collect())
@@ -127,44 +114,13 @@ pub fn diffuse_field(head: &Head, rate_hz: u32, frames: usize, seed: u64) -> Ear
     field.map(|ear| ear.iter().map(|sample| gain * sample).collect())
 }
 
-/// The talker, or one of its mirror images. Time and gain are against the direct sound's.
-struct Image {
-    direction: Direction,
-    seconds: f32,
-    gain: f32,
-}
-
-/// The direct sound and the early reflections of a talker in this direction.
-fn images(toward: Direction, acoustics: Acoustics) -> Vec<Image> {
-    let distance_m = acoustics.distance_m;
-    // Eyring's formula: a wall takes what the decay takes over the mean free path, 4 V / S.
-    let free_path_m = 2.0 / SIZE_M.iter().map(|side| side.recip()).sum::<f32>();
-    let reflection = acoustics.decay(free_path_m / SPEED_OF_SOUND as f32);
-    let reach_m = distance_m + EARLY_SECONDS * SPEED_OF_SOUND as f32;
-    let [xs, ys, zs] = SIZE_M.map(|side| (reach_m / side).ceil() as i32).map(|most| -most..=most);
-    let mut images = Vec::new();
-    for x in xs {
-        for y in ys.clone() {
-            for z in zs.clone() {
-                // How many walls lie between the listener and the image, along each axis. An odd number mirrors it.
-                let walls = [x, y, z];
-                let mirror = walls.map(|count| if count % 2 == 0 { 1.0 } else { -1.0 });
-                let offset: [f32; 3] = std::array::from_fn(|axis| {
-                    let from_middle = LISTENER_M[axis] + distance_m * toward.0[axis] - 0.5 * SIZE_M[axis];
-                    (walls[axis] as f32 + 0.5) * SIZE_M[axis] + mirror[axis] * from_middle - LISTENER_M[axis]
-                });
-                let metres = offset.iter().map(|part| part * part).sum::<f32>().sqrt();
-                if metres < reach_m {
-                    let direction = Direction::along(offset);
-                    let ahead = direction.dot(Direction(std::array::from_fn(|axis| mirror[axis] * toward.0[axis])));
-                    let kept = reflection.powi(x.abs() + y.abs() + z.abs());
-                    let seconds = (metres - distance_m) / SPEED_OF_SOUND as f32;
-                    images.push(Image { direction, seconds, gain: 0.5 * (1.0 + ahead) * kept * distance_m / metres });
-                }
-            }
-        }
-    }
-    images
+/// Directions that are spread evenly over the sphere.
+pub(crate) fn all_around() -> impl Iterator<Item = Direction> {
+    let golden_angle = PI * (3.0 - 5f32.sqrt());
+    (0..DIFFUSE_DIRECTIONS).map(move |point| {
+        let height = (2 * point + 1) as f32 / DIFFUSE_DIRECTIONS as f32 - 1.0;
+        Direction::from_degrees((golden_angle * point as f32).to_degrees(), height.asin().to_degrees())
+    })
 }
 
 fn nearest(head: &Measurements, wanted: Direction) -> usize {
@@ -195,12 +151,7 @@ impl<'a> Arrivals<'a> {
     /// Adds white noise of this RMS, each sample from another direction. The samples are unrelated, so this has the
     /// covariance of a noise from every direction at once, for the cost of one.
     fn add_diffuse(&mut self, frames: std::ops::Range<usize>, seed: u64, level: impl Fn(usize) -> f32) {
-        let golden_angle = PI * (3.0 - 5f32.sqrt());
-        let on_spiral = |point: usize| {
-            let height = (2 * point + 1) as f32 / DIFFUSE_DIRECTIONS as f32 - 1.0;
-            Direction::from_degrees((golden_angle * point as f32).to_degrees(), height.asin().to_degrees())
-        };
-        let sphere: Vec<usize> = (0..DIFFUSE_DIRECTIONS).map(|point| nearest(self.head, on_spiral(point))).collect();
+        let sphere: Vec<usize> = all_around().map(|direction| nearest(self.head, direction)).collect();
         let mut random = fastrand::Rng::with_seed(seed);
         for frame in frames {
             let sign = if random.bool() { 1.0 } else { -1.0 };
@@ -239,15 +190,6 @@ mod tests {
             assert!((0.38..0.42).contains(&rt60) && (3.5..6.5).contains(&direct_db), "{rt60} s, {direct_db} dB");
             assert!((seam_db - 60.0 * 0.025 / 0.4).abs() < 2.5, "the tail lies {seam_db} dB below the last images");
         }
-    }
-
-    #[test]
-    fn the_floor_answers_first_from_where_geometry_puts_it() {
-        let mut images = images(Direction::from_degrees(30.0, 0.0), CLASSROOM);
-        images.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-        assert!(images[0].seconds.abs() < 1e-6 && (images[0].gain - 1.0).abs() < 1e-5);
-        assert!((images[1].seconds - (1.5f32.hypot(2.6) - 1.5) / 343.0).abs() < 1e-6);
-        assert!(images[1].direction.angle_to(Direction::from_degrees(30.0, -2.6f32.atan2(1.5).to_degrees())) < 0.01);
     }
 
     #[test]

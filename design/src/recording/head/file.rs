@@ -12,7 +12,7 @@ use super::{packed, sofa};
 use crate::error::{Error, read_file};
 
 /// The largest SOFA file, in bytes.
-const MAX_FILE_BYTES: usize = 1 << 30;
+pub(super) const MAX_FILE_BYTES: usize = 1 << 30;
 
 /// A set of head-related impulse responses. Clones share the data, and heads are equal if their data is.
 #[derive(Clone)]
@@ -91,7 +91,7 @@ impl Head {
     }
 }
 
-fn sha256(bytes: &[u8]) -> Arc<str> {
+pub(super) fn sha256(bytes: &[u8]) -> Arc<str> {
     Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect::<String>().into()
 }
 

@@ -54,6 +54,42 @@ pub(super) fn as_seen_by_listener(file: &File, sources: &Variable, head: &Measur
     })
 }
 
+/// The same in a room, for each measurement and each of its emitters. Its axes are taken as they are given, since sources
+/// need not stand on a sphere, and a few directions say little of the sides. It also gives the measurement in which the
+/// head is turned least.
+pub(super) fn in_room(
+    file: &File,
+    sources: &Variable,
+    count: usize,
+    emitters: usize,
+) -> Result<(Positions, usize), String> {
+    let optional = |name, least| file.variable(name).map(|it| it.and_then(|it| vectors(&it, count, least).ok()));
+    let offsets = match file.variable("EmitterPosition")? {
+        Some(offsets) if offsets.size() == 3 * emitters => vectors(&offsets, emitters, 0.0)?,
+        // Loudspeakers stand still, so those of the first measurement do for all.
+        Some(offsets) if offsets.shape() == [emitters, 3, count] => {
+            let first: Vec<f32> = offsets.values()?.into_iter().step_by(count).collect();
+            cartesian(first.as_chunks().0.to_vec(), &offsets, 0.0)
+        }
+        _ if emitters == 1 => vec![[0.0; 3]],
+        _ => return Err(format!("its EmitterPosition does not place its {emitters} emitters; correct it")),
+    };
+    let sources = vectors(sources, count, if offsets.iter().all(|&offset| offset == [0.0; 3]) { 1.0 } else { 0.0 })?;
+    let listeners = optional("ListenerPosition", 0.0)?.unwrap_or_else(|| vec![[0.0; 3]; count]);
+    let views = optional("ListenerView", 1.0)?.unwrap_or_else(|| vec![FORWARD; count]);
+    let ups = ups(file, count)?.unwrap_or_else(|| vec![UP; count]);
+    let position = |index: usize, offset: &[f32; 3]| {
+        let relative = [0, 1, 2].map(|axis| sources[index][axis] + offset[axis] - listeners[index][axis]);
+        seen(relative, views[index], ups[index])
+    };
+    let ahead = |index: &usize| Direction::along(views[*index]).0[0];
+    let straightest = (0..count).rev().max_by(|a, b| ahead(a).total_cmp(&ahead(b))).unwrap_or(0);
+    Ok((
+        (0..count * emitters).map(|index| position(index / emitters, &offsets[index % emitters])).collect(),
+        straightest,
+    ))
+}
+
 /// `ListenerUp` shares the coordinates of `ListenerView`, but many files leave it at (0, 0, 1) beside a spherical view.
 fn ups(file: &File, count: usize) -> Result<Option<Positions>, String> {
     let Some(up) = file.variable("ListenerUp")? else { return Ok(None) };

@@ -13,7 +13,7 @@ pub(super) const MAX_DIRECTIONS: usize = 20_000;
 pub(super) const MAX_SAMPLES: usize = 40_000_000;
 /// The most taps in a response at up to 48 kHz. Higher rates may have as many more as last equally long.
 const MAX_TAPS: usize = 2048;
-const RATES_HZ: [f32; 2] = [8_000.0, 384_000.0];
+pub(super) const RATES_HZ: [f32; 2] = [8_000.0, 384_000.0];
 /// The most by which two responses' delays may differ.
 const MAX_DELAY_SECONDS: f32 = 0.02;
 
@@ -32,6 +32,12 @@ pub(crate) struct Measurements {
 impl Measurements {
     pub fn response(&self, direction: usize, ear: Ear) -> &[f32] {
         &self.responses[(2 * direction + ear as usize) * self.taps..][..self.taps]
+    }
+
+    /// The same with only the first taps of each response.
+    pub fn cut_to(&self, taps: usize) -> Self {
+        let responses = self.responses.chunks(self.taps).flat_map(|response| &response[..taps]).copied().collect();
+        Self { taps, responses, directions: self.directions.clone(), delays: self.delays.clone(), ..*self }
     }
 
     /// The tap at which a response is largest.

@@ -1,5 +1,6 @@
 //! A measured head: a pair of impulse responses for each of many directions.
 
+mod brir;
 mod differences;
 mod file;
 mod geometry;
@@ -11,6 +12,8 @@ mod sides;
 mod sofa;
 mod transfer;
 
+pub use brir::MeasuredRoom;
+pub(crate) use brir::{DIRECT_SECONDS, LEAD_SECONDS};
 pub(crate) use differences::Differences;
 pub use file::Head;
 pub(crate) use low_band::LowBand;

@@ -10,13 +10,18 @@ use super::measurements::{MAX_DIRECTIONS, MAX_SAMPLES, Measurements};
 use super::{geometry, transfer};
 
 const REMEDY: &str = "choose a SOFA file of the SimpleFreeFieldHRIR convention";
+const AS_ROOM: &str = "give it to Place as its room";
 /// Directions closer than this are one. Grids repeat their poles, and some heads come at several distances.
 const SAME_DEGREES: f32 = 0.05;
 /// The share of the energy that may be cut from responses that are longer than the limit.
 const NEGLIGIBLE_TAIL: f64 = 1e-4;
 
 pub(super) fn parse(bytes: Vec<u8>) -> Result<Measurements, String> {
-    // A damaged file must not take a host down with it, whatever the HDF5 parser makes of it.
+    guarded(bytes, read)
+}
+
+/// A damaged file must not take a host down with it, whatever the HDF5 parser makes of it.
+pub(super) fn guarded(bytes: Vec<u8>, read: fn(&File) -> Result<Measurements, String>) -> Result<Measurements, String> {
     std::panic::catch_unwind(move || read(&File::new(bytes)?))
         .unwrap_or_else(|_| Err(damaged("its structure is inconsistent")))
 }
@@ -27,8 +32,8 @@ fn read(file: &File) -> Result<Measurements, String> {
         Domain::Frequency => transfer_functions(file)?,
     };
     let Measurements { rate_hz, taps, delays, responses, .. } = &all;
-    let positions = geometry::as_seen_by_listener(file, &required(file, "SourcePosition")?, &all)?;
     let kept_taps = useful_length(responses, *taps, *rate_hz)?;
+    let positions = geometry::as_seen_by_listener(file, &required(file, "SourcePosition")?, &all)?;
 
     let chosen = distinct(&positions);
     let least_delay = chosen.iter().flat_map(|&index| delays[index]).fold(f32::INFINITY, f32::min);
@@ -58,7 +63,9 @@ fn domain(file: &File) -> Result<Domain, String> {
             return Ok(Domain::Frequency);
         }
         name if name.is_empty() => return Err(format!("it is HDF5 but names no SOFA convention; {REMEDY}")),
-        name if ["room", "brir", "drir", "srir"].iter().any(|part| name.contains(part)) => "room responses",
+        name if ["room", "brir", "drir", "srir"].iter().any(|part| name.contains(part)) => {
+            return Err(format!("it holds room responses ({convention}), not a free-field head; {AS_ROOM}"));
+        }
         name if name.contains("headphone") => "headphone responses",
         name if name.contains("directivity") => "a source's directivity",
         name if name.contains("sos") => "second-order filter sections",
@@ -68,7 +75,7 @@ fn domain(file: &File) -> Result<Domain, String> {
     Err(format!("it holds {kind} ({convention}), not a head's impulse responses; {REMEDY}"))
 }
 
-fn required(file: &File, name: &'static str) -> Result<Variable, String> {
+pub(super) fn required(file: &File, name: &'static str) -> Result<Variable, String> {
     file.variable(name)?.ok_or_else(|| format!("its {name} is missing; {REMEDY}"))
 }
 
@@ -121,7 +128,7 @@ fn transfer_functions(file: &File) -> Result<Measurements, String> {
 
 /// One measurement for each direction, in the file's order. Of several distances, the farthest is kept, together with
 /// any that are at least half as far and add a direction.
-fn distinct(positions: &[[f32; 3]]) -> Vec<usize> {
+pub(super) fn distinct(positions: &[[f32; 3]]) -> Vec<usize> {
     let distance = |index: usize| Direction(positions[index]).dot(Direction(positions[index])).sqrt();
     let mut order: Vec<usize> = (0..positions.len()).collect();
     order.sort_by_key(|&index| std::cmp::Reverse((distance(index) * 100.0).round() as u64));
@@ -145,8 +152,8 @@ fn useful_length(responses: &[f32], taps: usize, rate_hz: f32) -> Result<usize, 
     };
     if taps > longest && energy(longest) > NEGLIGIBLE_TAIL * energy(0) {
         return Err(format!(
-            "its responses last {:.0} ms, so it holds a room response, not a free-field head; choose anechoic \
-             responses of at most {longest} taps",
+            "its responses last {:.0} ms, so it holds a room response, not a free-field head; {AS_ROOM}, or \
+             choose anechoic responses of at most {longest} taps",
             1000.0 * taps as f32 / rate_hz
         ));
     }
