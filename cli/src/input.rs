@@ -1,4 +1,4 @@
-//! Reads the heads, tables and presets that flags name, and names the file in every warning and error.
+//! Reads the heads, rooms, tables and presets that flags name, and names the file in every warning and error.
 //!
 //! It remembers them, so that no output takes the place of one.
 
@@ -8,7 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use anyhow::{Result, anyhow, ensure};
 use earspan_design::internal::error::read_file;
 use earspan_design::internal::text::MAX_TABLE_BYTES;
-use earspan_design::{Error, Head, Preset};
+use earspan_design::{Error, Head, Preset, Room};
 
 static READ: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
@@ -37,6 +37,10 @@ pub fn read_table<T>(path: &Path, parse: impl FnOnce(&[u8], &mut Vec<String>) ->
 
 pub fn open_head(path: &Path) -> Result<Head> {
     read(path, |warnings| Head::open(path).inspect(|head| warnings.extend(head.warning())))
+}
+
+pub fn open_room(name: &Path) -> Result<Room> {
+    read(name, |warnings| Room::find(name).inspect(|room| warnings.extend(room.warning())))
 }
 
 pub fn open_preset(path: &Path) -> Result<Preset> {

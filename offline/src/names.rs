@@ -20,7 +20,8 @@ pub const FOCUS: [Named; 6] = [
     ("remove", Control::Remove),
 ];
 /// Place's controls.
-pub const PLACE: [Named; 2] = [("azimuth", Control::PlaceAzimuth), ("elevation", Control::PlaceElevation)];
+pub const PLACE: [Named; 3] =
+    [("azimuth", Control::PlaceAzimuth), ("elevation", Control::PlaceElevation), ("distance", Control::PlaceDistance)];
 /// The one angle of the listener's head that acts on a recording.
 pub const YAW: Named = ("yaw", Control::Yaw);
 /// The angles of the listener's head.

@@ -47,6 +47,13 @@ impl Job {
         Ok(Self { preset, automation })
     }
 
+    /// What to tell the user if a setting will do nothing.
+    pub fn warning(&self) -> Option<&'static str> {
+        let distance = Control::PlaceDistance;
+        let is_set = self.automation.moves(distance) || self.preset.settings.get(distance) != distance.spec().default;
+        (is_set && self.preset.setup.room.is_none()).then_some("the distance acts only in a room, and none is chosen")
+    }
+
     /// The setup, before it is fitted to a take.
     pub fn setup(&self) -> &Setup {
         &self.preset.setup

@@ -8,7 +8,7 @@ use anyhow::Result;
 use clap::Args;
 use earspan_design::internal::demo::{VOICES, in_room, mix, speech};
 use earspan_design::internal::recording::measure_itd_us;
-use earspan_design::{Head, HeardAs, Locator, Method, Microphones, Preset, Setup};
+use earspan_design::{Head, HeardAs, Locator, Method, Microphones, Preset, Room, Setup};
 use earspan_dsp::{Control, Settings};
 use earspan_offline::{Automation, Job, Operation, Splitting, choose_stems, names};
 use earspan_sound_files::Foreign;
@@ -23,6 +23,8 @@ use crate::stems::StemNames;
 const RATE_HZ: u32 = 48_000;
 /// The path of the voice that moves: once around the head, rising behind it.
 const WALK: &str = "time,azimuth,elevation\n0.5,15,0\n3.5,195,40\n6.5,375,0";
+/// The same in the hall: from far on the left, close past the listener, and away to the right.
+const HALL_WALK: &str = "time,azimuth,distance\n0,70,8\n2,55,3\n3.5,0,1.2\n5,-55,3\n7,-70,8";
 
 const GUIDE: &str = "\
 1-before.wav    Three people talk at once, close together in front of you. Try to follow one.
@@ -46,6 +48,7 @@ const GUIDE: &str = "\
                 The same in Studio, which learns each voice's echoes within seconds.
 14-room-1.wav, 14-room-2.wav and 14-room-3.wav
                 Split, told nothing: each voice of the classroom on a track of its own.
+15-hall.wav     Place with --room hall: the novel comes from afar on the left, passes you and leaves.
 before.png, expanded.png and focused.png show where Locate finds the voices. A ring is a cone of
 directions that two ears cannot tell apart.
 ";
@@ -146,6 +149,11 @@ fn write_demo(folder: &Path, foreign: Foreign) -> Result<()> {
     studio.studio = true;
     save(&folder.join("13-room-studio.wav"), foreign, &render_with(&studio, focus, Automation::default(), &in_room)?)?;
     save_stems(folder, foreign, &in_room)?;
+    let mut hall = Setup::default();
+    hall.room = Some(Room::Hall);
+    let walk = Automation::from_table(HALL_WALK.as_bytes(), &names::PLACE, &mut Vec::new())?;
+    let with_pause = [&speech[0][0][..], &[0.0; RATE_HZ as usize]].concat();
+    save(&folder.join("15-hall.wav"), foreign, &render_with(&hall, Operation::Place.settings(), walk, &[with_pause])?)?;
     let band_hz = Setup::default().expanded_below_hz();
     map(&folder.join("before.png"), "Before", &before, f32::INFINITY)?;
     map(&folder.join("expanded.png"), &format!("Expanded, below {band_hz} Hz"), &expanded, band_hz)?;

@@ -17,7 +17,7 @@ use crate::flags::setup::{BandAndCurve, Listener, Recording, Studio, TwoChannels
 use crate::flags::take::TakeFlags;
 use crate::flags::values::{ArgExt, one_of};
 use crate::flags::{OUTPUT, Overwrite};
-use crate::input::{open_preset, read_table};
+use crate::input::{open_preset, open_room, read_table};
 use crate::output::is_among;
 use crate::{patterns, provenance, remedies};
 
@@ -101,16 +101,20 @@ impl Focus {
 #[group(skip)]
 #[command(after_help = examples(&[
     "earspan place voice.wav left.wav --azimuth 60 --elevation 20",
+    "earspan place voice.wav far.wav --azimuth -30 --room hall --distance 6 --tail",
     "earspan place noise.wav circling.wav --automation circle.csv --head mine.sofa --raw --tail",
 ]))]
 pub struct Place {
     #[command(flatten)]
     place: Controls<controls::Place>,
+    /// A simulated room, heard through the head, or measured binaural room responses [default: none]
+    #[arg(long, value_name = "booth|classroom|hall|FILE.sofa")]
+    room: Option<PathBuf>,
     /// How responses between measured directions are made
     #[arg(long, value_name = "CHOICE", value_parser = one_of(&Interpolation::NAMES))]
     #[arg(default_value = Interpolation::NAMES[0].0)]
     interpolation: Interpolation,
-    /// Keep the head's measured colour and level, with no diffuse-field equalisation
+    /// Keep the head's or the room's measured colour and level, with no diffuse-field equalisation
     #[arg(long)]
     raw: bool,
     #[command(flatten)]
@@ -126,6 +130,8 @@ impl Place {
         let mut setup = self.two_channels.setup()?;
         setup.interpolation = self.interpolation;
         setup.raw = self.raw;
+        setup.room = self.room.as_deref().map(open_room).transpose()?;
+        setup.check()?;
         self.files.run(Operation::Place, setup, &[&self.place.given, &self.orientation.given])
     }
 }
@@ -166,7 +172,7 @@ struct Files {
     automation: Option<PathBuf>,
     #[command(flatten, next_help_heading = OUTPUT)]
     levels: Controls<controls::Output>,
-    /// Let the filters ring out past the input's end
+    /// Let the filters and a room ring out past the input's end
     #[arg(long)]
     tail: bool,
     /// 32-bit float, or dithered integers; FLAC has 24 or 16
@@ -221,9 +227,11 @@ impl Files {
             preset.setup.inverted.clear();
         }
         let given = [&given.concat()[..], &self.levels.given].concat();
+        let job = Job::new(operation, preset, &given, automation).map_err(remedies::of_settings)?;
+        job.warning().into_iter().for_each(|warning| eprintln!("warning: {warning}"));
         Ok(Converter {
             operation,
-            job: Job::new(operation, preset, &given, automation).map_err(remedies::of_settings)?,
+            job,
             table_sha256,
             routing,
             depth: self.bits.unwrap_or(DEPTHS[0].1),

@@ -51,6 +51,7 @@ fn flag((name, control): Named) -> Arg {
         Unit::Degrees => ("DEGREES", ""),
         Unit::Decibels => ("DB", ""),
         Unit::Percent => ("PERCENT", ""),
+        Unit::Metres => ("METRES", ""),
         _ => ("NUMBER", ""),
     };
     let flag = flag.value_name(unit).help(format!("{}{sign}", spec.help)).within([spec.min, spec.max]);
