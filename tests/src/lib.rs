@@ -6,6 +6,7 @@ pub mod editors;
 pub mod engine;
 pub mod host;
 pub mod measures;
+pub mod room_file;
 #[cfg(target_os = "linux")]
 pub mod screen;
 pub mod sound;

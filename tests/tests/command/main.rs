@@ -16,6 +16,7 @@ mod live;
 mod locate;
 mod mixer;
 mod place;
+mod room;
 mod split;
 mod steering;
 mod stereo;

@@ -1,7 +1,6 @@
 //! The engine and the analysis against real time and against the processor, and how their cost grows.
 
 use std::hint::black_box;
-use std::time::Instant;
 
 use anyhow::Result;
 use earspan_design::{Locator, Method, Microphones, Setup};
@@ -74,18 +73,13 @@ pub fn real_time() -> Result<String> {
             .zip(0..)
             .for_each(|(sample, frame)| *sample *= 1e-44f64.powf(f64::from(frame) / FRAMES as f64) as f32);
     }
-    let mut slow_block = || {
-        let (mut blocks, mut last) = (Vec::with_capacity(FRAMES), Instant::now());
-        small.play(|| blocks.push(std::mem::replace(&mut last, Instant::now()).elapsed().as_secs_f64()));
-        Samples(blocks).quantile(0.999)
-    };
     let [music, faint, fading, slow_block, analysis] = in_turns(
         ROUNDS,
         [
             &mut || music.play(|| {}),
             &mut || faint.play(|| {}),
             &mut || fading.play(|| {}),
-            &mut slow_block,
+            &mut || small.slow_block(),
             &mut map()?,
         ],
     );

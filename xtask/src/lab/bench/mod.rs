@@ -6,6 +6,7 @@ mod engine;
 mod peers;
 mod player;
 mod product;
+mod room;
 mod studio;
 mod timing;
 
@@ -37,10 +38,11 @@ pub fn run(only: &str, command: &Path, clap: &Path) -> Result<()> {
     let cpu = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let name = cpu.lines().find_map(|line| line.strip_prefix("model name")).unwrap_or_default();
     println!("Processor{}, {lanes} samples to a vector. Medians, with their quartiles.\n", name.trim_start());
-    let tables: [(&str, &dyn Fn() -> Result<String>); 10] = [
+    let tables: [(&str, &dyn Fn() -> Result<String>); 11] = [
         // First, since memory that other tables have freed would be reused and go uncounted.
         ("Starting and memory", &|| product::start_and_memory(clap)),
         ("Studio", &studio::real_time),
+        ("Rooms", &room::rooms),
         (COMPARED[0], &|| peers::table(command)),
         (COMPARED[1], &engine::costs),
         ("Against real time", &engine::real_time),

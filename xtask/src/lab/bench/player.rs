@@ -1,11 +1,13 @@
 //! The sound and the settings that are timed.
 
+use std::time::Instant;
+
 use anyhow::Result;
 use earspan_design::Setup;
 use earspan_dsp::{Control, Engine, Settings};
 use earspan_tests::sound::{Sound, mix, talkers};
 
-use super::timing::seconds;
+use super::timing::{Samples, seconds};
 
 pub const RATE_HZ: u32 = 48_000;
 /// The length of one run: a whole number of every block size, and about five seconds.
@@ -47,6 +49,13 @@ impl Player {
             script: (0..FRAMES).step_by(block).map(|frame| script(frame as f32 / rate_hz as f32)).collect(),
             buffer: vec![vec![0.0; block]; coefficients.inputs()],
         })
+    }
+
+    /// Plays the whole sound, and gives the seconds of the 99.9th percentile block.
+    pub fn slow_block(&mut self) -> f64 {
+        let (mut blocks, mut last) = (Vec::with_capacity(FRAMES), Instant::now());
+        self.play(|| blocks.push(std::mem::replace(&mut last, Instant::now()).elapsed().as_secs_f64()));
+        Samples(blocks).quantile(0.999)
     }
 
     /// Plays the whole sound, and calls `after` between the blocks.

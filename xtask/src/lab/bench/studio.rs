@@ -1,7 +1,6 @@
 //! Studio against real time, and `split` on long takes.
 
 use std::path::Path;
-use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use earspan_design::Setup;
@@ -27,13 +26,8 @@ pub fn real_time() -> Result<String> {
     let before = megabytes("self", "RssAnon");
     let engines: Vec<Engine> = (0..16).map(|_| Engine::new(two.engine.coefficients())).collect();
     let memory = megabytes("self", "RssAnon").zip(before).map_or(f64::NAN, |(after, before)| after - before);
-    let mut slow_block = || {
-        let (mut blocks, mut last) = (Vec::with_capacity(FRAMES), Instant::now());
-        watched.play(|| blocks.push(std::mem::replace(&mut last, Instant::now()).elapsed().as_secs_f64()));
-        Samples(blocks).quantile(0.999)
-    };
     let [two, three, slow_block] =
-        in_turns(ROUNDS, [&mut || two.play(|| {}), &mut || three.play(|| {}), &mut slow_block]);
+        in_turns(ROUNDS, [&mut || two.play(|| {}), &mut || three.play(|| {}), &mut || watched.slow_block()]);
     let share =
         |samples: Samples, frames: usize| samples.map(|it| 100.0 * it * f64::from(RATE_HZ) / frames as f64).show("%");
     let rows = [
