@@ -17,8 +17,8 @@ pub mod places {
     pub const DEMO_BUTTON: [i16; 2] = [660, 304];
     pub const PANORAMAS_TAB: [i16; 2] = [622, 62];
     pub const MONO_BUTTON: [i16; 2] = [1118, 611];
-    pub const FACTOR_KNOB: [i16; 2] = [556, 668];
-    pub const FACTOR_NUMBER: [i16; 2] = [556, 705];
+    pub const FACTOR_KNOB: [i16; 2] = [592, 668];
+    pub const FACTOR_NUMBER: [i16; 2] = [592, 705];
 }
 
 /// A plugin's editor, as its host sees it. Sizes are in pixels.

@@ -127,7 +127,7 @@ fn group(control: Control) -> &'static str {
     match control {
         Expand | Factor | Sector | Centre | Follow => "Expand",
         Focus | FocusAzimuth | FocusWidth | FocusDepth | Move | MoveTo | Lock | Remove => "Focus",
-        Place | PlaceAzimuth | PlaceElevation => "Place",
+        Place | PlaceAzimuth | PlaceElevation | PlaceDistance => "Place",
         Yaw | Pitch | Roll => "Listener",
         _ if control.is_of_mixer() => "Mixer",
         _ => "Output",

@@ -185,6 +185,7 @@ fn what_differs(before: &Setup, after: &Setup) -> &'static str {
         (before.band_hz != after.band_hz, "band"),
         (before.warp != after.warp, "warp curve"),
         (before.studio != after.studio, "mode"),
+        (before.room != after.room, "room"),
     ];
     parts.into_iter().find(|&(differs, _)| differs).map_or("setup", |(_, name)| name)
 }

@@ -1,6 +1,6 @@
 //! The presets that come with the plugin. They are ordinary preset files, so `earspan render` takes them too.
 
-use earspan_design::{HeardAs, Microphones, Preset, Setup};
+use earspan_design::{HeardAs, Microphones, Preset, Room, Setup};
 
 use super::setup_store::record_with;
 
@@ -88,6 +88,8 @@ impl Factory {
         if !keeps_microphones {
             record_with(&mut setup, own.microphones);
         }
+        // A measured room comes with its own head.
+        setup.room.take_if(|room| matches!(room, Room::Measured(_)) && setup.microphones != Microphones::Ears);
         // A listener's own head is the better pair of headphones.
         let has_own_head = own.heard_as == HeardAs::Head && matches!(current.heard_as, HeardAs::Listener(_));
         if self.subject == Subject::Listener && !has_own_head {

@@ -4,10 +4,16 @@ use std::cell::RefCell;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock, PoisonError, RwLock, RwLockReadGuard};
 
+use atomic_float::AtomicF64;
 use atomic_refcell::AtomicRefCell;
+use earspan_design::{Room, Setup};
 
 use super::lines::Lines;
 
+/// The tail until activation has designed the filters. It is more than the built-in head needs.
+const EXPECTED_TAIL_SECONDS: f64 = 0.05;
+/// Studio adds its latency twice.
+const STUDIO_TAIL_SECONDS: f64 = 0.9;
 /// A tail that is shorter by no more than this many frames is not worth a restart, which cuts the sound.
 const SPARE_TAIL: u32 = 8192;
 
@@ -39,8 +45,8 @@ pub struct HostLink {
     /// Whether the host is bouncing. nice-plug tells only at activation, and hosts change it while active.
     pub is_offline: AtomicBool,
     pub is_active: AtomicBool,
-    /// Whether the setup says Studio, for a host that asks for the tail before activation.
-    pub is_studio: AtomicBool,
+    /// What Studio and a room add to the tail, for a host that asks before activation.
+    added_tail_seconds: AtomicF64,
     /// In frames: the newest engine's latency, the last that the host was told of, and the last that it has taken.
     wanted_latency: AtomicU32,
     reported_latency: AtomicU32,
@@ -100,6 +106,16 @@ impl HostLink {
 
     pub fn tail(&self) -> u32 {
         self.tail.load(Relaxed)
+    }
+
+    pub fn expect_tail_of(&self, setup: &Setup) {
+        let room_seconds = f64::from(setup.room.as_ref().map_or(0.0, Room::seconds));
+        self.added_tail_seconds.store(f64::from(setup.studio) * STUDIO_TAIL_SECONDS + room_seconds, Relaxed);
+    }
+
+    /// A little more than the tail will be.
+    pub fn expected_tail_seconds(&self) -> f64 {
+        EXPECTED_TAIL_SECONDS + self.added_tail_seconds.load(Relaxed)
     }
 
     pub fn want_tail(&self, frames: usize) {

@@ -153,6 +153,7 @@ impl SetupStore {
         };
         let outcome = change(setup.clone()).and_then(|changed| {
             let is_changed = changed != setup;
+            changed.check_carried().map_err(|error| error.to_string())?;
             self.install(changed, loads).map(|()| is_changed).map_err(|error| error.to_string())
         });
         if outcome == Ok(true) {
@@ -209,7 +210,7 @@ impl SetupStore {
                     state.owed += usize::from(self.inbox.engine.swap(Some(engine)).is_none());
                     self.link.want_latency(coefficients.latency());
                 }
-                self.link.is_studio.store(setup.studio, Relaxed);
+                self.link.expect_tail_of(&setup);
                 state.status.setup = setup;
                 state.status.coefficients = coefficients;
                 state.unread = None;

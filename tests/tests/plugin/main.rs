@@ -8,6 +8,7 @@ mod mixer;
 mod osc;
 #[cfg(target_os = "linux")]
 mod repaint;
+mod room;
 mod rough;
 mod saved;
 mod state;

@@ -27,6 +27,7 @@ pub enum FileAction {
     LoadRecordingHead,
     /// The listener's head.
     LoadListener,
+    LoadRoom,
     LoadMicrophones,
     LoadCurve,
     LoadPreset,

@@ -7,7 +7,7 @@ use std::task::Poll;
 
 use earspan_design::internal::error::read_file;
 use earspan_design::internal::text::MAX_TABLE_BYTES;
-use earspan_design::{Error, Head, HeardAs, Microphones, Setup, WarpCurve};
+use earspan_design::{Error, Head, HeardAs, MeasuredRoom, Microphones, Room, Setup, WarpCurve};
 use earspan_dsp::Settings;
 
 use super::commands::FileAction;
@@ -91,6 +91,7 @@ impl SetupActions {
             FileAction::LoadHead => ("Load a head", &["sofa"], None),
             FileAction::LoadRecordingHead => ("Load the head that made the recording", &["sofa"], None),
             FileAction::LoadListener => ("Load the listener's head", &["sofa"], None),
+            FileAction::LoadRoom => ("Load binaural room responses", &["sofa"], None),
             FileAction::LoadMicrophones => {
                 ("Load microphones: columns x and y in metres, pattern and aim", &["csv", "tsv", "txt"], None)
             }
@@ -142,6 +143,12 @@ impl SetupActions {
                 record_with(setup, Microphones::Ears);
             }),
             FileAction::LoadListener => self.load(path, head, |setup, head| setup.heard_as = HeardAs::Listener(head)),
+            FileAction::LoadRoom => {
+                let read = |path: &Path, warnings: &mut Vec<String>| {
+                    MeasuredRoom::open(path).inspect(|room| warnings.extend(room.warning()))
+                };
+                self.load(path, read, |setup, room| setup.room = Some(Room::Measured(room)));
+            }
             FileAction::LoadMicrophones => {
                 self.load(path, move |path, warnings| Microphones::read_table(&table(path)?, warnings), record_with);
             }

@@ -10,6 +10,7 @@ mod monitor;
 mod osc;
 mod preset_bar;
 mod rest;
+mod room;
 mod tracks;
 
 use std::time::{Duration, Instant};

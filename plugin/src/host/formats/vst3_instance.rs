@@ -19,11 +19,6 @@ use super::vst3_view::View;
 use crate::host::processor::Earspan;
 use crate::session::host_link::{HostCalls, HostLink};
 
-/// The tail until activation has designed the filters. It is more than the built-in head needs.
-const EXPECTED_TAIL_SECONDS: f64 = 0.05;
-/// The same in Studio, where it holds the latency twice.
-const EXPECTED_STUDIO_TAIL_SECONDS: f64 = 0.95;
-
 pub struct Instance {
     wrapped: Wrapper<Earspan>,
     link: Arc<HostLink>,
@@ -132,9 +127,7 @@ impl IAudioProcessorTrait for Instance {
     }
 
     unsafe fn getTailSamples(&self) -> uint32 {
-        let is_studio = self.link.is_studio.load(Relaxed);
-        let seconds = if is_studio { EXPECTED_STUDIO_TAIL_SECONDS } else { EXPECTED_TAIL_SECONDS };
-        let expected = (seconds * self.rate_hz.load(Relaxed)) as u32;
+        let expected = (self.link.expected_tail_seconds() * self.rate_hz.load(Relaxed)) as u32;
         let frames = if self.link.is_active.load(Relaxed) { self.link.wanted_tail() } else { expected };
         self.link.mark_tail_reported(frames);
         frames

@@ -6,9 +6,9 @@
 use std::f32::consts::TAU;
 
 use earspan_design::internal::locate::GRID;
-use earspan_dsp::Control;
 use earspan_dsp::internal::controls::wrap_degrees;
 use earspan_dsp::internal::stages::Stage;
+use earspan_dsp::{Control, Spec};
 use egui::emath::Rot2;
 use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, Ui, Vec2, vec2};
 
@@ -24,6 +24,9 @@ use crate::units;
 const RINGS: [[f32; 2]; 2] = [[0.44, 0.58], [0.86, 1.0]];
 const HEAD: f32 = 0.13;
 const MOVE_LANE: f32 = 0.79;
+/// Where a placed source is at its least and its greatest distance. Between them each doubling is as long, which puts
+/// the default on the input's ring.
+const DISTANCES: [f32; 2] = [0.3, 0.87];
 
 #[derive(Clone, Copy)]
 struct Above<'a> {
@@ -133,6 +136,17 @@ impl Projection for Above<'_> {
 
     fn placed(&self, azimuth: f32, _: f32) -> Pos2 {
         self.at(azimuth, middle(Side::Input))
+    }
+
+    fn at_distance(&self, azimuth: f32, metres: f32) -> Option<Pos2> {
+        let Spec { min, max, .. } = *Control::PlaceDistance.spec();
+        Some(self.at(azimuth, egui::remap(metres.ln(), min.ln()..=max.ln(), DISTANCES[0]..=DISTANCES[1])))
+    }
+
+    fn distance(&self, point: Pos2) -> Option<f32> {
+        let Spec { min, max, .. } = *Control::PlaceDistance.spec();
+        let share = self.centre.distance(point) / self.radius;
+        Some(egui::remap_clamp(share, DISTANCES[0]..=DISTANCES[1], min.ln()..=max.ln()).exp())
     }
 }
 

@@ -38,6 +38,16 @@ pub trait Projection {
     /// The azimuth at a point of the screen, and the elevation if the view has one.
     fn angles(&self, point: Pos2) -> (f32, Option<f32>);
     fn placed(&self, azimuth: f32, elevation: f32) -> Pos2;
+
+    /// Where a source in a room is, if the view shows distances.
+    fn at_distance(&self, _azimuth: f32, _metres: f32) -> Option<Pos2> {
+        None
+    }
+
+    /// The distance at a point of the screen, likewise.
+    fn distance(&self, _point: Pos2) -> Option<f32> {
+        None
+    }
 }
 
 /// A control that is a lateral angle on the map.
@@ -151,7 +161,9 @@ fn placed<View: Projection>(view: &View, context: &MapContext<'_>) -> Option<(Re
     let azimuth = wrap_degrees(settings.get(Control::PlaceAzimuth) - yaw);
     let elevation = settings.get(Control::PlaceElevation);
     let lateral = Direction::from_degrees(azimuth, elevation).lateral();
-    let at = if positions.are_panned() { view.placed(lateral, 0.0) } else { view.placed(azimuth, elevation) };
+    let (azimuth, elevation) = if positions.are_panned() { (lateral, 0.0) } else { (azimuth, elevation) };
+    let in_room = context.setup.room.as_ref().and(view.at_distance(azimuth, settings.get(Control::PlaceDistance)));
+    let at = in_room.unwrap_or_else(|| view.placed(azimuth, elevation));
     (settings.is_active(Stage::Place) && view.shows(Side::Input)).then(|| (Rect::from_center_size(at, SIZE), lateral))
 }
 
@@ -163,16 +175,24 @@ fn place<View: Projection>(ui: &Ui, view: &View, context: &mut MapContext<'_>) {
     let elevation = settings.get(Control::PlaceElevation);
     let look = Look { colour: context.colour(Stage::Place), sign: "P".into() };
     let name = format!("Place {}", View::NAME);
-    let (azimuth, elevation) =
-        match grip(ui, &name, rect, &look, Control::PlaceAzimuth, &settings, positions.pan(lateral)) {
-            // A pan pot stops at the sides, and any height would keep it from reaching them.
-            Some(Grip::Drag(point)) if positions.are_panned() => {
-                (view.angles(point).0.clamp(-90.0, 90.0), (elevation != 0.0).then_some(0.0))
-            }
-            Some(Grip::Drag(point)) => view.angles(point),
-            Some(Grip::Reset) => (-yaw, Some(0.0)),
-            None => return,
-        };
+    let grip = grip(ui, &name, rect, &look, Control::PlaceAzimuth, &settings, positions.pan(lateral));
+    let distance = match grip {
+        Some(Grip::Drag(point)) => view.distance(point),
+        Some(Grip::Reset) => Some(Control::PlaceDistance.spec().default),
+        None => None,
+    };
+    if let Some(metres) = distance.filter(|_| context.setup.room.is_some()) {
+        context.gestures.hold(Control::PlaceDistance, metres);
+    }
+    let (azimuth, elevation) = match grip {
+        // A pan pot stops at the sides, and any height would keep it from reaching them.
+        Some(Grip::Drag(point)) if positions.are_panned() => {
+            (view.angles(point).0.clamp(-90.0, 90.0), (elevation != 0.0).then_some(0.0))
+        }
+        Some(Grip::Drag(point)) => view.angles(point),
+        Some(Grip::Reset) => (-yaw, Some(0.0)),
+        None => return,
+    };
     context.gestures.hold(Control::PlaceAzimuth, wrap_degrees(azimuth + yaw));
     elevation.into_iter().for_each(|elevation| context.gestures.hold(Control::PlaceElevation, elevation));
 }

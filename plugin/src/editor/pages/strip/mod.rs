@@ -1,6 +1,7 @@
 //! The row of controls under every page, grouped by stage in the order that sound passes them.
 
 mod judging;
+mod room;
 
 use earspan_design::{Microphones, Setup};
 use earspan_dsp::Control::{self, *};
@@ -43,7 +44,7 @@ const GROUPS: [Group; 5] = [
         title: None,
         colour: colours::PLACE,
         switches: &[Place],
-        knobs: &[PlaceAzimuth, PlaceElevation],
+        knobs: &[PlaceAzimuth, PlaceElevation, PlaceDistance],
         has_meters: false,
     },
     Group {
@@ -79,6 +80,7 @@ fn is_live(control: Control, context: &StripContext<'_>) -> bool {
     let settings = &context.gestures.settings;
     let is_in_use = match control {
         PlaceAzimuth | PlaceElevation | Pitch | Roll => settings.is_active(Stage::Place),
+        PlaceDistance => settings.is_active(Stage::Place) && context.setup.room.is_some(),
         FocusAzimuth | FocusWidth | FocusDepth | Move | Lock | Remove => settings.is_active(Stage::Focus),
         MoveTo => settings.is_active(Stage::Move),
         Follow | Factor | Sector | Centre if !settings.is_active(Stage::Expand) => false,
@@ -130,6 +132,9 @@ impl Strip {
             }
             row.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 ui.spacing_mut().item_spacing.x = 3.0;
+                if group.switches == [Place] {
+                    room::menu(ui, context.setup, context.gestures, context.commands);
+                }
                 for &control in switches {
                     let colour = colour(control, context);
                     switch(ui, context.gestures, control, colour);
