@@ -57,19 +57,19 @@ pub mod internal {
     pub mod locate {
         pub use crate::locate::{
             GRID, LATERAL_CELLS, Likelihood, MAP_RANGE, PAN_BANDS, PAN_RANGE_HZ, PAUSE_SECONDS, Sighting,
-            cell_of_lateral, grid_direction, lateral_of_cell, pan_label,
+            cell_of_lateral, grid_direction, lateral_of_cell, mean_cues, pan_label,
         };
     }
     pub mod place {
         pub use crate::place::equalised;
     }
     pub mod preset {
-        pub use crate::preset::control_value;
+        pub use crate::preset::{automated_range, control_value};
     }
     pub mod recording {
         pub use crate::recording::measure::{Measured, measure_itd_us, measurements, thinned};
         pub use crate::recording::microphones::SPACING_M;
-        pub use crate::recording::recognition::{Kind, Misfit, Recogniser, Surroundings};
+        pub use crate::recording::recognition::{Kind, LEAST_SECONDS, Misfit, Recogniser, Surroundings};
         pub use crate::recording::room::{Acoustics, Room, diffuse_field};
     }
     pub mod setup {

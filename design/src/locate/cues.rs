@@ -43,6 +43,26 @@ impl Cues {
     }
 }
 
+/// The mean cues of some onsets in each band, as the likelihood takes them: the level difference in decibels, and the
+/// phase delay and the envelope delay in seconds. They are NaN where no onset has one.
+pub fn mean_cues(onsets: &[Onset]) -> [[f32; BANDS]; 3] {
+    let mut sums = Sums::default();
+    onsets.iter().for_each(|onset| sums.add(onset));
+    let Observed { values, weights, .. } = sums.observed();
+    let mut means = [[f32::NAN; BANDS]; 3];
+    let kinds = [
+        (LEVELS, 0, LEVEL_SIGMA_DB),
+        (PHASES, 0, PHASE_SIGMA_SECONDS),
+        (ENVELOPES, ENVELOPE_BANDS.start, ENVELOPE_SIGMA_SECONDS),
+    ];
+    for (means, (cues, first_band, sigma)) in means.iter_mut().zip(kinds) {
+        for (mean, cue) in means[first_band..].iter_mut().zip(cues).filter(|&(_, cue)| weights[cue] > 0.0) {
+            *mean = sigma * values[cue];
+        }
+    }
+    means
+}
+
 /// The cues of many onsets, summed. Each onset counts alike, however loud it is.
 #[derive(Clone)]
 pub(super) struct Sums {

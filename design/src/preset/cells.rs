@@ -15,14 +15,17 @@ pub(super) const DATA_MARK: &str = "base64:";
 
 /// A control's value in a cell: a number in its range, or on or off for a switch. An empty cell has none.
 pub fn control_value(row: &Row<'_>, column: &str, control: Control) -> Result<Option<f32>, Error> {
-    let spec = control.spec();
+    let (spec, range) = (control.spec(), automated_range(control));
     let value = match spec.unit {
         Unit::Switch if !row.text(column).is_empty() => Some(f64::from(switch(row, column)?)),
         _ => row.number(column)?,
     };
-    // A placed source may circle the head, and the head may turn, any number of times.
-    let range = if control.wraps() { [-1e7, 1e7] } else { [spec.min, spec.max] };
     value.map(|value| within(spec.id, value, range).map_err(|error| Error::in_row(row.line(), error))).transpose()
+}
+
+/// A control's range over time. A placed source may circle the head, and the head may turn, any number of times.
+pub fn automated_range(control: Control) -> [f32; 2] {
+    if control.wraps() { [-1e7, 1e7] } else { [control.spec().min, control.spec().max] }
 }
 
 pub(super) fn switch(row: &Row<'_>, column: &str) -> Result<bool, Error> {

@@ -9,5 +9,5 @@ mod read;
 mod seats;
 mod write;
 
-pub use cells::control_value;
+pub use cells::{automated_range, control_value};
 pub use file::Preset;

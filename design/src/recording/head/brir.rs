@@ -50,6 +50,23 @@ impl MeasuredRoom {
         Ok(Self { file_hash, ..Self::new(name, sofa::guarded(bytes, read).map_err(Error::Head)?)? })
     }
 
+    /// A room of these responses, by direction, ear and tap.
+    #[doc(hidden)]
+    pub fn from_responses(
+        name: &str,
+        rate_hz: f32,
+        directions: &[Direction],
+        responses: &[f32],
+    ) -> Result<Self, Error> {
+        let all = Measurements::from_responses(rate_hz, directions, responses).map_err(Error::Head)?;
+        check_length(all.taps, rate_hz).map_err(|fault| Error::Head(format!("{fault}; shorten it")))?;
+        let lead = vec![0.0; lead_taps(rate_hz)];
+        let kept = sofa::distinct(&directions.iter().map(|direction| direction.0).collect::<Vec<_>>());
+        let ears = |index| Ear::BOTH.map(|ear| [&lead, all.response(index, ear)].concat());
+        let room = from_onsets(rate_hz, kept.into_iter().map(|index| (directions[index], ears(index))));
+        Self::new(name, room.map_err(Error::Head)?)
+    }
+
     fn new(name: &str, data: Measurements) -> Result<Self, Error> {
         check(&data).map_err(|fault| Error::Head(format!("{fault}; choose another room")))?;
         Ok(Self { name: name.into(), hash: sha256(&packed::pack(&data)), file_hash: None, data: Arc::new(data) })
@@ -178,12 +195,19 @@ fn chosen(positions: &[[f32; 3]], emitters: usize, straightest: usize) -> Vec<us
     if turned.len() >= emitters { turned } else { distinct((0..positions.len()).collect()) }
 }
 
+fn as_head(what: &str) -> String {
+    format!("it holds {what}, not a room; give it as the head, and choose a built-in room")
+}
+
+fn lead_taps(rate_hz: f32) -> usize {
+    (LEAD_SECONDS * rate_hz) as usize
+}
+
 fn read(file: &File) -> Result<Measurements, String> {
     let convention = file.text("SOFAConventions")?;
     if convention.is_empty() || convention.to_lowercase().contains("headphone") {
         return Err(format!("it holds no room's responses; {REMEDY}"));
     }
-    let as_head = |what: &str| format!("it holds {what}, not a room; give it as the head, and choose a built-in room");
     let Some(stored) = file.variable("Data.IR")? else {
         let is_head = convention.contains("FreeField") && file.variable("Data.Real")?.is_some();
         return Err(if is_head {
@@ -204,10 +228,9 @@ fn read(file: &File) -> Result<Measurements, String> {
         _ => vec![0.0; 2],
     };
     let per_ear = if delays.len().is_multiple_of(2 * emitters) { emitters } else { 1 };
-    let (values, lead) = (stored.values()?, (LEAD_SECONDS * rate_hz) as usize);
+    let (values, lead) = (stored.values()?, lead_taps(rate_hz));
 
-    let kept = chosen(&positions, emitters, straightest);
-    let aligned = |&index: &usize| {
+    let measured = |index: usize| {
         let (measurement, emitter) = (index / emitters, index % emitters);
         let delays = [0, 1].map(|ear| delays[((2 * measurement + ear) * per_ear + emitter % per_ear) % delays.len()]);
         let ears = [0, 1].map(|ear| {
@@ -217,25 +240,39 @@ fn read(file: &File) -> Result<Measurements, String> {
             let taps = values[first..].iter().step_by(tap_step).take(taps).copied();
             std::iter::repeat_n(0.0, lead + delay).chain(taps).collect::<Vec<f32>>()
         });
+        (Direction::along(positions[index]), ears)
+    };
+    from_onsets(rate_hz, chosen(&positions, emitters, straightest).into_iter().map(measured))
+}
+
+/// A room of each direction's ears, which begin with at least the lead's silence.
+fn from_onsets(
+    rate_hz: f32,
+    measured: impl Iterator<Item = (Direction, [Vec<f32>; 2])>,
+) -> Result<Measurements, String> {
+    let lead = lead_taps(rate_hz);
+    let aligned = |ears: [Vec<f32>; 2]| {
         let peak = ears.iter().flatten().fold(0.0, |peak, tap| tap.abs().max(peak));
         let onsets = ears.iter().filter_map(|ear| ear.iter().position(|tap| tap.abs() > ONSET * peak));
         let start = onsets.min().unwrap_or(lead) - lead;
         ears.map(|ear| ear[start.min(ear.len())..].to_vec())
     };
-    let responses: Vec<Vec<f32>> = kept.iter().flat_map(aligned).collect();
+    let (directions, responses): (Vec<_>, Vec<_>) =
+        measured.map(|(direction, ears)| (direction, aligned(ears))).unzip();
+    let (count, responses) = (directions.len(), responses.into_flattened());
     let taps = responses.iter().map(|response| useful_length(response)).max().unwrap_or(0);
     let mut room = Measurements {
         rate_hz,
         taps: taps.clamp(1, MAX_SAMPLES / responses.len().max(1)),
-        directions: kept.iter().map(|&index| Direction::along(positions[index])).collect(),
-        delays: vec![[0.0; 2]; kept.len()],
+        directions,
+        delays: vec![[0.0; 2]; count],
         responses: Vec::new(),
     };
     for response in responses {
         room.responses.extend(response.into_iter().chain(std::iter::repeat(0.0)).take(room.taps));
     }
     let after = |start: usize| -> f64 {
-        let ears = (0..kept.len()).flat_map(|index| Ear::BOTH.map(|ear| room.response(index, ear)));
+        let ears = (0..count).flat_map(|index| Ear::BOTH.map(|ear| room.response(index, ear)));
         ears.map(|response| energy(response.get(start..).unwrap_or_default())).sum()
     };
     if after(lead + (LEAST_LATE.1 * rate_hz) as usize) < LEAST_LATE.0 * after(0) {

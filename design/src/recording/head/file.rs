@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::{Arc, LazyLock, OnceLock};
 
+use earspan_dsp::internal::direction::Direction;
 use sha2::{Digest, Sha256};
 
 use super::low_band::LowBand;
@@ -43,6 +44,18 @@ impl Head {
     pub fn from_sofa(name: &str, bytes: Vec<u8>) -> Result<Self, Error> {
         let file_hash = Some(sha256(&bytes));
         Ok(Self { file_hash, ..Self::new(name, sofa::parse(bytes).map_err(Error::Head)?)? })
+    }
+
+    /// A head of these responses, by direction, ear and tap.
+    #[doc(hidden)]
+    pub fn from_responses(
+        name: &str,
+        rate_hz: f32,
+        directions: &[Direction],
+        responses: &[f32],
+    ) -> Result<Self, Error> {
+        let all = Measurements::from_responses(rate_hz, directions, responses);
+        Self::new(name, all.and_then(|all| sofa::tidied(&all)).map_err(Error::Head)?)
     }
 
     pub(crate) fn new(name: &str, data: Measurements) -> Result<Self, Error> {

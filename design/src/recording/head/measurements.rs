@@ -30,6 +30,30 @@ pub(crate) struct Measurements {
 }
 
 impl Measurements {
+    /// From responses by direction, ear and tap. Only their size and their rate are checked.
+    pub(super) fn from_responses(rate_hz: f32, directions: &[Direction], responses: &[f32]) -> Result<Self, String> {
+        let count = directions.len();
+        if !(1..=MAX_DIRECTIONS).contains(&count) || !(1..=MAX_SAMPLES).contains(&responses.len()) {
+            return Err(format!(
+                "it has {} samples in {count} directions; give from 1 to {MAX_SAMPLES} in up to {MAX_DIRECTIONS}",
+                responses.len()
+            ));
+        }
+        if !responses.len().is_multiple_of(2 * count) {
+            return Err("its responses are not arranged by direction, ear and tap".into());
+        }
+        if !(RATES_HZ[0]..=RATES_HZ[1]).contains(&rate_hz) {
+            return Err(format!("its sample rate is {rate_hz} Hz, outside {} to {} Hz", RATES_HZ[0], RATES_HZ[1]));
+        }
+        Ok(Self {
+            rate_hz,
+            taps: responses.len() / (2 * count),
+            directions: directions.into(),
+            delays: vec![[0.0; 2]; count],
+            responses: responses.into(),
+        })
+    }
+
     pub fn response(&self, direction: usize, ear: Ear) -> &[f32] {
         &self.responses[(2 * direction + ear as usize) * self.taps..][..self.taps]
     }

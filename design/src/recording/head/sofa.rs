@@ -31,20 +31,30 @@ fn read(file: &File) -> Result<Measurements, String> {
         Domain::Time => impulse_responses(file)?,
         Domain::Frequency => transfer_functions(file)?,
     };
-    let Measurements { rate_hz, taps, delays, responses, .. } = &all;
-    let kept_taps = useful_length(responses, *taps, *rate_hz)?;
+    let kept_taps = useful_length(&all.responses, all.taps, all.rate_hz)?;
     let positions = geometry::as_seen_by_listener(file, &required(file, "SourcePosition")?, &all)?;
+    Ok(kept(&all, &positions, kept_taps))
+}
 
-    let chosen = distinct(&positions);
+/// What is kept of measurements that come with their directions.
+pub(super) fn tidied(all: &Measurements) -> Result<Measurements, String> {
+    let positions: Vec<_> = all.directions.iter().map(|direction| direction.0).collect();
+    Ok(kept(all, &positions, useful_length(&all.responses, all.taps, all.rate_hz)?))
+}
+
+/// The first taps of one measurement for each direction.
+fn kept(all: &Measurements, positions: &[[f32; 3]], kept_taps: usize) -> Measurements {
+    let Measurements { rate_hz, taps, delays, responses, .. } = all;
+    let chosen = distinct(positions);
     let least_delay = chosen.iter().flat_map(|&index| delays[index]).fold(f32::INFINITY, f32::min);
     let ears = chosen.iter().flat_map(|index| [2 * index, 2 * index + 1]);
-    Ok(Measurements {
+    Measurements {
         rate_hz: *rate_hz,
         taps: kept_taps,
         directions: chosen.iter().map(|&index| Direction::along(positions[index])).collect(),
         delays: chosen.iter().map(|&index| delays[index].map(|delay| delay - least_delay)).collect(),
         responses: ears.map(|ear| &responses[ear * taps..][..kept_taps]).collect::<Vec<_>>().concat(),
-    })
+    }
 }
 
 /// How a head's responses are stored.

@@ -75,6 +75,11 @@ impl Frames {
         }
     }
 
+    pub fn reset(&mut self) {
+        self.waiting.iter_mut().for_each(Vec::clear);
+        (self.heard, self.loudest, self.once_loudest, self.weighed, self.doubted) = Default::default();
+    }
+
     pub fn bins(&self) -> usize {
         self.bins
     }

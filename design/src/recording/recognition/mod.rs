@@ -29,7 +29,7 @@ use super::microphones::{SPACING_M, SPEED_OF_SOUND};
 /// A room that gains less than this is not worth a hint. At a factor of 2 on a head, it gains over 3 dB.
 const NOTICED_DB: f32 = 1.0;
 /// How much sound a kind or a polarity needs. Sooner, one word or one chord would decide.
-const LEAST_SECONDS: f32 = 1.5;
+pub const LEAST_SECONDS: f32 = 1.5;
 
 /// Listens to a recording as it streams by, in constant memory. Any split into blocks gives the same verdicts.
 pub struct Recogniser {
@@ -59,6 +59,13 @@ impl Recogniser {
     pub fn limited_to(mut self, seconds: f32) -> Self {
         self.frames.limit_seconds = seconds;
         self
+    }
+
+    /// Forgets all sound, as if new.
+    pub fn reset(&mut self) {
+        self.frames.reset();
+        self.room.reset();
+        self.differences.reset();
     }
 
     /// Takes the next frames of all the recording's channels.
