@@ -4,8 +4,7 @@ use std::path::Path;
 
 use earspan_design::Source;
 use earspan_offline::Turn;
-
-use crate::sources::side_label;
+use earspan_offline::rules::side_label;
 
 /// The text of a file of this name. Reaper's lists end in `.csv`.
 pub fn labels(path: &Path, sources: &[Source], turns: &[Turn]) -> String {

@@ -88,11 +88,6 @@ pub fn as_stem_table(sources: &[Source], files: &[String]) -> String {
     }
 }
 
-/// A lateral angle as a label has it.
-pub fn side_label(lateral: f32) -> String {
-    format!("{:.0}° {}", lateral.abs(), side(lateral.round())).trim_end().into()
-}
-
 fn level_columns(source: &Source) -> String {
     let Source { level_db, confidence, heard_seconds, heard_level_db, .. } = source;
     let steady = if source.is_steady { "yes" } else { "no" };

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use earspan_design::Error;
-use earspan_design::internal::preset::control_value;
+use earspan_design::internal::error::within;
+use earspan_design::internal::preset::{automated_range, control_value};
 use earspan_design::internal::text::Table;
 use earspan_dsp::internal::controls::wrap_degrees;
 use earspan_dsp::{Control, Settings, Spec, Unit};
@@ -113,6 +114,21 @@ impl Automation {
             )));
         }
         Ok(Self { lanes })
+    }
+
+    /// Moves a control through these times and values, as a table's column would, in place of any that it had.
+    pub fn set_lane(&mut self, name: &str, control: Control, mut points: Vec<(f64, f32)>) -> Result<(), Error> {
+        points.iter().try_for_each(|&(_, value)| within(name, value.into(), automated_range(control)).map(drop))?;
+        if points.is_empty() || !points.iter().all(|(time, _)| time.is_finite()) || !points.is_sorted_by_key(|it| it.0)
+        {
+            return Err(Error::Setting(format!("{name} needs one value or more, at finite times that never go back")));
+        }
+        if control.wraps() {
+            unwrap_angles(control, &mut points);
+        }
+        self.lanes.retain(|lane| lane.control != control);
+        self.lanes.push(Lane { control, points });
+        Ok(())
     }
 
     pub(crate) fn is_empty(&self) -> bool {

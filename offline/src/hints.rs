@@ -116,6 +116,8 @@ impl Hint {
 
 /// Gathers the hints about one take.
 pub(crate) struct Hints {
+    setup: Setup,
+    rate_hz: u32,
     recogniser: Recogniser,
     /// None if the settings never raise a room.
     room_gain_db: Option<f32>,
@@ -123,7 +125,18 @@ pub(crate) struct Hints {
 
 impl Hints {
     pub fn new(setup: &Setup, rate_hz: u32) -> Self {
-        Self { recogniser: setup.recogniser(rate_hz).limited_to(ANALYSED_SECONDS), room_gain_db: None }
+        let recogniser = setup.recogniser(rate_hz).limited_to(ANALYSED_SECONDS);
+        Self { setup: setup.clone(), rate_hz, recogniser, room_gain_db: None }
+    }
+
+    pub fn is_for(&self, setup: &Setup, rate_hz: u32) -> bool {
+        (&self.setup, self.rate_hz) == (setup, rate_hz)
+    }
+
+    /// The same, for another take.
+    pub fn reset(mut self) -> Self {
+        self.recogniser.reset();
+        Self { room_gain_db: None, ..self }
     }
 
     /// Also watches for a room that these settings raise.

@@ -1,6 +1,6 @@
 //! Locates the sources of a whole take, and reports their tracks on the way.
 
-use earspan_design::internal::locate::LATERAL_CELLS;
+use earspan_design::internal::locate::{LATERAL_CELLS, Sighting};
 use earspan_design::internal::recording::Kind;
 use earspan_design::{Cues, Locator, Method, Microphones, Setup, Source};
 
@@ -31,7 +31,7 @@ pub struct LocateOptions {
     pub below_hz: Option<f32>,
     /// How many sources there are, if that is known.
     pub sources: Option<usize>,
-    /// Whether to report [`Update::Row`].
+    /// Whether to report [`Update::Row`] and [`Update::Sightings`].
     pub track: bool,
 }
 
@@ -42,12 +42,14 @@ impl Default for LocateOptions {
 }
 
 /// What is reported while a take is read, so that no take has to fit into memory.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub enum Update<'a> {
     /// The direction-time image's next column, from right to left, from 0 to about 1.
     Column(&'a [f32; LATERAL_CELLS]),
     /// The track's next row, in order of time and then of source.
     Row(TrackRow),
+    /// The sources as they are after a column, which the track is made from.
+    Sightings(&'a [Sighting]),
 }
 
 /// What was found in a whole take.
@@ -118,7 +120,9 @@ impl Locating {
                 if heard == 0 {
                     report(Update::Column(&locator.take_column()))?;
                     if options.track {
-                        track.add(locator.sightings()).into_iter().map(Update::Row).try_for_each(&mut report)?;
+                        let sightings = locator.sightings();
+                        report(Update::Sightings(&sightings))?;
+                        track.add(sightings).into_iter().map(Update::Row).try_for_each(&mut report)?;
                     }
                 }
             }

@@ -18,6 +18,9 @@ pub enum Operation {
 }
 
 impl Operation {
+    /// Every operation.
+    pub const ALL: [Self; 4] = [Self::Expand, Self::Focus, Self::Place, Self::Render];
+
     /// What front ends call it.
     pub fn name(self) -> &'static str {
         match self {
@@ -41,6 +44,14 @@ impl Operation {
         [&own[..], &names::OUTPUT].concat()
     }
 
+    /// Sets a control that the user chose. For Focus, a target implies Move.
+    pub fn set(self, settings: &mut Settings, control: Control, value: f32) {
+        settings.set(control, value);
+        if (self, control) == (Self::Focus, Control::MoveTo) {
+            settings.set(Control::Move, 1.0);
+        }
+    }
+
     /// The default settings, with only its own stage on.
     pub fn settings(self) -> Settings {
         let without_expand = Settings::default().with(Control::Factor, 1.0);
@@ -49,11 +60,5 @@ impl Operation {
             Self::Place => without_expand.with(Control::Place, 1.0),
             Self::Expand | Self::Render => Settings::default(),
         }
-    }
-
-    /// Whether it may mix the channels down to one source. That comes before the setup's inversions, so whatever
-    /// reads the take must flip a channel itself.
-    pub fn may_mix_down(self) -> bool {
-        matches!(self, Self::Place | Self::Render)
     }
 }

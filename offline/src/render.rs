@@ -1,16 +1,19 @@
 //! Renders takes: the rules between an operation's settings, and the loop over a take's blocks.
 
+use earspan_design::internal::recording::LEAST_SECONDS;
 use earspan_design::{Preset, Setup};
-use earspan_dsp::Control;
 use earspan_dsp::internal::stages::Stage;
+use earspan_dsp::{Control, Engine, Settings};
 
 use crate::automation::Automation;
 use crate::blocks::blocks_of;
 use crate::channels::{check_count, fit_channels};
 use crate::error::Error;
 use crate::hints::{Hint, Hints};
+use crate::live::Live;
 use crate::names;
 use crate::operation::Operation;
+use crate::spares::Spares;
 use crate::stream::Stream;
 
 /// Where an output ends.
@@ -24,27 +27,25 @@ pub enum Tail {
 
 /// Settings that agree with each other, for any number of takes.
 pub struct Job {
+    operation: Operation,
     preset: Preset,
     automation: Automation,
 }
 
 impl Job {
-    /// Applies the values that the user `chose` to a preset. For Focus, a target implies Move.
+    /// Applies the values that the user `chose` to a preset.
     pub fn new(
         operation: Operation,
         mut preset: Preset,
         chose: &[(Control, f32)],
         automation: Automation,
     ) -> Result<Self, Error> {
-        chose.iter().for_each(|&(control, value)| preset.settings.set(control, value));
-        let has_target = chose.iter().any(|&(it, _)| it == Control::MoveTo) || automation.moves(Control::MoveTo);
-        if operation == Operation::Focus && has_target {
-            preset.settings.set(Control::Move, 1.0);
-        }
+        let target = automation.moves(Control::MoveTo).then(|| (Control::MoveTo, preset.settings.get(Control::MoveTo)));
+        target.iter().chain(chose).for_each(|&(control, value)| operation.set(&mut preset.settings, control, value));
         if preset.setup.warp.is_some() && names::EXPAND.iter().any(|&(_, control)| automation.moves(control)) {
             return Err(Error::AutomatedWarp);
         }
-        Ok(Self { preset, automation })
+        Ok(Self { operation, preset, automation })
     }
 
     /// What to tell the user if a setting will do nothing.
@@ -59,13 +60,18 @@ impl Job {
         &self.preset.setup
     }
 
+    /// The settings that automation leaves alone.
+    pub fn settings(&self) -> Settings {
+        self.preset.settings
+    }
+
     /// The settings over time.
     pub fn automation(&self) -> &Automation {
         &self.automation
     }
 
-    /// Fits the setup to a take's channels, and designs an engine for it.
-    pub fn start(&self, rate_hz: u32, channels: usize) -> Result<Rendering<'_>, Error> {
+    /// The preset as it fits a take's channels, and whether those are mixed down to one source.
+    fn fit(&self, channels: usize) -> Result<(Preset, bool), Error> {
         let mut preset = self.preset.clone();
         let span = self.automation.span(preset.settings);
         let is_always_placed = span.iter().all(|end| end.is_active(Stage::Place));
@@ -79,16 +85,57 @@ impl Job {
         } else {
             fit_channels(&mut preset.setup, channels)?;
         }
-        let stream = Stream::new(&preset.setup, preset.settings, &self.automation, rate_hz)?;
-        let hints = (!is_one_source).then(|| {
-            Hints::new(&preset.setup, rate_hz).with_room(stream.coefficients(), preset.settings, &self.automation)
+        Ok((preset, is_one_source))
+    }
+
+    /// Fits the setup to a take's channels, and designs an engine for it.
+    pub fn start(&self, rate_hz: u32, channels: usize) -> Result<Rendering<'_>, Error> {
+        self.prepare(rate_hz, channels, true, None)
+    }
+
+    /// The same for one of many takes. One that is too short to tell its kind is not analysed for hints.
+    pub fn start_with<'a>(
+        &'a self,
+        spares: &'a Spares,
+        rate_hz: u32,
+        channels: usize,
+        frames: usize,
+    ) -> Result<Rendering<'a>, Error> {
+        self.prepare(rate_hz, channels, frames as f32 >= LEAST_SECONDS * rate_hz as f32, Some(spares))
+    }
+
+    fn prepare<'a>(
+        &'a self,
+        rate_hz: u32,
+        channels: usize,
+        has_hints: bool,
+        spares: Option<&'a Spares>,
+    ) -> Result<Rendering<'a>, Error> {
+        let (preset, is_one_source) = self.fit(channels)?;
+        let Preset { setup, settings, .. } = &preset;
+        let coefficients = setup.design_between(rate_hz, &self.automation.span(*settings))?;
+        let none = Spares::default();
+        let stream = Stream::new(spares.unwrap_or(&none).engine(&coefficients), *settings, &self.automation);
+        let hints = (has_hints && !is_one_source).then(|| {
+            spares.unwrap_or(&none).hints(setup, rate_hz).with_room(&coefficients, *settings, &self.automation)
         });
-        Ok(Rendering { preset, channels, is_one_source, stream, hints })
+        Ok(Rendering { preset, channels, is_one_source, stream, hints, spares })
+    }
+
+    /// Fits the setup to a stream's channels, and designs an engine for every value of the operation's controls.
+    pub fn live(&self, rate_hz: u32, channels: usize) -> Result<Live, Error> {
+        let (preset, _) = self.fit(channels)?;
+        let mut span = [preset.settings; 2];
+        for (_, control) in self.operation.controls() {
+            span[0].set(control, control.spec().min);
+            span[1].set(control, control.spec().max);
+        }
+        Ok(Live { engine: Engine::new(&preset.setup.design_between(rate_hz, &span)?) })
     }
 
     /// Renders channels of one length that are held in memory, to that length. For hints or a tail, use [`Self::start`].
     pub fn render(&self, rate_hz: u32, sound: &[impl AsRef<[f32]>]) -> Result<[Vec<f32>; 2], Error> {
-        let rendering = Rendering { hints: None, ..self.start(rate_hz, sound.len())? };
+        let rendering = self.prepare(rate_hz, sound.len(), false, None)?;
         let mut ears = [Vec::new(), Vec::new()];
         rendering.run(Tail::Cut, blocks_of::<Error>(sound), |block| {
             ears.iter_mut().zip(block).for_each(|(ear, block)| ear.extend_from_slice(block));
@@ -105,6 +152,7 @@ pub struct Rendering<'a> {
     is_one_source: bool,
     stream: Stream<'a>,
     hints: Option<Hints>,
+    spares: Option<&'a Spares>,
 }
 
 impl Rendering<'_> {
@@ -116,6 +164,14 @@ impl Rendering<'_> {
     /// Whether the take's channels are mixed down and placed as one source.
     pub fn is_one_source(&self) -> bool {
         self.is_one_source
+    }
+
+    /// By how many frames the output is longer than the input.
+    pub fn added_frames(&self, tail: Tail) -> usize {
+        match tail {
+            Tail::Cut => 0,
+            Tail::RingOut => self.stream.tail() - self.stream.latency(),
+        }
     }
 
     /// Plays the whole take, hands both ears to `write`, and returns the hints about the take.
@@ -133,13 +189,14 @@ impl Rendering<'_> {
             write(self.stream.play(&mut block))?;
             block.resize(self.channels, Vec::new());
         }
-        let frames = match tail {
-            Tail::Cut => self.stream.latency(),
-            Tail::RingOut => self.stream.tail(),
-        };
+        let frames = self.stream.latency() + self.added_frames(tail);
         let mut silence = vec![vec![0.0; frames]; self.stream.coefficients().inputs()];
         write(self.stream.play(&mut silence))?;
-        Ok(self.hints.map_or_else(Vec::new, |hints| hints.list()))
+        let hints = self.hints.as_ref().map_or_else(Vec::new, Hints::list);
+        if let Some(spares) = self.spares {
+            spares.keep(self.stream.engine, self.hints);
+        }
+        Ok(hints)
     }
 }
 

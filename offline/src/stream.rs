@@ -1,13 +1,22 @@
 //! Plays sound through the engine, a block at a time, and takes the latency out.
 
-use earspan_design::{Error, Setup};
 use earspan_dsp::internal::engine::mix_down;
 use earspan_dsp::{Coefficients, Engine, Settings};
 
 use crate::automation::Automation;
 
+/// Takes any number of channels but that of the inputs as one source, and copies it to each.
+pub fn fill_inputs(channels: &mut Vec<Vec<f32>>, inputs: usize) {
+    let sources = channels.len();
+    if sources != inputs {
+        channels.resize(sources.max(inputs), vec![0.0; channels[0].len()]);
+        mix_down(&mut channels.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(), sources);
+        channels.truncate(inputs);
+    }
+}
+
 pub struct Stream<'a> {
-    engine: Engine,
+    pub engine: Engine,
     settings: Settings,
     automation: &'a Automation,
     /// Frames that have entered the engine.
@@ -15,26 +24,18 @@ pub struct Stream<'a> {
 }
 
 impl<'a> Stream<'a> {
-    pub fn new(setup: &Setup, settings: Settings, automation: &'a Automation, rate_hz: u32) -> Result<Self, Error> {
-        let engine = Engine::new(&setup.design_between(rate_hz, &automation.span(settings))?);
-        Ok(Self { engine, settings, automation, played: 0 })
+    pub fn new(engine: Engine, settings: Settings, automation: &'a Automation) -> Self {
+        Self { engine, settings, automation, played: 0 }
     }
 
     pub fn coefficients(&self) -> &Coefficients {
         self.engine.coefficients()
     }
 
-    /// Processes the input's next frames in place, and gives the ears. Any number of channels but the setup's is taken
-    /// as one source.
+    /// Processes the input's next frames in place, and gives the ears.
     pub fn play<'b>(&mut self, channels: &'b mut Vec<Vec<f32>>) -> [&'b [f32]; 2] {
-        let sources = channels.len();
         let frames = channels[0].len();
-        let inputs = self.engine.coefficients().inputs();
-        if sources != inputs {
-            channels.resize(sources.max(inputs), vec![0.0; frames]);
-            mix_down(&mut channels.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(), sources);
-            channels.truncate(inputs);
-        }
+        fill_inputs(channels, self.coefficients().inputs());
         let skipped = self.latency().saturating_sub(self.played).min(frames);
         let interval = self.engine.control_interval();
         let rate_hz = self.engine.coefficients().rate_hz();

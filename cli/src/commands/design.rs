@@ -4,11 +4,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::{Args, value_parser};
-use earspan_design::Microphones;
-use earspan_design::internal::expand::{Assessor, ExactFilters, PaperDesign};
+use earspan_design::internal::expand::{ExactFilters, PaperDesign};
 use earspan_dsp::Settings;
 use earspan_dsp::internal::timing::{MAX_CHANNELS, RATES_HZ};
-use earspan_offline::fit_channels;
+use earspan_offline::{Lattice, LatticeOptions, PAPER_MICROPHONES, fit_channels};
 use earspan_sound_files::Foreign;
 
 use super::help::examples;
@@ -18,10 +17,6 @@ use crate::flags::values::ArgExt;
 use crate::flags::{Overwrite, RECORDED};
 use crate::output::{make_folder, write_sound, write_whole};
 use crate::{plot, stdout};
-
-const DEFAULT_RATE_HZ: u32 = 48_000;
-/// The paper rounds its 17 cm pair's greatest delay to 500 µs, which this spacing has at 343 m/s.
-const PAPER_SPACING_M: f32 = 0.1715;
 
 const PAPER: &str = "The paper's design";
 
@@ -46,7 +41,7 @@ pub struct Design {
     /// The sample rate
     #[arg(long, value_name = "HZ")]
     #[arg(value_parser = value_parser!(u32).range(i64::from(*RATES_HZ.start())..=i64::from(*RATES_HZ.end())))]
-    #[arg(shown_default = format!("{DEFAULT_RATE_HZ}, or {} with --paper", PaperDesign::EXAMPLE.rate_hz))]
+    #[arg(shown_default = format!("{}, or {} with --paper", LatticeOptions::DEFAULT_RATE_HZ, PaperDesign::EXAMPLE.rate_hz))]
     rate: Option<u32>,
     #[command(flatten)]
     recording: Recording,
@@ -61,7 +56,7 @@ pub struct Design {
     paper: bool,
     /// One less than the taps
     #[arg(long, value_name = "N", requires = "paper", help_heading = PAPER)]
-    #[arg(value_parser = value_parser!(u32).range(0..=128), shown_default = PaperDesign::EXAMPLE.order)]
+    #[arg(value_parser = value_parser!(u32).range(0..=i64::from(LatticeOptions::MOST_ORDER)), shown_default = PaperDesign::EXAMPLE.order)]
     order: Option<u32>,
     /// Singular values up to this count as zero; raise it to lower the gain
     #[arg(long, value_name = "NUMBER", requires = "paper", help_heading = PAPER)]
@@ -81,24 +76,13 @@ impl Design {
         if let Some(count) = self.microphones {
             fit_channels(&mut setup, count as usize)?;
         }
-        let (filters, method) = if self.paper {
-            if !self.recording.is_given() {
-                setup.microphones = Microphones::Line { spacing_m: PAPER_SPACING_M, count: 2 };
-            }
-            let example = PaperDesign::EXAMPLE;
-            let design = PaperDesign {
-                order: self.order.map_or(example.order, |order| order as usize),
-                rate_hz: self.rate.unwrap_or(example.rate_hz),
-                threshold: self.threshold.unwrap_or(example.threshold),
-            };
-            let (filters, rank) = design.solve(&setup.expand_goal(), &settings)?;
-            (filters, format!("the paper's, at rank {rank}"))
-        } else {
-            let coefficients = setup.design_between(self.rate.unwrap_or(DEFAULT_RATE_HZ), &[settings; 2])?;
-            (ExactFilters::in_use(&coefficients, &settings), "the plugin's".into())
-        };
-        let assessment = Assessor::new(&setup.expand_goal()).assess(&filters, &settings);
-        let filters = filters.with_decoder(&setup.wiring());
+        if self.paper && !self.recording.is_given() {
+            setup.microphones = PAPER_MICROPHONES;
+        }
+        let order = self.order.map(|order| order as usize);
+        let options = LatticeOptions { paper: self.paper, rate_hz: self.rate, order, threshold: self.threshold };
+        let Lattice { filters, rank, assessment } = Lattice::design(&setup, &settings, options)?;
+        let method = rank.map_or("the plugin's".into(), |rank| format!("the paper's, at rank {rank}"));
 
         let folder = &self.folder;
         make_folder(folder)?;

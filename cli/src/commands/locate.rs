@@ -7,7 +7,7 @@ use clap::error::ErrorKind;
 use clap::{Args, value_parser};
 use earspan_design::{Cues, Method, Microphones, Setup};
 use earspan_offline::names::{CUES, METHODS};
-use earspan_offline::{LocateOptions, Located, Locating, Update, has_pan_map, has_templates};
+use earspan_offline::{LocateOptions, Located, Locating, Update, has_pan_map, has_templates, rules};
 
 use super::help::examples;
 use crate::flags::setup::Recording;
@@ -34,7 +34,7 @@ const COORDINATES: [(&str, Coordinates); 2] =
 ]))]
 pub struct Locate {
     /// How many sources there are [default: count them]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(1..=16))]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(1..=rules::MOST_SOURCES as i64))]
     sources: Option<u8>,
     /// How to find them; only likelihood gives elevation, and only on a head
     #[arg(long, value_name = "CHOICE", value_parser = one_of(&METHODS), default_value = METHODS[0].0)]
@@ -43,7 +43,7 @@ pub struct Locate {
     #[arg(long, value_name = "CHOICE", value_parser = one_of(&CUES), shown_default = CUES[0].0)]
     cues: Option<Cues>,
     /// Find sources below this alone; 1250 shows what expand did
-    #[arg(long, value_name = "HZ", within = [500.0, 7000.0])]
+    #[arg(long, value_name = "HZ", within = rules::BELOW_HZ)]
     below: Option<f32>,
     #[command(flatten)]
     recording: Recording,
@@ -102,6 +102,7 @@ impl Locate {
             match update {
                 Update::Column(column) => image.push(*column),
                 Update::Row(row) => track.iter_mut().try_for_each(|track| track.add(row))?,
+                Update::Sightings(_) => {}
             }
             Ok(())
         })?;
@@ -114,8 +115,8 @@ impl Locate {
             eprintln!("warning: {warning}");
         }
         let sources = &located.sources;
-        if let Some(count) = options.sources.filter(|&count| count > sources.len()) {
-            eprintln!("warning: {}: there are signs of only {} of {count} sources", input.display(), sources.len());
+        if let Some(warning) = rules::shortfall(options.sources, sources) {
+            eprintln!("warning: {}: {warning}", input.display());
         }
         remedies::print_hints(input, &located.hints, remedies::as_flag);
         let as_table = if is_mix && !sources.is_empty() { as_pan_table } else { as_table };

@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use clap::Args;
 use earspan_design::{Interpolation, Preset, Setup};
 use earspan_dsp::{Control, FocusMethod};
-use earspan_offline::{Automation, Job, Operation, Tail};
+use earspan_offline::{Automation, Job, Operation, Tail, rules};
 use earspan_sound_files::{Container, Depth};
 
 use super::help::examples;
@@ -219,13 +219,7 @@ impl Files {
             None => (Automation::default(), None),
         };
         let mut routing = self.take.routing();
-        let inverted = self.take.inverted();
-        if !operation.may_mix_down() {
-            preset.setup.inverted.extend(inverted);
-        } else if !inverted.is_empty() {
-            routing.inverted = inverted;
-            preset.setup.inverted.clear();
-        }
+        routing.inverted = rules::invert(operation, &mut preset.setup, self.take.inverted());
         let given = [&given.concat()[..], &self.levels.given].concat();
         let job = Job::new(operation, preset, &given, automation).map_err(remedies::of_settings)?;
         job.warning().into_iter().for_each(|warning| eprintln!("warning: {warning}"));

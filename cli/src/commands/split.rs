@@ -9,19 +9,19 @@ use clap::error::ErrorKind;
 use clap::{ArgAction, Args, value_parser};
 use earspan_design::{Preset, Setup};
 use earspan_dsp::Settings;
-use earspan_offline::{LocateOptions, Located, Locating, MOST_STEMS, Splitting, choose_stems};
+use earspan_offline::{LocateOptions, Located, Locating, MOST_STEMS, Splitting, choose_stems, rules};
 use earspan_sound_files::{Depth, Format, Pending, Take};
 use indicatif::ProgressBar;
 
 use super::help::examples;
 use crate::flags::setup::Recording;
 use crate::flags::take::TakeFlags;
-use crate::flags::values::ArgExt;
+use crate::flags::values::{ArgExt, rivals};
 use crate::flags::{OUTPUT, exit_with_usage_error};
 use crate::input::ensure_not_read;
 use crate::labels::labels;
 use crate::output::{is_among, make_folder, warn_of};
-use crate::sources::{as_json, as_stem_table, side_label};
+use crate::sources::{as_json, as_stem_table};
 use crate::stems::{StemFiles, StemNames};
 use crate::{patterns, progress, provenance, remedies, stdout, takes};
 
@@ -41,8 +41,8 @@ pub struct Split {
     #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(1..=MOST_STEMS as i64))]
     sources: Option<u8>,
     /// Where the sources are, in place of finding them
-    #[arg(long, value_name = "DEGREES,…", value_delimiter = ',', action = ArgAction::Set, conflicts_with = "sources")]
-    #[arg(within = [-180.0, 180.0], allow_hyphen_values = true)]
+    #[arg(long, value_name = "DEGREES,…", value_delimiter = ',', action = ArgAction::Set)]
+    #[arg(within = rules::AZIMUTHS, allow_hyphen_values = true, conflicts_with_all = rivals("azimuths"))]
     azimuths: Vec<f32>,
     #[command(flatten)]
     recording: Recording,
@@ -141,16 +141,9 @@ impl Split {
         let read = |block: &mut [Vec<f32>]| take.read(block).inspect(|&frames| bar.inc(frames as u64));
         let located = locating.run(read, |_| Ok(()))?;
         let warn = |message: String| bar.suspend(|| eprintln!("warning: {}: {message}", take.name()));
-        if let Some(count) = options.sources.filter(|&count| count > located.sources.len()) {
-            warn(format!("there are signs of only {} of {count} sources", located.sources.len()));
-        }
+        rules::shortfall(options.sources, &located.sources).into_iter().for_each(warn);
         let [sources, others] = choose_stems(located.sources);
-        for other in others {
-            let place = side_label(other.lateral);
-            warn(format!(
-                "a source at {place} gets no stem: it shares its lateral angle with a louder one, or is not among the loudest {MOST_STEMS}"
-            ));
-        }
+        others.iter().map(rules::without_stem).for_each(warn);
         Ok(Located { sources, ..located })
     }
 

@@ -2,15 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow};
 use clap::Args;
 use clap::error::ErrorKind;
 use earspan_design::internal::recording::SPACING_M;
 use earspan_design::internal::setup::{BAND_HZ, DEFAULT_BAND_HZ};
 use earspan_design::{HeardAs, Microphones, Pair, Setup, WarpCurve};
-use earspan_offline::{names, uses_head};
+use earspan_offline::rules::{self, Headless};
+use earspan_offline::uses_head;
 
-use super::values::{ArgExt, one_of};
+use super::values::{ArgExt, one_of, rivals};
 use super::{LISTENER, RECORDED, exit_with_usage_error};
 use crate::input::{open_head, read_table};
 
@@ -21,13 +22,14 @@ pub struct TwoChannels {
     #[arg(long, value_name = "FILE.sofa")]
     head: Option<PathBuf>,
     /// A pan-potted mix, or any coincident pair; 90 degrees is hard left
-    #[arg(long, conflicts_with = "pair")]
+    #[arg(long)]
     stereo: bool,
     /// A stereo microphone technique, with true azimuths
     #[arg(long, value_name = "CHOICE", value_parser = one_of(&Pair::NAMES), ignore_case = true)]
+    #[arg(conflicts_with_all = rivals("pair"))]
     pair: Option<Pair>,
     /// A forward cardioid, then a figure of eight aimed left, with true azimuths; the output is left and right
-    #[arg(long, conflicts_with_all = ["stereo", "pair"])]
+    #[arg(long, conflicts_with_all = rivals("mid-side"))]
     mid_side: bool,
 }
 
@@ -44,10 +46,10 @@ pub struct Recording {
     #[command(flatten)]
     two_channels: TwoChannels,
     /// Omnidirectional microphones on a line, this far apart, channel 0 leftmost
-    #[arg(long, value_name = "METRES", within = SPACING_M, conflicts_with_all = ["stereo", "pair", "mid_side", "mics"])]
+    #[arg(long, value_name = "METRES", within = SPACING_M, conflicts_with_all = rivals("spacing"))]
     spacing: Option<f32>,
     /// Microphones at the columns x (forward) and y (left), in metres; optionally with a pattern and an aim
-    #[arg(long, value_name = "FILE.csv", conflicts_with_all = ["stereo", "pair", "mid_side"])]
+    #[arg(long, value_name = "FILE.csv", conflicts_with_all = rivals("mics"))]
     mics: Option<PathBuf>,
 }
 
@@ -57,13 +59,9 @@ impl Recording {
         self.two_channels.head.is_some() || self.mics.is_some() || self.headless().is_some()
     }
 
-    /// The microphones that need no file, and the flag that chose them. A line is a pair until it is fitted to a take.
     fn headless(&self) -> Option<(Microphones, &'static str)> {
-        let stereo = self.two_channels.stereo.then_some((Microphones::Stereo, "--stereo"));
-        let pair = self.two_channels.pair.map(|pair| (Microphones::Pair(pair), "--pair"));
-        let line = self.spacing.map(|spacing_m| (Microphones::Line { spacing_m, count: 2 }, "--spacing"));
-        let mid_side = self.two_channels.mid_side.then_some((Microphones::MidSide, "--mid-side"));
-        stereo.or(pair).or(mid_side).or(line)
+        let TwoChannels { stereo, pair, mid_side, .. } = self.two_channels;
+        Headless { stereo, pair, mid_side, spacing_m: self.spacing }.microphones()
     }
 
     /// Reads the files that the flags name. `listener` is None for a command without `--heard-as`.
@@ -76,9 +74,8 @@ impl Recording {
         if let Some((microphones, flag)) = self.headless() {
             setup.microphones = microphones;
             if head.is_some() && !uses_head(&setup) {
-                let remedy = if listener.is_some() { ", or give the head to --heard-as" } else { "" };
-                let cause = format!("{flag} cannot be used with --head, since both say what was recorded");
-                exit_with_usage_error(ErrorKind::ArgumentConflict, &format!("{cause}; leave out one{remedy}"));
+                let message = rules::head_conflict(flag, listener.is_some(), |name| format!("--{name}"));
+                exit_with_usage_error(ErrorKind::ArgumentConflict, &message);
             }
         }
         if let Some(path) = head {
@@ -109,14 +106,8 @@ pub struct Studio {
 }
 
 fn heard_as(name: &Path) -> Result<HeardAs> {
-    Ok(match name.to_string_lossy().to_lowercase().as_str() {
-        "head" => HeardAs::Head,
-        "stereo" => HeardAs::Stereo,
-        other if name.extension().is_none() && !name.exists() => {
-            bail!("--heard-as does not know '{other}'; write head, stereo or the name of a SOFA file")
-        }
-        _ => HeardAs::Listener(open_head(name)?),
-    })
+    let named = rules::heard_as(name).map_err(|cause| anyhow!("--heard-as {cause}"))?;
+    named.map_or_else(|| open_head(name).map(HeardAs::Listener), Ok)
 }
 
 #[derive(Args)]
@@ -126,7 +117,7 @@ pub struct BandAndCurve {
     #[arg(long, value_name = "HZ", within = BAND_HZ, default_value_t = DEFAULT_BAND_HZ)]
     band: f32,
     /// A curve in place of factor, sector and centre: the columns from, to and optionally weight
-    #[arg(long, value_name = "FILE.csv", conflicts_with_all = names::EXPAND.map(|(name, _)| name))]
+    #[arg(long, value_name = "FILE.csv", conflicts_with_all = rivals("warp"))]
     warp: Option<PathBuf>,
 }
 

@@ -10,6 +10,11 @@ pub fn one_of<T: Copy + Send + Sync>(choices: &'static [(&'static str, T)]) -> i
     })
 }
 
+/// The ids of the flags that cannot be used with this one.
+pub fn rivals(name: &str) -> Vec<String> {
+    earspan_offline::rules::rivals(name).iter().map(|rival| rival.replace('-', "_")).collect()
+}
+
 /// More attributes for `#[arg(…)]`.
 pub trait ArgExt {
     /// Takes a number within a range, which the help names.
