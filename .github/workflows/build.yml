@@ -46,3 +46,28 @@ jobs:
         with:
           name: earspan-${{ matrix.system }}
           path: target/dist/*
+
+  wheel:
+    strategy:
+      fail-fast: false
+      matrix:
+        system: [ubuntu-22.04, macos-latest, windows-latest]
+    runs-on: ${{ matrix.system }}
+    defaults:
+      run:
+        shell: bash
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.10"
+      - run: rustup default 1.95
+      - run: pip install -c .ci/requirements.txt maturin pytest
+      - run: maturin build --release --locked
+      - run: pip install target/wheels/earspan-*.whl soundfile
+      # The other tests need the command, and run in `check`.
+      - run: pytest python/tests/test_calls.py python/tests/test_papers.py python/tests/test_processor.py
+      - uses: actions/upload-artifact@v4
+        with:
+          name: wheel-${{ matrix.system }}
+          path: target/wheels/*

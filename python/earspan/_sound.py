@@ -1,0 +1,168 @@
+"""The operations that make sound. The package's own docstring describes the keywords that they share."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arrays import from_bytes, samples
+from ._keywords import CONTROLS, given, refuse_unknown
+from ._loaded import Head, Preset, Room
+from ._types import File, Floats, FocusMethod, Interpolation, Pair, Parameter, Table
+
+
+def _run(operation: Callable[..., Floats], arguments: dict[str, Any]) -> Floats:
+    sound = samples(arguments["sound"], arguments["channels"])
+    keywords = given(operation, arguments, len(sound))
+    return from_bytes(_native.render(operation.__name__, sound.tobytes(), sound.shape[1], keywords), -1, 2)
+
+
+def expand(
+    sound: ArrayLike,
+    rate: float,
+    *,
+    factor: Parameter = 2,
+    sector: Parameter = 60,
+    centre: Parameter = 0,
+    follow: Parameter = False,
+    studio: bool = False,
+    band: float = 1000,
+    warp: Table | None = None,
+    head: Head | File | None = None,
+    stereo: bool = False,
+    pair: Pair | None = None,
+    mid_side: bool = False,
+    spacing: float | None = None,
+    mics: Table | None = None,
+    channels: Sequence[int] | None = None,
+    invert: Sequence[int] | None = None,
+    heard_as: Head | File | None = None,
+    yaw: Parameter = 0,
+    mix: Parameter = 100,
+    gain: Parameter = 0,
+    tail: bool = False,
+    automation: File | None = None,
+) -> Floats:
+    """Spreads the sources of a recording apart, and returns [frames, 2]. `help(earspan)` has the shared keywords.
+
+    Args:
+        factor: How many times farther apart the sources are heard, from 0.5 to 4.
+        sector: The full width of the directions to spread, from 10 to 180.
+        centre: The direction that stays put, from -60 to 60.
+        follow: Move the sources alone, at all frequencies, and leave the room. Without it, Expand is linear.
+        studio: Learn each talker's response in the room, for whatever is steered.
+        band: The fixed filters move delays below this, from 500 to 2000 Hz.
+        warp: Rows of (from, to) or (from, to, weight), or their table's path, in place of factor, sector and centre.
+        heard_as: Whose cues the output has: "head", "stereo", or a listener's own head. By default, as recorded.
+        yaw: How far the listener has turned, from -180 to 180.
+    """
+    return _run(expand, locals())
+
+
+def focus(
+    sound: ArrayLike,
+    rate: float,
+    *,
+    azimuth: Parameter = 0,
+    width: Parameter = 30,
+    depth: Parameter = 30,
+    move_to: Parameter | None = None,
+    lock: Parameter = False,
+    remove: Parameter = False,
+    studio: bool = False,
+    method: FocusMethod = "steered",
+    head: Head | File | None = None,
+    stereo: bool = False,
+    pair: Pair | None = None,
+    mid_side: bool = False,
+    spacing: float | None = None,
+    mics: Table | None = None,
+    channels: Sequence[int] | None = None,
+    invert: Sequence[int] | None = None,
+    heard_as: Head | File | None = None,
+    yaw: Parameter = 0,
+    mix: Parameter = 100,
+    gain: Parameter = 0,
+    tail: bool = False,
+    automation: File | None = None,
+) -> Floats:
+    """Keeps the source in one direction, and returns [frames, 2]. `help(earspan)` has the shared keywords.
+
+    Args:
+        azimuth: The direction to keep, from -90 to 90. Front and back count as one.
+        width: The full width of the directions to keep, from 5 to 120.
+        depth: How far the rest is lowered, from 0 to 40 dB.
+        move_to: Where to carry the focused source, from -90 to 90.
+        lock: Hold on to the talker in the focus, through movement and pauses.
+        remove: Lower what is in the focus, and keep the rest.
+        studio: Learn each talker's response in the room; far cleaner for people who stay in their seats.
+        method: How to part the sources; "two-source" is for steady tones.
+        heard_as: Whose cues the output has: "head", "stereo", or a listener's own head. By default, as recorded.
+        yaw: How far the listener has turned, from -180 to 180.
+    """
+    return _run(focus, locals())
+
+
+def place(
+    sound: ArrayLike,
+    rate: float,
+    *,
+    azimuth: Parameter = 0,
+    elevation: Parameter = 0,
+    distance: Parameter = 1.5,
+    room: Room | File | None = None,
+    interpolation: Interpolation = "aligned",
+    raw: bool = False,
+    head: Head | File | None = None,
+    stereo: bool = False,
+    pair: Pair | None = None,
+    mid_side: bool = False,
+    channels: Sequence[int] | None = None,
+    invert: Sequence[int] | None = None,
+    yaw: Parameter = 0,
+    pitch: Parameter = 0,
+    roll: Parameter = 0,
+    mix: Parameter = 100,
+    gain: Parameter = 0,
+    tail: bool = False,
+    automation: File | None = None,
+) -> Floats:
+    """Puts the mean of the channels around the head, and returns [frames, 2]. `help(earspan)` has the shared keywords.
+
+    Args:
+        azimuth: The source's direction, from -180 to 180. Over time, it may go round any number of times.
+        elevation: Its height, from -90 to 90.
+        distance: How far away it is in a room, from 0.5 to 10 m.
+        room: A `Room`, or what one is made from.
+        interpolation: How responses between measured directions are made.
+        raw: Keep the measured colour and level, with no diffuse-field equalisation.
+        yaw: How far the listener has turned, from -180 to 180.
+        pitch: How far the listener looks up, from -90 to 90.
+        roll: How far the listener's right ear has dropped, from -180 to 180.
+    """
+    return _run(place, locals())
+
+
+def render(
+    sound: ArrayLike,
+    rate: float,
+    preset: Preset | File,
+    *,
+    channels: Sequence[int] | None = None,
+    invert: Sequence[int] | None = None,
+    tail: bool = False,
+    automation: File | None = None,
+    **controls: Parameter,
+) -> Floats:
+    """Runs the plugin's whole chain, and returns [frames, 2]. `help(earspan)` has the shared keywords.
+
+    Args:
+        preset: A `Preset`, or its path or its text. The mixer's seats come with it.
+        controls: Values in place of the preset's: `gain`, and any of the plugin's parameters by its id, such as `mix`,
+            `yaw`, `focus_azimuth` or `seat_1_level`.
+    """
+    refuse_unknown("render()", controls, CONTROLS["render"])
+    arguments = {**locals(), **controls, "preset": preset if isinstance(preset, Preset) else Preset(preset)}
+    del arguments["controls"]
+    return _run(render, arguments)

@@ -1,0 +1,67 @@
+//! Errors, warnings and hints, worded in terms of keywords.
+
+use std::fmt::Display;
+
+use earspan_offline::{ChannelError, Error, Hint, Remedy};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+/// A setting's keyword.
+pub fn keyword(name: &str) -> String {
+    name.replace('-', "_")
+}
+
+pub fn refuse<T>(message: impl Display) -> PyResult<T> {
+    Err(PyValueError::new_err(message.to_string()))
+}
+
+/// An error in a file or an argument, under its name.
+pub fn of(name: impl Display, error: earspan_design::Error) -> PyErr {
+    let message = format!("{name}: {error}");
+    match error {
+        earspan_design::Error::Io(cause) => std::io::Error::new(cause.kind(), message).into(),
+        _ => PyValueError::new_err(message),
+    }
+}
+
+/// An error in the settings, or in how the sound fits them.
+pub fn explain(error: impl Into<Error>) -> PyErr {
+    PyValueError::new_err(match error.into() {
+        Error::Channels(error) => {
+            let remedy = match error {
+                ChannelError::Empty => "give an array of [frames, channels]",
+                ChannelError::Mono => "give it one with earspan.place",
+                ChannelError::TooMany(_) => "pick them, as in channels=[3, 4]",
+                ChannelError::NotHead(_) | ChannelError::NotStereo(_) => {
+                    "describe the microphones with spacing or mics, or pick two, as in channels=[1, 2]"
+                }
+                ChannelError::NotListed { .. } => "list one for each channel in mics, or pick some with channels",
+            };
+            format!("sound: {error}; {remedy}")
+        }
+        other => other.to_string(),
+    })
+}
+
+pub fn warn(py: Python<'_>, messages: impl IntoIterator<Item = impl Display>) -> PyResult<()> {
+    for message in messages {
+        py.import("earspan._warnings")?.call_method1("warn", (message.to_string(),))?;
+    }
+    Ok(())
+}
+
+pub fn hint(py: Python<'_>, hints: &[Hint], spell: fn(Remedy) -> String) -> PyResult<()> {
+    warn(py, hints.iter().map(|hint| hint.text(spell)))
+}
+
+pub fn as_keyword(remedy: Remedy) -> String {
+    match remedy {
+        Remedy::Invert(input) => format!("invert=[{input}]"),
+        Remedy::Inversions => "invert".into(),
+        Remedy::Microphones => "stereo, pair, mid_side, spacing and mics".into(),
+        Remedy::Stereo => "stereo=True".into(),
+        Remedy::Spacing => "spacing".into(),
+        Remedy::Place => "earspan.place".into(),
+        Remedy::Follow => "follow=True".into(),
+    }
+}

@@ -1,0 +1,113 @@
+//! The operations that make sound: on a whole take, and on a stream of blocks.
+
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+
+use earspan_dsp::{FocusMethod, Settings};
+use earspan_offline::{Job, Live, Operation, Remedy, Spares, Tail, rules};
+use pyo3::prelude::*;
+use pyo3::types::PyByteArray;
+
+use crate::arrays::{Sound, filled, write_frames};
+use crate::keywords::{self, Keywords};
+use crate::loaded::Preset;
+use crate::messages::{as_keyword, explain, hint, warn};
+
+/// The job, and the channels that its reader must flip.
+fn job(operation: Operation, keywords: &Keywords<'_>, channels: usize) -> PyResult<(Job, Vec<usize>)> {
+    let mut preset = match keywords.get::<Py<Preset>>("preset", "a Preset, a path or a preset's text")? {
+        Some(preset) => preset.get().0.clone(),
+        None => earspan_design::Preset::new(keywords.setup(operation != Operation::Place)?, operation.settings()),
+    };
+    if let Some(method) = keywords.choice("method", &FocusMethod::NAMES)? {
+        preset.setup.focus_method = method;
+    }
+    let inverted = rules::invert(operation, &mut preset.setup, keywords.inverted(channels)?);
+    let controls = operation.controls();
+    let job =
+        Job::new(operation, preset, &keywords.values(&controls)?, keywords.automation(&controls)?).map_err(explain)?;
+    warn(keywords.0.py(), job.warning())?;
+    Ok((job, inverted))
+}
+
+/// Both ears, by frame.
+#[pyfunction]
+pub fn render<'py>(
+    py: Python<'py>,
+    operation: &str,
+    bytes: &[u8],
+    channels: usize,
+    keywords: Keywords<'py>,
+) -> PyResult<Bound<'py, PyByteArray>> {
+    static SPARES: LazyLock<Spares> = LazyLock::new(Spares::default);
+
+    let (operation, sound) = (keywords::operation(operation)?, Sound { bytes, channels });
+    let rate_hz = keywords.required_rate_hz()?;
+    let tail = if keywords.switch("tail")? { Tail::RingOut } else { Tail::Cut };
+    let (job, inverted) = job(operation, &keywords, channels)?;
+    let rendering = py.detach(|| job.start_with(&SPARES, rate_hz, channels, sound.frames())).map_err(explain)?;
+    let mut hints = Vec::new();
+    let ears = filled(py, 2 * (sound.frames() + rendering.added_frames(tail)), |mut space| {
+        hints = rendering.run(tail, sound.reader(&inverted), |ears| {
+            write_frames(&mut space, &ears);
+            Ok(())
+        })?;
+        Ok(())
+    })?;
+    hint(py, &hints, if operation == Operation::Render { Remedy::in_preset } else { as_keyword })?;
+    Ok(ears)
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The settings have a lock of their own, so that a thread that moves a control never waits for a block.
+#[pyclass(frozen)]
+pub struct Processor {
+    operation: Operation,
+    channels: usize,
+    inverted: Vec<usize>,
+    settings: Mutex<Settings>,
+    live: Mutex<Live>,
+    #[pyo3(get)]
+    latency: usize,
+    #[pyo3(get)]
+    tail: usize,
+}
+
+#[pymethods]
+impl Processor {
+    #[new]
+    fn new(py: Python<'_>, operation: &str, channels: usize, keywords: Keywords<'_>) -> PyResult<Self> {
+        let (operation, rate_hz) = (keywords::operation(operation)?, keywords.required_rate_hz()?);
+        let (job, inverted) = job(operation, &keywords, channels)?;
+        let live = py.detach(|| job.live(rate_hz, channels)).map_err(explain)?;
+        let (latency, tail) = (live.latency(), live.tail());
+        Ok(Self { operation, channels, inverted, settings: job.settings().into(), live: live.into(), latency, tail })
+    }
+
+    fn set(&self, keywords: Keywords<'_>) -> PyResult<()> {
+        let values = keywords.values(&self.operation.controls())?;
+        let mut settings = lock(&self.settings);
+        values.into_iter().for_each(|(control, value)| self.operation.set(&mut settings, control, value));
+        Ok(())
+    }
+
+    fn process<'py>(&self, py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyByteArray>> {
+        let sound = Sound { bytes, channels: self.channels };
+        filled(py, 2 * sound.frames(), |mut space| {
+            let (mut read, mut block) = (sound.reader(&self.inverted), vec![Vec::new(); self.channels]);
+            // No lock is held while it reads, since a signal's handler may use this processor.
+            while read(&mut block)? > 0 {
+                let settings = *lock(&self.settings);
+                write_frames(&mut space, &lock(&self.live).play(&settings, &mut block));
+                block.resize(self.channels, Vec::new());
+            }
+            Ok(())
+        })
+    }
+
+    fn reset(&self, py: Python<'_>) {
+        py.detach(|| lock(&self.live).reset());
+    }
+}
