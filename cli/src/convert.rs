@@ -11,7 +11,8 @@ use earspan_sound_files::{Container, Depth, Foreign, Format, Routing, Writer, is
 use crate::batch::Mode;
 use crate::input::ensure_not_read;
 use crate::output::is_among;
-use crate::{progress, provenance, remedies, takes};
+use crate::provenance::InputHashes;
+use crate::{progress, relay, remedies, takes};
 
 pub struct Converter {
     pub operation: Operation,
@@ -28,6 +29,9 @@ impl Converter {
     pub fn convert(&self, inputs: &[PathBuf], output: &Path, mode: Mode) -> Result<()> {
         ensure_not_read(output)?;
         let mut take = takes::open(inputs, &self.routing)?;
+        let mut hashes = InputHashes::start(inputs, mode);
+        // Pipes may play live, and a batch has no core to spare.
+        let is_relayed = hashes.is_some() && mode == Mode::Single && has_several_cores();
         let input = &inputs[0];
         let rate_hz = take.first().rate_hz();
         let frames = take.frames();
@@ -39,14 +43,28 @@ impl Converter {
             takes::warn_of_other_head(&take, self.job.setup());
         }
 
-        let comment = self.provenance(rendering.preset(), inputs)?;
+        let mut parts = self.provenance(rendering.preset());
+        // A header that is written only once has to wait for the hashes.
+        parts.extend(hashes.take_if(|_| !Writer::can_revise(output)).map(InputHashes::wait).transpose()?);
+        let comment =
+            parts.iter().cloned().chain(hashes.as_ref().map(InputHashes::placeholder)).collect::<Vec<_>>().join("; ");
         let used_channels = if rendering.is_one_source() { Vec::new() } else { take.channels_of_first() };
         let metadata = take.first().metadata().for_stereo_from(&used_channels);
         let format = Format { rate_hz, channels: 2, depth: self.depth, frames, metadata, comment };
         let mut writer = Writer::create(output, format, self.foreign)?;
         let bar = progress::file_bar(frames.filter(|_| mode == Mode::Single), rate_hz);
+        let channels = take.channels();
         let read = |block: &mut [Vec<f32>]| take.read(block).inspect(|&frames| bar.inc(frames as u64));
-        let hints = rendering.run(self.tail, read, |ears| writer.write(&ears))?;
+        let write = |ears: [&[f32]; 2]| writer.write(&ears);
+        let hints = if is_relayed {
+            relay::run(rendering, channels, self.tail, read, write)?
+        } else {
+            rendering.run(self.tail, read, write)?
+        };
+        if let Some(hashes) = hashes {
+            parts.push(hashes.wait()?);
+            writer.revise_comment(parts.join("; "))?;
+        }
         let warnings: Vec<_> = take.warnings().into_iter().chain(takes::lost_metadata(&take, output)).collect();
         let is_whole = take.uses_all_of_first() && take.channels() <= 2 && !is_mixed_down && warnings.is_empty();
         // The output may replace an input, which Windows does not do on every disk while that is open.
@@ -76,8 +94,8 @@ impl Converter {
         }
     }
 
-    /// What made a file, for its metadata.
-    fn provenance(&self, preset: &Preset, inputs: &[PathBuf]) -> Result<String> {
+    /// The settings that made a file, for its metadata.
+    fn provenance(&self, preset: &Preset) -> Vec<String> {
         let mut parts = vec![format!("earspan {} {}", env!("CARGO_PKG_VERSION"), self.operation.name())];
         parts.extend(preset.summary());
         for (name, channels) in [("channels", &self.routing.channels), ("invert", &self.routing.inverted)] {
@@ -88,9 +106,12 @@ impl Converter {
         parts.extend(automated.map(|control| format!("automated={}", control.spec().id)));
         parts.extend(self.table_sha256.iter().map(|hash| format!("automation-sha256={hash}")));
         parts.extend(self.routing.sound_track.map(|index| format!("sound-track={}", index + 1)));
-        parts.extend(provenance::of_inputs(inputs)?);
-        Ok(parts.join("; "))
+        parts
     }
+}
+
+fn has_several_cores() -> bool {
+    std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1)
 }
 
 /// Says where a finished output is not what was asked for.

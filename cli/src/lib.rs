@@ -13,6 +13,7 @@ mod patterns;
 mod plot;
 mod progress;
 mod provenance;
+mod relay;
 mod remedies;
 mod signals;
 mod sources;

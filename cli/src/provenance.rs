@@ -3,28 +3,65 @@
 use std::fs::File;
 use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
+use std::thread::{self, JoinHandle};
 
 use anyhow::{Context, Result};
 use sha2::{Digest, Sha256};
+
+use crate::batch::Mode;
 
 /// The SHA-256 of some bytes, as `sha256sum` prints it.
 pub fn sha256(bytes: &[u8]) -> String {
     format!("{:x}", Sha256::digest(bytes))
 }
 
-/// The comment's part on a take's files. There is none if one is a pipe, which can be read only once.
-pub fn of_inputs(inputs: &[PathBuf]) -> Result<Option<String>> {
-    if inputs.iter().any(|input| input == Path::new("-") || !input.is_file()) {
-        return Ok(None);
+/// The comment's part on a take's files, which is worked out beside the other work.
+pub enum InputHashes {
+    Due(Vec<PathBuf>),
+    Running { files: usize, thread: JoinHandle<Result<String>> },
+}
+
+impl InputHashes {
+    /// There are none if an input is a pipe, which can be read only once. A batch has no core to spare for them.
+    pub fn start(inputs: &[PathBuf], mode: Mode) -> Option<Self> {
+        if inputs.iter().any(|input| input == Path::new("-") || !input.is_file()) {
+            return None;
+        }
+        let (files, paths) = (inputs.len(), inputs.to_vec());
+        let thread = (mode == Mode::Single).then(|| thread::Builder::new().spawn(move || of_files(&paths)).ok());
+        Some(thread.flatten().map_or_else(|| Self::Due(inputs.into()), |thread| Self::Running { files, thread }))
     }
+
+    /// A text of the result's length, to hold its place.
+    pub fn placeholder(&self) -> String {
+        let files = match self {
+            Self::Due(paths) => paths.len(),
+            Self::Running { files, .. } => *files,
+        };
+        part(&vec!["0".repeat(2 * Sha256::output_size()); files])
+    }
+
+    pub fn wait(self) -> Result<String> {
+        match self {
+            Self::Due(paths) => of_files(&paths),
+            Self::Running { thread, .. } => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        }
+    }
+}
+
+fn part(hashes: &[String]) -> String {
+    format!("input-sha256={}", hashes.join(","))
+}
+
+fn of_files(paths: &[PathBuf]) -> Result<String> {
     let hash = |path: &PathBuf| {
         let mut hasher = Sha256::new();
         File::open(path)
-            .and_then(|file| io::copy(&mut BufReader::with_capacity(1 << 18, file), &mut hasher))
+            .and_then(|file| io::copy(&mut BufReader::with_capacity(1 << 17, file), &mut hasher))
             .with_context(|| format!("cannot read {}", path.display()))?;
         Ok(format!("{:x}", hasher.finalize()))
     };
-    Ok(Some(format!("input-sha256={}", inputs.iter().map(hash).collect::<Result<Vec<_>>>()?.join(","))))
+    Ok(part(&paths.iter().map(hash).collect::<Result<Vec<_>>>()?))
 }
 
 /// The name and the hash of the head whose cues a result of Earspan's has, if it has a head's.

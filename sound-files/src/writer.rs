@@ -94,6 +94,22 @@ impl Writer {
         Ok(Self { sink, foreign, encoder, format, frames: 0 })
     }
 
+    /// Whether an output at this path will be a WAV file, whose comment can be revised.
+    pub fn can_revise(path: &Path) -> bool {
+        path != Path::new("-") && Container::of(path) != Container::Flac && (path.is_file() || !path.exists())
+    }
+
+    /// Replaces the comment by one of the same length.
+    pub fn revise_comment(&mut self, comment: String) -> Result<()> {
+        let is_file = matches!(&self.sink, Sink::Wav(output) if output.can_rewind());
+        ensure!(
+            is_file && comment.len() == self.format.comment.len(),
+            "cannot complete the output's comment; name a .wav file that no other program changes"
+        );
+        self.format.comment = comment;
+        Ok(())
+    }
+
     /// Appends frames. How they are split into calls makes no difference to the file.
     ///
     /// # Panics

@@ -14,6 +14,7 @@ use earspan_sound_files::{Depth, Format, Pending, Take};
 use indicatif::ProgressBar;
 
 use super::help::examples;
+use crate::batch::Mode;
 use crate::flags::setup::Recording;
 use crate::flags::take::TakeFlags;
 use crate::flags::values::{ArgExt, rivals};
@@ -21,9 +22,10 @@ use crate::flags::{OUTPUT, exit_with_usage_error};
 use crate::input::ensure_not_read;
 use crate::labels::labels;
 use crate::output::{is_among, make_folder, warn_of};
+use crate::provenance::InputHashes;
 use crate::sources::{as_json, as_stem_table};
 use crate::stems::{StemFiles, StemNames};
-use crate::{patterns, progress, provenance, remedies, stdout, takes};
+use crate::{patterns, progress, remedies, stdout, takes};
 
 /// Splitting a frame takes about so many times as long as locating it.
 const SPLITTING_COST: u64 = 5;
@@ -68,6 +70,7 @@ impl Split {
         self.check(&inputs, &names)?;
         let take = takes::open(&inputs, &self.take.routing())?;
         takes::warn_of_other_head(&take, &setup);
+        let hashes = InputHashes::start(&inputs, Mode::Single);
         let bar = take.frames().map_or_else(progress::spinner, |frames| progress::bar((1 + SPLITTING_COST) * frames));
         let located = self.locate(take, &setup, &bar)?;
 
@@ -79,7 +82,7 @@ impl Split {
         make_folder(&self.folder)?;
         let mut label_file = self.labels.as_deref().map(Pending::create).transpose()?;
         let paths: Vec<String> = names.paths(laterals.len()).iter().map(|path| path.display().to_string()).collect();
-        let comment = self.comment(&setup, &laterals, &inputs)?;
+        let comment = self.comment(&setup, &laterals, hashes)?;
         let mut files = StemFiles::create(names, laterals.len(), |name| {
             let metadata = take.first().metadata().for_stem(name, channels, &take.channels_of_first());
             Format { rate_hz, channels, depth: Depth::Float32, frames, metadata, comment: comment.clone() }
@@ -148,7 +151,7 @@ impl Split {
     }
 
     /// How a take was split, for the stems' metadata.
-    fn comment(&self, setup: &Setup, laterals: &[f32], inputs: &[PathBuf]) -> Result<String> {
+    fn comment(&self, setup: &Setup, laterals: &[f32], hashes: Option<InputHashes>) -> Result<String> {
         let angles: Vec<String> = laterals.iter().map(|lateral| format!("{lateral:.1}")).collect();
         let is_of_recording = |row: &String| {
             ["head", "spacing", "mic", "mid-side", "stereo", "pair", "invert"].iter().any(|name| row.starts_with(name))
@@ -156,7 +159,7 @@ impl Split {
         let recording = Preset::new(setup.clone(), Settings::default()).summary().into_iter().filter(is_of_recording);
         let mut parts: Vec<_> = [format!("laterals={}", angles.join(","))].into_iter().chain(recording).collect();
         parts.extend(self.take.routing().sound_track.map(|index| format!("sound-track={}", index + 1)));
-        parts.extend(provenance::of_inputs(inputs)?);
+        parts.extend(hashes.map(InputHashes::wait).transpose()?);
         Ok(parts.join("; "))
     }
 }
