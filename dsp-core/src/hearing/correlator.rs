@@ -14,6 +14,11 @@ pub const ENVELOPE_BANDS: Range<usize> = 11..24;
 /// The greatest delay that is looked for.
 pub const REACH_SECONDS: f32 = 0.001;
 
+/// The windows slide, and onsets are looked for, once in this many products.
+pub(super) const PRODUCTS_PER_SLIDE: usize = 3;
+/// The slides between two moves of the past. More would not stay in the processor's first cache.
+const KEPT_SLIDES: usize = 3;
+
 pub(super) const LANES: usize = 32;
 pub(super) type Lanes = [f32; LANES];
 
@@ -21,39 +26,39 @@ pub(super) type Lanes = [f32; LANES];
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub(super) struct Windowed<const WIDTH: usize> {
-    /// What has come since the last [`Self::slide`].
-    pub fresh: [f32; WIDTH],
     inner: [f32; WIDTH],
     pub value: [f32; WIDTH],
 }
 
 impl<const WIDTH: usize> Windowed<WIDTH> {
-    pub const EMPTY: Self = Self { fresh: [0.0; WIDTH], inner: [0.0; WIDTH], value: [0.0; WIDTH] };
+    pub const EMPTY: Self = Self { inner: [0.0; WIDTH], value: [0.0; WIDTH] };
 
+    /// Takes the sum of what has come since the last slide.
     #[inline(always)]
-    pub fn slide(&mut self, share: f32) {
-        for lane in 0..WIDTH {
+    pub fn slide(&mut self, fresh: [f32; WIDTH], share: f32) {
+        for (lane, fresh) in fresh.into_iter().enumerate() {
             // The offset keeps the sums from becoming denormal in silence.
-            self.inner[lane] += share * (self.fresh[lane] + 1e-22 - self.inner[lane]);
+            self.inner[lane] += share * (fresh + 1e-22 - self.inner[lane]);
             self.value[lane] += share * (self.inner[lane] - self.value[lane]);
         }
-        self.fresh = [0.0; WIDTH];
     }
 }
 
 pub(super) struct Correlator {
     step_seconds: f32,
-    /// Both ears' last steps, as a ring that is stored twice so that it can be read in one piece.
+    steps_per_product: usize,
+    /// Both ears' last steps, which are moved back to the start when it is full, and their end.
     past: Aligned<[Lanes; 2]>,
-    oldest: usize,
+    end: usize,
     lags: Vec<Windowed<LANES>>,
 }
 
 impl Correlator {
-    pub fn new(step_seconds: f32) -> Self {
+    pub fn new(step_seconds: f32, steps_per_product: usize) -> Self {
         // Each lag moves both ears by a step, in opposite directions.
         let lags = 2 * (REACH_SECONDS / (2.0 * step_seconds)).round() as usize + 1;
-        Self { step_seconds, past: Aligned::new(2 * lags), oldest: 0, lags: vec![Windowed::EMPTY; lags] }
+        let past = Aligned::new(lags + KEPT_SLIDES * PRODUCTS_PER_SLIDE * steps_per_product);
+        Self { step_seconds, steps_per_product, past, end: lags, lags: vec![Windowed::EMPTY; lags] }
     }
 
     /// How many steps late the correlation is.
@@ -61,32 +66,33 @@ impl Correlator {
         self.lags.len() / 2
     }
 
+    /// Room for both ears in each step of the next slide.
     #[inline(always)]
-    pub fn push(&mut self, ears: [Lanes; 2]) {
-        let count = self.lags.len();
-        (self.past[self.oldest], self.past[self.oldest + count]) = (ears, ears);
-        self.oldest = if self.oldest + 1 == count { 0 } else { self.oldest + 1 };
-    }
-
-    /// Adds the present products to every lag.
-    #[inline(always)]
-    pub fn multiply(&mut self) {
-        let past = &self.past[self.oldest..][..self.lags.len()];
-        for ((lag, [left, _]), [_, right]) in self.lags.iter_mut().zip(past.iter().rev()).zip(past) {
-            keep_lanes();
-            let (mut sums, left, right) = (lag.fresh, *left, *right);
-            for lane in 0..LANES {
-                sums[lane] += left[lane] * right[lane];
-            }
-            lag.fresh = sums;
+    pub fn next_steps(&mut self) -> &mut [[Lanes; 2]] {
+        let (lags, steps) = (self.lags.len(), PRODUCTS_PER_SLIDE * self.steps_per_product);
+        if self.end == self.past.len() {
+            self.past.copy_within(self.end - lags.., 0);
+            self.end = lags;
         }
+        self.end += steps;
+        &mut self.past[self.end - steps..self.end]
     }
 
+    /// Takes the products of those steps.
     #[inline(always)]
     pub fn slide(&mut self, share: f32) {
-        for lag in &mut self.lags {
+        let (count, past) = (self.lags.len(), &*self.past);
+        for (index, lag) in self.lags.iter_mut().enumerate() {
             keep_lanes();
-            lag.slide(share);
+            let mut fresh = [0.0; LANES];
+            for product in 0..PRODUCTS_PER_SLIDE {
+                let end = self.end - product * self.steps_per_product;
+                let (left, right) = (&past[end - 1 - index][0], &past[end - count + index][1]);
+                for lane in 0..LANES {
+                    fresh[lane] += left[lane] * right[lane];
+                }
+            }
+            lag.slide(fresh, share);
         }
     }
 

@@ -5,8 +5,11 @@
 
 use std::f32::consts::{PI, TAU};
 
+use pulp::{Simd, WithSimd};
+
 use crate::signal::history::sanitise;
 use crate::signal::lanes::{self, Real, keep_lanes};
+use crate::signal::simd::{Isa, multiply_add};
 
 /// The number of bands at a rate that has room for all.
 pub const BANDS: usize = 24;
@@ -57,8 +60,21 @@ pub(super) struct Sample {
     pub real: [f32; LANES],
     /// The same a quarter of a period later, so that the two make the analytic signal.
     pub quadrature: [f32; LANES],
-    /// In the mean, the band's power times 4 ln(frequency / centre): how far off centre its sound lies.
+}
+
+/// What every band gives at one step of a run.
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+pub(super) struct Step {
+    pub real: [f32; LANES],
+    /// The square of the envelope.
+    pub power: [f32; LANES],
+    /// In the mean, minus the power times ln(frequency / centre): how far off centre the band's sound lies.
     pub tilt: [f32; LANES],
+}
+
+impl Step {
+    pub const SILENT: Self = Self { real: [0.0; LANES], power: [0.0; LANES], tilt: [0.0; LANES] };
 }
 
 /// The two resonators of some bands.
@@ -109,7 +125,7 @@ impl Filterbank {
     /// What the last step gave.
     #[inline(always)]
     pub fn sample(&self) -> Sample {
-        let mut out = Sample { real: [0.0; LANES], quadrature: [0.0; LANES], tilt: [0.0; LANES] };
+        let mut out = Sample { real: [0.0; LANES], quadrature: [0.0; LANES] };
         for (index, &Block { centre, half_damping, states: [_, [_, low]], last: [input, twice], .. }) in
             self.0.iter().enumerate()
         {
@@ -119,9 +135,13 @@ impl Filterbank {
             let quadrature = half_damping * (low - high);
             out.real.as_chunks_mut().0[index] = real.0;
             out.quadrature.as_chunks_mut().0[index] = quadrature.0;
-            out.tilt.as_chunks_mut().0[index] = (half_damping * (high + low) * quadrature * -4.0).0;
         }
         out
+    }
+
+    /// Filters frames that have been sanitised, as many for each step, and gives what the last of those gave.
+    pub fn run(&mut self, isa: Isa, frames: &[[f32; 2]], steps: &mut [Step]) {
+        isa.run(Run { blocks: &mut self.0, frames, steps });
     }
 
     /// Call this every millisecond or so.
@@ -136,9 +156,121 @@ impl Filterbank {
     }
 }
 
+/// [`Filterbank::step`] with the states in registers. A vector from each block is enough to hide their latency.
+struct Run<'a> {
+    blocks: &'a mut [Block; LANES / lanes::LANES],
+    frames: &'a [[f32; 2]],
+    steps: &'a mut [Step],
+}
+
+impl WithSimd for Run<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let period = self.frames.len() / self.steps.len();
+        for vector in 0..lanes::LANES / S::F32_LANES {
+            let mut states = [[[simd.splat_f32s(0.0); 2]; 2]; LANES / lanes::LANES];
+            for (states, block) in states.iter_mut().zip(&*self.blocks) {
+                for (state, kept) in states.as_flattened_mut().iter_mut().zip(block.states.as_flattened()) {
+                    *state = S::as_simd_f32s(&kept.0).0[vector];
+                }
+            }
+            for (frames, step) in self.frames.chunks_exact(period).zip(&mut *self.steps) {
+                let ([first, second, third], [a, b, c]) = (&*self.blocks, &mut states);
+                for &[left, right] in &frames[..period - 1] {
+                    first.resonate(simd, vector, a, simd.splat_f32s(left));
+                    second.resonate(simd, vector, b, second.ear(simd, vector, [left, right]));
+                    third.resonate(simd, vector, c, simd.splat_f32s(right));
+                }
+                let ([left, right], stride) = (frames[period - 1], lanes::LANES / S::F32_LANES);
+                first.sample(simd, vector, a, simd.splat_f32s(left), step, 0);
+                second.sample(simd, vector, b, second.ear(simd, vector, [left, right]), step, stride);
+                third.sample(simd, vector, c, simd.splat_f32s(right), step, 2 * stride);
+            }
+            for (states, block) in states.iter().zip(&mut *self.blocks) {
+                for (state, kept) in states.as_flattened().iter().zip(block.states.as_flattened_mut()) {
+                    S::as_mut_simd_f32s(&mut kept.0).0[vector] = *state;
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn load<S: Simd>(values: &Real, vector: usize) -> S::f32s {
+    S::as_simd_f32s(&values.0).0[vector]
+}
+
+impl Block {
+    /// The input of a block that has bands of both ears.
+    #[inline(always)]
+    fn ear<S: Simd>(&self, simd: S, vector: usize, [left, right]: [f32; 2]) -> S::f32s {
+        let is_left = simd.greater_than_f32s(load::<S>(&self.is_left, vector), simd.splat_f32s(0.0));
+        simd.select_f32s(is_left, simd.splat_f32s(left), simd.splat_f32s(right))
+    }
+
+    /// One frame. It gives the second resonator's input, twice its band-pass output, and its last low-pass state.
+    #[inline(always)]
+    fn resonate<S: Simd>(&self, simd: S, vector: usize, states: &mut [[S::f32s; 2]; 2], ear: S::f32s) -> [S::f32s; 3] {
+        let (mut input, mut last) = (ear, [ear; 3]);
+        for [band, low] in states {
+            let own = simd.mul_f32s(load::<S>(&self.gains[0], vector), *band);
+            let twice = multiply_add(simd, load::<S>(&self.gains[1], vector), simd.sub_f32s(input, *low), own);
+            last = [input, twice, *low];
+            (*band, *low) =
+                (simd.sub_f32s(twice, *band), multiply_add(simd, load::<S>(&self.centre, vector), twice, *low));
+            input = simd.mul_f32s(load::<S>(&self.half_damping, vector), twice);
+        }
+        last
+    }
+
+    /// One frame, whose result goes into a step. The block's lanes start at the vector `first` there.
+    #[inline(always)]
+    fn sample<S: Simd>(
+        &self,
+        simd: S,
+        vector: usize,
+        states: &mut [[S::f32s; 2]; 2],
+        ear: S::f32s,
+        step: &mut Step,
+        first: usize,
+    ) {
+        let [input, twice, earlier_low] = self.resonate(simd, vector, states, ear);
+        let half_damping = load::<S>(&self.half_damping, vector);
+        let real = simd.mul_f32s(half_damping, twice);
+        // The high-pass and the low-pass output add up to this, and the latter is the mean of its two states.
+        let outside = simd.sub_f32s(input, real);
+        let quadrature = simd.mul_f32s(half_damping, simd.sub_f32s(simd.add_f32s(earlier_low, states[1][1]), outside));
+        let power = multiply_add(simd, real, real, simd.mul_f32s(quadrature, quadrature));
+        S::as_mut_simd_f32s(&mut step.real).0[first + vector] = real;
+        S::as_mut_simd_f32s(&mut step.power).0[first + vector] = power;
+        S::as_mut_simd_f32s(&mut step.tilt).0[first + vector] =
+            simd.mul_f32s(simd.mul_f32s(half_damping, outside), quadrature);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_run_equals_single_steps_on_every_instruction_set() {
+        let noise = crate::testing::noise(&mut fastrand::Rng::with_seed(3), 1200);
+        for isa in Isa::all() {
+            let [mut single, mut whole] = [(); 2].map(|()| Filterbank::new(Bands { rate_hz: 48_000.0 }));
+            for frames in noise.as_chunks().0.chunks(24) {
+                let mut steps = [Step::SILENT; 12];
+                whole.run(isa, frames, &mut steps);
+                frames.iter().for_each(|&frame| single.step(frame));
+                let Sample { real, quadrature } = single.sample();
+                for lane in 0..LANES {
+                    let (run, envelope) = (&steps[11], real[lane].hypot(quadrature[lane]));
+                    assert!((run.real[lane] - real[lane]).hypot(run.power[lane].sqrt() - envelope) < 1e-5, "{isa:?}");
+                }
+            }
+        }
+    }
 
     fn measured_power(bands: Bands, band: usize, hertz: f32) -> f32 {
         let mut bank = Filterbank::new(bands);

@@ -2,21 +2,23 @@
 
 use std::f32::consts::TAU;
 
-use super::correlator::{self, Correlator, ENVELOPE_BANDS, PHASE_BANDS, Windowed};
-use super::filterbank::{BANDS, Bands, Filterbank, LANES, centre_hz};
+use super::correlator::{self, Correlator, ENVELOPE_BANDS, PHASE_BANDS, PRODUCTS_PER_SLIDE, Windowed};
+use super::filterbank::{BANDS, Bands, Filterbank, LANES, Step, centre_hz};
 use super::onsets::OnsetDetector;
+use crate::signal::history::sanitise;
+use crate::signal::lanes::keep_lanes;
 use crate::signal::simd::Isa;
 
 /// The correlator runs near this rate, which puts its lags about 83 µs apart.
 const STEP_RATE_HZ: f32 = 24_000.0;
 /// Products are taken near this rate, which is enough for the highest band whose phase is compared.
 const PRODUCT_RATE_HZ: f32 = 6_000.0;
-/// The windows slide, and onsets are looked for, once in this many products.
-const PRODUCTS_PER_SLIDE: usize = 3;
 /// T of the window t e^(−t/T), which makes it 4.5 ms wide.
 const WINDOW_SECONDS: f32 = 0.00165;
 /// Sound that lies farther from a band's centre than its neighbours' edges has only leaked in.
 const MAX_TILT: f32 = 0.6;
+/// The correlator's lanes hold so many of the lowest bands' waveforms, and then of the highest bands' envelopes.
+const HALF: usize = correlator::LANES / 2;
 
 /// One band's interaural differences at an onset.
 #[derive(Clone, Copy, Debug)]
@@ -33,38 +35,16 @@ pub struct Onset {
     pub envelope_delay_seconds: Option<f32>,
 }
 
-/// Falls due once in a period of frames.
-struct Clock {
-    period: usize,
-    countdown: usize,
-}
-
-impl Clock {
-    fn new(period: usize) -> Self {
-        Self { period, countdown: period }
-    }
-
-    /// Counts one frame.
-    #[inline(always)]
-    fn is_due(&mut self) -> bool {
-        self.countdown -= 1;
-        let is_due = self.countdown == 0;
-        if is_due {
-            self.countdown = self.period;
-        }
-        is_due
-    }
-}
-
 /// The filterbank, the envelopes, the onset detectors and the correlator. Only [`FrontEnd::new`] allocates.
 pub struct FrontEnd {
     isa: Isa,
     bank: Filterbank,
     correlator: Correlator,
-    detectors: Vec<OnsetDetector>,
-    steps: Clock,
-    products: Clock,
-    slides: Clock,
+    detector: OnsetDetector,
+    /// The frames of a slide, how many of those have come, and what the bands make of them.
+    frames: Vec<[f32; 2]>,
+    filled: usize,
+    steps: Vec<Step>,
     frame: u64,
     slide_share: f32,
     /// The bands whose period is long enough for the correlator's lags.
@@ -78,17 +58,17 @@ impl FrontEnd {
     pub fn new(rate_hz: u32) -> Self {
         let bands = Bands { rate_hz: rate_hz as f32 };
         let step = (bands.rate_hz / STEP_RATE_HZ).round().max(1.0);
-        let product = step * (bands.rate_hz / step / PRODUCT_RATE_HZ).round().max(1.0);
-        let slide = product as usize * PRODUCTS_PER_SLIDE;
-        let (step_seconds, slide_seconds) = (step / bands.rate_hz, slide as f32 / bands.rate_hz);
+        let steps_per_product = (bands.rate_hz / step / PRODUCT_RATE_HZ).round().max(1.0) as usize;
+        let steps = steps_per_product * PRODUCTS_PER_SLIDE;
+        let (step_seconds, slide_seconds) = (step / bands.rate_hz, step * steps as f32 / bands.rate_hz);
         Self {
             isa: Isa::best(),
             bank: Filterbank::new(bands),
-            correlator: Correlator::new(step_seconds),
-            detectors: vec![OnsetDetector::new(slide_seconds); bands.count()],
-            steps: Clock::new(step as usize),
-            products: Clock::new(product as usize),
-            slides: Clock::new(slide),
+            correlator: Correlator::new(step_seconds, steps_per_product),
+            detector: OnsetDetector::new(slide_seconds),
+            frames: vec![[0.0; 2]; steps * step as usize],
+            filled: 0,
+            steps: vec![Step::SILENT; steps],
             frame: 0,
             slide_share: 1.0 - (-slide_seconds / WINDOW_SECONDS).exp(),
             phase_bands: PHASE_BANDS.filter(|&band| TAU * centre_hz(band) * 2.0 * step_seconds < 1.5).count(),
@@ -99,58 +79,73 @@ impl FrontEnd {
 
     /// Hears the next frames, and reports each onset in them.
     pub fn process(&mut self, [left, right]: [&[f32]; 2], mut report: impl FnMut(Onset)) {
-        self.isa.vectorise(
-            #[inline(always)]
-            || {
-                for (&left, &right) in left.iter().zip(right) {
-                    self.step([left, right], &mut report);
-                }
-            },
-        );
-    }
-
-    #[inline(always)]
-    fn step(&mut self, ears: [f32; 2], report: &mut impl FnMut(Onset)) {
-        self.bank.step(ears);
-        self.frame += 1;
-        if self.steps.is_due() {
-            let sample = self.bank.sample();
-            let scale = 0.5 * self.steps.period as f32 / self.slides.period as f32;
-            let mut envelope = [0.0; LANES];
-            for (lane, envelope) in envelope.iter_mut().enumerate() {
-                let power = sample.real[lane].powi(2) + sample.quadrature[lane].powi(2);
-                self.power.fresh[lane] += scale * power;
-                self.tilt.fresh[lane] += scale * sample.tilt[lane];
-                *envelope = power.sqrt();
-            }
-            let mut lanes = [[0.0; correlator::LANES]; 2];
-            for (ear, lanes) in lanes.iter_mut().enumerate() {
-                lanes[PHASE_BANDS].copy_from_slice(&sample.real[ear * BANDS..][PHASE_BANDS]);
-                lanes[PHASE_BANDS.end..][..ENVELOPE_BANDS.len()]
-                    .copy_from_slice(&envelope[ear * BANDS..][ENVELOPE_BANDS]);
-            }
-            self.correlator.push(lanes);
-        }
-        if self.products.is_due() {
-            self.correlator.multiply();
-        }
-        if self.slides.is_due() {
-            self.bank.flush();
-            self.correlator.slide(self.slide_share);
-            self.power.slide(self.slide_share);
-            self.tilt.slide(self.slide_share);
-            for band in 0..self.detectors.len() {
+        let (total, mut start) = (left.len().min(right.len()), 0);
+        while start < total {
+            let count = (total - start).min(self.frames.len() - self.filled);
+            let mut onsets = self.take([&left[start..start + count], &right[start..start + count]]);
+            while onsets != 0 {
+                let band = onsets.trailing_zeros() as usize;
+                onsets &= onsets - 1;
                 let power = [self.power.value[band], self.power.value[BANDS + band]];
-                let (total, tilt) = (power[0] + power[1], self.tilt.value[band] + self.tilt.value[BANDS + band]);
-                if self.detectors[band].step(total) && tilt.abs() < MAX_TILT * total {
+                if (self.tilt.value[band] + self.tilt.value[BANDS + band]).abs() < MAX_TILT * (power[0] + power[1]) {
                     report(self.onset(band, power));
                 }
             }
+            start += count;
         }
     }
 
+    /// Takes frames up to the end of a slide at most, and sets the bit of each band that has an onset there.
+    fn take(&mut self, [left, right]: [&[f32]; 2]) -> u32 {
+        self.isa.vectorise(
+            #[inline(always)]
+            || {
+                for ((frame, &left), &right) in self.frames[self.filled..].iter_mut().zip(left).zip(right) {
+                    *frame = [sanitise(left), sanitise(right)];
+                }
+                self.filled += left.len();
+                if self.filled < self.frames.len() { 0 } else { self.slide() }
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn slide(&mut self) -> u32 {
+        self.frame += std::mem::take(&mut self.filled) as u64;
+        self.bank.run(self.isa, &self.frames, &mut self.steps);
+        self.bank.flush();
+        for (ears, step) in self.correlator.next_steps().iter_mut().zip(&self.steps) {
+            for (ear, lanes) in ears.iter_mut().enumerate() {
+                keep_lanes();
+                let (waveforms, envelopes) = lanes.split_at_mut(HALF);
+                waveforms.copy_from_slice(&step.real[ear * BANDS..][..HALF]);
+                envelopes.copy_from_slice(&step.power[ear * BANDS + BANDS - HALF..][..HALF]);
+                envelopes.iter_mut().for_each(|power| *power = power.sqrt());
+            }
+        }
+        self.correlator.slide(self.slide_share);
+        let (mut power, mut tilt, scale) = ([0.0; LANES], [0.0; LANES], 0.5 / self.steps.len() as f32);
+        for step in &self.steps {
+            keep_lanes();
+            for lane in 0..LANES {
+                power[lane] += step.power[lane];
+                tilt[lane] += step.tilt[lane];
+            }
+        }
+        for lane in 0..LANES {
+            (power[lane], tilt[lane]) = (scale * power[lane], -4.0 * scale * tilt[lane]);
+        }
+        self.power.slide(power, self.slide_share);
+        self.tilt.slide(tilt, self.slide_share);
+        let mut totals = [0.0; BANDS];
+        for (band, total) in totals.iter_mut().enumerate() {
+            *total = self.power.value[band] + self.power.value[BANDS + band];
+        }
+        self.detector.step(totals)
+    }
+
     fn onset(&self, band: usize, power: [f32; 2]) -> Onset {
-        let envelope_lane = ENVELOPE_BANDS.contains(&band).then(|| PHASE_BANDS.end + band - ENVELOPE_BANDS.start);
+        let envelope_lane = ENVELOPE_BANDS.contains(&band).then(|| 2 * HALF + band - BANDS);
         let [phase_delay_seconds, envelope_delay_seconds] = [(band < self.phase_bands).then_some(band), envelope_lane]
             .map(|lane| lane.and_then(|lane| self.correlator.lead_seconds(lane)));
         Onset { band, frame: self.frame, power, phase_delay_seconds, envelope_delay_seconds }
