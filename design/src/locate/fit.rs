@@ -7,10 +7,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use earspan_dsp::internal::direction::Direction;
 use earspan_dsp::internal::signal::{Isa, keep_lanes, ln};
 
-use super::cues::{Cues, LEVELS, Observed, PHASES};
+use super::cues::{Cues, ENVELOPES, LEVELS, Observed, PHASES};
 use super::templates::{Patch, TILE, Templates};
 
 /// Maps show costs up to this many natural units above the best direction's.
@@ -37,10 +36,10 @@ pub(super) struct Fit {
 impl Fit {
     /// How many cues of a kind count, and for each direction the sum of their squared misses.
     #[inline(always)]
-    fn squares(&self, kind: Range<usize>, patch: &Patch) -> (f32, Vec<f32>) {
+    fn squares(&self, kind: Range<usize>, tiles: &[[[f32; TILE]; ENVELOPES.end]]) -> (f32, Vec<f32>) {
         let Observed { values, weights, periods } = &self.observed;
-        let mut all = vec![[0.0; TILE]; patch.cues.len()];
-        for (out, templates) in all.iter_mut().zip(&patch.cues) {
+        let mut all = vec![[0.0; TILE]; tiles.len()];
+        for (out, templates) in all.iter_mut().zip(tiles) {
             let mut sums = [0.0; TILE];
             for cue in kind.clone().filter(|&cue| weights[cue] > 0.0) {
                 keep_lanes();
@@ -71,7 +70,7 @@ impl Fit {
                     .iter_mut()
                     .for_each(|gap| *gap = ((*gap / KNOWN_DEGREES - 1.0).max(0.0) * 3.0).powi(2).min(MAP_RANGE));
                 for kind in self.cues.kinds() {
-                    let (count, squares) = self.squares(kind.clone(), patch);
+                    let (count, squares) = self.squares(kind.clone(), &patch.cues);
                     for (cost, squares) in costs.iter_mut().zip(&squares) {
                         *cost += 0.5 * (count + PRIOR_CUES) * ln(PRIOR_CUES + squares);
                     }
@@ -85,11 +84,13 @@ impl Fit {
         self.observed.weights.iter().any(|&weight| weight > 0.0)
     }
 
-    pub fn trust_at(&self, direction: Direction) -> f32 {
+    /// The trust that the fit deserves at one of a patch's directions.
+    pub fn trust_at(&self, patch: &Patch, index: usize) -> f32 {
         let (kind, Observed { values, weights, .. }) =
             (if self.cues == Cues::Delay { PHASES } else { LEVELS }, &self.observed);
-        let (count, squares) = self.squares(kind.clone(), &self.templates.at(vec![direction]));
-        let (missed, size) = (squares[0] + 0.1, kind.map(|cue| weights[cue] * values[cue].powi(2)).sum::<f32>());
+        let (count, squares) = self.squares(kind.clone(), &patch.cues[index / TILE..][..1]);
+        let (missed, size) =
+            (squares[index % TILE] + 0.1, kind.map(|cue| weights[cue] * values[cue].powi(2)).sum::<f32>());
         let doubt = (missed / (count + 1e-6) / HALF_TRUSTED_MISS.powi(2))
             .max(missed / (size + 1e-6) / HALF_TRUSTED_SHARE.powi(2));
         1.0 / (1.0 + doubt.powi(4))

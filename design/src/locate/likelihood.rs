@@ -103,21 +103,26 @@ impl Likelihood {
             let mut this =
                 Self { fit: Some(fit), cell, is_bearing: false, pull, best: (Direction::FRONT, 0.0), grid: Vec::new() };
             this.grid = this.totals(priors.get_or_insert_with(|| this.priors(&templates.grid)), fitted);
-            this.best = this.search(templates, occasion);
-            this
+            let in_grid = matches!(occasion, Occasion::Live { .. }).then(|| this.cheapest_cell(&templates.grid));
+            this.best =
+                in_grid.map_or_else(|| this.search(templates), |it| (templates.grid.directions[it], this.grid[it]));
+            (this, in_grid)
         };
-        let trusting = search(fit.clone());
+        let (trusting, in_grid) = search(fit.clone());
         // The votes are of phase, so with levels alone the templates are all there is.
         if cues == Cues::Level {
             return trusting;
         }
-        fit.fitness = fit.trust_at(trusting.best.0);
+        fit.fitness = match in_grid {
+            Some(index) => fit.trust_at(&templates.grid, index),
+            None => fit.trust_at(&templates.at(vec![trusting.best.0]), 0),
+        };
         fit.trust = fit.fitness * if let Occasion::Live { settled } = occasion { settled } else { 1.0 };
         // A fit that lies behind and may not be reported would settle at the nearest place allowed, which is overhead.
         if trusting.best.0.0[0] < -0.25 && fit.fitness < BEHIND_TRUST {
             fit.trust = 0.0;
         }
-        search(fit)
+        search(fit).0
     }
 
     /// Each direction's cost before the templates are heard. That of leaving the votes' cone grows only logarithmically, since the votes'
@@ -150,7 +155,12 @@ impl Likelihood {
     /// Each direction's whole cost.
     fn totals(&self, priors: &[f32], fitted: &[f32]) -> Vec<f32> {
         let Some(fit) = &self.fit else { return priors.to_vec() };
-        priors.iter().zip(fitted).map(|(prior, fitted)| prior + fit.trust * fitted).collect()
+        let (mut totals, trust) = (priors.to_vec(), fit.trust);
+        Isa::best().vectorise(
+            #[inline(always)]
+            || totals.iter_mut().zip(fitted).for_each(|(total, fitted)| *total += trust * fitted),
+        );
+        totals
     }
 
     /// These directions, each with its cost.
@@ -180,10 +190,7 @@ impl Likelihood {
         (1.0 - self.misfit()) * (self.best.0.lateral() - self.direction().lateral()).abs()
     }
 
-    fn search(&self, templates: &Templates, occasion: Occasion) -> (Direction, f32) {
-        if matches!(occasion, Occasion::Live { .. }) {
-            return self.cheapest_cell(&templates.grid);
-        }
+    fn search(&self, templates: &Templates) -> (Direction, f32) {
         let mut starts: Vec<_> = templates.grid.directions.iter().copied().zip(self.grid.iter().copied()).collect();
         starts.retain(|(direction, _)| self.may_report(*direction));
         starts.sort_by(|a, b| a.1.total_cmp(&b.1));
@@ -197,22 +204,27 @@ impl Likelihood {
     }
 
     /// The cheapest cell that may be reported.
-    fn cheapest_cell(&self, grid: &Patch) -> (Direction, f32) {
+    fn cheapest_cell(&self, grid: &Patch) -> usize {
+        /// The cells that are searched at once: many vectors.
+        const RUN: usize = 5 * TILE;
         let rearmost = if self.may_report(Direction([-1.0, 0.0, 0.0])) { -1.0 } else { 0.0 };
-        let least = Isa::best().vectorise(
+        // No cost is negative, so they are in the order of their bits, and a minimum of integers vectorises.
+        let rank = |(cost, &forward): (&f32, &f32)| if forward >= rearmost { cost.to_bits() } else { u32::MAX };
+        let (least, start) = Isa::best().vectorise(
             #[inline(always)]
             || {
-                // No cost is negative, so they are in the order of their bits, and a minimum of integers vectorises.
-                let mut least = u32::MAX;
-                for (cost, &forward) in self.grid.iter().zip(&grid.axes[0]) {
-                    least = least.min(if forward >= rearmost { cost.to_bits() } else { u32::MAX });
+                let mut best = (u32::MAX, 0);
+                for (run, (costs, forwards)) in self.grid.chunks(RUN).zip(grid.axes[0].chunks(RUN)).enumerate() {
+                    let mut least = u32::MAX;
+                    for cell in costs.iter().zip(forwards) {
+                        least = least.min(rank(cell));
+                    }
+                    best = best.min((least, run * RUN));
                 }
-                least
+                best
             },
         );
-        let is_it = |(cost, &forward): (&f32, &f32)| cost.to_bits() == least && forward >= rearmost;
-        let cell = self.grid.iter().zip(&grid.axes[0]).position(is_it).unwrap_or(0);
-        (grid.directions[cell], self.grid[cell])
+        start + self.grid[start..].iter().zip(&grid.axes[0][start..]).position(|it| rank(it) == least).unwrap_or(0)
     }
 
     /// A compass search along and across the cone, with ever shorter steps.
@@ -266,6 +278,9 @@ impl Likelihood {
             || {
                 for (tile, costs) in self.grid.as_chunks::<TILE>().0.iter().enumerate() {
                     keep_lanes();
+                    if costs.iter().fold(true, |all, cost| all & (cost - self.best.1 >= MAP_RANGE)) {
+                        continue;
+                    }
                     let (forwards, lefts, ups) = (&forwards[tile], &lefts[tile], &ups[tile]);
                     for lane in 0..TILE {
                         let area = (1.0 - ups[lane].powi(2)).sqrt();

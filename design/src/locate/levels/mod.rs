@@ -4,12 +4,16 @@
 //! What rises above the floor goes to the directions that were voted for just then, and so a talker gets its own
 //! reverberation. The floors are kept, and at the end only their directional part goes to the steady sources.
 
+mod blocks;
 mod floors;
 mod passage;
 mod patterns;
 
-use earspan_dsp::internal::signal::{Spectra, hann};
+use std::sync::Arc;
 
+use earspan_dsp::internal::signal::{Isa, Spectra, hann};
+
+pub(super) use self::blocks::Heard;
 use self::floors::Floors;
 use self::passage::{Passage, Sums};
 use self::patterns::Patterns;
@@ -40,10 +44,30 @@ pub(super) struct Level {
     pub is_steady: bool,
 }
 
+/// Takes the spectra for [`Levels`]. It remembers nothing.
+pub(super) struct Meter {
+    spectra: Spectra,
+    patterns: Arc<Patterns>,
+}
+
+impl Meter {
+    /// Takes each channel's last [`WINDOW_HOPS`].
+    pub fn hear(&mut self, frame: &[&[f32]]) -> Heard {
+        Isa::best().vectorise(
+            #[inline(always)]
+            || {
+                self.spectra.analyse(|channel, out| out.copy_from_slice(frame[channel]));
+                Heard::new(&self.patterns, &self.spectra)
+            },
+        )
+    }
+}
+
 pub(super) struct Levels {
     frame_seconds: f32,
-    spectra: Spectra,
-    patterns: Patterns,
+    channels: usize,
+    size: usize,
+    patterns: Arc<Patterns>,
     passage: Passage,
     sums: Sums,
     floors: Floors,
@@ -57,13 +81,19 @@ impl Levels {
         let patterns = Patterns::new(receivers, axis, rate_hz, size);
         Self {
             frame_seconds: (FRAME_HOPS * hop) as f32 / rate_hz as f32,
-            spectra: Spectra::new(channels, size, patterns.bins.end, hann),
-            patterns,
+            channels,
+            size,
+            patterns: Arc::new(patterns),
             passage: Passage::default(),
             sums: Sums::new(axis),
             floors: Floors::default(),
             earlier: None,
         }
+    }
+
+    pub fn meter(&self) -> Meter {
+        let spectra = Spectra::new(self.channels, self.size, self.patterns.bins.end, hann);
+        Meter { spectra, patterns: self.patterns.clone() }
     }
 
     /// Goes on from what was heard until a microphone failed.
@@ -77,10 +107,9 @@ impl Levels {
         self.passage.add(vote);
     }
 
-    /// Takes each channel's last [`WINDOW_HOPS`].
-    pub fn hear(&mut self, frame: &[&[f32]]) {
-        self.spectra.analyse(|channel, out| out.copy_from_slice(frame[channel]));
-        self.passage.hear(&self.patterns, &self.spectra);
+    /// Takes the next frame.
+    pub fn hear(&mut self, frame: Heard) {
+        self.passage.hear(frame);
         // The next passage has begun, so that the last one of a take is never too short to have a floor.
         if self.passage.frames() == PASSAGE_FRAMES + PASSAGE_FRAMES / 2 {
             self.floors.add(self.passage.share(PASSAGE_FRAMES, &self.patterns, self.frame_seconds, &mut self.sums));

@@ -1,12 +1,14 @@
 //! Some seconds of spectra and votes: their floor, and whose the sound above it is.
 
-use earspan_dsp::internal::signal::Spectra;
+use earspan_dsp::internal::signal::{Isa, LANES, keep_lanes};
 use earspan_dsp::internal::tracking::SPREAD;
 
+use super::blocks::{Block, Contest, Heard, load, to_blocks};
 use super::floors::Floor;
-use super::patterns::{Patterns, Stokes, miss, power};
+use super::patterns::{Patterns, Stokes, power};
 use crate::locate::axis::Axis;
 use crate::locate::histogram::{Histogram, Vote};
+use crate::locate::lines::{Lanes, each};
 use crate::locate::voter::worth;
 
 /// The floor is the mean of the blocks of so many frames that are less than so many times the floor itself. That holds
@@ -66,15 +68,65 @@ impl Sums {
 }
 
 struct Frame {
-    bins: Vec<Stokes>,
-    powers: Vec<f32>,
+    blocks: Vec<Block>,
+    powers: Vec<Lanes>,
     votes: Vec<Vote>,
+}
+
+impl Frame {
+    /// Gives each bin above its bar to the rival that fits it best for its claim. Each comes with the root of that.
+    #[inline(always)]
+    fn divide(&self, bars: &[Lanes], rivals: &[(f32, &mut Claimant)]) -> [Lanes; DIRECTIONS] {
+        let (pairs, mut given) = (self.blocks.len() / self.powers.len(), [[0.0; LANES]; DIRECTIONS]);
+        for (block, (powers, bars)) in self.powers.iter().zip(bars).enumerate() {
+            let mut contest = Contest::OPEN;
+            for (number, (claim, it)) in rivals.iter().enumerate() {
+                let (heard, scale) = (&self.blocks[block * pairs..][..pairs], claim.recip());
+                contest.enter(number, heard, &it.wave[block * pairs..], |miss| (LEAST_MISS + miss) * scale);
+            }
+            let above = each(|lane| if powers[lane] > bars[lane] { powers[lane] } else { 0.0 });
+            for (number, given) in given[..rivals.len()].iter_mut().enumerate() {
+                keep_lanes();
+                contest.award(number, &above, given);
+            }
+        }
+        given
+    }
+
+    /// For each claimant: the worth of its rising bins, that of those above their bars, and its power above the bars.
+    #[inline(always)]
+    fn bear_out(
+        &self,
+        before: Option<&Self>,
+        [bars, worths]: [&[Lanes]; 2],
+        claimants: &[Claimant],
+    ) -> [[Lanes; 3]; DIRECTIONS] {
+        let (pairs, mut borne) = (self.blocks.len() / self.powers.len(), [[[0.0; LANES]; 3]; DIRECTIONS]);
+        for (block, powers) in self.powers.iter().enumerate() {
+            let mut contest = Contest { costs: [FITTING; LANES], ..Contest::OPEN };
+            for (number, it) in claimants.iter().enumerate() {
+                contest.enter(number, &self.blocks[block * pairs..][..pairs], &it.wave[block * pairs..], |miss| miss);
+            }
+            let (before, bars, worths) =
+                (before.map_or(&[-1.0; LANES], |it| &it.powers[block]), bars[block], worths[block]);
+            let risen = each(|lane| if powers[lane] > RISEN * before[lane] { worths[lane] } else { 0.0 });
+            let risen_above = each(|lane| if powers[lane] > bars[lane] { risen[lane] } else { 0.0 });
+            let above = each(|lane| if powers[lane] > bars[lane] { powers[lane] } else { 0.0 });
+            for (number, borne) in borne[..claimants.len()].iter_mut().enumerate() {
+                keep_lanes();
+                contest.award(number, &risen, &mut borne[0]);
+                contest.award(number, &risen_above, &mut borne[1]);
+                contest.award(number, &above, &mut borne[2]);
+            }
+        }
+        borne
+    }
 }
 
 /// A direction that was voted for.
 struct Claimant {
     cell: f32,
-    wave: Vec<Stokes>,
+    wave: Vec<Block>,
     /// By frame: its votes from above the floor, and those faded from before and from after.
     fresh: Vec<f32>,
     before: Vec<f32>,
@@ -106,10 +158,8 @@ impl Passage {
         self.votes.push(vote);
     }
 
-    pub fn hear(&mut self, patterns: &Patterns, spectra: &Spectra) {
-        let bins = patterns.heard(spectra);
-        let powers = bins.chunks(patterns.pairs.len()).map(power).collect();
-        self.frames.push(Frame { bins, powers, votes: std::mem::take(&mut self.votes) });
+    pub fn hear(&mut self, Heard { blocks, powers }: Heard) {
+        self.frames.push(Frame { blocks, powers, votes: std::mem::take(&mut self.votes) });
     }
 
     pub fn frames(&self) -> usize {
@@ -127,9 +177,10 @@ impl Passage {
     /// Shares out what lies above the floor in the first frames, and returns that floor.
     pub fn share(&self, count: usize, patterns: &Patterns, frame_seconds: f32, sums: &mut Sums) -> Floor {
         let (frames, pairs) = (&self.frames[..count], patterns.pairs.len());
-        let floor = floor(frames, pairs);
+        let floor = floor(frames, patterns.bins.len(), pairs);
         let bar = |(bin, hertz): (&[Stokes], f32)| power(bin) * if hertz < RUMBLE_HZ { ABOVE_RUMBLE } else { ABOVE };
         let bars: Vec<f32> = floor.chunks(pairs).zip(patterns.hertz()).map(bar).collect();
+        let bars: Vec<Lanes> = bars.chunks(LANES).map(load).collect();
         let mut claimants = self.claimants(count, patterns, &sums.claims);
         self.weigh_votes(count, patterns, &bars, &mut claimants, sums);
         let kept = CLAIM_SECONDS.map(|seconds| (-frame_seconds / seconds).exp());
@@ -144,21 +195,17 @@ impl Passage {
         for (index, frame) in frames.iter().enumerate() {
             let claim = |claimant: &Claimant| claimant.before[index] + claimant.after[index];
             let least = LEAST_CLAIM.max(LEAST_CLAIM_SHARE * claimants.iter().map(claim).fold(0.0, f32::max));
-            let mut rivals: Vec<_> = claimants
+            let rivals: Vec<_> = claimants
                 .iter_mut()
                 .map(|it| (claim(it), it))
                 .filter(|it| it.0 > least)
                 .map(|(claim, it)| (claim.sqrt(), it))
                 .collect();
-            for (bin, &power) in frame.powers.iter().enumerate().filter(|&(bin, &power)| power > bars[bin]) {
-                let span = bin * pairs..(bin + 1) * pairs;
-                let cost = |(claim, it): &(f32, &mut Claimant)| {
-                    (LEAST_MISS + miss(&frame.bins[span.clone()], &it.wave[span.clone()])) / claim
-                };
-                if let Some((owner, _)) = least_of(rivals.iter().map(cost)) {
-                    rivals[owner].1.powers[index] += power;
-                }
-            }
+            let given = Isa::best().vectorise(
+                #[inline(always)]
+                || frame.divide(&bars, &rivals),
+            );
+            rivals.into_iter().zip(given).for_each(|((_, it), given)| it.powers[index] = given.iter().sum());
         }
         let above_rumble = floor.chunks(pairs).zip(patterns.hertz()).filter(|&(_, hertz)| hertz >= RUMBLE_HZ);
         let floor_power = above_rumble.map(|(bin, _)| power(bin)).sum();
@@ -177,7 +224,7 @@ impl Passage {
             peaks.first().map_or(0.0, |highest| LEAST_PROMINENCE * highest.height).clamp(LEAST_CLAIM, PROMINENT_VOTES);
         let claimant = |cell: f32| Claimant {
             cell,
-            wave: patterns.wave(cell),
+            wave: to_blocks(&patterns.wave(cell), patterns.pairs.len()),
             fresh: vec![0.0; self.frames.len()],
             before: Vec::new(),
             after: Vec::new(),
@@ -191,32 +238,26 @@ impl Passage {
         &self,
         count: usize,
         patterns: &Patterns,
-        bars: &[f32],
+        bars: &[Lanes],
         claimants: &mut [Claimant],
         sums: &mut Sums,
     ) {
-        let (pairs, worths) = (patterns.pairs.len(), patterns.hertz().map(worth).collect::<Vec<_>>());
+        let worths: Vec<f32> = patterns.hertz().map(worth).collect();
+        let worths: Vec<Lanes> = worths.chunks(LANES).map(load).collect();
         let mut totals = vec![0.0; claimants.len()];
         for (index, frame) in self.frames.iter().enumerate().filter(|(_, frame)| !frame.votes.is_empty()) {
-            let before = &self.frames[index.saturating_sub(1)].powers;
-            // For each claimant, the worth of its rising bins, of those above the floor, and its power above the floor.
-            let mut borne = vec![[1e-9, 0.0, 0.0]; claimants.len()];
-            for (bin, &power) in frame.powers.iter().enumerate() {
-                let (span, has_risen) = (bin * pairs..(bin + 1) * pairs, index == 0 || power > RISEN * before[bin]);
-                let is_above = power > bars[bin];
-                let misses = claimants.iter().map(|it| miss(&frame.bins[span.clone()], &it.wave[span.clone()]));
-                if let Some((best, ..FITTING)) = (has_risen || is_above).then(|| least_of(misses)).flatten() {
-                    borne[best][0] += f32::from(has_risen) * worths[bin];
-                    borne[best][1] += f32::from(has_risen && is_above) * worths[bin];
-                    borne[best][2] += f32::from(is_above) * power;
-                }
-            }
-            let whole: f32 = frame.powers.iter().sum();
+            let before = index.checked_sub(1).map(|before| &self.frames[before]);
+            let borne = Isa::best().vectorise(
+                #[inline(always)]
+                || frame.bear_out(before, [bars, &worths], claimants),
+            );
+            let sums_of_lanes = frame.powers.iter().fold([0.0; LANES], |sums, it| each(|lane| sums[lane] + it[lane]));
+            let whole: f32 = sums_of_lanes.iter().sum();
             for vote in &frame.votes {
                 let distances = claimants.iter().map(|it| patterns.axis.distance(it.cell, vote.cell));
                 let Some((nearest, _)) = least_of(distances) else { continue };
-                let [risen, above, power] = borne[nearest];
-                let share = if power > HELD_SHARE * whole { 1.0 } else { above / risen };
+                let [risen, above, power] = borne[nearest].map(|lanes| lanes.iter().sum::<f32>());
+                let share = if power > HELD_SHARE * whole { 1.0 } else { above / (risen + 1e-9) };
                 claimants[nearest].fresh[index] += share * vote.weight;
                 totals[nearest] += vote.weight;
                 if index < count {
@@ -234,31 +275,39 @@ impl Passage {
 }
 
 /// The mean of each bin where nothing more than usual sounds in it.
-fn floor(frames: &[Frame], pairs: usize) -> Vec<Stokes> {
+fn floor(frames: &[Frame], bins: usize, pairs: usize) -> Vec<Stokes> {
     let blocks = (frames.len() / BLOCK_FRAMES).max(1);
     let block = |index: usize| &frames[index * frames.len() / blocks..(index + 1) * frames.len() / blocks];
     let mean = |frames: &[Frame]| {
-        let mut sums = vec![[0.0; 4]; frames[0].bins.len()];
+        let (mut sums, share) = (vec![[[0.0; LANES]; 4]; frames[0].blocks.len()], 1.0 / frames.len() as f32);
         for frame in frames {
-            let parts = sums.as_flattened_mut().iter_mut().zip(frame.bins.as_flattened());
-            parts.for_each(|(sum, part)| *sum += part / frames.len() as f32);
+            let parts = frame.blocks.as_flattened().as_flattened();
+            sums.as_flattened_mut()
+                .as_flattened_mut()
+                .iter_mut()
+                .zip(parts)
+                .for_each(|(sum, part)| *sum += share * part);
         }
         sums
     };
-    let means: Vec<Vec<Stokes>> = (0..blocks).map(|index| mean(block(index))).collect();
-    let mut floor = vec![[0.0; 4]; means[0].len()];
+    let means: Vec<Vec<Block>> = (0..blocks).map(|index| mean(block(index))).collect();
+    let (mut floor, mut in_time, mut powers) = (vec![[0.0; 4]; bins * pairs], Vec::new(), Vec::new());
     for (bin, out) in floor.chunks_mut(pairs).enumerate() {
-        let of_bin = || means.iter().map(|mean| &mean[bin * pairs..][..pairs]);
-        let mut powers: Vec<f32> = of_bin().map(power).collect();
-        powers.sort_by(f32::total_cmp);
+        let (lane, of_bin) = (bin % LANES, || means.iter().map(|mean| &mean[bin / LANES * pairs..][..pairs]));
+        in_time.clear();
+        in_time.extend(of_bin().map(|mean| mean.iter().map(|pair| pair[0][lane]).sum::<f32>()));
+        powers.clone_from(&in_time);
+        // No power is negative, so they are in the order of their bits.
+        powers.sort_unstable_by_key(|power| power.to_bits());
         // Starting from several blocks, a fade at the start of a take or a dropout is no floor.
         let (mut taken, mut sum) = (0, 0.0);
         while taken < blocks && (taken <= blocks / 8 || powers[taken] * taken as f32 <= FLOOR_SPREAD * sum) {
             (taken, sum) = (taken + 1, sum + powers[taken]);
         }
-        for mean in of_bin().filter(|mean| power(mean) <= powers[taken - 1]).take(taken) {
+        let share = 1.0 / taken as f32;
+        for (mean, _) in of_bin().zip(&in_time).filter(|(_, power)| **power <= powers[taken - 1]).take(taken) {
             let parts = out.as_flattened_mut().iter_mut().zip(mean.as_flattened());
-            parts.for_each(|(sum, part)| *sum += part / taken as f32);
+            parts.for_each(|(sum, part)| *sum += share * part[lane]);
         }
     }
     floor

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use earspan_dsp::internal::signal::Spectra;
 use rustfft::num_complex::Complex32;
 
 use crate::locate::axis::Axis;
@@ -69,16 +68,7 @@ impl Patterns {
         matches!(self.receivers, Receivers::Ears { .. })
     }
 
-    /// A frame's, by bin and pair, as are the others.
-    pub fn heard(&self, spectra: &Spectra) -> Vec<Stokes> {
-        let mut all = Vec::with_capacity(self.bins.len() * self.pairs.len());
-        for bin in self.bins.clone() {
-            all.extend(self.pairs.iter().map(|pair| of_wave(pair.map(|channel| spectra.bin(channel, bin)))));
-        }
-        all
-    }
-
-    /// A plane wave's from a cell, at a power of 1.
+    /// A plane wave's from a cell, at a power of 1. It is by bin and pair, as are the others.
     pub fn wave(&self, cell: f32) -> Vec<Stokes> {
         let cell = self.axis.at(cell);
         self.each(|hertz, pair| {
