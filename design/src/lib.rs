@@ -56,7 +56,7 @@ pub mod internal {
     }
     pub mod locate {
         pub use crate::locate::{
-            GRID, LATERAL_CELLS, Likelihood, MAP_RANGE, PAN_BANDS, PAN_RANGE_HZ, PAUSE_SECONDS, Sighting,
+            GRID, LATERAL_CELLS, Likelihood, MAP_RANGE, PAN_BANDS, PAN_RANGE_HZ, PAUSE_SECONDS, Sighting, Stretches,
             cell_of_lateral, grid_direction, lateral_of_cell, mean_cues, pan_label,
         };
     }

@@ -1,6 +1,8 @@
 //! Locates the sources of a whole take, and reports their tracks on the way.
 
-use earspan_design::internal::locate::{LATERAL_CELLS, Sighting};
+use std::num::NonZeroUsize;
+
+use earspan_design::internal::locate::{LATERAL_CELLS, Sighting, Stretches};
 use earspan_design::internal::recording::Kind;
 use earspan_design::{Cues, Locator, Method, Microphones, Setup, Source};
 
@@ -72,6 +74,7 @@ pub struct Locating {
     rate_hz: u32,
     options: LocateOptions,
     azimuths: Option<Vec<f32>>,
+    threads: NonZeroUsize,
     locator: Locator,
 }
 
@@ -83,7 +86,14 @@ impl Locating {
         let mut locator = Locator::new(&setup, rate_hz, options.method)?;
         locator.set_cues(options.cues);
         locator.listen_below(options.below_hz.unwrap_or(f32::INFINITY));
-        Ok(Self { setup, rate_hz, options, azimuths: None, locator })
+        let threads = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+        Ok(Self { setup, rate_hz, options, azimuths: None, threads, locator })
+    }
+
+    /// Works on so many threads, in place of one for each core. The result is the same on any number.
+    #[must_use]
+    pub fn on_threads(self, threads: NonZeroUsize) -> Self {
+        Self { threads, ..self }
     }
 
     /// Describes the sources at these azimuths, in place of finding them.
@@ -103,30 +113,25 @@ impl Locating {
         mut read: impl FnMut(&mut [Vec<f32>]) -> Result<usize, E>,
         mut report: impl FnMut(Update<'_>) -> Result<(), E>,
     ) -> Result<Located, E> {
-        let Self { setup, rate_hz, options, azimuths, mut locator } = self;
+        let Self { setup, rate_hz, options, azimuths, threads, locator } = self;
         let mut hints = Hints::new(&setup, rate_hz);
         let mut track = Track::default();
         let mut block = vec![Vec::new(); setup.microphones.count()];
-        let interval = locator.update_frames();
-        let mut heard = 0;
+        let mut stretches = Stretches::new(locator, threads);
+        let mut update = |locator: &mut Locator| -> Result<(), E> {
+            report(Update::Column(&locator.take_column()))?;
+            if options.track {
+                let sightings = locator.sightings();
+                report(Update::Sightings(&sightings))?;
+                track.add(sightings).into_iter().map(Update::Row).try_for_each(&mut report)?;
+            }
+            Ok(())
+        };
         while let frames @ 1.. = read(&mut block)? {
             hints.hear(&block);
-            let mut start = 0;
-            while start < frames {
-                let end = frames.min(start + interval - heard);
-                locator.hear(&block.iter().map(|channel| &channel[start..end]).collect::<Vec<_>>());
-                heard = (heard + end - start) % interval;
-                start = end;
-                if heard == 0 {
-                    report(Update::Column(&locator.take_column()))?;
-                    if options.track {
-                        let sightings = locator.sightings();
-                        report(Update::Sightings(&sightings))?;
-                        track.add(sightings).into_iter().map(Update::Row).try_for_each(&mut report)?;
-                    }
-                }
-            }
+            stretches.hear(&block.iter().map(|channel| &channel[..frames]).collect::<Vec<_>>(), &mut update)?;
         }
+        let locator = stretches.finish(&mut update)?;
         track.finish().into_iter().map(Update::Row).try_for_each(report)?;
         let faulty_microphones = locator.faulty_microphones();
         Ok(Located {

@@ -9,6 +9,13 @@ const STEP_US: f32 = 4.0;
 /// Steps on either side of zero, which reach past the widest pair of microphones' Expand.
 const REACH: usize = 1500;
 
+/// One bin's delay, in a frame that voted for a cell.
+pub(super) struct Delay {
+    pub cell: f32,
+    pub delay_us: f32,
+    pub weight: f32,
+}
+
 /// For each slot of cells, a histogram of its bins' delays.
 pub(super) struct Delays(Vec<Vec<f32>>);
 
@@ -17,10 +24,10 @@ impl Delays {
         Self(vec![Vec::new(); cells / SPREAD as usize + 2])
     }
 
-    pub fn add(&mut self, cell: f32, delay_us: f32, weight: f32) {
-        let slot = &mut self.0[(cell / SPREAD).round() as usize];
+    pub fn add(&mut self, Delay { cell, delay_us, weight }: Delay) {
+        let slot = &mut self.0[(cell / SPREAD + 0.5) as usize];
         slot.resize(2 * REACH + 1, 0.0);
-        slot[((delay_us / STEP_US + REACH as f32).round() as usize).min(2 * REACH)] += weight;
+        slot[((delay_us / STEP_US + REACH as f32 + 0.5) as usize).min(2 * REACH)] += weight;
     }
 
     /// The weighted median around a cell, if anything was heard there.

@@ -27,6 +27,18 @@ pub(super) struct Lines {
     pub count: usize,
 }
 
+/// What is kept of a block's frame, to tell later whose its bins are.
+pub(super) struct Glimpse {
+    pub phase: Phases,
+    pub power: Lanes,
+}
+
+/// The cosine of each line's phase error against a template.
+#[inline(always)]
+pub(super) fn agreement(phase: &Phases, [cosines, sines]: &Phases) -> Lanes {
+    each(|lane| phase[0][lane] * cosines[lane] + phase[1][lane] * sines[lane])
+}
+
 impl Lines {
     #[inline(always)]
     pub fn hear(&mut self, spectra: &Spectra) {
@@ -49,12 +61,6 @@ impl Lines {
             (self.cross[0][lane], self.cross[1][lane]) = (re, im);
             (self.phase[0][lane], self.phase[1][lane]) = (scale * re, scale * im);
         }
-    }
-
-    /// The cosine of each line's phase error against a template.
-    #[inline(always)]
-    pub fn agreement(&self, [cosines, sines]: &Phases) -> Lanes {
-        each(|lane| self.phase[0][lane] * cosines[lane] + self.phase[1][lane] * sines[lane])
     }
 }
 

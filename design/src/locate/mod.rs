@@ -16,6 +16,7 @@ mod levels;
 mod likelihood;
 mod lines;
 mod locator;
+mod observer;
 mod pairs;
 mod pan;
 mod patterns;
@@ -32,7 +33,7 @@ pub use earspan_dsp::internal::tracking::{LATERAL_CELLS, cell_of_lateral, latera
 pub use fit::MAP_RANGE;
 pub use journeys::PAUSE_SECONDS;
 pub use likelihood::Likelihood;
-pub use locator::Locator;
+pub use locator::{Locator, Stretches};
 pub use pan::{PAN_BANDS, PAN_RANGE_HZ, pan_label};
 pub use source::{Method, Sighting, Source};
 pub use templates::{GRID, grid_direction};

@@ -45,20 +45,20 @@ struct Overlap {
     share: f32,
 }
 
-pub(super) struct PanSpectrum {
-    pair: [usize; 2],
-    /// For each step of angle, the cell that fits best and its balance.
-    positions: Vec<(f32, Balance)>,
-    /// By bin.
-    overlaps: Vec<Vec<Overlap>>,
-    recent: Vec<Histogram>,
-    whole: Vec<Histogram>,
-    brightest: f32,
-    /// Drawn when it is asked for, once between updates.
-    picture: OnceLock<Vec<Row>>,
+/// How many of a spectrum's bins are drawn.
+fn drawn_bins(rate_hz: u32, size: usize) -> usize {
+    (size / 2).min((PAN_RANGE_HZ[1] * size as f32 / rate_hz as f32) as usize + 2)
 }
 
-impl PanSpectrum {
+/// Finds where each bin lies.
+pub(super) struct Panner {
+    pair: [usize; 2],
+    bins: usize,
+    /// For each step of angle, the cell that fits best and its balance.
+    positions: Vec<(f32, Balance)>,
+}
+
+impl Panner {
     pub fn new(receivers: &Receivers, pair: [usize; 2], rate_hz: u32, size: usize) -> Self {
         let position = |cell: usize| {
             let sine = lateral_of_cell(cell as f32).to_radians().sin();
@@ -71,6 +71,35 @@ impl PanSpectrum {
             let wanted = Balance { level, in_phase, quadrature: 0.0 };
             *cells.iter().min_by(|a, b| a.1.miss(wanted).total_cmp(&b.1.miss(wanted))).expect("there are cells")
         };
+        Self { pair, bins: drawn_bins(rate_hz, size), positions: (0..=STEPS).map(nearest).collect() }
+    }
+
+    /// Each bin's cell and power.
+    pub fn place(&self, spectra: &Spectra) -> Vec<Vote> {
+        let place = |bin: usize| {
+            let channels = self.pair.map(|channel| spectra.bin(channel, bin));
+            let balance = Balance::of(channels);
+            let step = (balance.level.atan2(balance.in_phase) + PI) / TAU * STEPS as f32;
+            let (cell, fitted) = self.positions[(step + 0.5) as usize];
+            let power = 0.5 * (channels[0].norm_sqr() + channels[1].norm_sqr());
+            Vote { cell, weight: power / (1.0 + (balance.miss(fitted) / HALF_MISS).powi(2)) }
+        };
+        (0..self.bins).map(place).collect()
+    }
+}
+
+pub(super) struct PanSpectrum {
+    /// By bin.
+    overlaps: Vec<Vec<Overlap>>,
+    recent: Vec<Histogram>,
+    whole: Vec<Histogram>,
+    brightest: f32,
+    /// Drawn when it is asked for, once between updates.
+    picture: OnceLock<Vec<Row>>,
+}
+
+impl PanSpectrum {
+    pub fn new(rate_hz: u32, size: usize) -> Self {
         let step_hz = rate_hz as f32 / size as f32;
         let [low, high] = PAN_RANGE_HZ;
         let edge = |band: usize| low * (high / low).powf(band as f32 / PAN_BANDS as f32) / step_hz;
@@ -79,9 +108,7 @@ impl PanSpectrum {
             (0..PAN_BANDS).map(|band| Overlap { band, share: share(band) }).filter(|it| it.share > 0.0).collect()
         };
         Self {
-            pair,
-            positions: (0..=STEPS).map(nearest).collect(),
-            overlaps: (0..(size / 2).min(edge(PAN_BANDS) as usize + 2)).map(overlaps).collect(),
+            overlaps: (0..drawn_bins(rate_hz, size)).map(overlaps).collect(),
             recent: vec![Histogram::new(Axis::Lateral); PAN_BANDS],
             whole: vec![Histogram::new(Axis::Lateral); PAN_BANDS],
             brightest: 0.0,
@@ -89,14 +116,9 @@ impl PanSpectrum {
         }
     }
 
-    pub fn hear(&mut self, spectra: &Spectra) {
-        for (bin, overlaps) in self.overlaps.iter().enumerate() {
-            let channels = self.pair.map(|channel| spectra.bin(channel, bin));
-            let balance = Balance::of(channels);
-            let step = (balance.level.atan2(balance.in_phase) + PI) / TAU * STEPS as f32;
-            let (cell, fitted) = self.positions[(step + 0.5) as usize];
-            let power = 0.5 * (channels[0].norm_sqr() + channels[1].norm_sqr());
-            let power = power / (1.0 + (balance.miss(fitted) / HALF_MISS).powi(2));
+    /// Takes what [`Panner::place`] gave.
+    pub fn hear(&mut self, bins: &[Vote]) {
+        for (&Vote { cell, weight: power }, overlaps) in bins.iter().zip(&self.overlaps) {
             for &Overlap { band, share } in overlaps {
                 let vote = Vote { cell, weight: share * power };
                 self.recent[band].add(vote);

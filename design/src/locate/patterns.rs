@@ -171,12 +171,21 @@ impl PatternVoter {
         }
     }
 
-    /// The votes of a frame, whose length is the spectra's size.
-    pub fn vote(&mut self, frame: &[&[f32]]) -> Vec<Vote> {
+    pub fn reset(&mut self) {
+        self.lines.iter_mut().for_each(|line| (line.recent_power, line.steady_power) = (0.0, 0.0));
+    }
+
+    /// Hears a frame without voting.
+    pub fn overhear(&mut self, frame: &[&[f32]]) {
         self.isa.vectorise(
             #[inline(always)]
             || self.listen(frame),
         );
+    }
+
+    /// The votes of a frame, whose length is the spectra's size.
+    pub fn vote(&mut self, frame: &[&[f32]]) -> Vec<Vote> {
+        self.overhear(frame);
         let Some(first) = self.best_match().vote() else { return self.held_tones() };
         self.set_aside(first.cell);
         // What is left of one source must not pass for a second, so that has to fit better.

@@ -1,14 +1,14 @@
 //! Gathers the front end's cues for each lateral angle, so that every source is fitted with its own onsets.
 
-use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use earspan_dsp::internal::hearing::{FrontEnd, Onset, centre_hz};
+use earspan_dsp::internal::hearing::{Onset, centre_hz};
 use earspan_dsp::internal::tracking::{LATERAL_CELLS, SPREAD};
 
 use super::cues::{Cues, Observed, Sums};
 use super::fit::Comparison;
 use super::likelihood::{Likelihood, Occasion};
+use super::lines::Glimpse;
 use super::templates::Templates;
 use super::voter::Voter;
 use crate::cache::Cache;
@@ -48,9 +48,6 @@ pub(super) struct Sphere {
     templates: Arc<Templates>,
     /// Bands above this do not count.
     pub limit_hz: f32,
-    front_end: FrontEnd,
-    /// Onsets that the votes have yet to reach.
-    waiting: VecDeque<Onset>,
     slots: Vec<Slot>,
     kept: Mutex<Vec<Kept>>,
 }
@@ -61,20 +58,14 @@ impl Sphere {
         Self {
             templates: TEMPLATES.get((head.hash().into(), rate_hz), || Templates::new(head, rate_hz)),
             limit_hz: f32::INFINITY,
-            front_end: FrontEnd::new(rate_hz),
-            waiting: VecDeque::new(),
             slots: vec![Default::default(); LATERAL_CELLS / SLOT as usize + 2],
             kept: Mutex::default(),
         }
     }
 
-    pub fn hear(&mut self, ears: [&[f32]; 2]) {
-        self.front_end.process(ears, |onset| self.waiting.push_back(onset));
-    }
-
-    /// Gives the onsets before a frame to whichever of these cells owns their band in the voter's last spectrum.
-    pub fn attribute(&mut self, before_frame: u64, cells: &[f32], voter: &Voter) {
-        while let Some(onset) = self.waiting.pop_front_if(|onset| onset.frame <= before_frame) {
+    /// Gives each onset to whichever of these cells owns its band in a spectrum of the voter's.
+    pub fn attribute(&mut self, onsets: &[Onset], cells: &[f32], voter: &Voter, spectrum: &[Glimpse]) {
+        for onset in onsets {
             if centre_hz(onset.band) > self.limit_hz {
                 continue;
             }
@@ -84,15 +75,18 @@ impl Sphere {
                 // Bands above the votes' range go with the top of it.
                 let middle_hz = centre_hz(onset.band).min(0.8 * voter.top_hz());
                 let band = 0.88 * middle_hz - 16.0..1.13 * middle_hz + 16.0;
-                let shares = voter.share_power(cells, band.clone(), CLEAN);
-                let total: f32 =
-                    voter.share_power(&cells[..cells.len().min(1)], band, f32::MIN).iter().map(|all| all.weight).sum();
+                let shares = voter.share_power(spectrum, cells, band.clone(), CLEAN);
+                let total: f32 = voter
+                    .share_power(spectrum, &cells[..cells.len().min(1)], band, f32::MIN)
+                    .iter()
+                    .map(|all| all.weight)
+                    .sum();
                 shares.iter().find(|share| share.weight > OWNED * total).map(|share| share.cell)
             };
             if let Some(cell) = owner {
                 let slot = &mut self.slots[(cell / SLOT).round() as usize];
-                slot.recent.add(&onset);
-                slot.whole.add(&onset);
+                slot.recent.add(onset);
+                slot.whole.add(onset);
             }
         }
     }

@@ -11,9 +11,9 @@ use earspan_dsp::internal::tracking::LATERAL_CELLS;
 use rustfft::num_complex::Complex32;
 
 use super::axis::{Axis, Cell};
-use super::delays::Delays;
+use super::delays::Delay;
 use super::histogram::Vote;
-use super::lines::{Lines, Phases, each, sum};
+use super::lines::{Glimpse, Lines, Phases, agreement, each, sum};
 use crate::recording::receivers::Receivers;
 use crate::signal::phase::ITD_BAND_HZ;
 
@@ -68,7 +68,6 @@ pub(super) struct Voter {
     /// The pair whose delays are measured, if the ears hear neighbouring channels; each cell's delay for that pair.
     ear_pair: usize,
     template_delays: Vec<f32>,
-    pub delays: Delays,
     /// The last frame's score in each cell, from −1 to 1.
     pub scores: Vec<f32>,
 }
@@ -123,7 +122,8 @@ impl Voter {
             row: padded,
             weighting,
             hop_seconds: hop as f32 / rate_hz as f32,
-            spectra: Spectra::new(pairs + 1, size, size / 2, hann),
+            // Telling a peak takes two bins on either side.
+            spectra: Spectra::new(pairs + 1, size, (bins.end + 2).min(size / 2), hann),
             features: vec![(0, 0.0); 2 * LANES * blocks.len()],
             by_cell: (0..axis.cells() * blocks.len()).map(by_cell).collect(),
             blocks,
@@ -131,17 +131,32 @@ impl Voter {
             limit_hz: f32::INFINITY,
             ear_pair: if ears[1] == ears[0] + 1 { ears[0] } else { usize::MAX },
             template_delays: (0..padded).map(|cell| axis.itd_seconds(receivers, ears, cell as f32) as f32).collect(),
-            delays: Delays::new(axis.cells()),
             scores: vec![0.0; padded],
         }
     }
 
-    /// The votes of a frame, whose length is the spectra's size.
-    pub fn vote(&mut self, frame: &[&[f32]]) -> Vec<Vote> {
+    pub fn reset(&mut self) {
+        for lines in &mut self.blocks {
+            (lines.recent_power, lines.steady_cross) = Default::default();
+        }
+    }
+
+    /// Hears a frame without voting.
+    pub fn overhear(&mut self, frame: &[&[f32]]) {
         self.isa.vectorise(
             #[inline(always)]
             || self.listen(frame),
         );
+    }
+
+    /// The last frame, for [`Self::share_power`].
+    pub fn glimpse(&self) -> Vec<Glimpse> {
+        self.blocks.iter().map(|lines| Glimpse { phase: lines.phase, power: lines.power }).collect()
+    }
+
+    /// The votes of a frame, whose length is the spectra's size. The delays that it measures are appended.
+    pub fn vote(&mut self, frame: &[&[f32]], delays: &mut Vec<Delay>) -> Vec<Vote> {
+        self.overhear(frame);
         let (first, scores) = self.best_direction();
         self.scores = scores;
         let Some(first) = first else { return self.steady_tone().into_iter().collect() };
@@ -149,14 +164,14 @@ impl Voter {
         // Of the delays that give a phase, the one nearest to that of the vote's direction is taken.
         let expected = self.template_delays[self.axis.nearest(first.cell)];
         for (lines, template) in self.blocks.iter_mut().zip(templates) {
-            let agreement = lines.agreement(template);
+            let agreement = agreement(&lines.phase, template);
             let has_delays = lines.pair == self.ear_pair && f64::from(lines.hertz[0]) <= ITD_BAND_HZ[1];
             for lane in (0..LANES).filter(|&lane| has_delays && lines.weight[lane] > 0.0) {
                 let (hertz, phase) = (lines.hertz[lane], Complex32::new(lines.phase[0][lane], lines.phase[1][lane]));
                 if (ITD_BAND_HZ[0]..=ITD_BAND_HZ[1]).contains(&hertz.into()) {
                     let miss = (phase * Complex32::cis(-TAU * hertz * expected)).arg() / (TAU * hertz);
                     let weight = first.weight * lines.weight[lane] * (0.5 + 0.5 * agreement[lane]);
-                    self.delays.add(first.cell, 1e6 * (expected + miss), weight);
+                    delays.push(Delay { cell: first.cell, delay_us: 1e6 * (expected + miss), weight });
                 }
             }
             lines.weight = each(|lane| if agreement[lane] < EXPLAINED { lines.weight[lane] } else { 0.0 });
@@ -230,7 +245,7 @@ impl Voter {
         let templates = self.templates_at(cell);
         // What a diffuse field would score is taken off, or close microphones would find sources in any ambience.
         let excess = sum(&self.blocks, |block, lines| {
-            let (agreement, [cosines, _]) = (lines.agreement(&templates[block]), &templates[block]);
+            let (agreement, [cosines, _]) = (agreement(&lines.phase, &templates[block]), &templates[block]);
             each(|lane| lines.weight[lane] * (agreement[lane] - lines.diffuse[lane] * cosines[lane]))
         });
         let variance = 1e-9 + sum(&self.blocks, |_, lines| each(|lane| 0.5 * lines.weight[lane].powi(2)));
@@ -265,22 +280,28 @@ impl Voter {
         })
     }
 
-    /// Divides the last frame's power within some frequencies among these cells, each bin to the one that it fits best,
+    /// Divides a frame's power within some frequencies among these cells, each bin to the one that it fits best,
     /// if the cosine of its phase error is at least `least_fit`.
-    pub fn share_power(&self, cells: &[f32], hertz: std::ops::Range<f32>, least_fit: f32) -> Vec<Vote> {
+    pub fn share_power(
+        &self,
+        frame: &[Glimpse],
+        cells: &[f32],
+        hertz: std::ops::Range<f32>,
+        least_fit: f32,
+    ) -> Vec<Vote> {
         let mut shares = vec![[0.0; LANES]; cells.len()];
-        for (block, lines) in self.blocks.iter().enumerate() {
+        for (block, (lines, heard)) in self.blocks.iter().zip(frame).enumerate() {
             if lines.hertz[0] >= hertz.end || lines.hertz[LANES - 1] < hertz.start {
                 continue;
             }
             let (mut best, mut owners) = ([least_fit; LANES], [-1.0; LANES]);
             for (index, &cell) in cells.iter().enumerate() {
-                let fit = lines.agreement(&self.templates_at(cell)[block]);
+                let fit = agreement(&heard.phase, &self.templates_at(cell)[block]);
                 owners = each(|lane| if fit[lane] >= best[lane] { index as f32 } else { owners[lane] });
                 best = each(|lane| if fit[lane] > best[lane] { fit[lane] } else { best[lane] });
             }
             let is_within = |lane: usize| (lines.hertz[lane] >= hertz.start) & (lines.hertz[lane] < hertz.end);
-            let power = each(|lane| f32::from(is_within(lane)) * lines.power[lane]);
+            let power = each(|lane| f32::from(is_within(lane)) * heard.power[lane]);
             for (index, share) in shares.iter_mut().enumerate() {
                 *share = each(|lane| share[lane] + f32::from(owners[lane] == index as f32) * power[lane]);
             }

@@ -1,5 +1,7 @@
 //! Which voter serves a method on some receivers.
 
+use earspan_dsp::internal::hearing::TwoSource;
+
 use super::pairs::PairVoter;
 use super::patterns::PatternVoter;
 use super::source::Method;
@@ -22,6 +24,15 @@ impl Voting {
             Method::Likelihood => voter(Weighting::Rising),
             Method::Correlation => voter(Weighting::Peaks),
             Method::TwoSource => Self::Pairs(Box::new(PairVoter::new(receivers, pair, rate_hz))),
+        }
+    }
+
+    /// Forgets all that it has heard.
+    pub fn reset(&mut self, rate_hz: u32) {
+        match self {
+            Self::Spectra(voter) => voter.reset(),
+            Self::Patterns(voter) => voter.reset(),
+            Self::Pairs(voter) => voter.estimator = TwoSource::new(rate_hz),
         }
     }
 

@@ -5,7 +5,7 @@ use earspan_dsp::internal::signal::sanitise;
 /// A sample is a glitch if it is this many times as large as all the sound before it and around it.
 const GLITCH: f32 = 10.0;
 /// The frames on either side that may belong to it.
-const GLITCH_REACH: usize = 2;
+pub(super) const GLITCH_REACH: usize = 2;
 /// Each glitch raises the bar for the next by this factor, so that a train of bare clicks is heard after all.
 const HABITUATION: f32 = 2.0;
 /// No recorder writes +100 dBFS, so that is a fault even where there is nothing to compare it with.

@@ -1,17 +1,21 @@
 //! The stream of sound, cut into hops and handed to a method, and the sources that come of it.
 
-use earspan_dsp::internal::timing::MAX_CHANNELS;
+mod stretches;
+
 use earspan_dsp::internal::tracking::{LATERAL_CELLS, SPREAD, Track};
 use earspan_dsp::internal::wiring::Wiring;
 
+pub use self::stretches::Stretches;
 use super::axis::Axis;
 use super::census::{self, Finding};
 use super::cues::Cues;
+use super::delays::Delays;
 use super::health::{Fault, Health};
 use super::histogram::{Histogram, Vote};
 use super::journeys::Journeys;
 use super::levels::{FRAME_HOPS, Level, Levels, WINDOW_HOPS};
 use super::likelihood::{Likelihood, Occasion};
+use super::observer::{Observation, Observer, Plan};
 use super::pan::PanSpectrum;
 use super::source::{Method, Sighting, Source};
 use super::sphere::Sphere;
@@ -49,25 +53,21 @@ const SETTLED_SPEED: f32 = 6.0;
 /// # Ok::<(), earspan_design::Error>(())
 /// ```
 pub struct Locator {
-    rate_hz: u32,
+    plan: Plan,
     receivers: Receivers,
     pair: [usize; 2],
     health: Option<Health>,
-    /// The channels that are listened to, and which of those are most like two ears.
-    kept: Vec<usize>,
-    kept_pair: [usize; 2],
-    limit_hz: f32,
+    /// The receivers that are listened to, once some have been left out.
+    rest: Option<Receivers>,
     wiring: Wiring,
-    method: Method,
     cues: Cues,
     axis: Axis,
-    voting: Voting,
+    observer: Observer,
+    delays: Delays,
     pan: Option<PanSpectrum>,
     sphere: Option<Sphere>,
     journeys: Journeys,
     window: Window,
-    size: usize,
-    hop: usize,
     hops: u64,
     levels: Levels,
     /// The sum of the direction-time image's columns since it was last taken, and their number.
@@ -91,31 +91,30 @@ impl Locator {
         let size = hop * if method == Method::Correlation { 3 } else { 8 };
         // The two-source method hears one pair, however many microphones there are.
         let axis = if method == Method::TwoSource { Axis::Lateral } else { Axis::of(&receivers) };
-        let voting = Voting::new(method, &receivers, pair, rate_hz, size, hop);
         // Decoding spreads one microphone's fault over several inputs.
         let array = recording.microphones.capsules().filter(|it| it.len() > 2 && !recording.wiring.decodes());
         let has_sphere = method == Method::Likelihood && recording.microphones == Microphones::Ears;
+        let (kept, limit_hz) = ((0..receivers.count()).collect(), f32::INFINITY);
+        let plan =
+            Plan { method, rate_hz, size, hop, kept, pair, limit_hz, has_onsets: has_sphere, has_pan: is_coincident };
+        let levels = Levels::new(recording.input(), axis, rate_hz, hop);
         Ok(Self {
-            rate_hz,
+            observer: Observer::new(&plan, &receivers, levels.meter()),
+            plan,
             axis,
-            pan: is_coincident.then(|| PanSpectrum::new(&receivers, pair, rate_hz, size)),
+            pan: is_coincident.then(|| PanSpectrum::new(rate_hz, size)),
             window: Window::new(receivers.count(), WINDOW_HOPS * hop, hop),
             health: array.map(|capsules| Health::new(capsules, rate_hz, WINDOW_HOPS * hop)),
-            kept: (0..receivers.count()).collect(),
-            kept_pair: pair,
-            limit_hz: f32::INFINITY,
+            rest: None,
             receivers,
             pair,
             wiring: recording.wiring.clone(),
-            method,
             cues: Cues::All,
-            voting,
+            delays: Delays::new(axis.cells()),
             sphere: has_sphere.then(|| Sphere::new(&recording.head, rate_hz)),
             journeys: Journeys::new(axis),
-            size,
-            hop,
             hops: 0,
-            levels: Levels::new(recording.input(), axis, rate_hz, hop),
+            levels,
             column: Histogram::new(Axis::Lateral),
             column_hops: 0,
         })
@@ -131,8 +130,8 @@ impl Locator {
     /// sources are reported in front and on the horizon.
     pub fn listen_below(&mut self, hertz: f32) {
         self.sphere.iter_mut().for_each(|sphere| sphere.limit_hz = hertz);
-        self.voting.listen_below(hertz);
-        self.limit_hz = hertz;
+        self.observer.voting.listen_below(hertz);
+        self.plan.limit_hz = hertz;
     }
 
     /// Hears the next frames.
@@ -140,29 +139,48 @@ impl Locator {
     /// # Panics
     /// If there is not a channel for each of the setup's microphones, all of one length.
     pub fn hear(&mut self, channels: &[&[f32]]) {
-        assert_eq!(channels.len(), self.window.channels(), "each microphone needs a channel");
-        if self.wiring.decodes() {
-            self.hear_inputs(&self.wiring.inputs(channels), Wiring::default().polarities);
-        } else {
-            self.hear_inputs(channels, self.wiring.polarities);
+        let decoded = self.decode(channels);
+        let mut start = 0;
+        while self.fill_window(channels, decoded.as_deref(), &mut start) {
+            if let Some(fault) = self.examine(self.hops + 1) {
+                self.leave_out(fault);
+            }
+            let window = self.window.last(WINDOW_HOPS * self.plan.hop);
+            let observation = self.observer.observe(&self.plan, &window, self.hops + 1);
+            self.conclude(observation);
+            self.window.advance();
         }
     }
 
-    fn hear_inputs(&mut self, channels: &[impl AsRef<[f32]>], polarities: [f32; MAX_CHANNELS]) {
-        let frames = channels[0].as_ref().len();
-        let mut start = 0;
-        while start < frames {
-            let end = frames.min(start + self.window.missing());
-            for (index, (channel, polarity)) in channels.iter().zip(polarities).enumerate() {
-                self.window.extend(index, &channel.as_ref()[start..end], polarity);
-            }
-            if self.window.missing() == 0 {
-                self.window.mend();
-                self.analyse();
-                self.window.advance();
-            }
-            start = end;
+    /// The inputs, if they are not the channels themselves.
+    fn decode(&self, channels: &[&[f32]]) -> Option<Vec<Vec<f32>>> {
+        assert_eq!(channels.len(), self.window.channels(), "each microphone needs a channel");
+        self.wiring.decodes().then(|| self.wiring.inputs(channels))
+    }
+
+    /// Takes frames from `start` on, and says whether they complete a hop.
+    fn fill_window(&mut self, channels: &[&[f32]], decoded: Option<&[Vec<f32>]>, start: &mut usize) -> bool {
+        let end = channels[0].len().min(*start + self.window.missing());
+        for (index, &channel) in channels.iter().enumerate() {
+            let (input, polarity) = decoded.map_or((channel, self.wiring.polarities[index]), |it| (&it[index], 1.0));
+            self.window.extend(index, &input[*start..end], polarity);
         }
+        *start = end;
+        let is_complete = self.window.missing() == 0;
+        if is_complete {
+            self.window.mend();
+        }
+        is_complete
+    }
+
+    /// Looks for a fault in the window that ends with the hop of this number.
+    fn examine(&mut self, number: u64) -> Option<Fault> {
+        let health = self.health.as_mut().filter(|_| number.is_multiple_of(FRAME_HOPS as u64))?;
+        health.hear(&self.window.last(WINDOW_HOPS * self.plan.hop))
+    }
+
+    fn new_observer(&self) -> Observer {
+        Observer::new(&self.plan, self.rest.as_ref().unwrap_or(&self.receivers), self.levels.meter())
     }
 
     /// The channels of an array, counted from 0, that have proven noisy or dead. Each is left out from then on, if the
@@ -179,19 +197,19 @@ impl Locator {
         let kept: Vec<usize> = (0..capsules.len()).filter(|channel| !faulty.contains(channel)).collect();
         let capsules: Vec<_> = kept.iter().map(|&channel| capsules[channel]).collect();
         let rest = Microphones::from_capsules(capsules.clone());
-        let receivers = Receivers::Microphones(capsules);
+        let receivers = Receivers::Microphones(capsules.clone());
         if Axis::of(&receivers) != Axis::of(&self.receivers) || !rest.tells_sides() {
             return;
         }
         let places = self.pair.map(|ear| kept.iter().position(|&channel| channel == ear));
-        self.kept_pair = if let [Some(left), Some(right)] = places { [left, right] } else { rest.ear_inputs() };
-        self.kept = kept;
-        self.voting = Voting::new(self.method, &receivers, self.kept_pair, self.rate_hz, self.size, self.hop);
-        self.voting.listen_below(self.limit_hz);
-        if let Some(pan) = &mut self.pan {
-            *pan = PanSpectrum::new(&receivers, self.kept_pair, self.rate_hz, self.size);
-        }
-        let earlier = std::mem::replace(&mut self.levels, Levels::new(receivers, self.axis, self.rate_hz, self.hop));
+        self.plan.pair = if let [Some(left), Some(right)] = places { [left, right] } else { rest.ear_inputs() };
+        self.plan.kept = kept;
+        let Plan { rate_hz, size, hop, .. } = self.plan;
+        let earlier = std::mem::replace(&mut self.levels, Levels::new(receivers, self.axis, rate_hz, hop));
+        self.rest = Some(Receivers::Microphones(capsules));
+        self.observer = self.new_observer();
+        self.delays = Delays::new(self.axis.cells());
+        self.pan.iter_mut().for_each(|pan| *pan = PanSpectrum::new(rate_hz, size));
         if fault.is_new {
             self.levels.follow(earlier);
         } else {
@@ -199,70 +217,49 @@ impl Locator {
         }
     }
 
-    fn analyse(&mut self) {
+    /// Takes in what the next hop says, and tells whether the tracks were updated.
+    fn conclude(&mut self, seen: Observation) -> bool {
+        let Plan { method, rate_hz, size, hop, .. } = self.plan;
         self.hops += 1;
-        let is_frame = self.hops.is_multiple_of(FRAME_HOPS as u64);
-        let health = self.health.as_mut().filter(|_| is_frame);
-        if let Some(fault) = health.and_then(|it| it.hear(&self.window.last(WINDOW_HOPS * self.hop))) {
-            self.leave_out(fault);
+        let frames = self.hops * hop as u64;
+        let middle = frames.saturating_sub(size as u64 / 2);
+        if let (Some(sphere), Voting::Spectra(voter), [_, ..]) =
+            (&mut self.sphere, &self.observer.voting, &*seen.onsets)
+        {
+            let cells = sounding_cells(&self.journeys, self.axis, &seen.votes);
+            sphere.attribute(&seen.onsets, &cells, voter, &seen.spectrum);
         }
-        let frames = self.hops * self.hop as u64;
-        let middle = frames.saturating_sub(self.size as u64 / 2);
-        let last = |frames: usize| {
-            let all = self.window.last(frames);
-            self.kept.iter().map(|&channel| all[channel]).collect::<Vec<_>>()
-        };
-        let frame = last(self.size);
-        let newest = self.kept_pair.map(|channel| &frame[channel][self.size - self.hop..]);
-        let votes = match &mut self.voting {
-            Voting::Spectra(voter) => {
-                let votes = voter.vote(&frame);
-                if let Some(sphere) = &mut self.sphere {
-                    sphere.hear(newest);
-                    sphere.attribute(middle, &sounding_cells(&self.journeys, self.axis, &votes), voter);
-                }
-                if self.method == Method::Correlation {
-                    let column = self.axis.fold(&voter.scores);
-                    self.column.sums.iter_mut().zip(column).for_each(|(sum, score)| *sum += f64::from(score.max(0.0)));
-                }
-                votes
-            }
-            Voting::Patterns(voter) => {
-                let votes = voter.vote(&frame);
-                // Every other frame still covers the sound four times.
-                if let Some(pan) = self.pan.as_mut().filter(|_| self.hops.is_multiple_of(2)) {
-                    pan.hear(&voter.spectra);
-                }
-                votes
-            }
-            Voting::Pairs(voter) => {
-                voter.estimator.process(newest);
-                voter.votes()
-            }
-        };
+        if let Some(scores) = &seen.scores {
+            let column = self.axis.fold(scores);
+            self.column.sums.iter_mut().zip(column).for_each(|(sum, score)| *sum += f64::from(score.max(0.0)));
+        }
+        self.pan.iter_mut().for_each(|pan| pan.hear(&seen.pans));
+        seen.delays.into_iter().for_each(|delay| self.delays.add(delay));
         self.column_hops += 1;
-        for vote in votes {
+        for vote in seen.votes {
             self.levels.add(vote);
-            self.journeys.add(vote, middle as f64 / f64::from(self.rate_hz));
-            if self.method != Method::Correlation {
+            self.journeys.add(vote, middle as f64 / f64::from(rate_hz));
+            if method != Method::Correlation {
                 self.column.add(Vote { cell: self.axis.lateral_cell(vote.cell), ..vote });
             }
         }
-        if is_frame {
-            self.levels.hear(&last(WINDOW_HOPS * self.hop));
+        if let Some(frame) = seen.levels {
+            self.levels.hear(frame);
         }
-        if self.hops.is_multiple_of(HOPS_PER_UPDATE) {
-            let interval_seconds = self.update_frames() as f32 / self.rate_hz as f32;
-            self.journeys.update(frames as f64 / f64::from(self.rate_hz), interval_seconds);
+        let is_update = self.hops.is_multiple_of(HOPS_PER_UPDATE);
+        if is_update {
+            let interval_seconds = self.update_frames() as f32 / rate_hz as f32;
+            self.journeys.update(frames as f64 / f64::from(rate_hz), interval_seconds);
             self.sphere.iter_mut().for_each(|sphere| sphere.forget(interval_seconds));
             self.pan.iter_mut().for_each(|pan| pan.forget(interval_seconds));
         }
+        is_update
     }
 
     /// [`Self::sightings`] change once in this many frames.
     #[doc(hidden)]
     pub fn update_frames(&self) -> usize {
-        self.hop * HOPS_PER_UPDATE as usize
+        self.plan.hop * HOPS_PER_UPDATE as usize
     }
 
     fn likelihood(&self, cell: f32, occasion: Occasion) -> Likelihood {
@@ -278,7 +275,7 @@ impl Locator {
     /// source is given at its mean position.
     pub fn sources(&self, count: Option<usize>) -> Vec<Source> {
         let steady = self.levels.account().steady_votes();
-        self.describe(&census::findings(&self.journeys, &steady, self.axis, self.method, count))
+        self.describe(&census::findings(&self.journeys, &steady, self.axis, self.plan.method, count))
     }
 
     /// The sources at these azimuths, whether or not they stand out, strongest first.
@@ -290,7 +287,7 @@ impl Locator {
     fn describe(&self, found: &[Finding]) -> Vec<Source> {
         let account = self.levels.account();
         let [hop_seconds, seconds] =
-            [1, self.hops].map(|hops| (hops * self.hop as u64) as f64 / f64::from(self.rate_hz));
+            [1, self.hops].map(|hops| (hops * self.plan.hop as u64) as f64 / f64::from(self.plan.rate_hz));
         let source = |(&Finding { support, evidence, .. }, level): (&Finding, Level)| {
             let heard_seconds = level.heard_seconds.max(FRAME_HOPS as f64 * hop_seconds).min(seconds);
             let decibels_over = |seconds: f64| 10.0 * (level.energy / seconds).max(1e-20).log10() as f32;
@@ -324,11 +321,9 @@ impl Locator {
 
     /// Only the likelihood method's spectra are long enough to measure it; the other methods' peaks are delays already.
     fn itd_us(&self, cell: f32) -> f32 {
-        let has_own_pair = self.kept_pair.map(|place| self.kept[place]) == self.pair;
-        let measured = match &self.voting {
-            Voting::Spectra(voter) if self.method == Method::Likelihood && has_own_pair => voter.delays.median_us(cell),
-            _ => None,
-        };
+        let has_own_pair = self.plan.pair.map(|place| self.plan.kept[place]) == self.pair;
+        let is_measured = self.plan.method == Method::Likelihood && has_own_pair;
+        let measured = if is_measured { self.delays.median_us(cell) } else { None };
         measured.unwrap_or(1e6 * self.axis.itd_seconds(&self.receivers, self.pair, cell) as f32)
     }
 
@@ -365,7 +360,7 @@ impl Locator {
     pub fn take_column(&mut self) -> [f32; LATERAL_CELLS] {
         let sum = std::mem::replace(&mut self.column, Histogram::new(Axis::Lateral));
         let count = std::mem::take(&mut self.column_hops);
-        let column = if self.method == Method::Correlation {
+        let column = if self.plan.method == Method::Correlation {
             sum.sums.iter().map(|&sum| sum as f32).collect()
         } else {
             sum.smoothed()
