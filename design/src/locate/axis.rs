@@ -139,9 +139,17 @@ impl Axis {
     }
 
     /// Where scores, one for each cell and any padding, have their maximum.
+    #[inline(always)]
     pub fn peak(self, scores: &[f32]) -> f32 {
         let cells = self.cells();
-        let peak = peak_position(&scores[..cells]);
+        // These integers are in the order of the scores, and their maximum vectorises.
+        let rank = |score: &f32| (score.to_bits() ^ ((score.to_bits() as i32 >> 31) as u32 >> 1)) as i32;
+        let mut best = i32::MIN;
+        for score in &scores[..cells] {
+            best = best.max(rank(score));
+        }
+        let first = scores.iter().position(|score| rank(score) == best).unwrap_or(0).saturating_sub(1);
+        let peak = first as f32 + peak_position(&scores[first..cells.min(first + 3)]);
         if !self.is_closed() {
             return peak;
         }

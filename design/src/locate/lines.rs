@@ -1,6 +1,6 @@
 //! The bins that the voter matches: those of each pair of neighbouring channels, in blocks so that loops vectorise.
 
-use earspan_dsp::internal::signal::{LANES, Spectra};
+use earspan_dsp::internal::signal::{LANES, Spectra, keep_lanes};
 
 /// A value for each line of a block.
 pub(super) type Lanes = [f32; LANES];
@@ -79,6 +79,7 @@ pub(super) fn each(value: impl Fn(usize) -> f32) -> Lanes {
 pub(super) fn sum(blocks: &[Lines], values: impl Fn(usize, &Lines) -> Lanes) -> f32 {
     let mut sums = [0.0; LANES];
     for (block, lines) in blocks.iter().enumerate() {
+        keep_lanes();
         let values = values(block, lines);
         sums = each(|lane| sums[lane] + values[lane]);
     }

@@ -169,7 +169,9 @@ impl Voter {
             for lane in (0..LANES).filter(|&lane| has_delays && lines.weight[lane] > 0.0) {
                 let (hertz, phase) = (lines.hertz[lane], Complex32::new(lines.phase[0][lane], lines.phase[1][lane]));
                 if (ITD_BAND_HZ[0]..=ITD_BAND_HZ[1]).contains(&hertz.into()) {
-                    let miss = (phase * Complex32::cis(-TAU * hertz * expected)).arg() / (TAU * hertz);
+                    let turns = phase.arg() / TAU - hertz * expected;
+                    // Adding and taking away 1.5 × 2²³ rounds to a whole number on any processor.
+                    let miss = (turns - ((turns + 12_582_912.0) - 12_582_912.0)) / hertz;
                     let weight = first.weight * lines.weight[lane] * (0.5 + 0.5 * agreement[lane]);
                     delays.push(Delay { cell: first.cell, delay_us: 1e6 * (expected + miss), weight });
                 }
@@ -222,16 +224,23 @@ impl Voter {
     }
 
     /// Every cell's score, over the sum of the weights.
+    #[inline(always)]
     fn score(&mut self) -> Vec<f32> {
         let scale = 1.0 / sum(&self.blocks, |_, lines| lines.weight).max(1e-30);
         let mut count = 0;
         for (block, lines) in self.blocks.iter().enumerate() {
+            // Most lines have no weight, and their templates are not worth fetching.
+            let mut counting = 0u32;
             for lane in 0..LANES {
+                counting |= u32::from(lines.weight[lane] > 0.0) << lane;
+            }
+            while counting != 0 {
+                let lane = counting.trailing_zeros() as usize % LANES;
+                counting &= counting - 1;
                 let (start, weight) = (2 * (block * LANES + lane) * self.row, scale * lines.weight[lane]);
                 self.features[count] = (start, weight * lines.phase[0][lane]);
                 self.features[count + 1] = (start + self.row, weight * lines.phase[1][lane]);
-                // Most lines have no weight, and their templates are not worth fetching.
-                count += 2 * usize::from(weight > 0.0);
+                count += 2;
             }
         }
         let mut scores = vec![0.0; self.row];
@@ -240,6 +249,14 @@ impl Voter {
     }
 
     fn best_direction(&mut self) -> (Option<Vote>, Vec<f32>) {
+        self.isa.vectorise(
+            #[inline(always)]
+            || self.search(),
+        )
+    }
+
+    #[inline(always)]
+    fn search(&mut self) -> (Option<Vote>, Vec<f32>) {
         let scores = self.score();
         let cell = self.axis.peak(&scores);
         let templates = self.templates_at(cell);
