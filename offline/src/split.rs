@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 use std::num::NonZeroUsize;
+use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use earspan_design::{Setup, Source};
@@ -90,17 +91,29 @@ impl Splitting {
         mut write: impl FnMut(&[Vec<Vec<f32>>]) -> Result<(), E>,
     ) -> Result<Vec<Turn>, E> {
         let (mut block, step) = (self.unheard.clone(), self.splitter.step());
-        while let frames @ 1.. = read(&mut block)? {
-            for queue in [&mut self.unheard, &mut self.unwritten] {
-                queue.iter_mut().zip(&block).for_each(|(queue, block)| queue.extend(&block[..frames]));
+        let (mut heard, mut has_ended) = (0, false);
+        // With a thread to spare, the next stretch is heard while this one is refined.
+        let reach = if self.threads.get() > 1 { self.splitter.reach() } else { 0 };
+        let mut is_full = false;
+        loop {
+            let wanted = if is_full { reach } else { step };
+            if !has_ended && self.unheard[0].len() - heard < wanted {
+                self.unheard.iter_mut().for_each(|channel| drop(channel.drain(..heard)));
+                heard = 0;
+                has_ended = self.read(&mut block, &mut read)? == 0;
+            } else if is_full {
+                self.refine(heard..self.unheard[0].len().min(heard + reach));
+                self.play(false, &mut write)?;
+                is_full = false;
+            } else if heard < self.unheard[0].len() {
+                is_full = self.splitter.hear(&self.unheard.iter().map(|it| &it[heard..][..step]).collect::<Vec<_>>());
+                heard += step;
+            } else {
+                break;
             }
-            self.hear(&mut write)?;
         }
-        // Silence pushes the last frames out.
-        let padded = (self.unheard[0].len() + self.splitter.latency()).next_multiple_of(step);
-        self.unheard.iter_mut().for_each(|channel| channel.resize(padded, 0.0));
-        self.hear(&mut write)?;
-        self.refine_and_write(true, &mut write)?;
+        self.refine(0..0);
+        self.play(true, &mut write)?;
         Ok(self.turns.finish())
     }
 
@@ -114,33 +127,42 @@ impl Splitting {
         stems
     }
 
-    fn hear<E>(&mut self, write: &mut impl FnMut(&[Sound]) -> Result<(), E>) -> Result<(), E> {
-        let step = self.splitter.step();
-        let whole = self.unheard[0].len() / step * step;
-        for start in (0..whole).step_by(step) {
-            let channels: Vec<&[f32]> = self.unheard.iter().map(|channel| &channel[start..start + step]).collect();
-            if self.splitter.hear(&channels) {
-                self.refine_and_write(false, write)?;
-            }
+    /// Queues the next block, or at the end the silence that pushes the last frames out.
+    fn read<E>(
+        &mut self,
+        block: &mut [Vec<f32>],
+        read: &mut impl FnMut(&mut [Vec<f32>]) -> Result<usize, E>,
+    ) -> Result<usize, E> {
+        let frames = read(block)?;
+        for queue in [&mut self.unheard, &mut self.unwritten] {
+            queue.iter_mut().zip(&*block).for_each(|(queue, block)| queue.extend(&block[..frames]));
         }
-        self.unheard.iter_mut().for_each(|channel| drop(channel.drain(..whole)));
-        Ok(())
+        if frames == 0 {
+            let padded = (self.unheard[0].len() + self.splitter.latency()).next_multiple_of(self.splitter.step());
+            self.unheard.iter_mut().for_each(|channel| channel.resize(padded, 0.0));
+        }
+        Ok(frames)
     }
 
-    fn refine_and_write<E>(
-        &mut self,
-        has_ended: bool,
-        write: &mut impl FnMut(&[Sound]) -> Result<(), E>,
-    ) -> Result<(), E> {
-        let (count, mut written) = (self.stems.len() - 1, 0);
-        if count > 0 {
-            share_out(self.splitter.tasks(), self.threads);
+    /// Refines what has been heard, and meanwhile hears these frames of the queue.
+    fn refine(&mut self, ahead: Range<usize>) {
+        if self.stems.len() > 1 {
+            let ahead: Vec<&[f32]> = self.unheard.iter().map(|channel| &channel[ahead.clone()]).collect();
+            share_out(self.splitter.tasks(&ahead), self.threads);
         }
-        while self.splitter.play(has_ended, &mut self.stems[..count]) {
-            let step = self.splitter.step();
-            let skipped = self.early.min(step);
+    }
+
+    fn play<E>(&mut self, has_ended: bool, write: &mut impl FnMut(&[Sound]) -> Result<(), E>) -> Result<(), E> {
+        let (count, mut written) = (self.stems.len() - 1, 0);
+        loop {
+            let (played, tasks) = self.splitter.play(has_ended, &mut self.stems[..count]);
+            share_out(tasks, self.threads);
+            if played == 0 {
+                break;
+            }
+            let skipped = self.early.min(played);
             self.early -= skipped;
-            let frames = (step - skipped).min(self.unwritten[0].len() - written);
+            let frames = (played - skipped).min(self.unwritten[0].len() - written);
             let (rest, stems) = self.stems.split_last_mut().expect("there is a rest");
             for (index, (rest, input)) in rest.iter_mut().zip(&self.unwritten).enumerate() {
                 // What is not finite is silence, as in the engine.

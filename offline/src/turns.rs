@@ -1,5 +1,7 @@
 //! Who is heard when, from the stems' levels.
 
+use earspan_dsp::internal::signal::dot;
+
 /// Levels are taken over this long.
 const STEP_SECONDS: f64 = 0.05;
 /// A source is heard where it has this share of the power of all stems and the rest. Less would count what leaks from
@@ -34,15 +36,21 @@ impl TurnFinder {
         Self { rate_hz, frames: 0, energies: vec![Vec::new(); sources + 1] }
     }
 
-    /// Takes the stems' next frames, which must be fewer than a step.
+    /// Takes the stems' next frames.
     pub fn hear(&mut self, stems: &[Vec<Vec<f32>>]) {
-        let step = (self.seconds() / STEP_SECONDS) as usize;
-        for (energies, stem) in self.energies.iter_mut().zip(stems) {
-            energies.resize(step + 1, 0.0);
-            energies[step] +=
-                stem.iter().map(|channel| earspan_dsp::internal::signal::dot(channel, channel)).sum::<f32>();
+        let (step_frames, mut start) = (STEP_SECONDS * f64::from(self.rate_hz), 0);
+        while start < stems[0][0].len() {
+            let step = (self.frames as f64 / step_frames) as usize;
+            let left = (((step + 1) as f64 * step_frames).ceil() as usize).saturating_sub(self.frames).max(1);
+            let end = stems[0][0].len().min(start + left);
+            let energy = |channel: &Vec<f32>| dot(&channel[start..end], &channel[start..end]);
+            for (energies, stem) in self.energies.iter_mut().zip(stems) {
+                energies.resize(step + 1, 0.0);
+                energies[step] += stem.iter().map(energy).sum::<f32>();
+            }
+            self.frames += end - start;
+            start = end;
         }
-        self.frames += stems[0][0].len();
     }
 
     fn seconds(&self) -> f64 {

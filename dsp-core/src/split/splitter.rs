@@ -3,18 +3,12 @@
 use std::sync::Arc;
 
 use super::band::{Band, Circumstances};
-use super::seats::Seats;
-use crate::controls::Settings;
+use super::rough::Rough;
 use crate::engine::coefficients::Coefficients;
-use crate::signal::history::{History, sanitise};
-use crate::signal::lanes::{Complex, Real, with_neighbours};
+use crate::signal::lanes::{Complex, Real, keep_lanes, with_neighbours};
 use crate::signal::matrix::power;
 use crate::signal::simd::Isa;
-use crate::signal::spectra::hann;
-use crate::steering::bin::{FIRST_SEAT, SEATS, SILENCE};
-use crate::steering::demand::Demand;
-use crate::steering::level::GAIN;
-use crate::steering::listener::Listener;
+use crate::steering::bin::{SEATS, SILENCE};
 use crate::steering::tables::SteeringTables;
 use crate::studio::lengths::SHORT_OVERLAP;
 use crate::studio::synthesis::Synthesis;
@@ -27,6 +21,10 @@ const DRY: f32 = 0.3;
 /// The longest stretch, and the most memory that its frames may take. Longer would be slow to follow someone who shifts.
 const STRETCH_SECONDS: f32 = 28.0;
 const STRETCH_BYTES: usize = 170 << 20;
+/// The most memory for the next stretch's frames, which are heard while this one is refined.
+const AHEAD_BYTES: usize = 64 << 20;
+/// The most steps that are played at a time: enough to be worth a thread.
+const PLAYED_STEPS: usize = 256;
 /// Long frames smear an attack, so no stem has more than this many times the power that was heard.
 const CEILING: f32 = 4.0;
 
@@ -41,14 +39,21 @@ pub trait Splitter {
     /// By how many frames the stems lag the take.
     fn latency(&self) -> usize;
 
+    /// How many frames of the next stretch [`Self::tasks`] can hear.
+    fn reach(&self) -> usize;
+
     /// Hears a step of each input, and says whether it is now full.
     fn hear(&mut self, channels: &[&[f32]]) -> bool;
 
     /// The work of refining what it has heard. All of it must be done before anything is played.
-    fn tasks(&mut self) -> Vec<Task<'_>>;
+    ///
+    /// `ahead` holds any number of each input's next frames. One more task hears those, which leaves [`Self::hear`]
+    /// little to do when it is given them, and changes no result.
+    fn tasks<'a>(&'a mut self, ahead: &'a [&'a [f32]]) -> Vec<Task<'a>>;
 
-    /// Appends the next step to each channel of each stem, if there is one. Before the take's end, it keeps some back.
-    fn play(&mut self, has_ended: bool, stems: &mut [Vec<Vec<f32>>]) -> bool;
+    /// The number of the stems' next frames, and the work of appending them to each channel of each stem. Before the
+    /// take's end, it keeps some back.
+    fn play<'a>(&'a mut self, has_ended: bool, stems: &'a mut [Vec<Vec<f32>>]) -> (usize, Vec<Task<'a>>);
 }
 
 /// A splitter for sources at these lateral angles, of which the first [`SEATS`] count. None if nothing can be steered.
@@ -68,9 +73,9 @@ struct Stretch<const N: usize> {
     /// The short frames in a long one, and in a stretch.
     span: usize,
     capacity: usize,
-    history: History,
-    listener: Listener<N>,
-    seats: Seats,
+    /// The short frames that may be heard ahead.
+    reach: usize,
+    rough: Rough<N>,
     bands: Vec<Band<N>>,
     /// The next short frame to be played.
     played: usize,
@@ -87,21 +92,19 @@ impl<const N: usize> Stretch<N> {
         let span = 16 * (frames(LONG_SECONDS) / 16.0).round() as usize;
         let frame_bytes = grid.blocks * (laterals.len() + 1) * N * size_of::<Complex>();
         let capacity = (frames(STRETCH_SECONDS) as usize).min(STRETCH_BYTES / frame_bytes).max(4 * span);
-        let mut listener = Listener::new(isa, tables.clone(), coefficients.bank.ear_inputs, hann);
-        listener.scene.be_prompt();
-        let pairs = |_| (0..inputs.div_ceil(2)).map(|_| Synthesis::new(listener.spectra.window())).collect();
+        let rough = Rough::new(isa, coefficients, tables.clone(), laterals);
+        let pairs = |_| (0..inputs.div_ceil(2)).map(|_| Synthesis::new(rough.listener.spectra.window())).collect();
         Self {
             isa,
             wiring: coefficients.wiring.clone(),
             span,
             capacity,
-            history: History::new(inputs, grid.size),
-            seats: Seats::new(laterals),
+            reach: (AHEAD_BYTES / frame_bytes).min(capacity - 2 * span),
             bands: (0..grid.blocks).map(|block| Band::new(block, laterals.len(), capacity)).collect(),
             played: 0,
             wetness: (0.0, 0.0),
             syntheses: laterals.iter().map(pairs).collect(),
-            listener,
+            rough,
             tables,
         }
     }
@@ -109,40 +112,33 @@ impl<const N: usize> Stretch<N> {
     fn frames(&self) -> usize {
         self.bands[0].heard.len()
     }
+}
 
-    #[inline(always)]
-    fn store(&mut self) {
-        let gain = Real::all(GAIN / self.listener.gain);
-        for (band, bin) in self.bands.iter_mut().zip(&self.listener.bins) {
-            band.heard.push(bin.heard.map(|input| input * gain));
-            for (parts, part) in band.parts.iter_mut().zip(&bin.parts[FIRST_SEAT..]) {
-                parts.push(part.map(|input| input * gain));
-            }
-        }
+/// Appends one source's part of a short frame to its stem.
+#[inline(always)]
+fn synthesise<const N: usize>(
+    bands: &[Band<N>],
+    frame: usize,
+    source: usize,
+    syntheses: &mut [Synthesis],
+    stem: &mut [Vec<f32>],
+) {
+    let (mut heard, mut own) = (vec![Real::ZERO; bands.len()], vec![Real::ZERO; bands.len()]);
+    for (block, band) in bands.iter().enumerate() {
+        keep_lanes();
+        (heard[block], own[block]) = (power(&band.heard[frame]), power(&band.parts[source][frame]));
     }
-
-    #[inline(always)]
-    fn synthesise(&mut self, stems: &mut [Vec<Vec<f32>>]) {
-        let (frame, bands) = (self.played, &self.bands);
-        let heard: Vec<Real> = bands.iter().map(|band| power(&band.heard[frame])).collect();
-        let mut spectra = vec![[Complex::ZERO; 2]; bands.len()];
-        for (source, (syntheses, stem)) in self.syntheses.iter_mut().zip(stems).enumerate() {
-            let start = stem[0].len();
-            let own: Vec<Real> = bands.iter().map(|band| power(&band.parts[source][frame])).collect();
-            for (pair, (synthesis, channels)) in syntheses.iter_mut().zip(stem.chunks_mut(2)).enumerate() {
-                for (block, (spectra, band)) in spectra.iter_mut().zip(bands).enumerate() {
-                    let room = with_neighbours(&heard, block) * CEILING / (with_neighbours(&own, block) + SILENCE);
-                    let (part, gain) = (&band.parts[source][frame], room.at_most(1.0).sqrt());
-                    *spectra = [part[2 * pair] * gain, part[2 * pair + 1] * gain];
-                }
-                synthesis.advance();
-                synthesis.add_spectra(&spectra);
-                for (member, channel) in channels.iter_mut().enumerate() {
-                    channel.extend_from_slice(synthesis.finished(member));
-                }
-            }
-            // Stems add up to the take, so they have its channels.
-            self.wiring.undo(stem, start);
+    let mut spectra = vec![[Complex::ZERO; 2]; bands.len()];
+    for (pair, (synthesis, channels)) in syntheses.iter_mut().zip(stem.chunks_mut(2)).enumerate() {
+        for (block, (spectra, band)) in spectra.iter_mut().zip(bands).enumerate() {
+            let room = with_neighbours(&heard, block) * CEILING / (with_neighbours(&own, block) + SILENCE);
+            let (part, gain) = (&band.parts[source][frame], room.at_most(1.0).sqrt());
+            *spectra = [part[2 * pair] * gain, part[2 * pair + 1] * gain];
+        }
+        synthesis.advance();
+        synthesis.add_spectra(&spectra);
+        for (member, channel) in channels.iter_mut().enumerate() {
+            channel.extend_from_slice(synthesis.finished(member));
         }
     }
 }
@@ -156,6 +152,10 @@ impl<const N: usize> Splitter for Stretch<N> {
         self.tables.grid.size - self.step()
     }
 
+    fn reach(&self) -> usize {
+        self.reach * self.step()
+    }
+
     fn hear(&mut self, channels: &[&[f32]]) -> bool {
         // A stretch begins with the end of the last, since the long frames at either end hear too little.
         let done = self.played.saturating_sub(self.span);
@@ -163,51 +163,49 @@ impl<const N: usize> Splitter for Stretch<N> {
             self.bands.iter_mut().for_each(|band| band.drop_frames(done));
             self.played -= done;
         }
-        let (hop, demand) = (
-            self.step() / 2,
-            Demand { seats: self.seats.degrees, are_seats_whole: true, ..Demand::new(&Settings::default()) },
-        );
-        for start in [0, hop] {
-            for input in 0..channels.len() {
-                let clean = self.history.slot(input, hop);
-                clean.fill(0.0);
-                for (channel, gain) in self.wiring.parts(input) {
-                    let samples = clean.iter_mut().zip(&channels[channel][start..]);
-                    samples.for_each(|(clean, &sample)| *clean += gain * sanitise(sample));
-                }
-            }
-            self.history.advance(hop);
-            self.listener.listen(&self.history, &demand);
+        if self.rough.is_empty() {
+            self.rough.hear(channels, self.step());
         }
-        self.listener.separate(&demand);
+        let (frame, wetness) = self.rough.take();
+        for (band, block) in self.bands.iter_mut().zip(frame.chunks(self.syntheses.len() + 1)) {
+            band.heard.push(block[0]);
+            band.parts.iter_mut().zip(&block[1..]).for_each(|(parts, part)| parts.push(*part));
+        }
         let kept = 1.0 - 1.0 / self.capacity as f32;
-        self.wetness = (kept * self.wetness.0 + self.listener.wetness(), kept * self.wetness.1 + 1.0);
-        self.seats.follow(&self.listener.tracker);
-        let isa = self.isa;
-        isa.vectorise(
-            #[inline(always)]
-            || self.store(),
-        );
+        self.wetness = (kept * self.wetness.0 + wetness, kept * self.wetness.1 + 1.0);
         self.frames() >= self.capacity
     }
 
-    fn tasks(&mut self) -> Vec<Task<'_>> {
-        let wetness = self.wetness.0 / self.wetness.1.max(1.0);
+    fn tasks<'a>(&'a mut self, ahead: &'a [&'a [f32]]) -> Vec<Task<'a>> {
+        let (step, wetness) = (self.step(), self.wetness.0 / self.wetness.1.max(1.0));
         let span = if wetness < DRY { self.span / 2 } else { self.span };
         let circumstances = Circumstances { isa: self.isa, tables: &self.tables, span, wetness };
-        self.bands.iter_mut().map(|band| Box::new(move || band.refine(circumstances)) as Task<'_>).collect()
+        let rough = &mut self.rough;
+        // This is the longest task, so it comes first.
+        let hearing = rough.is_empty().then(move || Box::new(move || rough.hear(ahead, step)) as Task<'a>);
+        let refining = self.bands.iter_mut().map(|band| Box::new(move || band.refine(circumstances)) as Task<'a>);
+        hearing.into_iter().chain(refining).collect()
     }
 
-    fn play(&mut self, has_ended: bool, stems: &mut [Vec<Vec<f32>>]) -> bool {
-        let is_due = self.played + if has_ended { 0 } else { self.span } < self.frames();
-        if is_due {
-            let isa = self.isa;
-            isa.vectorise(
-                #[inline(always)]
-                || self.synthesise(stems),
-            );
-            self.played += 1;
+    fn play<'a>(&'a mut self, has_ended: bool, stems: &'a mut [Vec<Vec<f32>>]) -> (usize, Vec<Task<'a>>) {
+        let due = self.frames().saturating_sub(self.played + if has_ended { 0 } else { self.span }).min(PLAYED_STEPS);
+        let (step, first) = (self.step(), self.played);
+        self.played += due;
+        let (isa, bands, wiring) = (self.isa, &self.bands, &self.wiring);
+        let mut tasks: Vec<Task<'a>> = Vec::new();
+        for (source, (syntheses, stem)) in self.syntheses.iter_mut().zip(stems).enumerate() {
+            tasks.push(Box::new(move || {
+                let start = stem[0].len();
+                for frame in first..first + due {
+                    isa.vectorise(
+                        #[inline(always)]
+                        || synthesise(bands, frame, source, syntheses, stem),
+                    );
+                }
+                // Stems add up to the take, so they have its channels.
+                wiring.undo(stem, start);
+            }));
         }
-        is_due
+        (due * step, tasks)
     }
 }
