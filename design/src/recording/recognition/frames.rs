@@ -1,7 +1,7 @@
 //! Cuts two channels into short spectra, and leaves the silences out.
 
 use earspan_dsp::internal::hearing::CELL_FRAMES;
-use earspan_dsp::internal::signal::{LANES, Spectra, hann, sanitise};
+use earspan_dsp::internal::signal::{Isa, LANES, Spectra, hann, keep_lanes, sanitise};
 
 /// In longer frames a small room looks like one direction; in shorter ones, the harmonics of dry talkers merge.
 const FRAME_SECONDS: f32 = 0.032;
@@ -117,11 +117,19 @@ impl Frames {
         while start < total {
             let end = total.min(start + self.size - self.waiting[0].len());
             for (waiting, channel) in self.waiting.iter_mut().zip(channels) {
-                waiting.extend(channel[start..end].iter().map(|&sample| sanitise(sample)));
+                let known = waiting.len();
+                waiting.extend_from_slice(&channel[start..end]);
+                Isa::best().vectorise(
+                    #[inline(always)]
+                    || waiting[known..].iter_mut().for_each(|sample| *sample = sanitise(*sample)),
+                );
             }
             start = end;
             if self.waiting[0].len() == self.size {
-                let powers = self.waiting.each_ref().map(|samples| variance(samples));
+                let powers = Isa::best().vectorise(
+                    #[inline(always)]
+                    || [variance(&self.waiting[0]), variance(&self.waiting[1])],
+                );
                 let power = powers.iter().sum();
                 if self.is_sound(power) && self.heard_seconds() < self.limit_seconds {
                     self.spectra.analyse(|channel, frame| frame.copy_from_slice(&self.waiting[channel]));
@@ -135,12 +143,15 @@ impl Frames {
 }
 
 /// Of a whole number of vectors.
+#[inline(always)]
 fn variance(samples: &[f32]) -> f32 {
     // Counted from one of the samples, a constant leaves nothing, not even rounding.
     let (mut sums, mut squares) = ([0.0; LANES], [0.0; LANES]);
+    let first = samples[0];
     for chunk in samples.as_chunks::<LANES>().0 {
+        keep_lanes();
         for lane in 0..LANES {
-            let sample = chunk[lane] - samples[0];
+            let sample = chunk[lane] - first;
             sums[lane] += sample;
             squares[lane] += sample * sample;
         }
