@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use earspan_design::Preset;
 use earspan_dsp::Control;
+use earspan_dsp::internal::stages::Stage;
 use earspan_tests::command::read_wav;
 use earspan_tests::host::{Plugin, state_json};
 use earspan_tests::measures::{direct_cues, loudness_lufs};
@@ -15,7 +16,7 @@ use crate::desk;
 
 /// The fixed filters and Place keep their samples to this.
 const SAME_DB: f64 = -50.0;
-/// Follow, Focus and Move keep their loudness to this, unless it comes closer to the input's.
+/// Follow, Focus, Move and the mixer keep their loudness to this, unless it comes closer to the input's.
 const SAME_LU: f64 = 2.0;
 /// They keep about this share of what they did to the input, where no processing has 0. The short samples end while
 /// steering still settles, so the second release has only 0.78 of the first's.
@@ -52,7 +53,7 @@ fn share_in(sound: &Sound, part: &Sound) -> f64 {
 fn broken_promise(folder: &Path, now: &Sound) -> Option<String> {
     let (input, then) = (input(folder), read_wav(&folder.join("render.wav")));
     let settings = Preset::open(&folder.join("preset.csv")).unwrap().settings;
-    if !settings.is_on(Control::Follow) && !settings.is_on(Control::Focus) {
+    if !settings.is_on(Control::Follow) && !settings.is_on(Control::Focus) && !settings.is_active(Stage::Mixer) {
         let error = error_db(&then, now);
         return (error.is_nan() || error >= SAME_DB).then(|| format!("the samples differ by {error} dB"));
     }
@@ -104,8 +105,7 @@ fn saved_states_open_whole_and_sound_as_promised() {
             "{folder:?}"
         );
         for (name, field) in then["fields"].as_object().unwrap() {
-            let setup =
-                |table: &serde_json::Value| Preset::from_table(table.as_str().unwrap().as_bytes()).unwrap().setup;
+            let setup = |table: &serde_json::Value| Preset::from_table(table.as_str().unwrap().as_bytes()).unwrap();
             let kept = &now["fields"][name];
             assert!(if name == "setup" { setup(field) == setup(kept) } else { field == kept }, "{folder:?}: {name}");
         }
@@ -130,7 +130,10 @@ fn ids_and_ranges_are_those_that_were_released() {
     let released = "factor 0.5 4, sector 10 180, centre -60 60, follow 0 1, focus 0 1, focus-azimuth -90 90, focus-width 5 120, \
                     focus-depth 0 40, move 0 1, move-to -90 90, place 0 1, place-azimuth -180 180, place-elevation -90 90, \
                     mix 0 100, output -24 24, bypass 0 1, expand 0 1, focus-lock 0 1, focus-remove 0 1, \
-                    yaw -180 180, pitch -90 90, roll -180 180";
+                    yaw -180 180, pitch -90 90, roll -180 180, seat-1-level -60 12, seat-2-level -60 12, \
+                    seat-3-level -60 12, seat-4-level -60 12, seat-5-level -60 12, seat-6-level -60 12, seat-1-mute 0 1, \
+                    seat-2-mute 0 1, seat-3-mute 0 1, seat-4-mute 0 1, seat-5-mute 0 1, seat-6-mute 0 1, \
+                    rest-level -60 12, place-distance 0.5 10";
     let present =
         Control::ALL.iter().map(|control| control.spec()).map(|spec| format!("{} {} {}", spec.id, spec.min, spec.max));
     assert!(present.collect::<Vec<_>>().join(", ").starts_with(released));
