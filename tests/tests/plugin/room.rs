@@ -20,8 +20,8 @@ fn a_project_carries_its_room_reports_its_tail_and_sounds_as_the_command_does() 
         (0, Expand, 0.0),
         (0, Place, 1.0),
         (0, PlaceAzimuth, -45.0),
-        (9600, PlaceAzimuth, 45.0),
-        (9600, PlaceDistance, 5.25),
+        (SECOND / 5, PlaceAzimuth, 45.0),
+        (SECOND / 5, PlaceDistance, 5.25),
     ];
     let measured = Room::Measured(MeasuredRoom::from_sofa("lab.sofa", file).unwrap());
     for room in [Room::Classroom, measured] {
@@ -32,7 +32,9 @@ fn a_project_carries_its_room_reports_its_tail_and_sounds_as_the_command_does() 
         first.restore_setup(&Preset::new(setup, Settings::default()).to_table_with(&[]));
         let (state, mut reopened) = (first.save(), active());
         assert!(reopened.restore(&state));
-        assert!(error_db(&wanted, &reopened.bounce(&sound, &[1, 37, 4096, 64], &walk)) < -100.0);
+        let got = reopened.bounce(&sound, &[1, 37, 4096, 64], &walk);
+        let error = error_db(&wanted, &got);
+        assert!(error < -100.0, "{error} dB");
         assert!(reopened.tail() > frames && reopened.latency() == active().latency());
 
         let vst3 = Vst3::load(&library_beside_test());
