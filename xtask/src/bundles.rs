@@ -20,6 +20,11 @@ fn run_bundler(task: &str, arguments: impl IntoIterator<Item = String>) -> Resul
     Ok(bundles)
 }
 
+/// Bundles the library of the tests' build. A build of the plugin alone would compile its dependencies anew.
+pub fn bundle_debug() -> Result<()> {
+    nice_plug_xtask::bundle(&target(), "earspan-plugin", &[], false)
+}
+
 /// Builds the release bundles, and gives the VST3 and the CLAP.
 pub fn release_bundles() -> Result<[PathBuf; 2]> {
     bundle(["earspan-plugin", "--release"].map(String::from))

@@ -25,6 +25,8 @@ enum Task {
         #[arg(required = true, trailing_var_arg = true, allow_hyphen_values = true)]
         arguments: Vec<String>,
     },
+    /// Bundle the plugin that is in target/debug as it is, with no build
+    BundleDebug,
     /// Build the bundles and put them in this user's plugin folders
     Install,
     /// Make a release archive in target/dist, with the bundles, the command and the licences
@@ -53,6 +55,7 @@ fn main() -> Result<()> {
     std::env::set_current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."))?;
     match task {
         Task::Bundle { arguments } => bundle(arguments).map(drop),
+        Task::BundleDebug => bundles::bundle_debug(),
         Task::Install => install::run(),
         Task::Dist => dist::run(),
         Task::Cross { only, native } => cross::run(only, native.as_deref()),

@@ -5,8 +5,8 @@ use anyhow::Result;
 use super::toolchain::Toolchain;
 use crate::build;
 
-/// What ships, and that with all its tests and tools.
-pub const PRODUCT: &[&str] = &["--package", "earspan", "--package", "earspan-plugin"];
+/// What ships, as it is compiled then; and that with all its tests and tools.
+pub const PRODUCT: &[&str] = &["--release", "--package", "earspan", "--package", "earspan-plugin"];
 pub const EVERYTHING: &[&str] = &["--workspace", "--all-targets"];
 
 pub fn run(targets: &[&'static str], what: &[&str]) -> Result<()> {
