@@ -50,12 +50,17 @@ impl Isa {
         self.run(work)
     }
 
-    /// Runs explicit vector code.
+    /// Runs explicit vector code. `Arch::dispatch` would compile all of it once more, for a scalar set that is never used.
     #[inline(always)]
     pub fn run<Work: WithSimd>(self, work: Work) -> Work::Output {
         match self.0 {
-            Arch::Scalar => Scalar128b.vectorize(work),
-            arch => arch.dispatch(work),
+            #[cfg(target_arch = "x86_64")]
+            Arch::V4(simd) => Simd::vectorize(simd, work),
+            #[cfg(target_arch = "x86_64")]
+            Arch::V3(simd) => Simd::vectorize(simd, work),
+            #[cfg(target_arch = "aarch64")]
+            Arch::Neon(simd) => Simd::vectorize(simd, work),
+            _ => Scalar128b.vectorize(work),
         }
     }
 }
