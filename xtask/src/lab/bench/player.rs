@@ -29,8 +29,15 @@ pub const EVERYTHING: Script = |seconds| {
     let moving = MOVING(seconds).with(Control::Factor, 2.5 + seconds.sin()).with(Control::Yaw, 20.0 * seconds.sin());
     [Control::Focus, Control::Lock, Control::Follow].into_iter().fold(moving, |all, switch| all.with(switch, 1.0))
 };
-/// Steering then has to find the sources, which it need not do for a placed one.
-pub const ALL_BUT_PLACE: Script = |seconds| EVERYTHING(seconds).with(Control::Place, 0.0);
+/// Steering then has to find the sources, which it need not do for a placed one. All six seats are in use.
+pub const ALL_BUT_PLACE: Script = |seconds| {
+    let mut settings = EVERYTHING(seconds).with(Control::Place, 0.0);
+    for (seat, degrees) in [-65.0, -40.0, -15.0, 8.0, 30.0, 55.0].into_iter().enumerate() {
+        settings.set_seat(seat, Some(degrees));
+        settings.set(Control::seat_level(seat), seat as f32 - 2.5);
+    }
+    settings
+};
 
 /// An engine with its sound, as a host would drive it: block by block, through a small buffer.
 pub struct Player {
