@@ -109,11 +109,13 @@ impl<const N: usize> Analyser<N> {
         let (grid, timing) = (tables.grid, bank.timing);
         let window = |at: f32| hann(0.5 * (at / WINDOW_PEAK).min((1.0 - at) / (1.0 - WINDOW_PEAK)));
         let silent = vec![[[Complex::ZERO; N]; 2]; grid.blocks];
+        let mut listener = Listener::new(isa, tables.clone(), bank.ear_inputs, window);
+        listener.spare_treble();
         Self {
             isa,
             ear_inputs: bank.ear_inputs,
             ticks_into_hop: 0,
-            listener: Listener::new(isa, tables.clone(), bank.ear_inputs, window),
+            listener,
             is_forgetting: false,
             last_yaw: 0.0,
             makeup: Makeup::new(grid.blocks),
@@ -133,17 +135,18 @@ impl<const N: usize> Analyser<N> {
         let wetness = self.listener.wetness();
         let hop_seconds = self.tables.grid.hop_seconds();
         let routes = Routes::new(&self.tables, &self.listener.scene, wetness, demand);
-        let plan = Plan::new(demand, &self.listener.known.unwrap_or([1.0; CLASSES]));
+        let sounding = self.listener.scene.sounding_classes(demand);
+        let parted: [f32; CLASSES] = std::array::from_fn(|class| sounding.contains(&class).into());
+        let plan = Plan::new(demand, &self.listener.known.unwrap_or(parted));
         let repanner =
             Repanner { isa: self.isa, tables: &self.tables, ear_inputs: self.ear_inputs, routes: &routes, plan: &plan };
         let turning = demand.turning();
         let yaw_speed = wrap_degrees(demand.yaw - std::mem::replace(&mut self.last_yaw, demand.yaw)) / hop_seconds;
         let haste = (wetness * turning).max(yaw_speed.abs() / HASTY_DEGREES_PER_SECOND).min(1.0);
-        let step = |seconds: Pace| 1.0 - (-hop_seconds / seconds.at(haste)).exp();
-        let solver_step = step(SOLVER_SECONDS);
-        let makeup_step = step(MAKEUP_SECONDS);
-        for (block, bin) in self.listener.bins.iter().enumerate() {
+        let kept = [SOLVER_SECONDS, MAKEUP_SECONDS].map(|seconds| (-hop_seconds / seconds.at(haste)).exp());
+        for (block, bin) in self.listener.bins.iter().enumerate().filter(|(_, bin)| bin.hops > 0) {
             keep_lanes();
+            let (solver_step, makeup_step) = (1.0 - kept[0].powi(bin.hops), 1.0 - kept[1].powi(bin.hops));
             let parts = Parts { sound: &bin.parts, directions: &bin.directions, directness: &bin.directness };
             let Wish { ears: [left, right], unturned } = repanner.wish(block, parts, &self.expand[block]);
             let [to_left, to_right] = &self.response[block];
@@ -152,7 +155,7 @@ impl<const N: usize> Analyser<N> {
             let gain = self.makeup.gain(block, turning);
             self.solver.add(block, solver_step, bin, [left * gain, right * gain]);
         }
-        self.solver.solve(&mut self.response, demand.strips.highest());
+        self.solver.solve(&self.listener.bins, &mut self.response, demand.strips.highest());
     }
 }
 

@@ -61,6 +61,16 @@ impl Classes {
         classes
     }
 
+    /// Only those that pass a test, or the last if none does.
+    pub fn those(&self, is_kept: impl Fn(usize) -> bool) -> Self {
+        let mut kept = Self { indices: [self[self.count - 1]; CLASSES], count: 0 };
+        for &class in self.iter().filter(|&&class| is_kept(class)) {
+            kept.indices[kept.count] = class;
+            kept.count += 1;
+        }
+        Self { count: kept.count.max(1), ..kept }
+    }
+
     /// The sum of their values.
     #[inline(always)]
     pub fn total(&self, values: &[Real; CLASSES]) -> Real {
@@ -85,6 +95,8 @@ impl Deref for Classes {
 /// What the stages of one hop know of a block of bins.
 #[derive(Clone)]
 pub(crate) struct Bin<const N: usize> {
+    /// How many hops this one stands for. It is 0 while the block waits for its turn, and the rest is then that of its last.
+    pub hops: i32,
     pub heard: Vector<N>,
     pub power: Real,
     /// x xᴴ, smoothed in a room, and the same with a trace of 1.
@@ -102,6 +114,7 @@ pub(crate) struct Bin<const N: usize> {
 
 impl<const N: usize> Bin<N> {
     pub const SILENT: Self = Self {
+        hops: 1,
         heard: [Complex::ZERO; N],
         power: Real::ZERO,
         covariance: Hermitian::ZERO,

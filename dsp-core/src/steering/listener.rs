@@ -31,6 +31,9 @@ const VOTE_SECONDS: f32 = 0.004;
 /// In a room, a bin's covariance keeps this share of the last hop's, which is worth 3 dB in a conversation. While
 /// sources are re-panned it keeps the second, or they would get a tenth less of their change.
 const WET_SMOOTHING: [f32; 2] = [0.7, 0.3];
+/// In Live, a block from each of these frequencies up is worked on once in so many hops. It has no vote on the scene, and
+/// frames still overlap by a third.
+const SPARED: [(f32, u64); 2] = [(7_000.0, 2), (12_000.0, 4)];
 
 pub(crate) struct Listener<const N: usize> {
     isa: Isa,
@@ -39,6 +42,8 @@ pub(crate) struct Listener<const N: usize> {
     ear_inputs: [usize; 2],
     hop_seconds: f32,
     hops: u64,
+    /// By block, once in how many hops it is worked on.
+    turns: Vec<u64>,
     level: Level,
     /// By how much the bins are louder than the sound.
     pub gain: f32,
@@ -72,6 +77,7 @@ impl<const N: usize> Listener<N> {
             ear_inputs,
             hop_seconds,
             hops: 0,
+            turns: vec![1; grid.blocks],
             level: Level::new(hop_seconds),
             gain: 1.0,
             spectra: Spectra::new(inputs, grid.size, grid.blocks * LANES, window),
@@ -86,6 +92,14 @@ impl<const N: usize> Listener<N> {
             two_source: (tables.method == FocusMethod::TwoSource)
                 .then(|| TwoSourceProcessor::new(grid.blocks, hop_seconds)),
             tables,
+        }
+    }
+
+    /// Lets the treble's blocks take turns. The two-source method has one pace for all.
+    pub fn spare_treble(&mut self) {
+        for (block, turn) in self.turns.iter_mut().enumerate().filter(|_| self.two_source.is_none()) {
+            let spared = SPARED.iter().rfind(|(hertz, _)| self.tables.grid.hertz(block, 0) >= *hertz);
+            *turn = spared.map_or(1, |&(_, hops)| hops);
         }
     }
 
@@ -172,8 +186,9 @@ impl<const N: usize> Listener<N> {
         );
         self.gain = self.level.gain(f32::from_bits(peak));
         self.spectra.scale(self.gain);
-        for (block, bin) in self.bins.iter_mut().enumerate() {
+        for (block, (bin, &turn)) in self.bins.iter_mut().zip(&self.turns).enumerate() {
             keep_lanes();
+            bin.hops = if (self.hops + block as u64).is_multiple_of(turn) { turn as i32 } else { 0 };
             for (input, heard) in bin.heard.iter_mut().enumerate().take(self.inputs) {
                 keep_lanes();
                 let [re, im] = self.spectra.parts(input);
@@ -185,14 +200,18 @@ impl<const N: usize> Listener<N> {
     #[inline(always)]
     fn find_directions(&mut self, demand: &Demand) {
         let [steady, quick] = WET_SMOOTHING;
-        let smoothing = Real::all((steady + demand.turning() * (quick - steady)) * self.wetness());
+        let smoothing = (steady + demand.turning() * (quick - steady)) * self.wetness();
         let mut power = Real::ZERO;
         for bin in &mut self.bins {
             keep_lanes();
+            if bin.hops == 0 {
+                power += bin.power;
+                continue;
+            }
             let outer = Hermitian::outer(&bin.heard);
             bin.power = outer.trace();
             power += bin.power;
-            bin.covariance.blend(smoothing, &outer, Real::ONE);
+            bin.covariance.blend(Real::all(smoothing.powi(bin.hops)), &outer, Real::ONE);
             let scale = Real::ONE / (bin.covariance.trace() + SILENCE);
             bin.shape = bin.covariance.scaled(scale, scale * (SILENCE / N as f32) + 1e-6);
         }
@@ -219,6 +238,7 @@ impl<const N: usize> Listener<N> {
 
     /// Gives each bin its classes' parts.
     pub fn separate(&mut self, demand: &Demand) {
+        let classes = self.scene.sounding_classes(demand);
         match &mut self.two_source {
             _ if self.known.is_some() => {}
             // It knows of no seats, so it gives way to the mixer.
@@ -227,7 +247,7 @@ impl<const N: usize> Listener<N> {
             }
             _ => self.isa.vectorise(
                 #[inline(always)]
-                || self.wiener.separate(&self.tables, &self.scene, self.room.wetness(), &mut self.bins),
+                || self.wiener.separate(&self.tables, &self.scene.shares, classes, self.room.wetness(), &mut self.bins),
             ),
         }
     }

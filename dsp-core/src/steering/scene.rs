@@ -24,6 +24,9 @@ const MASKED: f32 = 0.01;
 /// A class with less than this share of the scene is taken to be empty. That frees a null: 4 dB for two dry talkers.
 const EMPTY: f32 = 0.05;
 
+/// A class rests while its presence and its share of the hop are below these.
+const RESTING: [f32; 2] = [0.02, 0.15];
+
 /// A source starts to vote, and votes fully, with these shares of a hop's evidence.
 const VOTING_SHARES: [f32; 2] = [0.25, 0.75];
 
@@ -126,6 +129,13 @@ impl Scene {
         self.centre((index.saturating_sub(1)..DIRECTIONS.min(index + 2)).map(|near| (near, 1.0)))
     }
 
+    /// The classes that get a part of the sound. Most of the mixer's are silent at any time, and Live spares their work.
+    pub fn sounding_classes(&self, demand: &Demand) -> Classes {
+        let is_mixing = !demand.are_seats_whole && demand.seats != [None; SEATS];
+        let Shares { now, presence, .. } = &self.shares;
+        self.classes.those(|class| !is_mixing || presence[class] > RESTING[0] || now[class] > RESTING[1])
+    }
+
     /// Each direction's share of the last few hops.
     pub fn sounding(&self) -> &[f32; DIRECTIONS] {
         &self.fast
@@ -192,24 +202,26 @@ impl Scene {
             counted += *worth;
         }
         let masked = MASKED * heard.sum() / counted.sum() + SILENCE;
-        // Neighbouring directions that are shared alike among the classes are taken in one run.
-        let (mut runs, mut count) = ([(0, 0); DIRECTIONS], 0);
+        // Neighbouring directions that are shared alike among the classes are taken in one run, with the class that has
+        // most of them, and any other that has a share.
+        let (mut runs, mut count) = ([(0, 0, 0, None); DIRECTIONS], 0);
         for index in 0..DIRECTIONS {
             if index == 0 || self.members[index] != self.members[index - 1] {
-                runs[count].0 = index;
+                let members = &self.members[index];
+                let home = members.iter().position(|&share| share >= 0.5).unwrap_or(0);
+                runs[count] = (index, index, home, (0..CLASSES).find(|&class| class != home && members[class] > 0.0));
                 count += 1;
             }
             runs[count - 1].1 = index + 1;
         }
         let (mut evidence, mut posterior) = ([Real::ZERO; DIRECTIONS], [Real::ZERO; DIRECTIONS]);
         let mut misfits = [Real::ZERO; DIRECTIONS];
-        for (block, bin) in bins.iter_mut().enumerate() {
+        for (block, bin) in bins.iter_mut().enumerate().filter(|(_, bin)| bin.hops > 0) {
             keep_lanes();
             let (shape, shapes) = (trimmed(bin, trims), &tables.shapes[block * DIRECTIONS * N * N..]);
             let (mut classes, mut highest) = ([Real::ZERO; CLASSES], [Real::ZERO; CLASSES]);
-            for &(start, end) in &runs[..count] {
+            for &(start, end, home, other) in &runs[..count] {
                 let members = &self.members[start];
-                let home = members.iter().position(|&share| share >= 0.5).unwrap_or(0);
                 let (mut sum, mut best, mut direction) = (Real::ZERO, highest[home], bin.directions[home]);
                 for index in start..end {
                     keep_lanes();
@@ -221,9 +233,9 @@ impl Scene {
                     (posterior[index], misfits[index]) = (chance, misfit);
                 }
                 (highest[home], bin.directions[home]) = (best, direction);
-                for &class in self.classes.iter() {
-                    keep_lanes();
-                    classes[class] += sum * members[class];
+                classes[home] += sum * members[home];
+                if let Some(other) = other {
+                    classes[other] += sum * members[other];
                 }
             }
             let (likelihood, worth) = (self.classes.total(&classes), self.worth[block]);

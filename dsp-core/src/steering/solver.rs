@@ -72,9 +72,9 @@ impl<const N: usize> Solver<N> {
 
     /// Replaces the last filter's response by the next one's. `raised` is the highest of the mixer's gains.
     #[inline(always)]
-    pub fn solve(&self, response: &mut Response<N>, raised: f32) {
+    pub fn solve(&self, bins: &[Bin<N>], response: &mut Response<N>, raised: f32) {
         let most = MAX_POWER_GAIN * raised * raised;
-        for (block, ears) in response.iter_mut().enumerate() {
+        for (block, ears) in response.iter_mut().enumerate().filter(|(block, _)| bins[*block].hops > 0) {
             keep_lanes();
             let hold = with_neighbours(&self.powers, block) * (HOLD / 3.0) + SILENCE;
             let scale = Real::ONE / (self.powers[block] + hold);

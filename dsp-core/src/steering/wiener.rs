@@ -4,8 +4,8 @@
 //! templates'. Tyler's estimator weighs a bin by how well it fits so far, which lets Rₖ become as narrow as a dry source
 //! is, and so gives a deep null. The power vₖ is the bin's own.
 
-use super::bin::{Bin, CLASSES, SILENCE};
-use super::scene::Scene;
+use super::bin::{Bin, CLASSES, Classes, SILENCE};
+use super::scene::Shares;
 use super::tables::SteeringTables;
 use crate::signal::lanes::{Real, keep_lanes};
 use crate::signal::matrix::Hermitian;
@@ -43,17 +43,24 @@ impl<const N: usize> Wiener<N> {
     }
 
     #[inline(always)]
-    pub fn separate(&mut self, tables: &SteeringTables, scene: &Scene, wetness: f32, bins: &mut [Bin<N>]) {
-        let (shares, classes) = (scene.shares, scene.classes);
+    pub fn separate(&mut self, tables: &SteeringTables, shares: &Shares, classes: Classes, wetness: f32, bins: &mut [Bin<N>]) {
         let present: f32 = classes.iter().map(|&class| shares.presence[class]).sum();
         let widening = Real::all(WIDENING * wetness);
-        let kept = Real::all((-self.hop_seconds / MEMORY_SECONDS - shares.reassigned / FORGOTTEN_AT).exp());
+        let (aged, reassigned) = ((-self.hop_seconds / MEMORY_SECONDS).exp(), (-shares.reassigned / FORGOTTEN_AT).exp());
         // Two microphones cannot hold two nulls, so with three classes each bin has to choose: 2 dB.
         let least_share = LEAST_SHARE * (1.0 - if N == 2 { 0.9 * (present - 2.0).clamp(0.0, 1.0) } else { 0.0 });
         let models = &mut *self.models;
         let [mut misfits, mut chances, mut powers] = [[Real::ZERO; CLASSES]; 3];
         for (block, (bin, covariances)) in bins.iter_mut().zip(&mut self.covariances).enumerate() {
             keep_lanes();
+            if bin.hops == 0 {
+                // A move of the focus must be forgotten in every block, whoever's turn it is.
+                for &class in classes.iter().filter(|_| reassigned < 0.99) {
+                    covariances[class].blend(Real::all(reassigned), &bin.shape, Real::ZERO);
+                }
+                continue;
+            }
+            let kept = Real::all(reassigned * aged.powi(bin.hops));
             let diffuse = &tables.diffuse[block * N * N..];
             for &class in classes.iter() {
                 keep_lanes();
