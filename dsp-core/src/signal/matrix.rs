@@ -89,6 +89,32 @@ impl<const N: usize> Hermitian<N> {
         }
     }
 
+    /// The same with x xᴴ for the other, and no copy of it.
+    #[inline(always)]
+    pub fn blend_outer(&mut self, kept: Real, x: &Vector<N>, added: Real) {
+        for row in 0..N {
+            keep_lanes();
+            self.0[row][row] = (self.0[row][row] * kept + x[row].power() * added).flushed();
+            for column in row + 1..N {
+                keep_lanes();
+                let entry = self.above(row, column) * kept + x[row].times_conj(x[column]) * added;
+                self.set(row, column, entry.flushed());
+            }
+        }
+    }
+
+    /// `self = other × gain + floor × I`. With eight inputs, the copies that [`Self::scaled`] makes cost as much as it does.
+    #[inline(always)]
+    pub fn set_scaled(&mut self, other: &Self, gain: Real, floor: Real) {
+        for (own, other) in self.0.as_flattened_mut().iter_mut().zip(other.0.as_flattened()) {
+            keep_lanes();
+            *own = *other * gain;
+        }
+        for index in 0..N {
+            self.0[index][index] += floor;
+        }
+    }
+
     /// `self × gain + floor × I`.
     #[inline(always)]
     pub fn scaled(mut self, gain: Real, floor: Real) -> Self {
@@ -128,16 +154,6 @@ impl<const N: usize> Hermitian<N> {
             diagonal += self.0[index][index] * other.0[index][index];
         }
         self.dot(other.0.as_flattened()) * 2.0 - diagonal
-    }
-
-    /// With its entries off the diagonal doubled, so that [`Self::dot`] gives [`Self::inner`].
-    #[inline(always)]
-    pub fn doubled(&self) -> Self {
-        let mut doubled = self.scaled(Real::all(2.0), Real::ZERO);
-        for index in 0..N {
-            doubled.0[index][index] = self.0[index][index];
-        }
-        doubled
     }
 
     /// The sum of the products of its N² reals with those of a table.

@@ -16,7 +16,7 @@ use super::wiener::Wiener;
 use crate::hearing::{Covariance, RoomDetector};
 use crate::signal::history::History;
 use crate::signal::lanes::{Complex, LANES, Real, keep_lanes};
-use crate::signal::matrix::Hermitian;
+use crate::signal::matrix::{self, Hermitian};
 use crate::signal::simd::Isa;
 use crate::signal::spectra::Spectra;
 use crate::tracking::{Clutter, Row, Tracker, Vote, cell_of_lateral};
@@ -204,16 +204,13 @@ impl<const N: usize> Listener<N> {
         let mut power = Real::ZERO;
         for bin in &mut self.bins {
             keep_lanes();
-            if bin.hops == 0 {
-                power += bin.power;
-                continue;
+            if bin.hops > 0 {
+                bin.power = matrix::power(&bin.heard);
+                bin.covariance.blend_outer(Real::all(smoothing.powi(bin.hops)), &bin.heard, Real::ONE);
+                let scale = Real::ONE / (bin.covariance.trace() + SILENCE);
+                bin.shape.set_scaled(&bin.covariance, scale, scale * (SILENCE / N as f32) + 1e-6);
             }
-            let outer = Hermitian::outer(&bin.heard);
-            bin.power = outer.trace();
             power += bin.power;
-            bin.covariance.blend(Real::all(smoothing.powi(bin.hops)), &outer, Real::ONE);
-            let scale = Real::ONE / (bin.covariance.trace() + SILENCE);
-            bin.shape = bin.covariance.scaled(scale, scale * (SILENCE / N as f32) + 1e-6);
         }
         if self.hops.is_multiple_of(HOPS_PER_ROOM_FRAME) && power.sum() > SILENCE * (LANES * self.bins.len()) as f32 {
             self.room.hear(&self.spectra, self.ear_inputs, power.sum());

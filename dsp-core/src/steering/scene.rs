@@ -215,10 +215,11 @@ impl Scene {
             runs[count - 1].1 = index + 1;
         }
         let (mut evidence, mut posterior) = ([Real::ZERO; DIRECTIONS], [Real::ZERO; DIRECTIONS]);
-        let mut misfits = [Real::ZERO; DIRECTIONS];
+        let (mut misfits, mut shape) = ([Real::ZERO; DIRECTIONS], Hermitian::ZERO);
         for (block, bin) in bins.iter_mut().enumerate().filter(|(_, bin)| bin.hops > 0) {
             keep_lanes();
-            let (shape, shapes) = (trimmed(bin, trims), &tables.shapes[block * DIRECTIONS * N * N..]);
+            trim(bin, trims, &mut shape);
+            let shapes = &tables.shapes[block * DIRECTIONS * N * N..];
             let (mut classes, mut highest) = ([Real::ZERO; CLASSES], [Real::ZERO; CLASSES]);
             for &(start, end, home, other) in &runs[..count] {
                 let members = &self.members[start];
@@ -313,13 +314,12 @@ fn likeliest(evidence: &Spread, prior: &Spread) -> (f32, f32) {
     (position.clamp(0.0, (DIRECTIONS - 1) as f32), ((share - least) / (full - least)).clamp(0.0, 1.0))
 }
 
-/// A bin's shape with the microphones' gains evened out, ready for [`Hermitian::dot`].
+/// Gives a bin's shape with the microphones' gains evened out, and doubled off the diagonal for [`Hermitian::dot`].
 #[inline(always)]
-fn trimmed<const N: usize>(bin: &Bin<N>, trims: &[[f32; N]; N]) -> Hermitian<N> {
-    let mut shape = bin.shape.doubled();
-    for (entry, &trim) in shape.0.as_flattened_mut().iter_mut().zip(trims.as_flattened()) {
+fn trim<const N: usize>(bin: &Bin<N>, trims: &[[f32; N]; N], shape: &mut Hermitian<N>) {
+    let entries = shape.0.as_flattened_mut().iter_mut().zip(bin.shape.0.as_flattened());
+    for (index, ((entry, own), trim)) in entries.zip(trims.as_flattened()).enumerate() {
         keep_lanes();
-        *entry = *entry * trim;
+        *entry = *own * if index % (N + 1) == 0 { *trim } else { 2.0 * trim };
     }
-    shape
 }

@@ -46,7 +46,7 @@ impl<const N: usize> Solver<N> {
     #[inline(always)]
     pub fn add(&mut self, block: usize, step: f32, bin: &Bin<N>, ears: [Complex; 2]) {
         let (kept, added) = (Real::all(1.0 - step), Real::all(step));
-        self.heard[block].blend(kept, &Hermitian::outer(&bin.heard), added);
+        self.heard[block].blend_outer(kept, &bin.heard, added);
         self.powers[block] = self.heard[block].trace();
         for (sums, ear) in self.wanted[block].iter_mut().zip(ears) {
             for (sum, heard) in sums.iter_mut().zip(&bin.heard) {
@@ -73,7 +73,7 @@ impl<const N: usize> Solver<N> {
     /// Replaces the last filter's response by the next one's. `raised` is the highest of the mixer's gains.
     #[inline(always)]
     pub fn solve(&self, bins: &[Bin<N>], response: &mut Response<N>, raised: f32) {
-        let most = MAX_POWER_GAIN * raised * raised;
+        let (most, mut held) = (MAX_POWER_GAIN * raised * raised, Hermitian::ZERO);
         for (block, ears) in response.iter_mut().enumerate().filter(|(block, _)| bins[*block].hops > 0) {
             keep_lanes();
             let hold = with_neighbours(&self.powers, block) * (HOLD / 3.0) + SILENCE;
@@ -83,7 +83,8 @@ impl<const N: usize> Solver<N> {
                 keep_lanes();
                 *gain = ((*wanted + *gain * hold) * scale).conj();
             }
-            self.heard[block].scaled(scale, hold * scale).solve(ears);
+            held.set_scaled(&self.heard[block], scale, hold * scale);
+            held.solve(ears);
             let mut power_gain = Real::ZERO;
             for gain in ears.as_flattened() {
                 keep_lanes();

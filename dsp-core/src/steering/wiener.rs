@@ -21,18 +21,32 @@ const WIDENING: f32 = 0.15;
 /// What has been learned falls by a factor of e when this share of the scene changes class: 1 dB just after
 /// the focus has moved.
 const FORGOTTEN_AT: f32 = 0.05;
+/// With more than two inputs, inverting is most of the work, and a class's inverse serves for so many hops.
+const HOPS_PER_INVERSE: i32 = 4;
+
+/// A class's inverse covariance in one block.
+#[derive(Clone, Copy)]
+struct Inverse<const N: usize> {
+    matrix: Hermitian<N>,
+    determinant: Real,
+    hops_left: i32,
+}
 
 pub(super) struct Wiener<const N: usize> {
     hop_seconds: f32,
     covariances: Vec<[Hermitian<N>; CLASSES]>,
+    /// By block. With two inputs there are none.
+    inverses: Vec<[Inverse<N>; CLASSES]>,
     /// Room for the classes' covariances in one block, as the filter takes them.
     models: Box<[Hermitian<N>; CLASSES]>,
 }
 
 impl<const N: usize> Wiener<N> {
     pub fn new(blocks: usize, hop_seconds: f32) -> Self {
+        let unknown = Inverse { matrix: Hermitian::ZERO, determinant: Real::ONE, hops_left: 0 };
         Self {
             hop_seconds,
+            inverses: vec![[unknown; CLASSES]; if N > 2 { blocks } else { 0 }],
             covariances: vec![[Hermitian::ZERO; CLASSES]; blocks],
             models: Box::new([Hermitian::ZERO; CLASSES]),
         }
@@ -40,19 +54,32 @@ impl<const N: usize> Wiener<N> {
 
     pub fn reset(&mut self) {
         self.covariances.fill([Hermitian::ZERO; CLASSES]);
+        self.inverses.as_flattened_mut().iter_mut().for_each(|inverse| inverse.hops_left = 0);
     }
 
     #[inline(always)]
-    pub fn separate(&mut self, tables: &SteeringTables, shares: &Shares, classes: Classes, wetness: f32, bins: &mut [Bin<N>]) {
+    pub fn separate(
+        &mut self,
+        tables: &SteeringTables,
+        shares: &Shares,
+        classes: Classes,
+        wetness: f32,
+        bins: &mut [Bin<N>],
+    ) {
         let present: f32 = classes.iter().map(|&class| shares.presence[class]).sum();
         let widening = Real::all(WIDENING * wetness);
-        let (aged, reassigned) = ((-self.hop_seconds / MEMORY_SECONDS).exp(), (-shares.reassigned / FORGOTTEN_AT).exp());
+        let (aged, reassigned) =
+            ((-self.hop_seconds / MEMORY_SECONDS).exp(), (-shares.reassigned / FORGOTTEN_AT).exp());
         // Two microphones cannot hold two nulls, so with three classes each bin has to choose: 2 dB.
         let least_share = LEAST_SHARE * (1.0 - if N == 2 { 0.9 * (present - 2.0).clamp(0.0, 1.0) } else { 0.0 });
         let models = &mut *self.models;
         let [mut misfits, mut chances, mut powers] = [[Real::ZERO; CLASSES]; 3];
         for (block, (bin, covariances)) in bins.iter_mut().zip(&mut self.covariances).enumerate() {
             keep_lanes();
+            let mut inverses = self.inverses.get_mut(block);
+            for inverse in inverses.iter_mut().flat_map(|inverses| inverses.iter_mut()) {
+                inverse.hops_left = (inverse.hops_left - 1).max(0);
+            }
             if bin.hops == 0 {
                 // A move of the focus must be forgotten in every block, whoever's turn it is.
                 for &class in classes.iter().filter(|_| reassigned < 0.99) {
@@ -68,11 +95,25 @@ impl<const N: usize> Wiener<N> {
                 let size = covariances[class].trace();
                 let scale = Real::ONE / (size + 1e-17);
                 let learned = size * scale;
-                *model = covariances[class].scaled(scale, Real::all(LEAST_WIDTH));
+                model.set_scaled(&covariances[class], scale, Real::all(LEAST_WIDTH));
                 // Until something has been learned, a class is the diffuse field.
                 model.add_scaled(diffuse, widening + (Real::ONE - learned).at_least(0.0));
-                let (inverse, determinant) = model.inverse();
-                misfits[class] = inverse.inner(&bin.shape).at_least(0.01);
+                let (misfit, determinant) = match &mut inverses {
+                    Some(inverses) if N > 2 => {
+                        let inverse = &mut inverses[class];
+                        if inverse.hops_left == 0 {
+                            (inverse.matrix, inverse.determinant) = model.inverse();
+                            // Ages that differ from block to block spread the work over the hops.
+                            inverse.hops_left = HOPS_PER_INVERSE * bin.hops + (block % 3) as i32 - 1;
+                        }
+                        (inverse.matrix.inner(&bin.shape), inverse.determinant)
+                    }
+                    _ => {
+                        let (inverse, determinant) = model.inverse();
+                        (inverse.inner(&bin.shape), determinant)
+                    }
+                };
+                misfits[class] = misfit.at_least(0.01);
                 chances[class] =
                     bin.classes[class] * shares.presence[class] / (misfits[class] * misfits[class] * determinant);
             }
