@@ -22,6 +22,7 @@ mod steering;
 mod stereo;
 mod studio;
 mod takes;
+mod threads;
 
 use earspan_tests::command::Desk;
 
