@@ -21,8 +21,9 @@ const DRY: f32 = 0.3;
 /// The longest stretch, and the most memory that its frames may take. Longer would be slow to follow someone who shifts.
 const STRETCH_SECONDS: f32 = 28.0;
 const STRETCH_BYTES: usize = 170 << 20;
-/// The most memory for the next stretch's frames, which are heard while this one is refined.
+/// The most memory for the next stretch's frames, which are heard while this one is refined, and for both together.
 const AHEAD_BYTES: usize = 64 << 20;
+const ALL_BYTES: usize = 180 << 20;
 /// The most steps that are played at a time: enough to be worth a thread.
 const PLAYED_STEPS: usize = 256;
 /// Long frames smear an attack, so no stem has more than this many times the power that was heard.
@@ -99,7 +100,8 @@ impl<const N: usize> Stretch<N> {
             wiring: coefficients.wiring.clone(),
             span,
             capacity,
-            reach: (AHEAD_BYTES / frame_bytes).min(capacity - 2 * span),
+            reach: (AHEAD_BYTES.min(ALL_BYTES.saturating_sub(capacity * frame_bytes)) / frame_bytes)
+                .min(capacity - 2 * span),
             bands: (0..grid.blocks).map(|block| Band::new(block, laterals.len(), capacity)).collect(),
             played: 0,
             wetness: (0.0, 0.0),
