@@ -10,6 +10,7 @@ const STEP_US: f32 = 4.0;
 const REACH: usize = 1500;
 
 /// One bin's delay, in a frame that voted for a cell.
+#[derive(Clone, Copy)]
 pub(super) struct Delay {
     pub cell: f32,
     pub delay_us: f32,

@@ -102,13 +102,23 @@ impl Levels {
         self.earlier = Some(Box::new(earlier));
     }
 
-    /// Takes a vote for the next frame.
-    pub fn add(&mut self, vote: Vote) {
-        self.passage.add(vote);
+    /// Takes all that has been heard away, to be put back after it has heard more elsewhere.
+    pub fn lend(&mut self) -> Self {
+        let empty = Self {
+            patterns: self.patterns.clone(),
+            passage: Passage::default(),
+            sums: Sums::new(self.patterns.axis),
+            floors: Floors::default(),
+            earlier: None,
+            ..*self
+        };
+        std::mem::replace(self, empty)
     }
 
-    /// Takes the next frame.
-    pub fn hear(&mut self, frame: Heard) {
+    /// Takes a hop's votes, and the frame that ends with it if there is one.
+    pub fn hear(&mut self, votes: &[Vote], frame: Option<Heard>) {
+        votes.iter().for_each(|&vote| self.passage.add(vote));
+        let Some(frame) = frame else { return };
         self.passage.hear(frame);
         // The next passage has begun, so that the last one of a take is never too short to have a floor.
         if self.passage.frames() == PASSAGE_FRAMES + PASSAGE_FRAMES / 2 {

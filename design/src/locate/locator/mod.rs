@@ -146,8 +146,9 @@ impl Locator {
                 self.leave_out(fault);
             }
             let window = self.window.last(WINDOW_HOPS * self.plan.hop);
-            let observation = self.observer.observe(&self.plan, &window, self.hops + 1);
-            self.conclude(observation);
+            let mut observation = self.observer.observe(&self.plan, &window, self.hops + 1);
+            self.levels.hear(&observation.votes, observation.levels.take());
+            self.conclude(&observation);
             self.window.advance();
         }
     }
@@ -217,8 +218,8 @@ impl Locator {
         }
     }
 
-    /// Takes in what the next hop says, and tells whether the tracks were updated.
-    fn conclude(&mut self, seen: Observation) -> bool {
+    /// Takes in what the next hop says, apart from its levels, and tells whether the tracks were updated.
+    fn conclude(&mut self, seen: &Observation) -> bool {
         let Plan { method, rate_hz, size, hop, .. } = self.plan;
         self.hops += 1;
         let frames = self.hops * hop as u64;
@@ -234,17 +235,13 @@ impl Locator {
             self.column.sums.iter_mut().zip(column).for_each(|(sum, score)| *sum += f64::from(score.max(0.0)));
         }
         self.pan.iter_mut().for_each(|pan| pan.hear(&seen.pans));
-        seen.delays.into_iter().for_each(|delay| self.delays.add(delay));
+        seen.delays.iter().for_each(|&delay| self.delays.add(delay));
         self.column_hops += 1;
-        for vote in seen.votes {
-            self.levels.add(vote);
+        for &vote in &seen.votes {
             self.journeys.add(vote, middle as f64 / f64::from(rate_hz));
             if method != Method::Correlation {
                 self.column.add(Vote { cell: self.axis.lateral_cell(vote.cell), ..vote });
             }
-        }
-        if let Some(frame) = seen.levels {
-            self.levels.hear(frame);
         }
         let is_update = self.hops.is_multiple_of(HOPS_PER_UPDATE);
         if is_update {

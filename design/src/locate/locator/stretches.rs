@@ -164,14 +164,24 @@ impl Stretches {
 
     fn conclude<E>(
         &mut self,
-        observations: Vec<Observation>,
+        mut observations: Vec<Observation>,
         update: &mut impl FnMut(&mut Locator) -> Result<(), E>,
     ) -> Result<(), E> {
-        for observation in observations {
-            if self.locator.conclude(observation) {
-                update(&mut self.locator)?;
+        let mut frames: Vec<_> = observations.iter_mut().map(|it| it.levels.take()).collect();
+        let mut levels = self.locator.levels.lend();
+        let mut hops = observations.iter().zip(frames.drain(..));
+        let mut hear_levels = || hops.by_ref().for_each(|(observation, frame)| levels.hear(&observation.votes, frame));
+        let outcome = std::thread::scope(|scope| {
+            // The levels are half of what must be done in order, and nothing else waits for them.
+            if self.threads > 1 {
+                std::thread::Builder::new().spawn_scoped(scope, &mut hear_levels).ok();
             }
-        }
-        Ok(())
+            let mut conclude = |it| if self.locator.conclude(it) { update(&mut self.locator) } else { Ok(()) };
+            observations.iter().try_for_each(&mut conclude)
+        });
+        // Whatever no other thread has done.
+        hear_levels();
+        self.locator.levels = levels;
+        outcome
     }
 }
