@@ -79,6 +79,7 @@ impl Ambience {
 
     pub fn reset(&mut self) {
         self.mean_powers.fill(Real::ZERO);
+        self.fits.fill(Real::ZERO);
         (self.fast, self.slow) = ([0.0; DIRECTIONS], [0.0; DIRECTIONS]);
     }
 

@@ -39,6 +39,7 @@ impl<const N: usize> Solver<N> {
 
     pub fn reset(&mut self) {
         self.heard.fill(Hermitian::ZERO);
+        self.powers.fill(Real::ZERO);
         self.wanted.fill([[Complex::ZERO; N]; 2]);
     }
 
