@@ -45,7 +45,7 @@ impl Crossfader {
         Self {
             isa,
             ages,
-            transformer: Transformer::new(tick, 1),
+            transformer: Transformer::new(tick),
             tick,
             position: 0,
             voices: [voice(), voice()],
@@ -101,11 +101,11 @@ impl Crossfader {
     #[inline(always)]
     fn take_tails<S: Simd>(&mut self, simd: S) {
         let futures = bins::<S>(&self.future).as_chunks::<2>().0.chunks_exact(self.ages);
-        let [left, right] = self.transformer.ears::<S>();
+        let [left, right] = self.transformer.slots::<S>();
         for ((left, right), future) in left.iter_mut().zip(right).zip(futures) {
-            (*left, *right) = (simd.interleave_shfl_f32s(future[0][0]), simd.interleave_shfl_f32s(future[0][1]));
+            [*left, *right] = future[0];
         }
-        self.transformer.take_ears(&mut self.past);
+        self.transformer.take_ears(simd, &mut self.past);
     }
 
     /// Adds a finished partition's tails to the future, which moves a partition nearer. If it is late, this also gives
@@ -115,26 +115,24 @@ impl Crossfader {
         let Self { transformer, voices, future, ears, ages, .. } = self;
         let ages = *ages;
         for (slot, voice) in voices[..VOICES].iter_mut().enumerate() {
-            transformer.put_sound(slot, voice.current.input(0));
+            transformer.put_sound(simd, slot, voice.current.input(0));
         }
-        transformer.forward(VOICES);
         let futures = bins_mut::<S>(future).as_chunks_mut::<2>().0.chunks_exact_mut(ages);
         let mut all_rows: [_; VOICES] = std::array::from_fn(|voice| voices[voice].kernel.rows::<S>());
         // The ears' spectra take the place of the voices'.
-        let [left, right] = transformer.ears::<S>();
+        let [left, right] = transformer.slots::<S>();
         for ((left, right), future) in left.iter_mut().zip(right).zip(futures) {
-            let sounds = [simd.deinterleave_shfl_f32s(*left), simd.deinterleave_shfl_f32s(*right)];
+            let sounds = [*left, *right];
             let rows: [_; VOICES] = std::array::from_fn(|voice| &all_rows[voice].next().unwrap_or_default()[..ages]);
             if IS_LATE {
-                let own = with_products(simd, future[0], sounds, &rows, 0);
-                (*left, *right) = (simd.interleave_shfl_f32s(own[0]), simd.interleave_shfl_f32s(own[1]));
+                [*left, *right] = with_products(simd, future[0], sounds, &rows, 0);
             }
             for age in 1..ages {
                 future[age - 1] = with_products(simd, future[age], sounds, &rows, age);
             }
         }
         if IS_LATE {
-            transformer.take_ears(ears);
+            transformer.take_ears(simd, ears);
         }
     }
 }

@@ -8,10 +8,11 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use crate::signal::convolution::reach;
+use crate::signal::convolution::{CROSSED, reach};
 use crate::signal::gain::ease;
-use crate::signal::partition::{Bins, Transformer, bins, bins_mut};
-use crate::signal::simd::{Aligned, Isa, add_scaled, multiply_add};
+use crate::signal::partition::{Transformer, bins, bins_mut};
+use crate::signal::past::sum_ring;
+use crate::signal::simd::{Aligned, Isa, add_scaled};
 
 /// How two responses add up while one fades to the other.
 #[derive(Clone, Copy)]
@@ -63,7 +64,7 @@ impl Section {
     /// For partitions of `size` frames. The taps start one partition in if that is a tick long, and otherwise two.
     pub fn new(isa: Isa, tick: usize, size: usize, taps: Range<usize>, fade: (usize, Likeness)) -> Self {
         let ages = reach(taps.end, size) + 1 - taps.start / size;
-        let voice = || Voice { spectra: Aligned::new(ages * 4 * size), sums: Transformer::new(size, 1) };
+        let voice = || Voice { spectra: Aligned::new(ages * 4 * size), sums: Transformer::new(size) };
         let frames = fade.0.next_multiple_of(size);
         let rise = |frame: usize| match (ease((frame as f32 + 0.5) / frames as f32), fade.1) {
             (share, Likeness::Alike) => share,
@@ -82,7 +83,7 @@ impl Section {
             state: State::Empty,
             response: 0,
             fade: (0..frames).map(rise).collect(),
-            transformer: Transformer::new(size, 1),
+            transformer: Transformer::new(size),
             scratch: Aligned::new(2 * size),
             out: Aligned::new(2 * size),
         }
@@ -144,14 +145,12 @@ impl Section {
         for (ear, taps) in taps.into_iter().enumerate() {
             self.scratch.fill(0.0);
             self.scratch[own.start - first..own.end - first].copy_from_slice(&taps[own.clone()]);
-            self.transformer.put_taps(ear, &self.scratch);
+            self.transformer.put_taps(simd, ear, &self.scratch);
         }
-        self.transformer.forward(2);
+        let [left, right] = self.transformer.slots::<S>();
         let rows = bins_mut::<S>(&mut self.voices[1].spectra).as_chunks_mut::<2>().0.chunks_exact_mut(self.ages);
-        for ((rows, &left), &right) in
-            rows.zip(self.transformer.spectrum::<S>(0)).zip(self.transformer.spectrum::<S>(1))
-        {
-            rows[row] = [simd.deinterleave_shfl_f32s(left), simd.deinterleave_shfl_f32s(right)];
+        for ((rows, &left), &right) in rows.zip(&*left).zip(&*right) {
+            rows[row] = [left, right];
         }
     }
 
@@ -160,33 +159,18 @@ impl Section {
     fn multiply<S: Simd>(&mut self, simd: S, voice: usize, vectors: Range<usize>) {
         let (Voice { spectra, sums }, ages) = (&mut self.voices[voice], self.ages);
         let (rows, rings, [left, right]) =
-            (bins::<S>(spectra).as_chunks::<2>().0, bins::<S>(&self.past), sums.ears::<S>());
+            (bins::<S>(spectra).as_chunks::<2>().0, bins::<S>(&self.past), sums.slots::<S>());
         for vector in vectors {
             let (row, ring) = (&rows[vector * ages..][..self.filled], &rings[vector * ages..][..ages]);
-            let (row_start, row_end) = row.split_at(self.filled.min(ages - self.newest));
-            // The four products of each ear have a sum each, which hides the latency of the multiply-add.
-            let mut sums = [[simd.splat_f32s(0.0); 4]; 2];
-            for (row, ring) in [(row_start, &ring[self.newest..]), (row_end, ring)] {
-                for (taps, sound) in row.iter().zip(ring) {
-                    for (sums, taps) in sums.iter_mut().zip(taps) {
-                        for (product, sum) in sums.iter_mut().enumerate() {
-                            *sum = multiply_add(simd, sound[product / 2], taps[product % 2], *sum);
-                        }
-                    }
-                }
-            }
-            for (out, [re_re, re_im, im_re, im_im]) in [&mut left[vector], &mut right[vector]].into_iter().zip(sums) {
-                let bins: Bins<S> = [simd.sub_f32s(re_re, im_im), simd.add_f32s(re_im, im_re)];
-                *out = simd.interleave_shfl_f32s(bins);
-            }
+            [left[vector], right[vector]] = sum_ring::<S, CROSSED>(simd, row, ring, self.newest);
         }
     }
 
     #[inline(always)]
-    fn finish(&mut self) {
-        self.voices[0].sums.take_ears(&mut self.out);
+    fn finish<S: Simd>(&mut self, simd: S) {
+        self.voices[0].sums.take_ears(simd, &mut self.out);
         if let State::Fading { frames } = self.state {
-            self.voices[1].sums.take_ears(&mut self.scratch);
+            self.voices[1].sums.take_ears(simd, &mut self.scratch);
             let (rising, falling) = (&self.fade[frames..], &self.fade[..self.fade.len() - frames]);
             for (new, old) in self.out.chunks_exact_mut(self.size).zip(self.scratch.chunks_exact(self.size)) {
                 for ((new, old), (rising, falling)) in
@@ -217,11 +201,10 @@ impl WithSimd for Hear<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Section { transformer, past, newest, filled, ages, .. } = self.section;
-        transformer.put_sound(0, self.input);
-        transformer.forward(1);
+        transformer.put_sound(simd, 0, self.input);
         (*newest, *filled) = (newest.checked_sub(1).unwrap_or(*ages - 1), (*filled + 1).min(*ages));
-        for (ring, &bins) in bins_mut::<S>(past).chunks_exact_mut(*ages).zip(transformer.spectrum::<S>(0)) {
-            ring[*newest] = simd.deinterleave_shfl_f32s(bins);
+        for (ring, &bins) in bins_mut::<S>(past).chunks_exact_mut(*ages).zip(&*transformer.slots::<S>()[0]) {
+            ring[*newest] = bins;
         }
     }
 }
@@ -255,7 +238,7 @@ impl WithSimd for Tick<'_> {
             section.multiply(simd, voice, section.share(position, section.size / S::F32_LANES));
         }
         if position + section.tick == section.size {
-            section.finish();
+            section.finish(simd);
         }
         if is_prompt {
             section.play(position, ears);

@@ -226,13 +226,11 @@ impl WithSimd for Load<'_> {
                         padded.fill(0.0);
                         padded[before..][..taps.len()].copy_from_slice(taps);
                     }
-                    transformer.put_taps(ear, if taps.len() < 2 * tick { padded } else { taps });
+                    transformer.put_taps(simd, ear, if taps.len() < 2 * tick { padded } else { taps });
                 }
-                transformer.forward(2);
-                let ears = transformer.spectrum::<S>(0).iter().zip(transformer.spectrum::<S>(1));
-                for (vector, (&left, &right)) in ears.enumerate() {
-                    spectra[(vector * *ages + row) * inputs + input] =
-                        [simd.deinterleave_shfl_f32s(left), simd.deinterleave_shfl_f32s(right)];
+                let [left, right] = transformer.slots::<S>();
+                for (vector, (&left, &right)) in left.iter().zip(&*right).enumerate() {
+                    spectra[(vector * *ages + row) * inputs + input] = [left, right];
                 }
             }
         }

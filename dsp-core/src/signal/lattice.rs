@@ -60,7 +60,7 @@ impl Lattice {
         };
         Self {
             isa,
-            transformer: Transformer::new(tick, inputs),
+            transformer: Transformer::new(tick),
             tick,
             inputs,
             position: 0,

@@ -10,9 +10,11 @@ pub mod lattice;
 pub mod matrix;
 mod mixer;
 pub mod partition;
-mod past;
+pub mod past;
 pub mod peak;
 pub mod simd;
 pub mod sinc;
 pub mod spectra;
+#[cfg(target_arch = "x86_64")]
+mod square;
 pub mod weighted;

@@ -7,11 +7,13 @@
 use std::f64::consts::FRAC_PI_2;
 
 use pulp::Simd;
-use pulp::bytemuck::{cast_slice, cast_slice_mut};
+use pulp::bytemuck::cast_slice_mut;
 use rustfft::num_complex::Complex32;
 
 use crate::signal::fft::Fourier;
 use crate::signal::simd::Aligned;
+#[cfg(target_arch = "x86_64")]
+use crate::signal::square::{Square, Tables};
 
 /// A vector of bins: their real parts, and their imaginary parts.
 pub(crate) type Bins<S> = [<S as Simd>::f32s; 2];
@@ -27,18 +29,19 @@ pub(crate) fn bins_mut<S: Simd>(floats: &mut [f32]) -> &mut [Bins<S>] {
     S::as_mut_simd_f32s(floats).0.as_chunks_mut().0
 }
 
-/// Transforms a few partitions at once. Each has a slot here, which is filled, transformed and then read.
+/// Transforms partitions. It has two slots for spectra: those of two sounds, or the ears'.
 pub(crate) struct Transformer {
     fourier: Fourier,
+    #[cfg(target_arch = "x86_64")]
+    square: Option<Box<Tables>>,
     tick: usize,
     /// The cosines of the twist, and then its sines.
     twist: Aligned<f32>,
-    slots: Aligned<Complex32>,
+    slots: Aligned<f32>,
 }
 
 impl Transformer {
-    /// It has a slot for each input, and at least one for each ear.
-    pub fn new(tick: usize, inputs: usize) -> Self {
+    pub fn new(tick: usize) -> Self {
         let mut twist = Aligned::new(2 * tick);
         // The sound, the taps and the result are each twisted, so each takes a third of the inverse's scale.
         let scale = (tick as f64).cbrt().recip();
@@ -46,54 +49,70 @@ impl Transformer {
             let (sine, cosine) = (FRAC_PI_2 * frame as f64 / tick as f64).sin_cos();
             (twist[frame], twist[tick + frame]) = ((scale * cosine) as f32, (scale * sine) as f32);
         }
-        Self { fourier: Fourier::new(tick), tick, twist, slots: Aligned::new(inputs.max(2) * tick) }
-    }
-
-    #[inline(always)]
-    pub fn put_sound(&mut self, slot: usize, sound: &[f32]) {
-        let (cosines, sines) = self.twist.split_at(self.tick);
-        let slot = &mut self.slots[slot * self.tick..][..self.tick];
-        for (((out, sample), cosine), sine) in slot.iter_mut().zip(sound).zip(cosines).zip(sines) {
-            *out = Complex32::new(sample * cosine, sample * sine);
+        Self {
+            fourier: Fourier::new(tick),
+            #[cfg(target_arch = "x86_64")]
+            square: Tables::new(&twist),
+            tick,
+            twist,
+            slots: Aligned::new(4 * tick),
         }
     }
 
-    /// Takes two partitions of taps, as later − i × earlier. The real part of their product with a partition of sound
-    /// is then the start of what the later taps give, plus the end of what the earlier ones give.
+    /// Puts the spectrum of a partition of sound into a slot.
     #[inline(always)]
-    pub fn put_taps(&mut self, slot: usize, taps: &[f32]) {
-        let ((cosines, sines), (earlier, later)) = (self.twist.split_at(self.tick), taps.split_at(self.tick));
-        let slot = &mut self.slots[slot * self.tick..][..self.tick];
+    pub fn put_sound<S: Simd>(&mut self, simd: S, slot: usize, sound: &[f32]) {
+        let spectrum = &mut self.slots[slot * 2 * self.tick..][..2 * self.tick];
+        #[cfg(target_arch = "x86_64")]
+        if let Some(mut square) = Square::new(simd, &mut self.square) {
+            return square.transform_sound(sound, spectrum);
+        }
+        let (cosines, sines) = self.twist.split_at(self.tick);
+        for (((out, sample), cosine), sine) in cast_slice_mut(spectrum).iter_mut().zip(sound).zip(cosines).zip(sines) {
+            *out = Complex32::new(sample * cosine, sample * sine);
+        }
+        forward(simd, &mut self.fourier, spectrum);
+    }
+
+    /// The same for two partitions of taps, as later − i × earlier. The real part of their product with a partition of
+    /// sound is then the start of what the later taps give, plus the end of what the earlier ones give.
+    #[inline(always)]
+    pub fn put_taps<S: Simd>(&mut self, simd: S, slot: usize, taps: &[f32]) {
+        let (earlier, later) = taps.split_at(self.tick);
+        let spectrum = &mut self.slots[slot * 2 * self.tick..][..2 * self.tick];
+        #[cfg(target_arch = "x86_64")]
+        if let Some(mut square) = Square::new(simd, &mut self.square) {
+            return square.transform_taps(earlier, later, spectrum);
+        }
+        let (cosines, sines) = self.twist.split_at(self.tick);
         for ((out, (earlier, later)), (cosine, sine)) in
-            slot.iter_mut().zip(earlier.iter().zip(later)).zip(cosines.iter().zip(sines))
+            cast_slice_mut(spectrum).iter_mut().zip(earlier.iter().zip(later)).zip(cosines.iter().zip(sines))
         {
             *out = Complex32::new(later * cosine + earlier * sine, later * sine - earlier * cosine);
         }
+        forward(simd, &mut self.fourier, spectrum);
     }
 
-    /// Turns the first slots into spectra.
     #[inline(always)]
-    pub fn forward(&mut self, slots: usize) {
-        self.fourier.forward(&mut self.slots[..slots * self.tick]);
+    pub fn slots<S: Simd>(&mut self) -> [&mut [Bins<S>]; 2] {
+        bins_mut::<S>(&mut self.slots).split_at_mut(self.tick / S::F32_LANES).into()
     }
 
-    /// A slot's spectrum. Each vector comes out through `deinterleave_shfl_f32s`.
+    /// Writes the sound of the slots, which uses them up: a partition of the left ear, and then one of the right.
     #[inline(always)]
-    pub fn spectrum<S: Simd>(&self, slot: usize) -> &[Bins<S>] {
-        bins::<S>(cast_slice(&self.slots[slot * self.tick..][..self.tick]))
-    }
-
-    /// The first two slots, for the ears' spectra. Each vector goes in through `interleave_shfl_f32s`.
-    #[inline(always)]
-    pub fn ears<S: Simd>(&mut self) -> [&mut [Bins<S>]; 2] {
-        bins_mut::<S>(cast_slice_mut(&mut self.slots[..2 * self.tick])).split_at_mut(self.tick / S::F32_LANES).into()
-    }
-
-    /// Writes the sound of [`Self::ears`]: a partition of the left, and then one of the right.
-    #[inline(always)]
-    pub fn take_ears(&mut self, ears: &mut [f32]) {
-        let tick = self.tick;
-        let (slots, (cosines, sines)) = (&mut self.slots[..2 * tick], self.twist.split_at(tick));
+    pub fn take_ears<S: Simd>(&mut self, simd: S, ears: &mut [f32]) {
+        let (tick, slots) = (self.tick, &mut *self.slots);
+        #[cfg(target_arch = "x86_64")]
+        if let Some(mut square) = Square::new(simd, &mut self.square) {
+            for ear in 0..2 {
+                square.transform_back(&slots[ear * 2 * tick..], &mut ears[ear * tick..]);
+            }
+            return;
+        }
+        for bins in bins_mut::<S>(slots) {
+            *bins = simd.interleave_shfl_f32s(*bins);
+        }
+        let (slots, (cosines, sines)) = (cast_slice_mut(slots), self.twist.split_at(tick));
         self.fourier.inverse(slots);
         for ear in 0..2 {
             let pairs = ears[ear * tick..][..tick].iter_mut().zip(&slots[ear * tick..][..tick]);
@@ -101,5 +120,14 @@ impl Transformer {
                 *out = twisted.re * cosine + twisted.im * sine;
             }
         }
+    }
+}
+
+/// From twisted frames to vectors of bins, in place.
+#[inline(always)]
+fn forward<S: Simd>(simd: S, fourier: &mut Fourier, spectrum: &mut [f32]) {
+    fourier.forward(cast_slice_mut(spectrum));
+    for bins in bins_mut::<S>(spectrum) {
+        *bins = simd.deinterleave_shfl_f32s(*bins);
     }
 }

@@ -8,7 +8,7 @@ use crate::signal::partition::{Bins, Transformer, bins, bins_mut};
 use crate::signal::simd::{Aligned, multiply_add};
 
 pub(super) struct Past {
-    /// For each vector of bins, a ring of partitions with every input's bins, stored twice so that it reads in one piece.
+    /// For each vector of bins, a ring of partitions with every input's bins, from the newest on.
     spectra: Aligned<f32>,
     tick: usize,
     inputs: usize,
@@ -22,7 +22,7 @@ impl Past {
     /// For filters that reach so many partitions.
     pub fn new(tick: usize, inputs: usize, reach: usize) -> Self {
         let slots = reach.max(1);
-        Self { spectra: Aligned::new(2 * slots * inputs * 2 * tick), tick, inputs, slots, newest: 0, missing: 0 }
+        Self { spectra: Aligned::new(slots * inputs * 2 * tick), tick, inputs, slots, newest: 0, missing: 0 }
     }
 
     pub fn forget(&mut self) {
@@ -40,15 +40,10 @@ impl Past {
         for older in (0..std::mem::take(&mut self.missing)).rev() {
             self.newest = if self.newest == 0 { self.slots } else { self.newest } - 1;
             for input in 0..inputs {
-                transformer.put_sound(input, heard.runs(input, older * tick, tick)[0]);
-            }
-            transformer.forward(inputs);
-            let spectra = &mut bins_mut::<S>(&mut self.spectra)[self.newest * inputs..];
-            for input in 0..inputs {
-                for (vector, bins) in transformer.spectrum::<S>(input).iter().enumerate() {
-                    let first = 2 * ring * vector + input;
-                    let bins = simd.deinterleave_shfl_f32s(*bins);
-                    (spectra[first], spectra[first + ring]) = (bins, bins);
+                transformer.put_sound(simd, 0, heard.runs(input, older * tick, tick)[0]);
+                let spectra = &mut bins_mut::<S>(&mut self.spectra)[self.newest * inputs + input..];
+                for (vector, &[re, im]) in transformer.slots::<S>()[0].iter().enumerate() {
+                    spectra[vector * ring] = [re, im];
                 }
             }
         }
@@ -63,27 +58,53 @@ impl Past {
         transformer: &mut Transformer,
         out: &mut [f32],
     ) {
-        let rings = bins::<S>(&self.spectra).chunks_exact(2 * self.slots * self.inputs);
-        let ([left, right], newest) = (transformer.ears::<S>(), self.newest * self.inputs);
-        for ((left, right), (row, ring)) in left.iter_mut().zip(right).zip(kernel.rows::<S>().zip(rings)) {
-            // The four products of each ear have a sum each, which hides the latency of the multiply-add.
-            let mut sums = [[simd.splat_f32s(0.0); 4]; 2];
-            if IS_PARALLEL {
-                for (taps, [left, right]) in row.iter().zip(ring[newest..].as_chunks().0) {
-                    let mid = [simd.add_f32s(left[0], right[0]), simd.add_f32s(left[1], right[1])];
-                    let side = [simd.sub_f32s(left[0], right[0]), simd.sub_f32s(left[1], right[1])];
-                    add_products(simd, &mut sums, [mid, side], taps);
-                }
-            } else {
-                for (taps, &sound) in row.iter().zip(&ring[newest..]) {
-                    add_products(simd, &mut sums, [sound; 2], taps);
-                }
-            }
-            for (out, [re_re, re_im, im_re, im_im]) in [left, right].into_iter().zip(sums) {
-                *out = simd.interleave_shfl_f32s([simd.sub_f32s(re_re, im_im), simd.add_f32s(re_im, im_re)]);
-            }
+        let (spectra, ring) = (bins::<S>(&self.spectra), self.slots * self.inputs);
+        let ([left, right], newest) = (transformer.slots::<S>(), self.newest * self.inputs);
+        for (vector, ((left, right), row)) in left.iter_mut().zip(right).zip(kernel.rows::<S>()).enumerate() {
+            [*left, *right] = sum_ring::<S, IS_PARALLEL>(simd, row, &spectra[vector * ring..][..ring], newest);
         }
-        transformer.take_ears(out);
+        transformer.take_ears(simd, out);
+    }
+}
+
+/// For each ear, the sum of the products of its taps' bins with those of a ring of sound, from the newest on. If
+/// `IS_PARALLEL`, the ring has pairs of left and right, whose sum and difference meet the two filters.
+#[inline(always)]
+pub(crate) fn sum_ring<S: Simd, const IS_PARALLEL: bool>(
+    simd: S,
+    row: &[[Bins<S>; 2]],
+    ring: &[Bins<S>],
+    newest: usize,
+) -> [Bins<S>; 2] {
+    // The four products of each ear have a sum each, which hides the latency of the multiply-add.
+    let mut sums = [[simd.splat_f32s(0.0); 4]; 2];
+    let (start, end) = row.split_at(row.len().min((ring.len() - newest) >> usize::from(IS_PARALLEL)));
+    add_run::<S, IS_PARALLEL>(simd, &mut sums, start, &ring[newest..]);
+    add_run::<S, IS_PARALLEL>(simd, &mut sums, end, ring);
+    let [left, right] = sums;
+    [
+        [simd.sub_f32s(left[0], left[3]), simd.add_f32s(left[1], left[2])],
+        [simd.sub_f32s(right[0], right[3]), simd.add_f32s(right[1], right[2])],
+    ]
+}
+
+#[inline(always)]
+fn add_run<S: Simd, const IS_PARALLEL: bool>(
+    simd: S,
+    sums: &mut [[S::f32s; 4]; 2],
+    row: &[[Bins<S>; 2]],
+    sound: &[Bins<S>],
+) {
+    if IS_PARALLEL {
+        for (taps, [left, right]) in row.iter().zip(sound.as_chunks().0) {
+            let mid = [simd.add_f32s(left[0], right[0]), simd.add_f32s(left[1], right[1])];
+            let side = [simd.sub_f32s(left[0], right[0]), simd.sub_f32s(left[1], right[1])];
+            add_products(simd, sums, [mid, side], taps);
+        }
+    } else {
+        for (taps, &sound) in row.iter().zip(sound) {
+            add_products(simd, sums, [sound; 2], taps);
+        }
     }
 }
 
