@@ -53,6 +53,7 @@ impl Isa {
     /// Runs explicit vector code. `Arch::dispatch` would compile all of it once more, for a scalar set that is never used.
     #[inline(always)]
     pub fn run<Work: WithSimd>(self, work: Work) -> Work::Output {
+        let work = OnAlignedStack(work);
         match self.0 {
             #[cfg(target_arch = "x86_64")]
             Arch::V4(simd) => Simd::vectorize(simd, work),
@@ -62,6 +63,20 @@ impl Isa {
             Arch::Neon(simd) => Simd::vectorize(simd, work),
             _ => Scalar128b.vectorize(work),
         }
+    }
+}
+
+/// The compiler aligns the vectors that it spills only in a function that has an aligned variable. Any other spill may
+/// straddle two cache lines, and then stalls when it is read back.
+struct OnAlignedStack<Work>(Work);
+
+impl<Work: WithSimd> WithSimd for OnAlignedStack<Work> {
+    type Output = Work::Output;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Work::Output {
+        std::hint::black_box(&mut std::mem::MaybeUninit::<crate::signal::lanes::Real>::uninit());
+        self.0.with_simd(simd)
     }
 }
 
