@@ -3,6 +3,8 @@
 //! A head's directions are the corners of triangles that cover the sphere. Within a triangle, each corner's response is
 //! moved in time to where the three meet, and then they are mixed: h = Σᵢ wᵢ hᵢ(t − Σⱼ wⱼ lagᵢⱼ). On an edge only its
 //! two ends count, so the result is continuous, and at a corner it is the measurement itself.
+//!
+//! Each response is also kept half a sample later. At twice the rate, a third of the taps move it as exactly.
 
 use std::sync::Arc;
 
@@ -11,13 +13,43 @@ use crate::room::tables::RoomTables;
 use crate::signal::filters::{Ear, Filters};
 use crate::signal::simd::Isa;
 use crate::signal::sinc::windowed_sinc;
-use crate::signal::weighted::add_filtered;
+use crate::signal::weighted::{add_weighted, put_rows};
 
 /// Half the length of the fractional delay, which is flat to 85 % of the Nyquist frequency.
 pub const DELAY_REACH: usize = 12;
 const DELAY_TAPS: usize = 2 * DELAY_REACH;
 const DELAY_PHASES: usize = 64;
 const KAISER_BETA: f32 = 5.5;
+/// The same at twice the rate, where it keeps within −55 dB of that at any frequency.
+const FINE_TAPS: usize = 8;
+const FINE_KAISER_BETA: f32 = 6.3;
+
+/// A delay filter at even fractions of a sample from 0 to 1.
+#[derive(Debug)]
+struct Delays<const TAPS: usize>(Vec<[f32; TAPS]>);
+
+impl<const TAPS: usize> Delays<TAPS> {
+    fn new(beta: f32) -> Self {
+        let reach = (TAPS / 2) as f32;
+        let phase = |step: usize| {
+            let centre = reach - step as f32 / DELAY_PHASES as f32;
+            std::array::from_fn(|tap| windowed_sinc(tap as f32 - centre, reach, beta))
+        };
+        Self((0..=DELAY_PHASES).map(phase).collect())
+    }
+
+    /// A delay's whole samples, and a filter for the rest: its tap k weighs the sample k − `TAPS` / 2 later.
+    #[inline(always)]
+    fn of(&self, samples: f32, gain: f32) -> (isize, [f32; TAPS]) {
+        let whole = samples.floor();
+        let position = (samples - whole) * DELAY_PHASES as f32;
+        let phase = (position as usize).min(DELAY_PHASES - 1);
+        let (below, above, share) = (&self.0[phase], &self.0[phase + 1], position - phase as f32);
+        let mut filter = *below;
+        filter.iter_mut().zip(above).for_each(|(tap, above)| *tap = gain * (*tap + share * (above - *tap)));
+        (whole as isize, filter)
+    }
+}
 
 /// Three directions of a head.
 #[derive(Clone, Debug)]
@@ -37,7 +69,7 @@ pub struct Triangle {
 pub struct HeadMesh {
     /// Triangles that cover the sphere.
     pub triangles: Vec<Triangle>,
-    /// The responses by number and ear, each with a margin on both sides.
+    /// The responses by number and ear, each with a margin on both sides. The tables append what lies between their samples.
     pub responses: Vec<f32>,
     /// More samples than any response is moved by, with the delay filter's reach.
     pub margin: usize,
@@ -79,18 +111,24 @@ pub struct PlaceTables {
     length: usize,
     /// What follows the direct sound, in a room.
     pub room: Option<Arc<RoomTables>>,
-    /// The delay filter at even fractions of a sample from 0 to 1.
-    phases: Vec<[f32; DELAY_TAPS]>,
+    delays: Delays<DELAY_TAPS>,
+    fine_delays: Delays<FINE_TAPS>,
 }
 
 impl PlaceTables {
     /// For responses of this length, margins aside.
-    pub fn new(listener: Listener, length: usize) -> Self {
-        let phase = |step: usize| {
-            let centre = DELAY_REACH as f32 - step as f32 / DELAY_PHASES as f32;
-            std::array::from_fn(|tap| windowed_sinc(tap as f32 - centre, DELAY_REACH as f32, KAISER_BETA))
-        };
-        Self { listener, length, room: None, phases: (0..=DELAY_PHASES).map(phase).collect() }
+    pub fn new(mut listener: Listener, length: usize) -> Self {
+        let delays = Delays::new(KAISER_BETA);
+        if let Listener::Head(HeadMesh { responses, margin, .. }) = &mut listener {
+            let (half, count, (_, filter)) = (responses.len(), length + 2 * *margin, delays.of(0.5, 1.0));
+            responses.resize(2 * half, 0.0);
+            let ((stored, later), mut padded) = (responses.split_at_mut(half), vec![0.0; count + DELAY_TAPS]);
+            for (stored, later) in stored.chunks(count).zip(later.chunks_mut(count)) {
+                padded[DELAY_REACH..][..count].copy_from_slice(stored);
+                add_weighted(Isa::best(), later, &filter, &padded, 1);
+            }
+        }
+        Self { listener, length, room: None, delays, fine_delays: Delays::new(FINE_KAISER_BETA) }
     }
 
     /// The number of taps in a response.
@@ -98,30 +136,39 @@ impl PlaceTables {
         self.length
     }
 
-    /// A delay's whole samples, and a filter for the rest: its tap k weighs the sample k − [`DELAY_REACH`] later.
-    fn delay(&self, samples: f32, gain: f32) -> (isize, [f32; DELAY_TAPS]) {
-        let position = (samples - samples.floor()) * DELAY_PHASES as f32;
-        let phase = (position as usize).min(DELAY_PHASES - 1);
-        let (below, above, share) = (&self.phases[phase], &self.phases[phase + 1], position - phase as f32);
-        (samples.floor() as isize, std::array::from_fn(|tap| gain * (below[tap] + share * (above[tap] - below[tap]))))
-    }
-
     /// Writes the responses of one pair of receivers. `hint` is the last triangle used, where the search starts.
     pub fn interpolate(&self, isa: Isa, direction: Direction, pair: usize, hint: &mut usize, out: &mut Filters) {
-        Ear::BOTH.into_iter().for_each(|ear| out.taps_mut(0, ear).fill(0.0));
+        isa.vectorise(
+            #[inline(always)]
+            || self.write(isa, direction, pair, hint, out),
+        );
+    }
+
+    #[inline(always)]
+    fn write(&self, isa: Isa, direction: Direction, pair: usize, hint: &mut usize, out: &mut Filters) {
+        if !matches!(self.listener, Listener::Head(_)) {
+            Ear::BOTH.into_iter().for_each(|ear| out.taps_mut(0, ear).fill(0.0));
+        }
         match &self.listener {
             Listener::Head(mesh) => {
                 let (triangle, weights) = mesh.find(direction, hint);
-                let corners = (0..3).filter(|&corner| weights[corner] > 0.0);
-                for (corner, ear) in corners.flat_map(|corner| Ear::BOTH.map(|ear| (corner, ear))) {
-                    let (next, last, lags) = ((corner + 1) % 3, (corner + 2) % 3, triangle.lags[ear as usize]);
-                    let response = triangle.responses[corner];
-                    let shift =
-                        mesh.delays[response][ear as usize] + weights[next] * lags[corner] - weights[last] * lags[last];
-                    let (whole, filter) = self.delay(shift, weights[corner]);
-                    let stored = (2 * response + ear as usize) * (self.length + 2 * mesh.margin);
-                    let start = (stored + mesh.margin - DELAY_REACH).saturating_add_signed(-whole);
-                    add_filtered(isa, out.taps_mut(0, ear), &filter, &mesh.responses[start..]);
+                for ear in Ear::BOTH {
+                    let mut rows = [(0, 0.0); 3 * FINE_TAPS];
+                    for (corner, rows) in rows.as_chunks_mut::<FINE_TAPS>().0.iter_mut().enumerate() {
+                        let (next, last, lags) = ((corner + 1) % 3, (corner + 2) % 3, triangle.lags[ear as usize]);
+                        let response = triangle.responses[corner];
+                        let shift = mesh.delays[response][ear as usize] + weights[next] * lags[corner]
+                            - weights[last] * lags[last];
+                        let (halves, filter) = self.fine_delays.of(2.0 * shift, weights[corner]);
+                        let stored = (2 * response + ear as usize) * (self.length + 2 * mesh.margin) + mesh.margin;
+                        // Counted in half samples. An odd one is in the response that is half a sample later.
+                        let first = (2 * stored - FINE_TAPS / 2).saturating_add_signed(-halves);
+                        for (tap, row) in rows.iter_mut().enumerate() {
+                            let at = first + tap;
+                            *row = (at.div_ceil(2) + at % 2 * (mesh.responses.len() / 2), filter[tap]);
+                        }
+                    }
+                    put_rows(isa, out.taps_mut(0, ear), &rows, &mesh.responses);
                 }
             }
             Listener::PanPot => {
@@ -133,7 +180,7 @@ impl PlaceTables {
             Listener::Microphones { microphones, lead } => {
                 for (Microphone { position, aim, omni_share }, ear) in microphones[2 * pair..].iter().zip(Ear::BOTH) {
                     let gain = omni_share + (1.0 - omni_share) * aim.dot(direction);
-                    let (whole, filter) = self.delay(lead - position.dot(direction), gain);
+                    let (whole, filter) = self.delays.of(lead - position.dot(direction), gain);
                     let taps = out.taps_mut(0, ear)[..=whole as usize + DELAY_REACH].iter_mut().rev();
                     taps.zip(filter).for_each(|(tap, value)| *tap = value);
                 }

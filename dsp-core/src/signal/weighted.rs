@@ -12,7 +12,12 @@ pub fn add_weighted(isa: Isa, out: &mut [f32], weights: &[f32], values: &[f32], 
 
 /// The same for any rows, each given by where it starts among the values, and its weight.
 pub fn add_rows(isa: Isa, out: &mut [f32], rows: impl Iterator<Item = (usize, f32)> + Clone, values: &[f32]) {
-    isa.run(Weighted { out, rows, values });
+    isa.run(Weighted { out, rows, values, is_first: false });
+}
+
+/// The same in place of what was there, which spares clearing it.
+pub(crate) fn put_rows(isa: Isa, out: &mut [f32], rows: &[(usize, f32)], values: &[f32]) {
+    isa.run(Weighted { out, rows: rows.iter().copied(), values, is_first: true });
 }
 
 #[inline(always)]
@@ -24,6 +29,7 @@ struct Weighted<'a, Rows> {
     out: &'a mut [f32],
     rows: Rows,
     values: &'a [f32],
+    is_first: bool,
 }
 
 impl<Rows: Iterator<Item = (usize, f32)> + Clone> Weighted<'_, Rows> {
@@ -33,7 +39,10 @@ impl<Rows: Iterator<Item = (usize, f32)> + Clone> Weighted<'_, Rows> {
         let width = VECTORS * S::F32_LANES;
         while let Some(out) = self.out.get_mut(start..start + width) {
             let out = S::as_mut_simd_f32s(out).0;
-            let mut sums: [S::f32s; VECTORS] = std::array::from_fn(|index| out[index]);
+            let mut sums: [S::f32s; VECTORS] = [simd.splat_f32s(0.0); VECTORS];
+            if !self.is_first {
+                sums.copy_from_slice(out);
+            }
             for (row, weight) in self.rows.clone() {
                 let values = S::as_simd_f32s(&self.values[row + start..][..width]).0;
                 for index in 0..VECTORS {
@@ -52,11 +61,15 @@ impl<Rows: Iterator<Item = (usize, f32)> + Clone> WithSimd for Weighted<'_, Rows
 
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) {
-        let done = self.tiles::<S, 8>(simd, 0);
+        let done = self.tiles::<S, 12>(simd, 0);
+        let done = self.tiles::<S, 8>(simd, done);
         let done = self.tiles::<S, 6>(simd, done);
         let done = self.tiles::<S, 3>(simd, done);
         let done = self.tiles::<S, 1>(simd, done);
         if done < self.out.len() {
+            if self.is_first {
+                self.out[done..].fill(0.0);
+            }
             for (row, weight) in self.rows.clone() {
                 add_scaled(&mut self.out[done..], weight, &self.values[row + done..]);
             }
@@ -64,64 +77,9 @@ impl<Rows: Iterator<Item = (usize, f32)> + Clone> WithSimd for Weighted<'_, Rows
     }
 }
 
-/// [`add_weighted`] for a short FIR filter. Taps that lie a vector apart meet the same windows, which are loaded once.
-pub(crate) fn add_filtered<const TAPS: usize>(isa: Isa, out: &mut [f32], taps: &[f32; TAPS], values: &[f32]) {
-    isa.run(Filtered { out, taps, values });
-}
-
-struct Filtered<'a, const TAPS: usize> {
-    out: &'a mut [f32],
-    taps: &'a [f32; TAPS],
-    values: &'a [f32],
-}
-
-impl<const TAPS: usize> WithSimd for Filtered<'_, TAPS> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        const VECTORS: usize = 8;
-        let (lanes, width) = (S::F32_LANES, VECTORS * S::F32_LANES);
-        // A vector that is wider than a share of the taps leaves nothing to share.
-        let tiles = if TAPS.is_multiple_of(lanes) { self.out.len() / width } else { 0 };
-        for tile in 0..tiles {
-            let out = &mut S::as_mut_simd_f32s(&mut self.out[tile * width..]).0[..VECTORS];
-            let values = &self.values[tile * width..][..width + TAPS - 1];
-            let mut sums: [S::f32s; VECTORS] = std::array::from_fn(|index| out[index]);
-            for offset in 0..lanes {
-                let windows = &S::as_simd_f32s(&values[offset..]).0[..VECTORS + TAPS / lanes - 1];
-                for (at, &window) in windows.iter().enumerate() {
-                    for step in 0..TAPS / lanes {
-                        if let Some(sum) = sums.get_mut(at.wrapping_sub(step)) {
-                            *sum = multiply_add(simd, simd.splat_f32s(self.taps[step * lanes + offset]), window, *sum);
-                        }
-                    }
-                }
-            }
-            out.copy_from_slice(&sums);
-        }
-        let done = tiles * width;
-        Weighted { out: &mut self.out[done..], rows: strided(self.taps, 1), values: &self.values[done..] }
-            .with_simd(simd);
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_short_filter_equals_a_plain_one_on_every_instruction_set() {
-        let values = crate::testing::noise(&mut fastrand::Rng::with_seed(2), 323);
-        let taps: [f32; 24] = std::array::from_fn(|tap| values[7 * tap]);
-        for isa in Isa::all() {
-            let mut out = vec![1.0; 300];
-            add_filtered(isa, &mut out, &taps, &values);
-            for (n, got) in out.iter().enumerate() {
-                assert!((got - 1.0 - (0..24).map(|k| taps[k] * values[n + k]).sum::<f32>()).abs() < 1e-5, "{isa:?}");
-            }
-        }
-    }
 
     #[test]
     fn weighted_sums_equal_plain_ones_on_every_instruction_set() {
@@ -132,7 +90,10 @@ mod tests {
         {
             let mut out = vec![1.0; length];
             add_weighted(isa, &mut out, weights, &values, stride);
+            let mut alone = vec![1.0; length];
+            put_rows(isa, &mut alone, &strided(weights, stride).collect::<Vec<_>>(), &values);
             for (n, got) in out.iter().enumerate() {
+                assert!((got - 1.0 - alone[n]).abs() < 1e-5, "{isa:?}, {length} values");
                 let wanted = 1.0 + (0..10).map(|k| weights[k] * values[k * stride + n]).sum::<f32>();
                 assert!((got - wanted).abs() < 1e-5, "{isa:?}, {length} values");
             }
