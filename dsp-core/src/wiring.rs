@@ -16,6 +16,15 @@ pub struct Wiring {
     pub encoder: Gains,
 }
 
+/// One channel's part of one input.
+pub(crate) struct Wire {
+    pub input: usize,
+    pub channel: usize,
+    pub gain: f32,
+    /// Whether it is that input's first.
+    pub is_first: bool,
+}
+
 impl Default for Wiring {
     /// Each input is its channel.
     fn default() -> Self {
@@ -35,6 +44,15 @@ impl Wiring {
     pub fn parts(&self, input: usize) -> impl Iterator<Item = (usize, f32)> {
         let gains = self.decoder[input].iter().zip(&self.polarities).map(|(gain, polarity)| gain * polarity);
         gains.enumerate().filter(|&(_, gain)| gain != 0.0)
+    }
+
+    /// The parts of so many inputs, in their order.
+    pub(crate) fn wires(&self, inputs: usize) -> Vec<Wire> {
+        let wires_of = |input: usize| {
+            let parts = self.parts(input).enumerate();
+            parts.map(move |(part, (channel, gain))| Wire { input, channel, gain, is_first: part == 0 })
+        };
+        (0..inputs).flat_map(wires_of).collect()
     }
 
     /// The inputs, from all of a recording's channels.

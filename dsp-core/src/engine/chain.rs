@@ -17,6 +17,7 @@ use crate::stages::Stage;
 use crate::steering::analyser::{Steering, steering};
 use crate::steering::demand::Demand;
 use crate::timing::{MAX_CHANNELS, TICKS_PER_HOP, Timing};
+use crate::wiring::Wire;
 
 /// Steering listens on for this long after Yaw or the mixer has come to rest at 0, so that a head or a fader that passes
 /// there keeps its scene.
@@ -29,12 +30,13 @@ pub struct Engine {
     coefficients: Coefficients,
     target: Settings,
     ramp: Ramp,
-    glide: Glide,
     /// The values that Expand's filters were made for, once there has been sound.
     filtered: Option<Settings>,
     place: Option<Panner>,
     expand: Filters,
     steering: Option<Box<dyn Steering>>,
+    /// Room for its filters with Expand's, while it fades in or out.
+    blended: Filters,
     /// Takes steering's place in Studio.
     late: Option<Late>,
     is_steering: bool,
@@ -47,6 +49,7 @@ pub struct Engine {
     lattice: Lattice,
     /// Every channel as it came, for Bypass.
     input: History,
+    wires: Vec<Wire>,
     /// Room for a tick of one channel.
     scratch: Aligned<f32>,
 }
@@ -63,7 +66,6 @@ impl Engine {
             coefficients: coefficients.clone(),
             target: Settings::default(),
             ramp: Ramp::new(timing),
-            glide: Glide::default(),
             filtered: None,
             place: coefficients.place.clone().map(|tables| Panner::new(isa, timing, inputs, tables)),
             expand: coefficients.bank.silent_filters(),
@@ -75,12 +77,14 @@ impl Engine {
                 .clone()
                 .filter(|_| !coefficients.is_studio)
                 .map(|tables| steering(isa, &coefficients.bank, tables)),
+            blended: Filters::silent(inputs, coefficients.longest_filter()),
             is_steering: false,
             yawed_ticks: 0,
             mixed_ticks: 0,
             is_lattice_stale: true,
             is_lattice_steered: false,
             input: History::new(MAX_CHANNELS, timing.latency + timing.tick),
+            wires: coefficients.wiring.wires(inputs),
             scratch: Aligned::new(timing.tick),
         }
     }
@@ -177,51 +181,58 @@ impl Engine {
         let (channels, unused) = channels.split_at_mut(count);
         unused.iter_mut().for_each(|channel| channel.fill(0.0));
         let total = channels.iter().map(|channel| channel.len()).min().unwrap_or(0);
-        let mut start = 0;
-        while start < total {
-            if self.lattice.room() == self.timing.tick {
-                self.begin_tick(count);
-            }
-            let frames = self.lattice.room().min(total - start);
-            self.isa.vectorise(
-                #[inline(always)]
-                || self.run(channels, start, frames),
-            );
-            start += frames;
-        }
+        self.isa.vectorise(
+            #[inline(always)]
+            || {
+                let mut start = 0;
+                while start < total {
+                    if self.lattice.room() == self.timing.tick {
+                        self.begin_tick(count);
+                    }
+                    let frames = self.lattice.room().min(total - start);
+                    self.run(channels, start, frames);
+                    start += frames;
+                }
+            },
+        );
     }
 
+    #[inline(always)]
     fn begin_tick(&mut self, channels: usize) {
-        let mut target = self.target;
-        if channels < self.coefficients.inputs() {
-            target.set(Control::Bypass, 1.0);
-        }
+        let bypassed;
+        let target = if channels < self.coefficients.inputs() {
+            bypassed = self.target.with(Control::Bypass, 1.0);
+            &bypassed
+        } else {
+            &self.target
+        };
         if self.filtered.is_none() {
-            self.ramp.jump_to(&target);
-            self.glide.end = target;
+            self.ramp.jump_to(target);
         }
-        let now = self.isa.vectorise(
-            #[inline(always)]
-            || self.ramp.next(&target),
-        );
-        self.glide = Glide { start: self.glide.end, end: now };
+        self.ramp.advance(target);
         if let Some(place) = &mut self.place {
-            if self.glide.start.is_active(Stage::Place) || now.is_active(Stage::Place) {
-                place.begin_tick(&now)
+            let Glide { start, end } = &self.ramp.glide;
+            if start.is_active(Stage::Place) || end.is_active(Stage::Place) {
+                place.begin_tick(end)
             } else {
                 place.stop()
             }
         }
-        self.choose_filters(&now);
-        self.late.iter_mut().for_each(|late| late.begin_tick(&self.lattice.heard, &now));
+        self.choose_filters();
+        self.late.iter_mut().for_each(|late| late.begin_tick(&self.lattice.heard, &self.ramp.glide.end));
     }
 
-    fn choose_filters(&mut self, now: &Settings) {
+    fn choose_filters(&mut self) {
+        let now = &self.ramp.glide.end;
         let is_first = self.filtered.is_none();
         let mut shaping = BANK_AXES.into_iter().chain([Control::Expand]);
         // Follow has no use for the fixed filters, so they wait until it lets go.
         let is_wanted = !self.is_steering || now.share(Stage::Follow) < 1.0;
-        if self.filtered.is_none_or(|then| is_wanted && shaping.any(|control| then.get(control) != now.get(control))) {
+        if self
+            .filtered
+            .as_ref()
+            .is_none_or(|then| is_wanted && shaping.any(|control| then.get(control) != now.get(control)))
+        {
             self.coefficients.bank.interpolate(self.isa, now, &mut self.expand);
             self.steering.iter_mut().for_each(|steering| steering.expand_changed());
             self.filtered = Some(*now);
@@ -254,9 +265,9 @@ impl Engine {
                 steering.tick(&self.lattice.heard, &self.expand, &demand).filter(|_| !self.lattice.is_fading())
             {
                 if steered < 1.0 {
-                    filters.blend(steered, &self.expand);
+                    self.blended.set_blend(filters, steered, &self.expand);
                 }
-                self.lattice.ease_to(filters, TICKS_PER_HOP);
+                self.lattice.ease_to(if steered < 1.0 { &self.blended } else { filters }, TICKS_PER_HOP);
                 (self.is_lattice_stale, self.is_lattice_steered) = (true, true);
             }
         }
@@ -268,7 +279,7 @@ impl Engine {
         let span = start..start + frames;
         let (tick, latency) = (self.timing.tick, self.timing.latency);
         let position = tick - self.lattice.room();
-        let line = |value: fn(&Settings) -> f32| self.glide.line(value, position, tick);
+        let line = |value: fn(&Settings) -> f32| self.ramp.glide.line(value, position, tick);
         let placing = line(|settings| settings.share(Stage::Place));
         let mix = line(|settings| settings.get(Control::Mix) / 100.0);
         let gain = line(|settings| decibels_to_gain(settings.get(Control::Output)));
@@ -281,20 +292,16 @@ impl Engine {
             let clean = self.input.slot(index, frames);
             clean.iter_mut().zip(&channel[span.clone()]).for_each(|(clean, &sample)| *clean = sanitise(sample));
         }
-        let wiring = &*self.coefficients.wiring;
         // Place may have replaced the input.
-        for index in (0..inputs).filter(|_| !placing.stays_at(1.0) || self.place.is_none()) {
-            let dry = self.lattice.input(index, frames);
-            for (part, (channel, gain)) in wiring.parts(index).enumerate() {
-                put_scaled(dry, part == 0, gain, self.input.slot(channel, frames));
+        if !placing.stays_at(1.0) || self.place.is_none() {
+            for &Wire { input, channel, gain, is_first } in &self.wires {
+                put_scaled(self.lattice.input(input, frames), is_first, gain, self.input.slot(channel, frames));
             }
         }
         if let Some(place) = self.place.as_mut().filter(|place| place.is_running()) {
             let source = &mut self.scratch[..frames];
-            for index in 0..inputs {
-                for (part, (channel, gain)) in wiring.parts(index).enumerate() {
-                    put_scaled(source, index + part == 0, gain / inputs as f32, self.input.slot(channel, frames));
-                }
+            for (index, &Wire { channel, gain, .. }) in self.wires.iter().enumerate() {
+                put_scaled(source, index == 0, gain / inputs as f32, self.input.slot(channel, frames));
             }
             if !place.reverbs.is_empty() {
                 place.reverbs.iter_mut().for_each(|reverb| reverb.hear(position, source));

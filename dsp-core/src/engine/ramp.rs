@@ -16,7 +16,9 @@ pub(crate) struct Ramp {
     newest: usize,
     /// How much of each of them is still to come.
     left: Vec<f32>,
+    /// For how many more ticks the glide changes.
     unsettled: usize,
+    pub glide: Glide,
 }
 
 impl Ramp {
@@ -28,42 +30,49 @@ impl Ramp {
             newest: 0,
             left: (1..ticks).map(|tick| 1.0 - ease(tick as f32 / ticks as f32)).collect(),
             unsettled: 0,
+            glide: Glide::default(),
         }
     }
 
     pub fn jump_to(&mut self, target: &Settings) {
         self.target = *target;
+        self.glide = Glide { start: *target, end: *target };
         self.changes.fill([0.0; COUNT]);
         self.unsettled = 0;
     }
 
-    /// Advances by a tick, and gives the values at its end. Switches pass through the values between 0 and 1.
+    /// Advances the glide by a tick. Switches pass through the values between 0 and 1.
     #[inline(always)]
-    pub fn next(&mut self, target: &Settings) -> Settings {
+    pub fn advance(&mut self, target: &Settings) {
+        let Glide { start, end } = &mut self.glide;
+        (start.1, end.1) = (end.1, target.1);
         // With no early exit, the comparison vectorises.
         if target.0.iter().zip(&self.target.0).fold(false, |differs, (new, old)| differs | (new != old)) {
-            self.unsettled = self.changes.len() + 1;
+            self.unsettled = self.changes.len() + 2;
         }
         if self.unsettled == 0 {
-            return *target;
+            return;
         }
         self.unsettled -= 1;
-        let mut change: [f32; COUNT] = std::array::from_fn(|index| target.0[index] - self.target.0[index]);
-        for &control in Control::ALL.iter().filter(|control| control.wraps()) {
-            change[control as usize] = wrap_degrees(change[control as usize]);
-        }
+        start.0 = end.0;
         self.newest = self.newest.checked_sub(1).unwrap_or(self.changes.len() - 1);
-        self.changes[self.newest] = change;
-        self.target = *target;
+        let change = &mut self.changes[self.newest];
+        *change = std::array::from_fn(|index| target.0[index] - self.target.0[index]);
+        if change.iter().fold(false, |is_far, change| is_far | (change.abs() > 180.0)) {
+            for &control in Control::ALL.iter().filter(|control| control.wraps()) {
+                change[control as usize] = wrap_degrees(change[control as usize]);
+            }
+        }
+        self.target.0 = target.0;
 
-        let mut values = *target;
+        let mut values = target.0;
         let (older, newer) = self.changes.split_at(self.newest);
         for (changes, left) in [(newer, &self.left[..]), (older, &self.left[newer.len()..])] {
             for (change, left) in changes.iter().zip(left) {
-                values.0.iter_mut().zip(change).for_each(|(value, change)| *value -= left * change);
+                values.iter_mut().zip(change).for_each(|(value, change)| *value -= left * change);
             }
         }
-        values
+        end.0 = values;
     }
 }
 
@@ -79,7 +88,7 @@ impl Glide {
     #[inline(always)]
     pub fn line(&self, value: fn(&Settings) -> f32, position: usize, tick: usize) -> Line {
         let start = value(&self.start);
-        Line { start, step: (value(&self.end) - start) / tick as f32, position: position as i32 }
+        Line { start, step: (value(&self.end) - start) * (tick as f32).recip(), position: position as i32 }
     }
 }
 
@@ -111,7 +120,11 @@ mod tests {
     fn journey(control: Control, from: f32, to: f32) -> Vec<f32> {
         let mut ramp = Ramp::new(Timing::new(48_000));
         ramp.jump_to(&Settings::default().with(control, from));
-        (0..20).map(|_| ramp.next(&Settings::default().with(control, to)).get(control)).collect()
+        let next = |_| {
+            ramp.advance(&Settings::default().with(control, to));
+            ramp.glide.end.get(control)
+        };
+        (0..20).map(next).collect()
     }
 
     #[test]

@@ -27,15 +27,14 @@ impl Filters {
         Self { length, taps: vec![0.0; 2 * inputs * length] }
     }
 
-    pub(crate) fn copy_from(&mut self, other: &Self) {
-        self.taps.copy_from_slice(&other.taps);
-    }
-
-    /// Keeps a share of these filters, and makes up the rest with others that are no longer.
-    pub(crate) fn blend(&mut self, kept: f32, others: &Self) {
+    /// Becomes a share of some filters, with the rest made up by others that are no longer. It allocates only if it was
+    /// never this long.
+    pub(crate) fn set_blend(&mut self, first: &Self, share: f32, others: &Self) {
+        self.length = first.length;
+        self.taps.clear();
+        self.taps.extend(first.taps.iter().map(|tap| tap * share));
         for (own, other) in self.taps.chunks_mut(self.length).zip(others.taps.chunks(others.length)) {
-            own.iter_mut().for_each(|tap| *tap *= kept);
-            crate::signal::simd::add_scaled(own, 1.0 - kept, other);
+            crate::signal::simd::add_scaled(own, 1.0 - share, other);
         }
     }
 

@@ -1,6 +1,6 @@
 //! The recent past of several channels, for delays and for side-chain analysis.
 
-use crate::signal::simd::Aligned;
+use crate::signal::simd::{Aligned, copy};
 
 pub(crate) struct History {
     samples: Aligned<f32>,
@@ -55,8 +55,8 @@ impl History {
     #[inline(always)]
     pub fn read(&self, channel: usize, delay: usize, out: &mut [f32]) {
         let [first, second] = self.runs(channel, delay, out.len());
-        out[..first.len()].copy_from_slice(first);
-        out[first.len()..].copy_from_slice(second);
+        copy(&mut out[..first.len()], first);
+        copy(&mut out[first.len()..], second);
     }
 }
 

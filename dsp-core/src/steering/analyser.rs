@@ -70,7 +70,7 @@ pub(crate) trait Steering: Send {
     fn expand_changed(&mut self);
 
     /// Does one tick's work, and once in a hop gives new filters.
-    fn tick(&mut self, heard: &History, expand: &Filters, demand: &Demand) -> Option<&mut Filters>;
+    fn tick(&mut self, heard: &History, expand: &Filters, demand: &Demand) -> Option<&Filters>;
 
     /// Where Lock has taken the focus, if it is on.
     fn locked_azimuth(&self) -> Option<f32>;
@@ -100,8 +100,6 @@ struct Analyser<const N: usize> {
     is_expand_stale: bool,
     response: Response<N>,
     filters: Filters,
-    /// A copy of the filters, which the engine may change.
-    handed_out: Filters,
 }
 
 impl<const N: usize> Analyser<N> {
@@ -125,7 +123,6 @@ impl<const N: usize> Analyser<N> {
             is_expand_stale: true,
             response: silent,
             filters: Filters::silent(bank.inputs, grid.taps),
-            handed_out: Filters::silent(bank.inputs, grid.taps),
             tables,
         }
     }
@@ -188,7 +185,7 @@ impl<const N: usize> Steering for Analyser<N> {
         self.listener.locked_azimuth()
     }
 
-    fn tick(&mut self, heard: &History, expand: &Filters, demand: &Demand) -> Option<&mut Filters> {
+    fn tick(&mut self, heard: &History, expand: &Filters, demand: &Demand) -> Option<&Filters> {
         let step = Step::HOP[self.ticks_into_hop];
         self.ticks_into_hop = (self.ticks_into_hop + 1) % TICKS_PER_HOP;
         if step == Step::Listen && std::mem::take(&mut self.is_forgetting) {
@@ -215,9 +212,6 @@ impl<const N: usize> Steering for Analyser<N> {
                 }
             }
         }
-        (step == Step::MakeTaps).then(|| {
-            self.handed_out.copy_from(&self.filters);
-            &mut self.handed_out
-        })
+        (step == Step::MakeTaps).then_some(&self.filters)
     }
 }
