@@ -5,6 +5,7 @@ pub mod fft;
 pub mod filters;
 pub mod gain;
 pub mod history;
+pub mod lane_fft;
 pub mod lanes;
 pub mod lattice;
 pub mod matrix;

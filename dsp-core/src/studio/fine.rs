@@ -2,20 +2,15 @@
 
 use std::f32::consts::PI;
 
-use rustfft::num_complex::Complex32;
-
 use super::lengths::LONG_OVERLAP;
-use crate::signal::fft::Fourier;
-use crate::signal::lanes::{Complex, LANES, Real};
-use crate::signal::simd::Aligned;
+use crate::signal::lane_fft::LaneFourier;
+use crate::signal::lanes::{Complex, Real, keep_lanes};
 
 pub(crate) struct FineTransform {
-    fourier: Fourier,
+    fourier: LaneFourier,
     /// The two windows, scaled so that frames taken there and back add up to the sound.
     analysis: Vec<f32>,
     synthesis: Vec<f32>,
-    /// By lane, and then by frame or fine bin.
-    rows: Aligned<Complex32>,
 }
 
 /// The share that each of a long frame's short ones has of it, where it gives only the last `span` of `bins`.
@@ -34,52 +29,40 @@ impl FineTransform {
             (0.5 * PI * (at / (bins as f32 - fall)).min((bins as f32 - at) / fall)).sin() / (bins as f32).sqrt()
         };
         Self {
-            fourier: Fourier::new(bins),
+            fourier: LaneFourier::new(bins),
             analysis: (0..bins).map(analysis).collect(),
             synthesis: (0..bins).map(|frame| fade(span, bins, frame) / analysis(frame) / bins as f32).collect(),
-            rows: Aligned::new(LANES * bins),
         }
     }
 
     /// Takes each short frame of a block from `read`, and gives each fine bin to `write`.
     #[inline(always)]
     pub fn forward(&mut self, read: impl Fn(usize) -> Complex, mut write: impl FnMut(usize, Complex)) {
-        for frame in 0..self.analysis.len() {
-            self.put(frame, read(frame) * Real::all(self.analysis[frame]));
+        for (frame, (point, &weight)) in self.fourier.points.iter_mut().zip(&self.analysis).enumerate() {
+            keep_lanes();
+            *point = read(frame) * Real::all(weight);
         }
-        self.fourier.forward(&mut self.rows);
-        for bin in 0..self.analysis.len() {
-            write(bin, self.get(bin));
+        self.fourier.forward();
+        for (bin, &point) in self.fourier.points.iter().enumerate() {
+            keep_lanes();
+            write(bin, point);
         }
     }
 
     /// The way back. What `write` is given is to be added to the overlapping frames.
     #[inline(always)]
     pub fn inverse(&mut self, read: impl Fn(usize) -> Complex, mut write: impl FnMut(usize, Complex)) {
-        for bin in 0..self.analysis.len() {
-            self.put(bin, read(bin));
+        for (bin, point) in self.fourier.points.iter_mut().enumerate() {
+            keep_lanes();
+            let Complex { re, im } = read(bin);
+            *point = Complex { re: im, im: re };
         }
-        self.fourier.inverse(&mut self.rows);
-        for frame in (0..self.analysis.len()).filter(|&frame| self.synthesis[frame] != 0.0) {
-            write(frame, self.get(frame) * Real::all(self.synthesis[frame]));
+        self.fourier.forward();
+        for (frame, (&Complex { re, im }, &weight)) in self.fourier.points.iter().zip(&self.synthesis).enumerate() {
+            keep_lanes();
+            if weight != 0.0 {
+                write(frame, Complex { re: im, im: re } * Real::all(weight));
+            }
         }
-    }
-
-    #[inline(always)]
-    fn put(&mut self, index: usize, value: Complex) {
-        let (span, rows) = (self.analysis.len(), &mut *self.rows);
-        for lane in 0..LANES {
-            rows[lane * span + index] = Complex32::new(value.re.0[lane], value.im.0[lane]);
-        }
-    }
-
-    #[inline(always)]
-    fn get(&self, index: usize) -> Complex {
-        let (span, rows, mut value) = (self.analysis.len(), &*self.rows, Complex::ZERO);
-        for lane in 0..LANES {
-            let Complex32 { re, im } = rows[lane * span + index];
-            (value.re.0[lane], value.im.0[lane]) = (re, im);
-        }
-        value
     }
 }

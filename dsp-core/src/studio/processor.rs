@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::frames::Frame;
 use super::lengths::{LONG_OVERLAP, Lengths, PLAYING_PHASE, TICKS_PER_FRAME, WORK_FRAMES};
-use super::refiner::Refiner;
+use super::refiner::{Refiner, Step};
 use super::renderer::Renderer;
 use super::seating::Seating;
 use crate::controls::Settings;
@@ -178,12 +178,13 @@ impl<const N: usize> Studio for Processor<N> {
         if since == 0 {
             self.refiner.begin(newest, self.seating.seats);
         }
-        let done =
-            |ticks: usize| (ticks * self.lengths.blocks / (WORK_FRAMES * TICKS_PER_FRAME)).min(self.lengths.blocks);
-        for block in done(since)..done(since + 1) {
+        let steps = self.lengths.blocks * Step::ALL.len();
+        let done = |ticks: usize| (ticks * steps / (WORK_FRAMES * TICKS_PER_FRAME)).min(steps);
+        for step in done(since)..done(since + 1) {
+            let (block, step) = (step / Step::ALL.len(), Step::ALL[step % Step::ALL.len()]);
             isa.vectorise(
                 #[inline(always)]
-                || self.refiner.refine(&self.tables, &mut self.frames, block),
+                || self.refiner.refine(&self.tables, &mut self.frames, block, step),
             );
         }
         if phase == PLAYING_PHASE {

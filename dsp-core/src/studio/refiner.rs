@@ -31,6 +31,18 @@ const FIT_FRAMES: f32 = 5.0;
 /// And up to this frequency.
 const FIT_TOP_HZ: f32 = 4_000.0;
 
+/// A block is refined in these steps, which may fall into different ticks.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Step {
+    Analyse,
+    Divide,
+    Return,
+}
+
+impl Step {
+    pub const ALL: [Self; 3] = [Self::Analyse, Self::Divide, Self::Return];
+}
+
 pub(super) struct Refiner<const N: usize> {
     lengths: Lengths,
     transform: FineTransform,
@@ -115,21 +127,28 @@ impl<const N: usize> Refiner<N> {
         move |frame| if first + frame < ring { first + frame } else { first + frame - ring }
     }
 
-    /// Adds the long frame's parts to one block of the short ones.
+    /// Does one step of adding the long frame's parts to a block of the short ones.
     #[inline(always)]
-    pub fn refine(&mut self, tables: &SteeringTables, frames: &mut [Frame<N>], block: usize) {
+    pub fn refine(&mut self, tables: &SteeringTables, frames: &mut [Frame<N>], block: usize, step: Step) {
         let (Lengths { span, bins, .. }, at) = (self.lengths, self.places(frames.len()));
-        for frame in (bins - span / LONG_OVERLAP..bins).map(|frame| &frames[at(frame)]).filter(|it| it.is_heard()) {
-            self.tones[block].hear(power(&frame.blocks[block].heard), 2.0 * tables.grid.hop_seconds());
+        if step == Step::Analyse {
+            for frame in (bins - span / LONG_OVERLAP..bins).map(|frame| &frames[at(frame)]).filter(|it| it.is_heard()) {
+                self.tones[block].hear(power(&frame.blocks[block].heard), 2.0 * tables.grid.hop_seconds());
+            }
         }
-        let count = self.taken().count();
-        if count == 0 {
-            return;
-        }
-        let inputs = tables.arriving.receivers;
         let wetness = frames[self.newest].circumstances.as_ref().map_or(0.0, |newest| newest.wetness);
-        self.analyse(frames, block, inputs);
-        self.divide(tables, block, count, wetness);
+        match (step, self.taken().count()) {
+            (_, 0) => {}
+            (Step::Analyse, _) => self.analyse(frames, block, tables.arriving.receivers),
+            (Step::Divide, count) => self.divide(tables, block, count, wetness),
+            (Step::Return, _) => self.give_back(tables, frames, block, wetness),
+        }
+    }
+
+    /// Learns from the parts, and takes them back to the short frames.
+    #[inline(always)]
+    fn give_back(&mut self, tables: &SteeringTables, frames: &mut [Frame<N>], block: usize, wetness: f32) {
+        let (at, inputs) = (self.places(frames.len()), tables.arriving.receivers);
         for (index, (seat, Seat { paused_seconds, .. })) in self.taken().enumerate() {
             let (source, memory) = (&self.sources[index], &mut self.memories[block][seat]);
             if paused_seconds < PAUSE_SECONDS {
