@@ -80,7 +80,7 @@ impl Health {
         if trusted.len() < 3 {
             return None;
         }
-        self.spectra.analyse(|channel, out| out.copy_from_slice(frame[channel]));
+        self.spectra.analyse(|channel| [frame[channel], &[]]);
         for [a, b] in pairs(&trusted).chain(trusted.iter().map(|&channel| [channel; 2])) {
             for (mean, bin) in self.products[a * count + b].iter_mut().zip(self.bins.clone()) {
                 // The offset keeps the means from becoming denormal in silence.

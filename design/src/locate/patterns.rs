@@ -195,7 +195,7 @@ impl PatternVoter {
 
     #[inline(always)]
     fn listen(&mut self, frame: &[&[f32]]) {
-        self.spectra.analyse(|channel, out| out.copy_from_slice(frame[channel]));
+        self.spectra.analyse(|channel| [frame[channel], &[]]);
         for line in &mut self.lines {
             let channels = line.pair.map(|channel| self.spectra.bin(channel, line.bin));
             line.balance = self.templates[line.template].whitener.balance(channels);

@@ -185,7 +185,7 @@ impl Voter {
 
     #[inline(always)]
     fn listen(&mut self, frame: &[&[f32]]) {
-        self.spectra.analyse(|channel, out| out.copy_from_slice(frame[channel]));
+        self.spectra.analyse(|channel| [frame[channel], &[]]);
         let mut count = 0;
         for lines in &mut self.blocks {
             keep_lanes();

@@ -4,6 +4,8 @@
 use std::f32::consts::TAU;
 use std::ops::{Add, AddAssign, Div, Mul, Sub};
 
+use rustfft::num_complex::Complex32;
+
 /// The number of bins in a block.
 pub const LANES: usize = 16;
 
@@ -97,6 +99,13 @@ impl Real {
         self.map(|value| if value.abs() < 1e-18 { 0.0 } else { value })
     }
 
+    /// The same at any level, for a value that goes back where it came from. A choice would there become a masked store,
+    /// which is slow on AMD's processors.
+    #[inline(always)]
+    pub(crate) fn flushed_below(self, least: f32) -> Self {
+        self.map(|value| value * f32::from(value.abs() >= least))
+    }
+
     /// In each lane, the first choice where this is greater than another, and else the second.
     #[inline(always)]
     pub(crate) fn choose_above(self, other: Self, [mut first, second]: [Self; 2]) -> Self {
@@ -116,6 +125,13 @@ impl Real {
         }
         self.0[0]
     }
+
+    /// The highest of values that are not negative. Those are in the order of their bits, and a maximum of integers
+    /// vectorises.
+    #[inline(always)]
+    pub(crate) fn highest(self) -> f32 {
+        f32::from_bits(self.0.iter().fold(0, |top, value| value.to_bits().max(top)))
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -126,6 +142,32 @@ pub(crate) struct Complex {
 
 impl Complex {
     pub const ZERO: Self = Self { re: Real::ZERO, im: Real::ZERO };
+
+    #[inline(always)]
+    pub fn load(values: &[Complex32; LANES]) -> Self {
+        let mut lanes = Self::ZERO;
+        for (lane, value) in values.iter().enumerate() {
+            (lanes.re.0[lane], lanes.im.0[lane]) = (value.re, value.im);
+        }
+        lanes
+    }
+
+    #[inline(always)]
+    pub fn store(self, values: &mut [Complex32; LANES]) {
+        for (lane, value) in values.iter_mut().enumerate() {
+            *value = Complex32::new(self.re.0[lane], self.im.0[lane]);
+        }
+    }
+
+    /// With the lanes in the opposite order.
+    #[inline(always)]
+    pub fn reversed(self) -> Self {
+        let mut reversed = self;
+        for lane in 0..LANES {
+            (reversed.re.0[lane], reversed.im.0[lane]) = (self.re.0[LANES - 1 - lane], self.im.0[LANES - 1 - lane]);
+        }
+        reversed
+    }
 
     /// e^(i × phase), to within 2e-4: a series for a quarter of the angle, squared twice.
     #[inline(always)]

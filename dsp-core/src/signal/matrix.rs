@@ -115,6 +115,17 @@ impl<const N: usize> Hermitian<N> {
         }
     }
 
+    /// `self = first × gain + second × gain`, for the N² reals of the second.
+    #[inline(always)]
+    pub fn set_sum(&mut self, first: &Self, second: &[Real], gains: [Real; 2]) {
+        for ((own, first), second) in
+            self.0.as_flattened_mut().iter_mut().zip(first.0.as_flattened()).zip(&second[..N * N])
+        {
+            keep_lanes();
+            *own = *first * gains[0] + *second * gains[1];
+        }
+    }
+
     /// `self × gain + floor × I`.
     #[inline(always)]
     pub fn scaled(mut self, gain: Real, floor: Real) -> Self {
@@ -239,6 +250,13 @@ impl<const N: usize> Hermitian<N> {
     /// The inverse of a positive matrix with a trace near 1, and its determinant to the power 2 / N, by sweeping.
     #[inline(always)]
     pub fn inverse(mut self) -> (Self, Real) {
+        let determinant = self.invert();
+        (self, determinant)
+    }
+
+    /// The same in place.
+    #[inline(always)]
+    pub fn invert(&mut self) -> Real {
         if N == 2 {
             let (first, between) = (self.0[0][0].at_least(LEAST_PIVOT), self.get(0, 1));
             let (determinant, least) = (first * self.0[1][1] - between.power(), first * LEAST_PIVOT);
@@ -247,7 +265,7 @@ impl<const N: usize> Hermitian<N> {
             self.0[0][0] = (determinant + between.power()) * scale / first;
             self.0[1][1] = first * scale;
             self.set(0, 1, between * (Real::ZERO - scale));
-            return (self, determinant);
+            return determinant;
         }
         let mut determinant = Real::ONE;
         for pivot in 0..N {
@@ -275,7 +293,11 @@ impl<const N: usize> Hermitian<N> {
             }
             self.0[pivot][pivot] = Real::ZERO - reciprocal;
         }
-        (self.scaled(Real::all(-1.0), Real::ZERO), determinant)
+        for entry in self.0.as_flattened_mut() {
+            keep_lanes();
+            *entry = Real::ZERO - *entry;
+        }
+        determinant
     }
 }
 

@@ -9,7 +9,6 @@ use crate::signal::simd::Aligned;
 pub struct Spectra {
     fourier: Fourier,
     window: Vec<f32>,
-    frame: Aligned<f32>,
     packed: Aligned<Complex32>,
     bins: usize,
     parts: Aligned<f32>,
@@ -24,29 +23,26 @@ impl Spectra {
         Self {
             fourier: Fourier::new(size),
             window: window.iter().map(|weight| scale * weight).collect(),
-            frame: Aligned::new(2 * size),
             packed: Aligned::new(size),
             bins,
             parts: Aligned::new(channels * 2 * bins),
         }
     }
 
-    /// Transforms the frames that `read` gives for each channel.
+    /// Transforms each channel's frame, which `frame` gives in two runs.
     #[inline(always)]
-    pub fn analyse(&mut self, mut read: impl FnMut(usize, &mut [f32])) {
-        let (size, bins) = (self.window.len(), self.bins);
+    pub fn analyse<'a>(&mut self, mut frame: impl FnMut(usize) -> [&'a [f32]; 2]) {
+        let bins = self.bins;
         for (pair, parts) in self.parts.chunks_mut(4 * bins).enumerate() {
-            let (first, second) = self.frame.split_at_mut(size);
-            read(2 * pair, first);
-            if parts.len() > 2 * bins {
-                read(2 * pair + 1, second)
-            } else {
-                second.fill(0.0)
-            }
-            for ((packed, weight), (first, second)) in
-                self.packed.iter_mut().zip(&self.window).zip(first.iter().zip(second))
-            {
-                *packed = Complex32::new(weight * first, weight * *second);
+            let firsts = frame(2 * pair);
+            let (seconds, gain) = if parts.len() > 2 * bins { (frame(2 * pair + 1), 1.0) } else { (firsts, 0.0) };
+            let mut start = 0;
+            for (first, second) in firsts.into_iter().zip(seconds) {
+                let places = self.packed[start..].iter_mut().zip(&self.window[start..]);
+                for ((packed, weight), (first, second)) in places.zip(first.iter().zip(second)) {
+                    *packed = Complex32::new(weight * first, gain * weight * second);
+                }
+                start += first.len();
             }
             self.fourier.forward(&mut self.packed);
             let packed = &*self.packed;

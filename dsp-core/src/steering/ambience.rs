@@ -103,7 +103,7 @@ impl Ambience {
             return;
         }
         let mean = &mut self.mean_powers[block];
-        *mean = (*mean + (bin.power - *mean) * (self.hop_seconds / MEAN_SECONDS)).flushed();
+        *mean = (*mean + (bin.power - *mean) * (bin.hops as f32 * self.hop_seconds / MEAN_SECONDS)).flushed();
         let rise = bin.power / (bin.power + *mean + found.masked);
         let weight = (found.worth * rise * rise).flushed();
         self.weight += weight;

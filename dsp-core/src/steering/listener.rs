@@ -31,9 +31,10 @@ const VOTE_SECONDS: f32 = 0.004;
 /// In a room, a bin's covariance keeps this share of the last hop's, which is worth 3 dB in a conversation. While
 /// sources are re-panned it keeps the second, or they would get a tenth less of their change.
 const WET_SMOOTHING: [f32; 2] = [0.7, 0.3];
-/// In Live, a block from each of these frequencies up is worked on once in so many hops. It has no vote on the scene, and
-/// frames still overlap by a third.
+/// In Live, a block from each of these frequencies up is worked on once in so many hops. Frames still overlap by a third.
 const SPARED: [(f32, u64); 2] = [(7_000.0, 2), (12_000.0, 4)];
+/// The same for more than four inputs. They have a null for each talker at once, and need not follow every syllable.
+const SPARED_IN_ARRAYS: [(f32, u64); 2] = [(1_500.0, 2), (7_000.0, 4)];
 
 pub(crate) struct Listener<const N: usize> {
     isa: Isa,
@@ -98,7 +99,8 @@ impl<const N: usize> Listener<N> {
     /// Lets the treble's blocks take turns. The two-source method has one pace for all.
     pub fn spare_treble(&mut self) {
         for (block, turn) in self.turns.iter_mut().enumerate().filter(|_| self.two_source.is_none()) {
-            let spared = SPARED.iter().rfind(|(hertz, _)| self.tables.grid.hertz(block, 0) >= *hertz);
+            let spared = if N > 4 { SPARED_IN_ARRAYS } else { SPARED };
+            let spared = spared.iter().rfind(|(hertz, _)| self.tables.grid.hertz(block, 0) >= *hertz);
             *turn = spared.map_or(1, |&(_, hops)| hops);
         }
     }
@@ -179,9 +181,12 @@ impl<const N: usize> Listener<N> {
         let mut peak = 0;
         self.spectra.analyse(
             #[inline(always)]
-            |input, frames| {
-                heard.read(input, 0, frames);
-                peak = frames.iter().fold(peak, |peak, sample| sample.abs().to_bits().max(peak));
+            |input| {
+                let runs = heard.runs(input, 0, self.tables.grid.size);
+                for run in runs {
+                    peak = run.iter().fold(peak, |peak, sample| sample.abs().to_bits().max(peak));
+                }
+                runs
             },
         );
         self.gain = self.level.gain(f32::from_bits(peak));

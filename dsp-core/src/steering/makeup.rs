@@ -46,7 +46,8 @@ impl Makeup {
     /// A block's gain in amplitude, where a share from 0 to 1 of the shortfall is made up.
     #[inline(always)]
     pub fn gain(&mut self, block: usize, share: f32) -> Real {
-        let [wanted, given] = [&self.wanted, &self.given].map(|powers| with_neighbours(powers, block) + SILENCE);
+        let (wanted, given) =
+            (with_neighbours(&self.wanted, block) + SILENCE, with_neighbours(&self.given, block) + SILENCE);
         self.gains[block] = ((wanted / given).at_least(LEAST_GAIN).at_most(MOST_GAIN) - 1.0) * share + 1.0;
         self.gains[block].sqrt()
     }

@@ -9,7 +9,7 @@ use super::bin::{Bin, CLASSES, Class, Classes, FIRST_SEAT, SEATS, SILENCE};
 use super::demand::Demand;
 use super::tables::{DIRECTIONS, SteeringTables, direction_degrees, direction_index};
 use crate::mixer::nearest_seat;
-use crate::signal::lanes::{LANES, Real, keep_lanes};
+use crate::signal::lanes::{Real, keep_lanes};
 use crate::signal::matrix::Hermitian;
 use crate::signal::peak::{peak_position, vertex};
 
@@ -60,6 +60,9 @@ pub(crate) struct Scene {
     experience: f32,
     pub classes: Classes,
     members: [[f32; CLASSES]; DIRECTIONS],
+    /// The seats as they last were, and whose each direction is.
+    seats: [Option<f32>; SEATS],
+    owners: [Option<usize>; DIRECTIONS],
     /// The last hop's votes for the tracker, each a lateral angle and a weight.
     pub votes: [(f32, f32); 2],
     /// How far a class's share of one hop counts toward its presence.
@@ -85,6 +88,8 @@ impl Scene {
             votes: [(0.0, 0.0); 2],
             classes: Classes::new(&[None; SEATS]),
             members: [[0.0; CLASSES]; DIRECTIONS],
+            seats: [None; SEATS],
+            owners: [None; DIRECTIONS],
             promptness: 0.0,
             shares: Shares::default(),
             ambience: Ambience::new(tables.grid.blocks, hop_seconds),
@@ -106,11 +111,14 @@ impl Scene {
     /// Sorts the directions into classes.
     fn sort(&mut self, demand: &Demand) {
         self.shares.reassigned = 0.0;
-        self.classes = Classes::new(&demand.seats);
+        if std::mem::replace(&mut self.seats, demand.seats) != demand.seats {
+            self.classes = Classes::new(&demand.seats);
+            self.owners = std::array::from_fn(|index| nearest_seat(&demand.seats, direction_degrees(index as f32)));
+        }
         for index in 0..DIRECTIONS {
             let degrees = direction_degrees(index as f32);
             let mut member = [0.0; CLASSES];
-            match nearest_seat(&demand.seats, degrees) {
+            match self.owners[index] {
                 Some(seat) => member[FIRST_SEAT + seat] = 1.0,
                 None => {
                     member[Class::Focused] = demand.focus_share(degrees);
@@ -118,9 +126,11 @@ impl Scene {
                         1.0 - member[Class::Focused];
                 }
             }
-            let change: f32 = member.iter().zip(self.members[index]).map(|(new, old)| (new - old).abs()).sum();
-            self.shares.reassigned += 0.5 * change * self.slow[index];
-            self.members[index] = member;
+            if member != self.members[index] {
+                let change: f32 = member.iter().zip(self.members[index]).map(|(new, old)| (new - old).abs()).sum();
+                self.shares.reassigned += 0.5 * change * self.slow[index];
+                self.members[index] = member;
+            }
         }
     }
 
@@ -239,7 +249,7 @@ impl Scene {
                     classes[other] += sum * members[other];
                 }
             }
-            let (likelihood, worth) = (self.classes.total(&classes), self.worth[block]);
+            let (likelihood, worth) = (self.classes.total(&classes), self.worth[block] * bin.hops as f32);
             let diffuse_misfit = shape.dot(&tables.diffuse_shapes[block * N * N..]);
             self.ambience.compare(
                 tables,
@@ -253,10 +263,10 @@ impl Scene {
                 let share = classes[class];
                 bin.classes[class] = share * scale + 1e-6;
                 if tables.grid.hertz(block, 0) >= SHARED_FROM_HZ {
-                    let powers = (share * scale * (bin.power + SILENCE)).0;
+                    let powers = share * scale * (bin.power + SILENCE);
                     let strongest =
-                        (1..LANES).fold(0, |best, lane| if powers[lane] > powers[best] { lane } else { best });
-                    bin.directions[class] = Real::all(bin.directions[class].0[strongest]);
+                        Real::all(powers.highest()).choose_above(powers, [Real::ZERO, bin.directions[class]]);
+                    bin.directions[class] = Real::all(strongest.highest());
                 }
             }
             if worth.sum() > 0.0 {

@@ -4,10 +4,10 @@ use rustfft::num_complex::Complex32;
 
 use super::solver::Response;
 use super::tables::Grid;
-use crate::signal::fft::{Fourier, unpack};
+use crate::signal::fft::Fourier;
 use crate::signal::filters::{Ear, Filters};
 use crate::signal::gain::ease;
-use crate::signal::lanes::{Complex, LANES, keep_lanes};
+use crate::signal::lanes::{Complex, LANES, Real, keep_lanes};
 use crate::signal::simd::{Aligned, Isa};
 
 /// The share of the taps on either side of the latency over which the window falls.
@@ -16,7 +16,7 @@ const TAPER: f32 = 0.3;
 pub(crate) struct Converter {
     isa: Isa,
     fourier: Fourier,
-    /// The spectrum or the taps of left + i × right, around time zero.
+    /// The spectrum or the taps of left + i × right, around time zero. One more entry follows, as the mirror image of DC.
     both: Aligned<Complex32>,
     latency: usize,
     window: Vec<f32>,
@@ -31,7 +31,7 @@ impl Converter {
         Self {
             isa,
             fourier: Fourier::new(grid.size),
-            both: Aligned::new(grid.size),
+            both: Aligned::new(grid.size + 1),
             latency,
             window: (0..grid.taps).map(window).collect(),
         }
@@ -49,29 +49,24 @@ impl Converter {
     #[inline(always)]
     fn transform<const N: usize>(&mut self, filters: &Filters, response: &mut Response<N>) {
         let (both, latency) = (&mut *self.both, self.latency);
-        let size = both.len();
+        let size = both.len() - 1;
         for input in 0..filters.inputs().min(N) {
             let [left, right] = Ear::BOTH.map(|ear| filters.taps(input, ear));
             both.fill(Complex32::ZERO);
-            let (later, earlier) = both.split_at_mut(size - latency);
+            let (later, earlier) = both[..size].split_at_mut(size - latency);
             for (out, start) in [(earlier, 0), (later, latency)] {
                 for ((both, &left), &right) in out.iter_mut().zip(&left[start..]).zip(&right[start..]) {
                     *both = Complex32::new(left, right);
                 }
             }
-            self.fourier.forward(both);
-            for (block, ears) in response.iter_mut().enumerate() {
+            self.fourier.forward(&mut both[..size]);
+            both[size] = both[0];
+            let (bins, mirrors) = (both.as_chunks::<LANES>().0, both[1..].as_rchunks::<LANES>().1);
+            for ((ears, bins), mirrors) in response.iter_mut().zip(bins).zip(mirrors.iter().rev()) {
                 keep_lanes();
-                let mut mirror = [both[0]; LANES];
-                let skipped = usize::from(block == 0);
-                mirror[..LANES - skipped].copy_from_slice(&both[size + 1 - (block + 1) * LANES..][..LANES - skipped]);
-                let (bins, mut found) = (&both[block * LANES..][..LANES], [Complex::ZERO; 2]);
-                for lane in 0..LANES {
-                    for (found, ear) in found.iter_mut().zip(unpack(bins[lane], mirror[LANES - 1 - lane])) {
-                        (found.re.0[lane], found.im.0[lane]) = (ear.re, ear.im);
-                    }
-                }
-                (ears[0][input], ears[1][input]) = (found[0], found[1]);
+                let (bin, mirror) = (Complex::load(bins), Complex::load(mirrors).reversed());
+                ears[0][input] = (bin + mirror.conj()) * Real::all(0.5);
+                ears[1][input] = Complex { re: bin.im + mirror.im, im: mirror.re - bin.re } * Real::all(0.5);
             }
         }
     }
@@ -99,24 +94,20 @@ impl Converter {
         filters: &mut Filters,
     ) {
         let (both, latency) = (&mut *self.both, self.latency);
-        let size = both.len();
+        let size = both.len() - 1;
         for input in 0..filters.inputs().min(N) {
             let [left, right] = [0, 1].map(|ear| if ear_inputs[ear] == input { top_gains[ear] } else { 0.0 });
-            both.fill(Complex32::new(left, right));
-            for (block, ears) in response.iter().enumerate() {
+            let analysed = response.len() * LANES;
+            both[analysed..=size - analysed].fill(Complex32::new(left, right));
+            let (bins, mirrors) = both.split_at_mut(analysed);
+            let places = bins.as_chunks_mut().0.iter_mut().zip(mirrors.as_rchunks_mut().1.iter_mut().rev());
+            for (ears, (bins, mirrors)) in response.iter().zip(places) {
                 keep_lanes();
                 let (left, right) = (ears[0][input], ears[1][input]);
-                let [re, im, mirror_re, mirror_im] =
-                    [left.re - right.im, left.im + right.re, left.re + right.im, right.re - left.im];
-                let mut mirror = [Complex32::ZERO; LANES];
-                for (lane, bin) in both[block * LANES..][..LANES].iter_mut().enumerate() {
-                    *bin = Complex32::new(re.0[lane], im.0[lane]);
-                    mirror[LANES - 1 - lane] = Complex32::new(mirror_re.0[lane], mirror_im.0[lane]);
-                }
-                let count = LANES - usize::from(block == 0);
-                both[size + 1 - (block + 1) * LANES..][..count].copy_from_slice(&mirror[..count]);
+                Complex { re: left.re - right.im, im: left.im + right.re }.store(bins);
+                Complex { re: left.re + right.im, im: right.re - left.im }.reversed().store(mirrors);
             }
-            self.fourier.inverse(both);
+            self.fourier.inverse(&mut both[..size]);
             let scale = 1.0 / size as f32;
             for ear in Ear::BOTH {
                 let (earlier, later) = filters.taps_mut(input, ear).split_at_mut(latency);

@@ -95,14 +95,15 @@ impl<const N: usize> Wiener<N> {
                 let size = covariances[class].trace();
                 let scale = Real::ONE / (size + 1e-17);
                 let learned = size * scale;
-                model.set_scaled(&covariances[class], scale, Real::all(LEAST_WIDTH));
                 // Until something has been learned, a class is the diffuse field.
-                model.add_scaled(diffuse, widening + (Real::ONE - learned).at_least(0.0));
+                model.set_sum(&covariances[class], diffuse, [scale, widening + (Real::ONE - learned).at_least(0.0)]);
+                (0..N).for_each(|input| model.0[input][input] += Real::all(LEAST_WIDTH));
                 let (misfit, determinant) = match &mut inverses {
                     Some(inverses) if N > 2 => {
                         let inverse = &mut inverses[class];
                         if inverse.hops_left == 0 {
-                            (inverse.matrix, inverse.determinant) = model.inverse();
+                            inverse.matrix = *model;
+                            inverse.determinant = inverse.matrix.invert();
                             // Ages that differ from block to block spread the work over the hops.
                             inverse.hops_left = HOPS_PER_INVERSE * bin.hops + (block % 3) as i32 - 1;
                         }

@@ -56,7 +56,7 @@ impl Meter {
         Isa::best().vectorise(
             #[inline(always)]
             || {
-                self.spectra.analyse(|channel, out| out.copy_from_slice(frame[channel]));
+                self.spectra.analyse(|channel| [frame[channel], &[]]);
                 Heard::new(&self.patterns, &self.spectra)
             },
         )

@@ -132,7 +132,7 @@ impl Frames {
                 );
                 let power = powers.iter().sum();
                 if self.is_sound(power) && self.heard_seconds() < self.limit_seconds {
-                    self.spectra.analyse(|channel, frame| frame.copy_from_slice(&self.waiting[channel]));
+                    self.spectra.analyse(|channel| [&self.waiting[channel], &[]]);
                     self.heard += 1;
                     take(&Frame { spectra: &self.spectra, power, powers, is_first: self.heard == 1 });
                 }
