@@ -3,9 +3,10 @@
 
 use std::ops::Range;
 
-use crate::signal::lanes::keep_lanes;
+use pulp::Simd;
+
 use crate::signal::peak::vertex;
-use crate::signal::simd::Aligned;
+use crate::signal::simd::{Aligned, multiply_add};
 
 /// The bands whose fine structure is compared: those below 1.8 kHz.
 pub const PHASE_BANDS: Range<usize> = 0..14;
@@ -33,13 +34,16 @@ pub(super) struct Windowed<const WIDTH: usize> {
 impl<const WIDTH: usize> Windowed<WIDTH> {
     pub const EMPTY: Self = Self { inner: [0.0; WIDTH], value: [0.0; WIDTH] };
 
-    /// Takes the sum of what has come since the last slide.
+    /// Takes each vector of the sum of what has come since the last slide.
     #[inline(always)]
-    pub fn slide(&mut self, fresh: [f32; WIDTH], share: f32) {
-        for (lane, fresh) in fresh.into_iter().enumerate() {
-            // The offset keeps the sums from becoming denormal in silence.
-            self.inner[lane] += share * (fresh + 1e-22 - self.inner[lane]);
-            self.value[lane] += share * (self.inner[lane] - self.value[lane]);
+    pub fn slide<S: Simd>(&mut self, simd: S, share: f32, fresh: impl Fn(usize) -> S::f32s) {
+        let (inner, value) = (S::as_mut_simd_f32s(&mut self.inner).0, S::as_mut_simd_f32s(&mut self.value).0);
+        // The offset keeps the sums from becoming denormal in silence.
+        let (share, offset) = (simd.splat_f32s(share), simd.splat_f32s(1e-22));
+        for vector in 0..WIDTH / S::F32_LANES {
+            let fresh = simd.add_f32s(fresh(vector), offset);
+            inner[vector] = multiply_add(simd, share, simd.sub_f32s(fresh, inner[vector]), inner[vector]);
+            value[vector] = multiply_add(simd, share, simd.sub_f32s(inner[vector], value[vector]), value[vector]);
         }
     }
 }
@@ -80,19 +84,27 @@ impl Correlator {
 
     /// Takes the products of those steps.
     #[inline(always)]
-    pub fn slide(&mut self, share: f32) {
+    pub fn slide<S: Simd>(&mut self, simd: S, share: f32) {
         let (count, past) = (self.lags.len(), &*self.past);
+        let mut spans = [&past[..count]; PRODUCTS_PER_SLIDE];
+        for (product, span) in spans.iter_mut().enumerate() {
+            *span = &past[self.end - product * self.steps_per_product - count..][..count];
+        }
         for (index, lag) in self.lags.iter_mut().enumerate() {
-            keep_lanes();
-            let mut fresh = [0.0; LANES];
-            for product in 0..PRODUCTS_PER_SLIDE {
-                let end = self.end - product * self.steps_per_product;
-                let (left, right) = (&past[end - 1 - index][0], &past[end - count + index][1]);
-                for lane in 0..LANES {
-                    fresh[lane] += left[lane] * right[lane];
-                }
-            }
-            lag.slide(fresh, share);
+            lag.slide(
+                simd,
+                share,
+                #[inline(always)]
+                |vector| {
+                    let mut sum = simd.splat_f32s(0.0);
+                    for span in spans {
+                        let (left, right) =
+                            (S::as_simd_f32s(&span[count - 1 - index][0]).0, S::as_simd_f32s(&span[index][1]).0);
+                        sum = multiply_add(simd, left[vector], right[vector], sum);
+                    }
+                    sum
+                },
+            );
         }
     }
 

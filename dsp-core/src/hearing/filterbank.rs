@@ -9,7 +9,7 @@ use pulp::{Simd, WithSimd};
 
 use crate::signal::history::sanitise;
 use crate::signal::lanes::{self, Real, keep_lanes};
-use crate::signal::simd::{Isa, multiply_add};
+use crate::signal::simd::{Aligned, Isa, multiply_add};
 
 /// The number of bands at a rate that has room for all.
 pub const BANDS: usize = 24;
@@ -91,13 +91,21 @@ struct Block {
     last: [Real; 2],
 }
 
-pub(super) struct Filterbank([Block; LANES / lanes::LANES]);
+const BLOCKS: usize = LANES / lanes::LANES;
+/// A run lasts about half a millisecond, which is fewer frames than this at any rate.
+const MOST_FRAMES: usize = 256;
+
+pub(super) struct Filterbank {
+    blocks: [Block; BLOCKS],
+    /// What the first resonators give in each frame of a run.
+    between: Aligned<f32>,
+}
 
 impl Filterbank {
     pub fn new(bands: Bands) -> Self {
-        let mut bank = Self(Default::default());
+        let mut bank = Self { blocks: Default::default(), between: Aligned::new(MOST_FRAMES * LANES) };
         for index in (0..LANES).filter(|index| index % BANDS < bands.count()) {
-            let (block, lane) = (&mut bank.0[index / lanes::LANES], index % lanes::LANES);
+            let (block, lane) = (&mut bank.blocks[index / lanes::LANES], index % lanes::LANES);
             let (centre, damping) = bands.resonator(index % BANDS);
             let gain = 2.0 / (1.0 + centre * (centre + damping));
             block.is_left.0[lane] = f32::from(index < BANDS);
@@ -110,7 +118,7 @@ impl Filterbank {
     #[inline(always)]
     pub fn step(&mut self, [left, right]: [f32; 2]) {
         let ears = [Real::all(sanitise(left)), Real::all(sanitise(right))];
-        for block in &mut self.0 {
+        for block in &mut self.blocks {
             keep_lanes();
             let mut input = block.is_left.choose_above(Real::ZERO, ears);
             for [band, low] in &mut block.states {
@@ -127,7 +135,7 @@ impl Filterbank {
     pub fn sample(&self) -> Sample {
         let mut out = Sample { real: [0.0; LANES], quadrature: [0.0; LANES] };
         for (index, &Block { centre, half_damping, states: [_, [_, low]], last: [input, twice], .. }) in
-            self.0.iter().enumerate()
+            self.blocks.iter().enumerate()
         {
             keep_lanes();
             let (real, low) = (half_damping * twice, low - centre * twice * 0.5);
@@ -141,24 +149,25 @@ impl Filterbank {
 
     /// Filters frames that have been sanitised, as many for each step, and gives what the last of those gave.
     pub fn run(&mut self, isa: Isa, frames: &[[f32; 2]], steps: &mut [Step]) {
-        isa.run(Run { blocks: &mut self.0, frames, steps });
+        isa.run(Run { bank: self, frames, steps });
     }
 
     /// Call this every millisecond or so.
     #[inline(always)]
     pub fn flush(&mut self) {
-        for block in &mut self.0 {
+        for block in &mut self.blocks {
             for state in block.states.as_flattened_mut() {
                 keep_lanes();
-                *state = state.map(|value| if value.abs() < 1e-15 { 0.0 } else { value });
+                *state = state.flushed_below(1e-15);
             }
         }
     }
 }
 
-/// [`Filterbank::step`] with the states in registers. A vector from each block is enough to hide their latency.
+/// [`Filterbank::step`] with the states in registers. A vector from each block is enough to hide their latency, and the
+/// registers hold that much of one resonator at a time.
 struct Run<'a> {
-    blocks: &'a mut [Block; LANES / lanes::LANES],
+    bank: &'a mut Filterbank,
     frames: &'a [[f32; 2]],
     steps: &'a mut [Step],
 }
@@ -168,31 +177,33 @@ impl WithSimd for Run<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let period = self.frames.len() / self.steps.len();
-        for vector in 0..lanes::LANES / S::F32_LANES {
-            let mut states = [[[simd.splat_f32s(0.0); 2]; 2]; LANES / lanes::LANES];
-            for (states, block) in states.iter_mut().zip(&*self.blocks) {
-                for (state, kept) in states.as_flattened_mut().iter_mut().zip(block.states.as_flattened()) {
-                    *state = S::as_simd_f32s(&kept.0).0[vector];
+        let Self { bank: Filterbank { blocks, between }, frames, steps } = self;
+        let (period, stride) = (frames.len() / steps.len(), lanes::LANES / S::F32_LANES);
+        let between = &mut S::as_mut_simd_f32s(between).0.as_chunks_mut::<BLOCKS>().0[..frames.len()];
+        for vector in 0..stride {
+            let mut firsts = Resonator::<S>::load(blocks, 0, vector);
+            let is_left = simd.greater_than_f32s(load::<S>(&blocks[1].is_left, vector), simd.splat_f32s(0.0));
+            for (out, &[left, right]) in between.iter_mut().zip(frames) {
+                let (left, right) = (simd.splat_f32s(left), simd.splat_f32s(right));
+                let ears = [left, simd.select_f32s(is_left, left, right), right];
+                for block in 0..BLOCKS {
+                    out[block] = firsts[block].resonate(simd, ears[block]);
                 }
             }
-            for (frames, step) in self.frames.chunks_exact(period).zip(&mut *self.steps) {
-                let ([first, second, third], [a, b, c]) = (&*self.blocks, &mut states);
-                for &[left, right] in &frames[..period - 1] {
-                    first.resonate(simd, vector, a, simd.splat_f32s(left));
-                    second.resonate(simd, vector, b, second.ear(simd, vector, [left, right]));
-                    third.resonate(simd, vector, c, simd.splat_f32s(right));
+            Resonator::store(&firsts, blocks, 0, vector);
+
+            let mut seconds = Resonator::<S>::load(blocks, 1, vector);
+            for (inputs, step) in between.chunks_exact(period).zip(&mut *steps) {
+                for inputs in &inputs[..period - 1] {
+                    for block in 0..BLOCKS {
+                        seconds[block].resonate(simd, inputs[block]);
+                    }
                 }
-                let ([left, right], stride) = (frames[period - 1], lanes::LANES / S::F32_LANES);
-                first.sample(simd, vector, a, simd.splat_f32s(left), step, 0);
-                second.sample(simd, vector, b, second.ear(simd, vector, [left, right]), step, stride);
-                third.sample(simd, vector, c, simd.splat_f32s(right), step, 2 * stride);
-            }
-            for (states, block) in states.iter().zip(&mut *self.blocks) {
-                for (state, kept) in states.as_flattened().iter().zip(block.states.as_flattened_mut()) {
-                    S::as_mut_simd_f32s(&mut kept.0).0[vector] = *state;
+                for block in 0..BLOCKS {
+                    seconds[block].sample(simd, inputs[period - 1][block], step, block * stride + vector);
                 }
             }
+            Resonator::store(&seconds, blocks, 1, vector);
         }
     }
 }
@@ -202,51 +213,63 @@ fn load<S: Simd>(values: &Real, vector: usize) -> S::f32s {
     S::as_simd_f32s(&values.0).0[vector]
 }
 
-impl Block {
-    /// The input of a block that has bands of both ears.
+/// One vector of one of a block's resonators.
+#[derive(Clone, Copy)]
+struct Resonator<S: Simd> {
+    gains: [S::f32s; 2],
+    centre: S::f32s,
+    half_damping: S::f32s,
+    band: S::f32s,
+    low: S::f32s,
+}
+
+impl<S: Simd> Resonator<S> {
     #[inline(always)]
-    fn ear<S: Simd>(&self, simd: S, vector: usize, [left, right]: [f32; 2]) -> S::f32s {
-        let is_left = simd.greater_than_f32s(load::<S>(&self.is_left, vector), simd.splat_f32s(0.0));
-        simd.select_f32s(is_left, simd.splat_f32s(left), simd.splat_f32s(right))
+    fn load([first, second, third]: &[Block; BLOCKS], stage: usize, vector: usize) -> [Self; BLOCKS] {
+        [Self::of(first, stage, vector), Self::of(second, stage, vector), Self::of(third, stage, vector)]
     }
 
-    /// One frame. It gives the second resonator's input, twice its band-pass output, and its last low-pass state.
     #[inline(always)]
-    fn resonate<S: Simd>(&self, simd: S, vector: usize, states: &mut [[S::f32s; 2]; 2], ear: S::f32s) -> [S::f32s; 3] {
-        let (mut input, mut last) = (ear, [ear; 3]);
-        for [band, low] in states {
-            let own = simd.mul_f32s(load::<S>(&self.gains[0], vector), *band);
-            let twice = multiply_add(simd, load::<S>(&self.gains[1], vector), simd.sub_f32s(input, *low), own);
-            last = [input, twice, *low];
-            (*band, *low) =
-                (simd.sub_f32s(twice, *band), multiply_add(simd, load::<S>(&self.centre, vector), twice, *low));
-            input = simd.mul_f32s(load::<S>(&self.half_damping, vector), twice);
+    fn of(Block { gains, centre, half_damping, states, .. }: &Block, stage: usize, vector: usize) -> Self {
+        Self {
+            gains: [load::<S>(&gains[0], vector), load::<S>(&gains[1], vector)],
+            centre: load::<S>(centre, vector),
+            half_damping: load::<S>(half_damping, vector),
+            band: load::<S>(&states[stage][0], vector),
+            low: load::<S>(&states[stage][1], vector),
         }
-        last
     }
 
-    /// One frame, whose result goes into a step. The block's lanes start at the vector `first` there.
     #[inline(always)]
-    fn sample<S: Simd>(
-        &self,
-        simd: S,
-        vector: usize,
-        states: &mut [[S::f32s; 2]; 2],
-        ear: S::f32s,
-        step: &mut Step,
-        first: usize,
-    ) {
-        let [input, twice, earlier_low] = self.resonate(simd, vector, states, ear);
-        let half_damping = load::<S>(&self.half_damping, vector);
-        let real = simd.mul_f32s(half_damping, twice);
+    fn store(all: &[Self; BLOCKS], blocks: &mut [Block; BLOCKS], stage: usize, vector: usize) {
+        for (own, block) in all.iter().zip(blocks) {
+            let [band, low] = &mut block.states[stage];
+            (S::as_mut_simd_f32s(&mut band.0).0[vector], S::as_mut_simd_f32s(&mut low.0).0[vector]) =
+                (own.band, own.low);
+        }
+    }
+
+    /// One frame of the band-pass output.
+    #[inline(always)]
+    fn resonate(&mut self, simd: S, input: S::f32s) -> S::f32s {
+        let own = simd.mul_f32s(self.gains[0], self.band);
+        let twice = multiply_add(simd, self.gains[1], simd.sub_f32s(input, self.low), own);
+        (self.band, self.low) = (simd.sub_f32s(twice, self.band), multiply_add(simd, self.centre, twice, self.low));
+        simd.mul_f32s(self.half_damping, twice)
+    }
+
+    /// One frame, whose result goes into a vector of a step.
+    #[inline(always)]
+    fn sample(&mut self, simd: S, input: S::f32s, step: &mut Step, vector: usize) {
+        let (earlier_low, real) = (self.low, self.resonate(simd, input));
         // The high-pass and the low-pass output add up to this, and the latter is the mean of its two states.
         let outside = simd.sub_f32s(input, real);
-        let quadrature = simd.mul_f32s(half_damping, simd.sub_f32s(simd.add_f32s(earlier_low, states[1][1]), outside));
+        let quadrature = simd.mul_f32s(self.half_damping, simd.sub_f32s(simd.add_f32s(earlier_low, self.low), outside));
         let power = multiply_add(simd, real, real, simd.mul_f32s(quadrature, quadrature));
-        S::as_mut_simd_f32s(&mut step.real).0[first + vector] = real;
-        S::as_mut_simd_f32s(&mut step.power).0[first + vector] = power;
-        S::as_mut_simd_f32s(&mut step.tilt).0[first + vector] =
-            simd.mul_f32s(simd.mul_f32s(half_damping, outside), quadrature);
+        S::as_mut_simd_f32s(&mut step.real).0[vector] = real;
+        S::as_mut_simd_f32s(&mut step.power).0[vector] = power;
+        S::as_mut_simd_f32s(&mut step.tilt).0[vector] =
+            simd.mul_f32s(simd.mul_f32s(self.half_damping, outside), quadrature);
     }
 }
 

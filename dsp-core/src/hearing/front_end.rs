@@ -2,11 +2,13 @@
 
 use std::f32::consts::TAU;
 
+use pulp::{Simd, WithSimd};
+
 use super::correlator::{self, Correlator, ENVELOPE_BANDS, PHASE_BANDS, PRODUCTS_PER_SLIDE, Windowed};
 use super::filterbank::{BANDS, Bands, Filterbank, LANES, Step, centre_hz};
 use super::onsets::OnsetDetector;
 use crate::signal::history::sanitise;
-use crate::signal::lanes::keep_lanes;
+use crate::signal::lanes::{Real, keep_lanes};
 use crate::signal::simd::Isa;
 
 /// The correlator runs near this rate, which puts its lags about 83 µs apart.
@@ -119,24 +121,10 @@ impl FrontEnd {
                 keep_lanes();
                 let (waveforms, envelopes) = lanes.split_at_mut(HALF);
                 waveforms.copy_from_slice(&step.real[ear * BANDS..][..HALF]);
-                envelopes.copy_from_slice(&step.power[ear * BANDS + BANDS - HALF..][..HALF]);
-                envelopes.iter_mut().for_each(|power| *power = power.sqrt());
+                envelopes.copy_from_slice(&Real::load(&step.power[ear * BANDS + BANDS - HALF..], 0).sqrt().0);
             }
         }
-        self.correlator.slide(self.slide_share);
-        let (mut power, mut tilt, scale) = ([0.0; LANES], [0.0; LANES], 0.5 / self.steps.len() as f32);
-        for step in &self.steps {
-            keep_lanes();
-            for lane in 0..LANES {
-                power[lane] += step.power[lane];
-                tilt[lane] += step.tilt[lane];
-            }
-        }
-        for lane in 0..LANES {
-            (power[lane], tilt[lane]) = (scale * power[lane], -4.0 * scale * tilt[lane]);
-        }
-        self.power.slide(power, self.slide_share);
-        self.tilt.slide(tilt, self.slide_share);
+        self.isa.run(Slide(self));
         let mut totals = [0.0; BANDS];
         for (band, total) in totals.iter_mut().enumerate() {
             *total = self.power.value[band] + self.power.value[BANDS + band];
@@ -149,6 +137,35 @@ impl FrontEnd {
         let [phase_delay_seconds, envelope_delay_seconds] = [(band < self.phase_bands).then_some(band), envelope_lane]
             .map(|lane| lane.and_then(|lane| self.correlator.lead_seconds(lane)));
         Onset { band, frame: self.frame, power, phase_delay_seconds, envelope_delay_seconds }
+    }
+}
+
+/// Slides every window.
+struct Slide<'a>(&'a mut FrontEnd);
+
+impl WithSimd for Slide<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let FrontEnd { correlator, power, tilt, steps, slide_share, .. } = self.0;
+        correlator.slide(simd, *slide_share);
+        let (mut sums, scale) = (Step::SILENT, 0.5 / steps.len() as f32);
+        let (powers, tilts) = (S::as_mut_simd_f32s(&mut sums.power).0, S::as_mut_simd_f32s(&mut sums.tilt).0);
+        for step in &*steps {
+            for vector in 0..LANES / S::F32_LANES {
+                powers[vector] = simd.add_f32s(powers[vector], S::as_simd_f32s(&step.power).0[vector]);
+                tilts[vector] = simd.add_f32s(tilts[vector], S::as_simd_f32s(&step.tilt).0[vector]);
+            }
+        }
+        for (window, sums, scale) in [(power, powers, scale), (tilt, tilts, -4.0 * scale)] {
+            window.slide(
+                simd,
+                *slide_share,
+                #[inline(always)]
+                |vector| simd.mul_f32s(simd.splat_f32s(scale), sums[vector]),
+            );
+        }
     }
 }
 
