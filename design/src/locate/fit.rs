@@ -7,10 +7,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use earspan_dsp::internal::signal::{Isa, keep_lanes, ln};
+use earspan_dsp::internal::signal::{Isa, ln, multiply_add};
+use pulp::{Scalar128b, Simd, WithSimd};
 
-use super::cues::{Cues, ENVELOPES, LEVELS, Observed, PHASES};
-use super::templates::{Patch, TILE, Templates};
+use super::cues::{Cues, LEVELS, Observed, PHASES};
+use super::templates::{Patch, TILE, Templates, Tile};
 
 /// Maps show costs up to this many natural units above the best direction's.
 pub const MAP_RANGE: f32 = 12.0;
@@ -34,50 +35,35 @@ pub(super) struct Fit {
 }
 
 impl Fit {
-    /// How many cues of a kind count, and for each direction the sum of their squared misses.
+    /// For each direction of a tile, the sum of the squared misses of one kind of cue.
     #[inline(always)]
-    fn squares(&self, kind: Range<usize>, tiles: &[[[f32; TILE]; ENVELOPES.end]]) -> (f32, Vec<f32>) {
-        let Observed { values, weights, periods } = &self.observed;
-        let mut all = vec![[0.0; TILE]; tiles.len()];
-        for (out, templates) in all.iter_mut().zip(tiles) {
-            let mut sums = [0.0; TILE];
-            for cue in kind.clone().filter(|&cue| weights[cue] > 0.0) {
-                keep_lanes();
-                let (value, weight, period, frequency) =
-                    (values[cue], weights[cue], periods[cue], periods[cue].recip());
-                let mut misses = templates[cue];
-                misses.iter_mut().for_each(|miss| *miss -= value);
-                if kind == PHASES {
-                    // Adding and taking away 1.5 × 2²³ rounds to a whole number on any processor.
-                    misses
-                        .iter_mut()
-                        .for_each(|miss| *miss -= period * ((*miss * frequency + 12_582_912.0) - 12_582_912.0));
+    fn squares<S: Simd>(&self, simd: S, kind: Range<usize>, tile: &Tile) -> [f32; TILE] {
+        let (Observed { values, weights, periods }, mut squares) = (&self.observed, [0.0; TILE]);
+        let sums = S::as_mut_simd_f32s(&mut squares).0;
+        // Adding and taking away 1.5 × 2²³ rounds to a whole number on any processor.
+        let (rounding, wraps) = (simd.splat_f32s(12_582_912.0), kind == PHASES);
+        for cue in kind {
+            let (value, weight) = (simd.splat_f32s(values[cue]), simd.splat_f32s(weights[cue]));
+            for (sum, &template) in sums.iter_mut().zip(S::as_simd_f32s(&tile.0[cue]).0) {
+                let mut miss = simd.sub_f32s(template, value);
+                if wraps {
+                    let turns = multiply_add(simd, miss, simd.splat_f32s(periods[cue].recip()), rounding);
+                    miss = multiply_add(simd, simd.sub_f32s(rounding, turns), simd.splat_f32s(periods[cue]), miss);
                 }
-                sums.iter_mut().zip(&misses).for_each(|(sum, miss)| *sum += weight * miss * miss);
+                *sum = multiply_add(simd, simd.mul_f32s(weight, miss), miss, *sum);
             }
-            *out = sums;
         }
-        (weights[kind].iter().sum(), all.into_flattened())
+        squares
+    }
+
+    /// How many cues of a kind count.
+    fn count(&self, kind: Range<usize>) -> f32 {
+        self.observed.weights[kind].iter().sum()
     }
 
     /// What the templates say against each direction, before it is scaled by the trust in them.
     pub fn costs(&self, patch: &Patch) -> Vec<f32> {
-        Isa::best().vectorise(
-            #[inline(always)]
-            || {
-                let mut costs = patch.gaps.clone();
-                costs
-                    .iter_mut()
-                    .for_each(|gap| *gap = ((*gap / KNOWN_DEGREES - 1.0).max(0.0) * 3.0).powi(2).min(MAP_RANGE));
-                for kind in self.cues.kinds() {
-                    let (count, squares) = self.squares(kind.clone(), &patch.cues);
-                    for (cost, squares) in costs.iter_mut().zip(&squares) {
-                        *cost += 0.5 * (count + PRIOR_CUES) * ln(PRIOR_CUES + squares);
-                    }
-                }
-                costs
-            },
-        )
+        Isa::best().run(Costs { fit: self, patch })
     }
 
     pub fn has_cues(&self) -> bool {
@@ -88,12 +74,38 @@ impl Fit {
     pub fn trust_at(&self, patch: &Patch, index: usize) -> f32 {
         let (kind, Observed { values, weights, .. }) =
             (if self.cues == Cues::Delay { PHASES } else { LEVELS }, &self.observed);
-        let (count, squares) = self.squares(kind.clone(), &patch.cues[index / TILE..][..1]);
+        let (count, squares) =
+            (self.count(kind.clone()), self.squares(Scalar128b, kind.clone(), &patch.cues[index / TILE]));
         let (missed, size) =
             (squares[index % TILE] + 0.1, kind.map(|cue| weights[cue] * values[cue].powi(2)).sum::<f32>());
         let doubt = (missed / (count + 1e-6) / HALF_TRUSTED_MISS.powi(2))
             .max(missed / (size + 1e-6) / HALF_TRUSTED_SHARE.powi(2));
         1.0 / (1.0 + doubt.powi(4))
+    }
+}
+
+struct Costs<'a> {
+    fit: &'a Fit,
+    patch: &'a Patch,
+}
+
+impl WithSimd for Costs<'_> {
+    type Output = Vec<f32>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Vec<f32> {
+        let Self { fit, patch } = self;
+        let mut costs = patch.gaps.clone();
+        costs.iter_mut().for_each(|gap| *gap = ((*gap / KNOWN_DEGREES - 1.0).max(0.0) * 3.0).powi(2).min(MAP_RANGE));
+        let kinds: Vec<_> = fit.cues.kinds().iter().map(|kind| (kind, fit.count(kind.clone()))).collect();
+        for (costs, tile) in costs.chunks_mut(TILE).zip(&patch.cues) {
+            for &(kind, count) in &kinds {
+                let mut added = fit.squares(simd, kind.clone(), tile);
+                added.iter_mut().for_each(|squares| *squares = 0.5 * (count + PRIOR_CUES) * ln(PRIOR_CUES + *squares));
+                costs.iter_mut().zip(&added).for_each(|(cost, added)| *cost += added);
+            }
+        }
+        costs
     }
 }
 

@@ -4,6 +4,8 @@
 //! The cost is then scaled down, which leaves the cone of the lateral angle that the votes gave, and only its front half is
 //! reported.
 
+use std::sync::Arc;
+
 use earspan_dsp::internal::direction::Direction;
 use earspan_dsp::internal::signal::{Isa, keep_lanes, ln};
 use earspan_dsp::internal::tracking::{cell_of_lateral, lateral_of_cell};
@@ -54,15 +56,18 @@ pub struct Likelihood {
     /// The direction of least cost, and that cost.
     best: (Direction, f32),
     /// The cost in each cell of the map.
-    grid: Vec<f32>,
+    grid: Arc<Vec<f32>>,
+    /// The share of the likelihood that lies near the best direction; 1 where only the lateral angle is claimed.
+    pub(super) concentration: f32,
 }
 
 impl Likelihood {
     /// A cone around the ears' axis, whose front is reported.
     pub(super) fn cone(cell: f32) -> Self {
         let best = (Direction::from_degrees(lateral_of_cell(cell), 0.0), 0.0);
-        let mut cone = Self { fit: None, cell, is_bearing: false, pull: 0.0, best, grid: Vec::new() };
-        cone.grid = cone.priors(Patch::grid());
+        let mut cone =
+            Self { fit: None, cell, is_bearing: false, pull: 0.0, best, grid: Arc::default(), concentration: 1.0 };
+        cone.grid = cone.priors(Patch::grid()).into();
         cone
     }
 
@@ -70,9 +75,16 @@ impl Likelihood {
     pub(super) fn bearing(azimuth: f32) -> Self {
         let direction = Direction::from_degrees(azimuth, 0.0);
         let cell = cell_of_lateral(direction.lateral());
-        let mut bearing =
-            Self { fit: None, cell, is_bearing: true, pull: 0.0, best: (direction, 0.0), grid: Vec::new() };
-        bearing.grid = bearing.priors(Patch::grid());
+        let mut bearing = Self {
+            fit: None,
+            cell,
+            is_bearing: true,
+            pull: 0.0,
+            best: (direction, 0.0),
+            grid: Arc::default(),
+            concentration: 1.0,
+        };
+        bearing.grid = bearing.priors(Patch::grid()).into();
         bearing
     }
 
@@ -90,7 +102,7 @@ impl Likelihood {
         // At the side the halves meet, and a direction just across the border is the same answer.
         let is_rival = |direction: &Direction| direction.0[0] * best.0[0] <= 0.0 && direction.dot(best) < nearness;
         let margin = MIRROR_COST + if best.0[0] > 0.0 { BEHIND_COST } else { 0.0 };
-        let mut cells = fit.templates.grid.directions.iter().zip(&self.grid);
+        let mut cells = fit.templates.grid.directions.iter().zip(self.grid.iter());
         cells.all(|(direction, cost)| *cost > self.best.1 + margin || !is_rival(direction))
     }
 
@@ -100,9 +112,16 @@ impl Likelihood {
         let mut priors = None;
         let mut search = |fit: Fit| {
             let pull = if cues == Cues::Level || occasion == Occasion::Alone { fit.trust } else { 0.0 };
-            let mut this =
-                Self { fit: Some(fit), cell, is_bearing: false, pull, best: (Direction::FRONT, 0.0), grid: Vec::new() };
-            this.grid = this.totals(priors.get_or_insert_with(|| this.priors(&templates.grid)), fitted);
+            let mut this = Self {
+                fit: Some(fit),
+                cell,
+                is_bearing: false,
+                pull,
+                best: (Direction::FRONT, 0.0),
+                grid: Arc::default(),
+                concentration: 1.0,
+            };
+            this.grid = this.totals(priors.get_or_insert_with(|| this.priors(&templates.grid)), fitted).into();
             let in_grid = matches!(occasion, Occasion::Live { .. }).then(|| this.cheapest_cell(&templates.grid));
             this.best =
                 in_grid.map_or_else(|| this.search(templates), |it| (templates.grid.directions[it], this.grid[it]));
@@ -111,7 +130,7 @@ impl Likelihood {
         let (trusting, in_grid) = search(fit.clone());
         // The votes are of phase, so with levels alone the templates are all there is.
         if cues == Cues::Level {
-            return trusting;
+            return trusting.concentrated();
         }
         fit.fitness = match in_grid {
             Some(index) => fit.trust_at(&templates.grid, index),
@@ -122,7 +141,12 @@ impl Likelihood {
         if trusting.best.0.0[0] < -0.25 && fit.fitness < BEHIND_TRUST {
             fit.trust = 0.0;
         }
-        search(fit).0
+        search(fit).0.concentrated()
+    }
+
+    /// The same fit, for a source whose votes have since moved a little.
+    pub(super) fn at(&self, cell: f32) -> Self {
+        Self { cell, ..self.clone() }
     }
 
     /// Each direction's cost before the templates are heard. That of leaving the votes' cone grows only logarithmically, since the votes'
@@ -267,9 +291,9 @@ impl Likelihood {
         self.grid.iter().map(|cost| (self.best.1 - cost).min(0.0))
     }
 
-    /// The share of the likelihood that lies near the best direction; 1 where only the lateral angle is claimed.
-    pub(super) fn concentration(&self) -> f32 {
-        let Some(fit) = &self.fit else { return 1.0 };
+    /// With its concentration worked out.
+    fn concentrated(self) -> Self {
+        let Some(fit) = &self.fit else { return self };
         let (nearness, Direction(best)) = (CONFIDENCE_DEGREES.to_radians().cos(), self.best.0);
         let (mut near, mut all) = ([1e-10; TILE], [1e-10; TILE]);
         let [forwards, lefts, ups] = fit.templates.grid.axes.each_ref().map(|axis| axis.as_chunks::<TILE>().0);
@@ -292,15 +316,15 @@ impl Likelihood {
                 }
             },
         );
-        near.iter().sum::<f32>() / all.iter().sum::<f32>()
+        Self { concentration: near.iter().sum::<f32>() / all.iter().sum::<f32>(), ..self }
     }
 
     /// The thesis's perceptual distance d′ (eq. 5.2) from the best direction to another, if there are templates.
     pub fn perceptual_distance(&self) -> Option<impl Fn(Direction) -> f32> {
         let fit = self.fit.as_ref()?;
-        let here = fit.templates.at(vec![self.best.0]).cues[0];
+        let here = fit.templates.at(vec![self.best.0]).cues[0].0;
         Some(move |direction| {
-            let there = &fit.templates.at(vec![direction]).cues[0];
+            let there = &fit.templates.at(vec![direction]).cues[0].0;
             fit.cues
                 .kinds()
                 .iter()

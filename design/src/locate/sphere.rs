@@ -25,6 +25,8 @@ const RECENT_SECONDS: f32 = 0.5;
 /// The cues change little in a fifth of that, so a source that stays within so many cells keeps its comparison.
 const KEPT_SECONDS: f32 = 0.1;
 const KEPT_CELLS: f32 = 0.5 * SPREAD;
+/// One that stays within so many, as a seated talker does, keeps its whole fit.
+const STILL_CELLS: f32 = 0.25;
 
 /// The pinna's cues begin here. With a lower limit, a band that Expand has altered is fitted to a direction behind.
 const PINNA_HZ: f32 = 4_000.0;
@@ -42,6 +44,8 @@ struct Kept {
     cues: Cues,
     age_seconds: f32,
     comparison: Comparison,
+    /// The last fit, and its cell.
+    fitted: Option<(f32, Likelihood)>,
 }
 
 pub(super) struct Sphere {
@@ -114,10 +118,12 @@ impl Sphere {
         let mut kept = self.kept.lock().unwrap_or_else(PoisonError::into_inner);
         let found = kept.iter().position(|kept| kept.cues == cues && (kept.cell - cell).abs() < KEPT_CELLS);
         let index = found.unwrap_or_else(|| {
-            kept.push(Kept { cell, cues, age_seconds: 0.0, comparison: compare() });
+            kept.push(Kept { cell, cues, age_seconds: 0.0, comparison: compare(), fitted: None });
             kept.len() - 1
         });
-        Likelihood::fit(&kept[index].comparison, cell, occasion)
+        let Kept { comparison, fitted, .. } = &mut kept[index];
+        fitted.take_if(|(then, _)| (*then - cell).abs() > STILL_CELLS);
+        fitted.get_or_insert_with(|| (cell, Likelihood::fit(comparison, cell, occasion))).1.at(cell)
     }
 
     /// The cues of the slots around a cell.

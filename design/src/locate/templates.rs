@@ -32,6 +32,11 @@ pub fn grid_direction(index: usize) -> Direction {
     Direction::from_degrees(180.0 - 360.0 * column / GRID[0] as f32, 90.0 - 180.0 * row / GRID[1] as f32)
 }
 
+/// The cues of some directions, by cue and direction.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(super) struct Tile(pub [[f32; TILE]; ENVELOPES.end]);
+
 /// Some directions, with each quantity in a row of its own so that loops over them vectorise.
 pub(super) struct Patch {
     pub directions: Vec<Direction>,
@@ -41,8 +46,8 @@ pub(super) struct Patch {
     pub cells: Vec<f32>,
     /// How far each is from any measurement, in degrees; empty without templates.
     pub gaps: Vec<f32>,
-    /// The cues, by tile, cue and direction; empty without templates.
-    pub cues: Vec<[[f32; TILE]; ENVELOPES.end]>,
+    /// Empty without templates.
+    pub cues: Vec<Tile>,
 }
 
 impl Patch {
@@ -115,7 +120,7 @@ impl Templates {
     pub fn at(&self, directions: Vec<Direction>) -> Patch {
         let (count, mut patch) = (directions.len(), Patch::bare(directions));
         let mut terms = vec![0.0; self.weights.len()];
-        patch.cues.resize(count.div_ceil(TILE), [[0.0; TILE]; ENVELOPES.end]);
+        patch.cues.resize(count.div_ceil(TILE), Tile([[0.0; TILE]; ENVELOPES.end]));
         for (index, &direction) in patch.directions.iter().enumerate() {
             let (radial, planar) = terms.split_at_mut(self.knots.len());
             planar.copy_from_slice(&[1.0, direction.0[0], direction.0[1], direction.0[2]]);
@@ -133,7 +138,7 @@ impl Templates {
             );
             let mut cues = [0.0; 64];
             add_weighted(self.isa, &mut cues, &terms, self.weights.as_flattened(), 64);
-            patch.cues[index / TILE].iter_mut().zip(cues).for_each(|(row, cue)| row[index % TILE] = cue);
+            patch.cues[index / TILE].0.iter_mut().zip(cues).for_each(|(row, cue)| row[index % TILE] = cue);
             patch.gaps.push(2.0 * (0.5 * nearest.sqrt()).min(1.0).asin().to_degrees());
         }
         patch

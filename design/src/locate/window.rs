@@ -13,6 +13,8 @@ const FAULT: f32 = 1e5;
 
 pub(super) struct Window {
     channels: Vec<Vec<f32>>,
+    /// Where the window starts in them. What has passed is dropped only now and then.
+    start: usize,
     size: usize,
     hop: usize,
     is_first: bool,
@@ -22,7 +24,7 @@ pub(super) struct Window {
 
 impl Window {
     pub fn new(channels: usize, size: usize, hop: usize) -> Self {
-        Self { channels: vec![vec![0.0; size - hop]; channels], size, hop, is_first: true, peak: 0.0 }
+        Self { channels: vec![vec![0.0; size - hop]; channels], start: 0, size, hop, is_first: true, peak: 0.0 }
     }
 
     pub fn channels(&self) -> usize {
@@ -31,7 +33,7 @@ impl Window {
 
     /// How many frames the present hop still lacks.
     pub fn missing(&self) -> usize {
-        self.size - self.channels[0].len()
+        self.start + self.size - self.channels[0].len()
     }
 
     /// Takes at most the missing frames of one channel.
@@ -42,7 +44,7 @@ impl Window {
 
     /// Replaces a lone glitch in the hop that has just been completed by the sample before it.
     pub fn mend(&mut self) {
-        let start = self.size - self.hop;
+        let (start, end) = (self.start + self.size - self.hop, self.start + self.size);
         if std::mem::take(&mut self.is_first) {
             // A DC offset would be a click if silence came before it. Of two samples, at least one is no glitch.
             for channel in &mut self.channels {
@@ -55,11 +57,11 @@ impl Window {
             let of = |channel: &Vec<f32>| channel[frames.clone()].iter().fold(0, |top, it| top.max(it.abs().to_bits()));
             f32::from_bits(self.channels.iter().map(of).max().unwrap_or(0))
         };
-        let top = largest(start..self.size);
+        let top = largest(start..end);
         if top > GLITCH * self.peak {
-            let at = (start..self.size).find(|&frame| largest(frame..frame + 1) == top).unwrap_or(start);
-            let near = at - GLITCH_REACH..self.size.min(at + GLITCH_REACH + 1);
-            let rest = self.peak.max(largest(0..near.start)).max(largest(near.end..self.size));
+            let at = (start..end).find(|&frame| largest(frame..frame + 1) == top).unwrap_or(start);
+            let near = at - GLITCH_REACH..end.min(at + GLITCH_REACH + 1);
+            let rest = self.peak.max(largest(self.start..near.start)).max(largest(near.end..end));
             // In digital silence, a click is the sound.
             if rest > 0.0 && top > GLITCH * rest {
                 for channel in &mut self.channels {
@@ -76,11 +78,15 @@ impl Window {
 
     /// Each channel's last frames, once a hop is complete.
     pub fn last(&self, frames: usize) -> Vec<&[f32]> {
-        self.channels.iter().map(|channel| &channel[self.size - frames..]).collect()
+        self.channels.iter().map(|channel| &channel[self.start + self.size - frames..]).collect()
     }
 
     /// Makes room for the next hop.
     pub fn advance(&mut self) {
-        self.channels.iter_mut().for_each(|channel| drop(channel.drain(..self.hop)));
+        self.start += self.hop;
+        if self.start >= self.size {
+            let passed = std::mem::take(&mut self.start);
+            self.channels.iter_mut().for_each(|channel| drop(channel.drain(..passed)));
+        }
     }
 }

@@ -301,7 +301,7 @@ impl Locator {
                 heard_level_db: decibels_over(heard_seconds),
                 heard_seconds: heard_seconds as f32,
                 is_steady: level.is_steady,
-                confidence: presence(evidence) * likelihood.concentration(),
+                confidence: presence(evidence) * likelihood.concentration,
                 likelihood,
             }
         };
@@ -338,7 +338,7 @@ impl Locator {
                 direction: likelihood.direction(),
                 lateral_sd: self.lateral_sd(Support::of(track), &likelihood),
                 has_elevation: likelihood.has_elevation(),
-                confidence: presence(track.strength) * likelihood.concentration(),
+                confidence: presence(track.strength) * likelihood.concentration,
                 activity: presence(track.activity),
                 likelihood,
             }
