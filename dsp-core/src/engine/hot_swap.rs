@@ -38,7 +38,7 @@ impl HotSwap {
 
     /// Changes to another engine: at once if nothing has played since the last reset. Call it only when ready.
     pub fn change_to(&mut self, mut engine: Box<Engine>) {
-        debug_assert!(self.is_ready());
+        assert!(self.is_ready());
         engine.inherit(&mut self.current);
         self.previous = Some(std::mem::replace(&mut self.current, engine));
         self.elapsed = if self.has_played { 0 } else { usize::MAX };

@@ -72,7 +72,7 @@ impl Crossfader {
 
     /// Hands the input over to new responses in some ticks. Call it between partitions, while not fading.
     pub fn fade_to(&mut self, responses: &Filters, ticks: usize) {
-        debug_assert!(self.position == 0 && !self.is_fading());
+        assert!(self.position == 0 && !self.is_fading());
         self.voices.swap(0, 1);
         self.voices[0].kernel.load(responses, self.isa, &mut self.transformer);
         (self.fade_frames, self.faded) = (ticks * self.tick, 0);

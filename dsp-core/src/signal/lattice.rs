@@ -96,7 +96,7 @@ impl Lattice {
 
     /// Starts a straight crossfade over some ticks; none is a jump. Call it between partitions, while not fading.
     pub fn fade_to(&mut self, filters: &Filters, ticks: usize) {
-        debug_assert!(self.position == 0 && !self.is_fading());
+        assert!(self.position == 0 && !self.is_fading());
         self.voices.swap(0, 1);
         let [new, _] = &mut self.voices;
         new.mixer = Mixer::of(filters);
