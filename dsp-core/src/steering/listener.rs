@@ -45,6 +45,8 @@ pub(crate) struct Listener<const N: usize> {
     hops: u64,
     /// By block, once in how many hops it is worked on.
     turns: Vec<u64>,
+    /// The hops since the scene was forgotten. The turns go by these, so that a restart leaves no trace in them.
+    fresh_hops: u64,
     level: Level,
     /// By how much the bins are louder than the sound.
     pub gain: f32,
@@ -79,6 +81,7 @@ impl<const N: usize> Listener<N> {
             hop_seconds,
             hops: 0,
             turns: vec![1; grid.blocks],
+            fresh_hops: 0,
             level: Level::new(hop_seconds),
             gain: 1.0,
             spectra: Spectra::new(inputs, grid.size, grid.blocks * LANES, window),
@@ -108,6 +111,7 @@ impl<const N: usize> Listener<N> {
     /// Forgets what the last second taught it, but not who sits where.
     pub fn forget_scene(&mut self) {
         self.bins.fill(Bin::SILENT);
+        self.fresh_hops = 0;
         self.level.reset();
         self.scene.reset();
         self.room.reset();
@@ -153,6 +157,7 @@ impl<const N: usize> Listener<N> {
     /// minutes to compile.
     pub fn listen(&mut self, heard: &History, demand: &Demand) {
         self.hops += 1;
+        self.fresh_hops += 1;
         let isa = self.isa;
         isa.vectorise(
             #[inline(always)]
@@ -193,7 +198,7 @@ impl<const N: usize> Listener<N> {
         self.spectra.scale(self.gain);
         for (block, (bin, &turn)) in self.bins.iter_mut().zip(&self.turns).enumerate() {
             keep_lanes();
-            bin.hops = if (self.hops + block as u64).is_multiple_of(turn) { turn as i32 } else { 0 };
+            bin.hops = if (self.fresh_hops + block as u64).is_multiple_of(turn) { turn as i32 } else { 0 };
             for (input, heard) in bin.heard.iter_mut().enumerate().take(self.inputs) {
                 keep_lanes();
                 let [re, im] = self.spectra.parts(input);
