@@ -4,7 +4,7 @@ use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::xproto::{
     AtomEnum, BUTTON_PRESS_EVENT, BUTTON_RELEASE_EVENT, ConfigureWindowAux, ConnectionExt, CreateWindowAux, EventMask,
-    ImageFormat, KEY_PRESS_EVENT, KEY_RELEASE_EVENT, MOTION_NOTIFY_EVENT, PropMode, WindowClass,
+    ImageFormat, InputFocus, KEY_PRESS_EVENT, KEY_RELEASE_EVENT, MOTION_NOTIFY_EVENT, PropMode, WindowClass,
 };
 use x11rb::protocol::xtest::ConnectionExt as _;
 use x11rb::rust_connection::RustConnection;
@@ -141,6 +141,20 @@ impl Frame {
     pub fn press(&self, keys: &[u8]) {
         keys.iter().for_each(|&key| self.input(KEY_PRESS_EVENT, key, [0; 2]));
         keys.iter().rev().for_each(|&key| self.input(KEY_RELEASE_EVENT, key, [0; 2]));
+    }
+
+    /// Gives the keyboard to a hidden child, as GTK does when a click activates its window. The closure tells whether
+    /// that still has it.
+    pub fn take_keyboard(&self) -> impl Fn() -> bool {
+        let (connection, child) = (&self.connection, self.connection.generate_id().expect("an id"));
+        let plain = CreateWindowAux::new();
+        connection
+            .create_window(0, child, self.window, -1, -1, 1, 1, 0, WindowClass::INPUT_ONLY, 0, &plain)
+            .expect(LISTENS);
+        connection.map_window(child).expect(LISTENS);
+        let taken = connection.set_input_focus(InputFocus::PARENT, child, x11rb::CURRENT_TIME);
+        taken.expect(LISTENS).check().expect("the child has the keyboard");
+        move || connection.get_input_focus().expect(LISTENS).reply().expect("someone has it").focus == child
     }
 
     /// The keys that have reached the host since the last call.

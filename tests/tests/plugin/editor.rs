@@ -248,6 +248,8 @@ fn the_host_gets_the_keys_that_the_editor_does_not_use() {
             // A view that had quit would pass on nothing more.
             assert_eq!(passed_on(&[&[CTRL, Q]]), [CTRL, Q]);
             act(&frame, &mut *editor, || frame.click(FACTOR_NUMBER));
+            let is_still_the_hosts = frame.take_keyboard();
+            wait_until("the text field has the keyboard again", || !is_still_the_hosts());
             act(&frame, &mut *editor, || frame.press(&[SPACE]));
             act(&frame, &mut *editor, || frame.press(&[ESCAPE]));
             assert!(passed_on(&[]).is_empty(), "a text field has all keys");

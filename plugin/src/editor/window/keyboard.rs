@@ -52,6 +52,11 @@ impl Keyboard {
         #[cfg(windows)]
         self.relay.iter().for_each(|relay| relay.set_focus(self.focus));
         if self.focus == Focus::Text {
+            // With the pointer elsewhere, the user may have turned to the host's own controls.
+            #[cfg(all(unix, not(target_os = "macos")))]
+            if let Some(relay) = self.relay.as_ref().filter(|_| ui.input(|input| input.pointer.has_pointer())) {
+                relay.claim();
+            }
             return KeyCapture::CaptureAll;
         }
         let keys = CONTROL_KEYS.map(Key::Named).into_iter().chain(COMMAND_KEYS.map(|text| Key::Character(text.into())));

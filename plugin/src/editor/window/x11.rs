@@ -1,5 +1,5 @@
-//! What baseview leaves undone under X11: the scale before there is a window, giving the host its keys, and whether
-//! the window can be seen.
+//! What baseview leaves undone under X11: the scale before there is a window, giving the host its keys and keeping
+//! ours, and whether the window can be seen.
 
 use std::error::Error;
 
@@ -9,7 +9,7 @@ use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
 use x11rb::protocol::xproto::{
-    ChangeWindowAttributesAux, ConnectionExt, EventMask, KeyButMask, KeyPressEvent, MapState, Window,
+    ChangeWindowAttributesAux, ConnectionExt, EventMask, InputFocus, KeyButMask, KeyPressEvent, MapState, Window,
 };
 use x11rb::rust_connection::RustConnection;
 
@@ -70,6 +70,32 @@ impl KeyRelay {
             }
         }
         Ok(())
+    }
+
+    /// Takes the keyboard back from the host's window around the editor, but from no other.
+    ///
+    /// A click that activates that window has the host's toolkit take the focus, after baseview has asked for it.
+    /// Ardour then runs its shortcuts for the letters of a name.
+    pub fn claim(&self) {
+        self.try_claim().ok();
+    }
+
+    fn try_claim(&self) -> Result<(), Box<dyn Error>> {
+        let holder = self.connection.get_input_focus()?.reply()?.focus;
+        if holder != self.window && self.outermost(holder)? == self.outermost(self.window)? {
+            self.connection.set_input_focus(InputFocus::POINTER_ROOT, self.window, x11rb::CURRENT_TIME)?.check()?;
+        }
+        Ok(())
+    }
+
+    fn outermost(&self, mut window: Window) -> Result<Window, Box<dyn Error>> {
+        loop {
+            let tree = self.connection.query_tree(window)?.reply()?;
+            if tree.parent == tree.root || tree.parent == x11rb::NONE {
+                return Ok(window);
+            }
+            window = tree.parent;
+        }
     }
 
     /// Where the key would have gone, had the editor's window not asked for keys.
