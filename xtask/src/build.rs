@@ -12,15 +12,21 @@ pub fn target() -> PathBuf {
     std::env::var_os("CARGO_TARGET_DIR").map_or("target".into(), PathBuf::from)
 }
 
+/// The Cargo that started this, or else rustup's own. The toolchain's binary alone would let rustup pick a compiler for each
+/// dependency, and `hound` asks for Rust 1.40.
+pub fn cargo() -> Command {
+    Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()))
+}
+
 /// Builds the release command, and gives its path.
 pub fn release_command() -> Result<PathBuf> {
-    run(Command::new(env!("CARGO")).args(["build", "--release", "--package", "earspan"]))?;
+    run(cargo().args(["build", "--release", "--package", "earspan"]))?;
     built("release/earspan")
 }
 
 /// Builds the command just as `cargo test --workspace` does, which has usually been run, and gives its path.
 pub fn debug_command() -> Result<PathBuf> {
-    run(Command::new(env!("CARGO")).args(["test", "--workspace", "--no-run", "--test", "command"]))?;
+    run(cargo().args(["test", "--workspace", "--no-run", "--test", "command"]))?;
     built("debug/earspan-tested")
 }
 

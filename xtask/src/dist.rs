@@ -53,7 +53,7 @@ fn check_runtime(binary: &Path) -> Result<()> {
 }
 
 fn cargo(arguments: &str) -> Result<String> {
-    let output = Command::new(env!("CARGO")).args(arguments.split(' ')).output()?;
+    let output = crate::build::cargo().args(arguments.split(' ')).output()?;
     ensure!(output.status.success(), "cargo {arguments}: {}", String::from_utf8_lossy(&output.stderr));
     Ok(String::from_utf8(output.stdout)?)
 }
@@ -95,7 +95,7 @@ mod tests {
     fn microsofts_compiler_links_its_runtime_in() {
         // Printing a target's settings needs neither its linker nor its standard library, but is not stable yet.
         let arguments = "rustc -Zunstable-options --print cfg --package earspan --target x86_64-pc-windows-msvc";
-        let mut cargo = Command::new(env!("CARGO"));
+        let mut cargo = crate::build::cargo();
         let output =
             cargo.args(arguments.split(' ')).env("RUSTC_BOOTSTRAP", "1").env_remove("RUSTFLAGS").output().unwrap();
         assert!(String::from_utf8_lossy(&output.stdout).contains(r#"target_feature="crt-static""#), "{output:?}");

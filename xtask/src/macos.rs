@@ -47,7 +47,7 @@ fn sign(path: &Path) -> Result<()> {
 
 /// Builds the release command with both architectures, and gives its path.
 pub fn universal_command() -> Result<PathBuf> {
-    let mut cargo = Command::new(env!("CARGO"));
+    let mut cargo = crate::build::cargo();
     cargo.args(["build", "--release", "--package", "earspan"]).args(TARGETS.map(|target| format!("--target={target}")));
     build::run(&mut cargo)?;
     let folder = build::target().join("universal");

@@ -8,7 +8,6 @@ mod install;
 mod macos;
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use anyhow::Result;
 use clap::Parser;
@@ -69,5 +68,5 @@ fn main() -> Result<()> {
 fn lab(task: &[&str; 2]) -> Result<()> {
     let (command, [_, clap]) = (release_command()?, release_bundles()?);
     let lab = ["run", "--release", "--package", "xtask", "--example", "lab", "--"];
-    run(Command::new(env!("CARGO")).args(lab).args(task).arg(command).arg(std::path::absolute(clap)?))
+    run(build::cargo().args(lab).args(task).arg(command).arg(std::path::absolute(clap)?))
 }

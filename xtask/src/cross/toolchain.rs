@@ -42,7 +42,7 @@ impl Toolchain {
     /// A Cargo command such as `build` for this target.
     pub fn cargo(&self, action: &str) -> Result<Command> {
         let mut cargo = match self.library {
-            Library::Installed => Command::new(env!("CARGO")),
+            Library::Installed => crate::build::cargo(),
             Library::DebianSource => {
                 let mut cargo = Command::new(DEBIAN_CARGO);
                 // Cargo adds `test` by itself only where there are tests, and then compiles every crate anew.
