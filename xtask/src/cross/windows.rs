@@ -12,6 +12,8 @@ use super::wine::{COMPILER, Wine};
 use crate::build;
 
 pub const TARGET: &str = "x86_64-pc-windows-gnu";
+/// It starts Cargo, which is a program of Linux. The tests there run it.
+const CARGO_TEST: &str = "microsofts_compiler_links_its_runtime_in";
 
 pub fn run(native: Option<&Path>) -> Result<()> {
     let packages = "gcc-mingw-w64-x86-64 wine wine64 xvfb libgl1 libglx-mesa0 libgl1-mesa-dri";
@@ -37,7 +39,8 @@ pub fn run(native: Option<&Path>) -> Result<()> {
     demo(earspan())?;
     renders::compare("Windows", native, earspan)?;
 
-    build::run(wine.surround(&mut cargo("test", "--no-fail-fast --bin xtask --test plugin")?))?;
+    let mut portable = cargo("test", "--no-fail-fast --bin xtask --test plugin")?;
+    build::run(wine.surround(portable.args(["--", "--skip", CARGO_TEST])))?;
     let picture = folder.join("editor-in-wine.png");
     let mut peculiar = cargo("test", "--test windows -- --include-ignored --test-threads=1")?;
     build::run(wine.surround(&mut peculiar).env("EARSPAN_PICTURE", &picture))?;
