@@ -5,6 +5,7 @@ use std::sync::Arc;
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
 
 use crate::host::{Plugin, Requests};
+use crate::sound::{Sound, noise, on_line};
 
 /// The size of a new editor, and where things are in it, in points.
 #[allow(missing_docs, reason = "the names say it")]
@@ -78,4 +79,22 @@ impl Editor for Plugin {
     fn destroy(&mut self) {
         gui(self).destroy(&self.instance.plugin_handle());
     }
+}
+
+/// Noise from the left (1) or the right (−1) that differs in delay alone. Its heat is a whole cone, where that of a sure
+/// direction would soon lie hidden under its seat.
+pub fn on_cone(side: isize, frames: usize) -> Sound {
+    on_line(&noise(1, frames), 2, 20 * side)
+}
+
+/// The mean column, as a share of the width, of the crimson pixels in the upper right of the window, where the input's
+/// panorama is. Nothing but the map's heat has that colour there, while there are fewer than three seats.
+pub fn heat_column(picture: &[[u8; 3]], size: [u32; 2]) -> Option<f32> {
+    let [width, height] = size.map(|size| size as usize);
+    let is_warm = |[red, green, blue]: [u8; 3]| red > 170 && red - 40 > blue && green < blue;
+    let mut columns = Vec::new();
+    for row in picture.chunks(width).take(height * 35 / 100).skip(height * 15 / 100) {
+        columns.extend((width * 48 / 100..width).filter(|&column| is_warm(row[column])));
+    }
+    (columns.len() > 8).then(|| columns.iter().sum::<usize>() as f32 / (columns.len() * width) as f32)
 }

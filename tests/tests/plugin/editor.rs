@@ -4,8 +4,8 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use earspan_tests::editors::Editor;
 use earspan_tests::editors::places::*;
+use earspan_tests::editors::{Editor, heat_column, on_cone};
 use earspan_tests::host::state_json;
 use earspan_tests::screen::{self, Frame, Picture};
 use earspan_tests::sound::*;
@@ -70,22 +70,10 @@ fn act(frame: &Frame, editor: &mut dyn Editor, action: impl FnOnce()) {
     });
 }
 
-/// The mean column, as a share of the width, of the crimson pixels in the upper right of the window, where the input's
-/// panorama is. Nothing but the map's heat has that colour there, while there are fewer than three seats.
-fn heat_column(picture: &Picture) -> Option<f32> {
-    let [width, height] = picture.size.map(|size| size as usize);
-    let cells = (height * 15 / 100..height * 35 / 100)
-        .flat_map(|row| (width * 48 / 100..width).map(move |column| (row, column)));
-    let is_warm = |[red, green, blue]: [u8; 3]| red > 170 && red - 40 > blue && green < blue;
-    let columns: Vec<usize> =
-        cells.filter(|(row, column)| is_warm(picture.pixels[row * width + column])).map(|cell| cell.1).collect();
-    (columns.len() > 8).then(|| columns.iter().sum::<usize>() as f32 / (columns.len() * width) as f32)
-}
-
 #[test]
 fn the_editor_opens_20_times_while_sound_plays_and_remembers_its_size() {
     on_screen(|| {
-        let (mut frame, sound) = (Frame::default(), heard(&noise(1, SECOND / 20), 60.0, 0.0));
+        let (mut frame, sound) = (Frame::default(), on_cone(1, SECOND / 20));
         let (mut plugin, mut unseen) = (active(), active());
         for round in 0..20 {
             open_drawn(&frame, &mut plugin);
@@ -97,7 +85,8 @@ fn the_editor_opens_20_times_while_sound_plays_and_remembers_its_size() {
             // The panorama's middle is at 73 % of the width.
             wait_until("the source is shown on the left", || {
                 assert!(plugin.play(&sound, &[256], &[]) == unseen.play(&sound, &[256], &[]), "the sound changed");
-                heat_column(&frame.picture(&mut plugin)).is_some_and(|column| column < 0.7)
+                let Picture { pixels, size } = frame.picture(&mut plugin);
+                heat_column(&pixels, size).is_some_and(|column| column < 0.7)
             });
             let wanted = if round < 10 { SIZE } else { [1300, 820] };
             assert_eq!([frame.picture(&mut plugin).size, frame.inner_size()], [wanted; 2]);

@@ -2,9 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use earspan_tests::editors::{Editor, places};
+use earspan_tests::editors::{Editor, heat_column, on_cone, places};
 use earspan_tests::host::{Plugin, library_beside_test};
-use earspan_tests::sound::{RATE_HZ, SECOND, error_db, heard, noise};
+use earspan_tests::sound::{RATE_HZ, SECOND, error_db, noise};
 use earspan_tests::vst3::Vst3;
 use windows_sys::Win32::UI::Input::KeyboardAndMouse::{VK_ESCAPE, VK_SPACE, VK_UP, VK_Z};
 
@@ -23,18 +23,6 @@ fn vst3(scales_early: bool) -> Vst3 {
     vst3
 }
 
-/// The mean column, as a share of the width, of the map's heat in the input's panorama. Nothing else in the upper right
-/// of the window is crimson, while there are fewer than three seats.
-fn heat_column(picture: &[[u8; 3]], size: [u32; 2]) -> Option<f32> {
-    let [width, height] = size.map(|size| size as usize);
-    let is_warm = |[red, green, blue]: [u8; 3]| red > 170 && red - 40 > blue && green < blue;
-    let mut columns = Vec::new();
-    for row in picture.chunks(width).take(height * 35 / 100).skip(height * 15 / 100) {
-        columns.extend((width * 48 / 100..width).filter(|&column| is_warm(row[column])));
-    }
-    (columns.len() > 8).then(|| columns.iter().sum::<usize>() as f32 / (columns.len() * width) as f32)
-}
-
 fn save(picture: &[[u8; 3]], [width, height]: [u32; 2]) {
     let Some(path) = std::env::var_os("EARSPAN_PICTURE") else { return };
     let mut encoder = png::Encoder::new(std::fs::File::create(path).unwrap(), width, height);
@@ -47,8 +35,8 @@ fn save(picture: &[[u8; 3]], [width, height]: [u32; 2]) {
 fn it_opens_twice_and_draws_a_source_on_its_side() {
     let mut plugin = clap();
     // The panorama's middle is at 73 % of the width.
-    for (azimuth, columns) in [(60.0, 0.48..0.7), (-60.0, 0.76..1.0)] {
-        let sound = heard(&noise(1, SECOND / 5), azimuth, 0.0);
+    for (side, columns) in [(1, 0.48..0.7), (-1, 0.76..1.0)] {
+        let sound = on_cone(side, SECOND / 5);
         let mut frame = Frame::open(&mut plugin, None);
         frame.click(&mut plugin, places::PANORAMAS_TAB);
         frame.lift_out();
@@ -61,7 +49,7 @@ fn it_opens_twice_and_draws_a_source_on_its_side() {
             let is_drawn = column.is_some_and(|column| columns.contains(&column));
             if is_drawn || start.elapsed() > Duration::from_secs(60) {
                 save(&picture, frame.size);
-                assert!(is_drawn, "a source at {azimuth}° is drawn at {column:?}");
+                assert!(is_drawn, "a source on side {side} is drawn at {column:?}");
                 break;
             }
             std::thread::sleep(Duration::from_millis(20));
