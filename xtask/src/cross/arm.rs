@@ -16,8 +16,8 @@ const EMULATOR: &str = "qemu-aarch64";
 const LIBRARIES: &str = "/usr/aarch64-linux-gnu";
 /// The portable code would pass every other test too.
 const NEON_TEST: &str = "signal::simd::tests::arm_runs_neon";
-/// It starts itself again, and a program under qemu cannot start another of its kind.
-const RESTARTING_TEST: &str = "a_signal_leaves_no_trace";
+/// These start themselves again, and a program under qemu cannot start another of its kind.
+const RESTARTING_TESTS: [&str; 2] = ["a_signal_leaves_no_trace", "only_a_contained_panic_is_silent"];
 /// Emulated, it would take hours.
 const LONG_TEST: &str = "a_pipe_runs_past_four_gibibytes";
 
@@ -39,7 +39,8 @@ pub fn run(native: Option<&Path>) -> Result<()> {
 
     let neon = cargo("test", &["--lib", "--", "--exact", NEON_TEST])?.output()?;
     ensure!(String::from_utf8_lossy(&neon.stdout).contains("ok. 1 passed"), "{NEON_TEST} did not pass");
-    build::run(&mut cargo("test", &["--tests", "--", "--skip", RESTARTING_TEST, "--skip", LONG_TEST])?)?;
+    let skipped = RESTARTING_TESTS.into_iter().chain([LONG_TEST]).flat_map(|test| ["--skip", test]);
+    build::run(cargo("test", &["--tests", "--"])?.args(skipped))?;
 
     let command = toolchain.built("earspan")?;
     renders::compare("ARM", native, || {
