@@ -1,7 +1,7 @@
 //! The transform of the usual partition, 64 frames, as a square of eight vectors of AVX2.
 //!
-//! A general transform of this size spends half its time on calls, on interleaving and on the twist. This one keeps
-//! real and imaginary parts apart, and twists as it loads: it transforms the columns, turns each entry, transposes, and
+//! A general transform needs its numbers interleaved, and passes of its own for the twist. This one keeps real and
+//! imaginary parts apart, and twists as it loads: it transforms the columns, turns each entry, transposes, and
 //! transforms the columns again.
 
 use std::any::Any;
@@ -126,7 +126,7 @@ impl<'a, S: Simd> Square<'a, S> {
         for row in 1..SIDE {
             halfway[row] = math.times(rows[row], turns[row]);
         }
-        // Read back in halves, they are partly transposed for nothing.
+        // Reading them back in halves does a third of the transposition, so they must really be stored.
         let halfway = std::hint::black_box(&*halfway);
         let (re, im) = (
             [math.columns(halfway, 0, 0), math.columns(halfway, 0, 1)],
