@@ -19,7 +19,7 @@ pub fn as_flag(remedy: Remedy) -> String {
         Remedy::Stereo => "--stereo".into(),
         Remedy::Spacing => "--spacing".into(),
         Remedy::Place => "`earspan place`".into(),
-        Remedy::Follow => "--follow".into(),
+        Remedy::Follow => "--follow in place of --fixed".into(),
     }
 }
 

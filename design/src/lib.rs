@@ -8,7 +8,7 @@
 //!
 //! let mut setup = Setup::default();
 //! setup.microphones = Microphones::Line { spacing_m: 0.17, count: 2 };
-//! let filters = setup.design(48_000)?.expand_filters(&Settings::default());
+//! let filters = setup.design(48_000)?.expand_filters(&Settings::paper());
 //!
 //! // To double small delays, each ear takes 1.5 of its own side at low frequencies, and −0.5 of the other.
 //! let gain = |input| filters.taps(input, Ear::Left).iter().sum::<f32>();
@@ -79,6 +79,6 @@ pub mod internal {
         pub use crate::signal::resample::Resampler;
     }
     pub mod text {
-        pub use crate::text::{MAX_BYTES as MAX_TABLE_BYTES, Row, Table};
+        pub use crate::text::{MAX_BYTES as MAX_TABLE_BYTES, Row, Table, typed};
     }
 }

@@ -42,7 +42,7 @@ fn closed_form(hertz: f64) -> [f64; 2] {
 #[test]
 fn the_unconstrained_filters_are_the_papers() {
     for (hertz, published) in [(500.0, [1.4172, -0.4917]), (1000.0, [1.1926, -0.4591])] {
-        let lattice = unconstrained(&line(2).expand_goal(), &Settings::default(), hertz);
+        let lattice = unconstrained(&line(2).expand_goal(), &Settings::paper(), hertz);
         for (input, wanted) in published.into_iter().enumerate() {
             assert!((closed_form(hertz)[input] - wanted).abs() < 1e-4, "{:?}", closed_form(hertz));
             assert!((lattice[(0, input)] - closed_form(hertz)[input]).norm() < 1e-4, "{lattice}");
@@ -53,7 +53,7 @@ fn the_unconstrained_filters_are_the_papers() {
 #[test]
 fn the_plugins_filters_are_the_unconstrained_ones_in_the_band_and_nothing_above() {
     for rate_hz in [8_000, 44_100, 192_000, 384_000] {
-        let filters = in_use(&line(2), Settings::default(), rate_hz);
+        let filters = in_use(&line(2), Settings::paper(), rate_hz);
         for hertz in (1..=10).map(|step| 100.0 * f64::from(step)) {
             let response = filters.response(hertz);
             assert!((0..2).all(|input| (response[(0, input)] - closed_form(hertz)[input]).norm() < 0.01), "{hertz} Hz");
@@ -65,8 +65,8 @@ fn the_plugins_filters_are_the_unconstrained_ones_in_the_band_and_nothing_above(
 
 #[test]
 fn the_examples_fir_filters_lose_almost_nothing_but_have_a_huge_gain() {
-    let (filters, _) = PaperDesign::EXAMPLE.solve(&line(2).expand_goal(), &Settings::default()).unwrap();
-    let result = Assessor::new(&line(2).expand_goal()).assess(&filters, &Settings::default());
+    let (filters, _) = PaperDesign::EXAMPLE.solve(&line(2).expand_goal(), &Settings::paper()).unwrap();
+    let result = Assessor::new(&line(2).expand_goal()).assess(&filters, &Settings::paper());
     assert!(
         (result.optimum_db - least_error_db()).abs() < 0.02 && (result.error_db - result.optimum_db).abs() < 0.3,
         "{result:?}"
@@ -78,8 +78,8 @@ fn the_examples_fir_filters_lose_almost_nothing_but_have_a_huge_gain() {
 fn a_higher_threshold_trades_error_for_gain() {
     let results = [1e-6, 1e-1, 30.0].map(|threshold| {
         let design = PaperDesign { threshold, ..PaperDesign::EXAMPLE };
-        let (filters, rank) = design.solve(&line(2).expand_goal(), &Settings::default()).unwrap();
-        (rank, Assessor::new(&line(2).expand_goal()).assess(&filters, &Settings::default()))
+        let (filters, rank) = design.solve(&line(2).expand_goal(), &Settings::paper()).unwrap();
+        (rank, Assessor::new(&line(2).expand_goal()).assess(&filters, &Settings::paper()))
     });
     for pair in results.windows(2) {
         assert!(pair[0].0 > pair[1].0 && pair[0].1.peak_gain_db > pair[1].1.peak_gain_db);
@@ -100,7 +100,7 @@ fn one_sided() -> Setup {
 #[test]
 fn each_ears_filters_are_the_others_reversed() {
     let design = PaperDesign { threshold: 1e-3, ..PaperDesign::EXAMPLE };
-    let (filters, _) = design.solve(&one_sided().expand_goal(), &Settings::default()).unwrap();
+    let (filters, _) = design.solve(&one_sided().expand_goal(), &Settings::paper()).unwrap();
     let [[h1, h2], [g1, g2]] = &filters.taps[..] else { panic!("two inputs") };
     let mirrors = |a: &[f64], b: &[f64]| a.iter().zip(b.iter().rev()).all(|(a, b)| (a - b).abs() < 1e-6);
     assert!(mirrors(h2, g1) && mirrors(g2, h1));
@@ -111,7 +111,7 @@ fn each_ears_filters_are_the_others_reversed() {
 fn a_one_sided_sector_and_four_microphones_each_lower_the_error() {
     let error_db = |setup: Setup| {
         Assessor::new(&setup.expand_goal())
-            .assess(&in_use(&setup, Settings::default(), 48_000), &Settings::default())
+            .assess(&in_use(&setup, Settings::paper(), 48_000), &Settings::paper())
             .error_db
     };
     let example = error_db(line(2));
@@ -125,7 +125,7 @@ fn weights_move_the_error_away_from_the_directions_that_count() {
         let mut setup = line(2);
         let table = format!("from,to,weight\n-40,-80,{}\n0,0,{}\n40,80,{}", weights[0], weights[1], weights[2]);
         setup.warp = Some(WarpCurve::from_table(table.as_bytes()).unwrap());
-        Assessor::new(&setup.expand_goal()).destinations(&in_use(&setup, Settings::default(), 48_000), &[25.0])[0]
+        Assessor::new(&setup.expand_goal()).destinations(&in_use(&setup, Settings::paper(), 48_000), &[25.0])[0]
     };
     assert!((reached([0.0, 0.0, 1.0]) - 50.0).abs() + 1.0 < (reached([1.0, 0.0, 0.0]) - 50.0).abs());
 }
@@ -135,7 +135,7 @@ fn between_the_banks_entries_the_error_stays_near_the_optimum() {
     let (coefficients, assessor) = (line(2).design(48_000).unwrap(), Assessor::new(&line(2).expand_goal()));
     let mut random = fastrand::Rng::with_seed(3);
     for _ in 0..20 {
-        let settings = Settings::default()
+        let settings = Settings::paper()
             .with(Control::Factor, 1.3 + 2.7 * random.f32())
             .with(Control::Sector, 10.0 + 170.0 * random.f32())
             .with(Control::Centre, 120.0 * random.f32() - 60.0);
@@ -164,7 +164,7 @@ fn no_setting_raises_any_frequency_by_more_than_18_db() {
             // The first 27 are the ends and the middle of each range, in every combination.
             let share =
                 |digit: u32, random: f32| if trial < 27 { (trial / 3u32.pow(digit) % 3) as f32 / 2.0 } else { random };
-            let mut settings = Settings::default();
+            let mut settings = Settings::paper();
             for (digit, control) in (0..).zip([Control::Factor, Control::Sector, Control::Centre]) {
                 let spec = control.spec();
                 settings.set(control, spec.min + share(digit, random.f32()) * (spec.max - spec.min));

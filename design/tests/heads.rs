@@ -149,7 +149,7 @@ fn with_head(head: Head) -> Setup {
 
 #[test]
 fn every_form_of_one_head_gives_the_same_filters() {
-    let settings = Settings::default().with(Control::Centre, 10.0);
+    let settings = Settings::paper().with(Control::Centre, 10.0);
     let filters = |sofa: &Sofa| {
         ExactFilters::in_use(
             &with_head(sofa.read().unwrap()).design_between(48_000, &[settings; 2]).unwrap(),
@@ -287,7 +287,7 @@ fn a_head_with_a_noisy_bass_expands_as_the_clean_one_does() {
     let clean_setup = with_head(clean.read().unwrap());
     for (corner_hz, level) in NOISY_BASSES {
         let setup = with_head(Sofa::noisy(corner_hz, level).read().unwrap());
-        for settings in [Settings::default(), Settings::default().with(Control::Follow, 1.0)] {
+        for settings in [Settings::paper(), Settings::paper().with(Control::Follow, 1.0)] {
             for index in [1, 23] {
                 let expanded = |setup| itd_us(&processed(setup, settings, heard(&clean.responses[index])));
                 let [got, wanted] = [&setup, &clean_setup].map(expanded);
@@ -324,7 +324,7 @@ fn a_head_with_a_noisy_bass_places_at_its_delays_in_minimum_phase() {
         let mut setup = with_head(Sofa::noisy(corner_hz, level).read().unwrap());
         setup.interpolation = Interpolation::MinimumPhase;
         for azimuth in [-90.0, -30.0, 15.0, 60.0] {
-            let place = Settings::default().with(Control::Place, 1.0).with(Control::PlaceAzimuth, azimuth);
+            let place = Settings::paper().with(Control::Place, 1.0).with(Control::PlaceAzimuth, azimuth);
             let placed = processed(&setup, place.with(Control::Factor, 1.0), [bursts(), bursts()]);
             let error = itd_us(&placed) - Sofa::itd_us(azimuth.into());
             assert!(error.abs() < 40.0, "{corner_hz} Hz, {azimuth}°: {error} µs");
@@ -408,7 +408,7 @@ fn conjugated_spectra_and_any_up_keep_a_source_on_its_side() {
     ] {
         let head = sofa.read().unwrap();
         assert_eq!(head.warning(), None, "{name}");
-        let place = Settings::default().with(Control::Place, 1.0).with(Control::PlaceAzimuth, 60.0);
+        let place = Settings::paper().with(Control::Place, 1.0).with(Control::PlaceAzimuth, 60.0);
         let placed = processed(&with_head(head), place.with(Control::Factor, 1.0), [bursts(), bursts()]);
         assert!((itd_us(&placed) - Sofa::itd_us(60.0)).abs() < 20.0, "{name}: {} µs", itd_us(&placed));
     }
@@ -419,7 +419,7 @@ fn a_summary_has_the_files_own_hash_unless_a_preset_carried_the_head() {
     let digest: String = Sha256::digest(Sofa::ring().bytes()).iter().map(|byte| format!("{byte:02x}")).collect();
     let mut setup = with_head(Sofa::ring().read().unwrap());
     setup.heard_as = HeardAs::Listener(setup.head.clone());
-    let preset = Preset::new(setup, Settings::default());
+    let preset = Preset::new(setup, Settings::paper());
     assert!(["head", "heard-as"].iter().all(|it| preset.summary().contains(&format!("{it}-file-sha256={digest}"))));
     let carried = Preset::from_table(preset.to_table().as_bytes()).unwrap().summary();
     assert!(carried.contains(&format!("head-sha256={}", preset.setup.head.hash())));
@@ -428,7 +428,7 @@ fn a_summary_has_the_files_own_hash_unless_a_preset_carried_the_head() {
 
 #[test]
 fn a_heads_name_stays_text_in_a_spreadsheet_and_comes_back_the_same() {
-    let table = Preset::new(with_head(Sofa::ring().read().unwrap()), Settings::default()).to_table();
+    let table = Preset::new(with_head(Sofa::ring().read().unwrap()), Settings::paper()).to_table();
     for (cell, name) in [
         ("'=1+1", "=1+1"),
         ("'-left.sofa", "-left.sofa"),
@@ -448,7 +448,7 @@ fn a_preset_carries_its_whole_setup_exactly() {
     setup.microphones = Microphones::Plane(vec![[0.0, 0.1], [0.033, -0.07], [-0.125, 0.0]]);
     setup.warp = Some(WarpCurve::from_table(b"from,to,weight\n-10,-33.3,2\n25,60,0.5").unwrap());
     setup.band_hz = 1234.5;
-    let preset = Preset::new(setup, Settings::default().with(Control::Factor, 1.234).with(Control::Follow, 1.0));
+    let preset = Preset::new(setup, Settings::paper().with(Control::Factor, 1.234).with(Control::Follow, 1.0));
     let table = preset.to_table();
     assert_eq!(Preset::from_table(table.as_bytes()).unwrap(), preset);
     assert_eq!(Preset::from_table(table.as_bytes()).unwrap().setup.head.name(), "mine.sofa");

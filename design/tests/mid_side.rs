@@ -48,10 +48,10 @@ fn unchanged_mid_and_side_come_out_as_their_sum_and_difference_and_bypass_leaves
     let (mut setup, sound) = (setup_of(Microphones::MidSide), recorded(MID_SIDE, 20.0));
     let decoded = |sign: f32| sound[0].iter().zip(&sound[1]).map(move |(mid, side)| mid + sign * side);
     for (control, value) in [(Control::Factor, 1.0), (Control::Expand, 0.0), (Control::Mix, 0.0)] {
-        let out = processed(&setup, Settings::default().with(control, value), sound.clone());
+        let out = processed(&setup, Settings::paper().with(control, value), sound.clone());
         assert!(is_close(&out[0], decoded(1.0)) && is_close(&out[1], decoded(-1.0)), "{control:?}");
     }
-    let neutral = Settings::default().with(Control::Factor, 1.0);
+    let neutral = Settings::paper().with(Control::Factor, 1.0);
     let filters = setup.design_between(48_000, &[neutral; 2]).unwrap().expand_filters(&neutral);
     let gains = [0, 1].map(|channel| Ear::BOTH.map(|ear| filters.taps(channel, ear).iter().sum::<f32>()));
     assert!(is_close(gains.as_flattened(), [1.0, 1.0, 1.0, -1.0]), "{gains:?}");
@@ -78,7 +78,7 @@ fn a_source_is_found_where_it_is_and_stays_on_its_own_side() {
             locator.hear(&sound.iter().map(Vec::as_slice).collect::<Vec<_>>());
             let found = locator.sources(None)[0].azimuth;
             assert!((found - azimuth).abs() < 2.0, "{table:?}: {found}° for {azimuth}°");
-            for settings in [Settings::default(), Settings::default().with(Control::Follow, 1.0)] {
+            for settings in [Settings::paper(), Settings::paper().with(Control::Follow, 1.0)] {
                 let out = processed(&setup, settings, sound.clone());
                 let [left, right] = [0, 1].map(|ear| out[ear].iter().map(|sample| sample * sample).sum::<f32>());
                 let toward_db = 10.0 * (left / right).log10() * azimuth.signum();

@@ -195,13 +195,14 @@ const SEAT_MUTE: &str = "Silence whoever sits there";
 
 #[rustfmt::skip]
 static SPECS: [Spec; COUNT] = [
-    spec("factor", "Factor", [0.5, 2.0, 4.0], Unit::Times,
+    spec("factor", "Factor", [0.5, 1.0, 4.0], Unit::Times,
         "How many times farther apart the sources are heard; 1 changes nothing"),
     spec("sector", "Sector", [10.0, 60.0, 180.0], Unit::Degrees,
         "Full width of the directions to spread; with Follow, those outside share what room is left"),
     spec("centre", "Centre", [-60.0, 0.0, 60.0], Unit::Azimuth,
         "The direction that stays put while the others move away from it"),
-    switch("follow", "Follow", "Move the sources alone, at all frequencies, and leave the room as it is"),
+    spec("follow", "Follow", [0.0, 1.0, 1.0], Unit::Switch,
+        "Move the sources alone, at all frequencies, and leave the room as it is"),
     switch("focus", "Focus", "Keep one direction and lower the rest"),
     spec("focus-azimuth", "Focus Azimuth", [-90.0, 0.0, 90.0], Unit::Azimuth,
         "The direction to keep; front and back count as one"),
@@ -254,6 +255,11 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// The paper's example: the fixed filters at a factor of 2.
+    pub fn paper() -> Self {
+        Self::default().with(Control::Factor, 2.0).with(Control::Follow, 0.0)
+    }
+
     /// A control's value.
     pub fn get(&self, control: Control) -> f32 {
         self.0[control as usize]
@@ -314,7 +320,7 @@ mod tests {
     fn values_stay_in_range() {
         let set = |control, value| Settings::default().with(control, value).get(control);
         assert_eq!(set(Control::Factor, 9.0), 4.0);
-        assert_eq!(set(Control::Factor, f32::NAN), 2.0);
+        assert_eq!(set(Control::Factor, f32::NAN), 1.0);
         assert_eq!(set(Control::PlaceAzimuth, 270.0), -90.0);
         assert_eq!(set(Control::Focus, 0.7), 1.0);
     }

@@ -8,7 +8,7 @@
 //!
 //! let coefficients = earspan_design::Setup::default().design(48_000)?;
 //! let mut engine = Engine::new(&coefficients);
-//! engine.set(&Settings::default().with(Control::Factor, 3.0));
+//! engine.set(&Settings::default().with(Control::Factor, 3.0).with(Control::Follow, 0.0));
 //!
 //! let (mut left, mut right) = ([0.0; 512], [0.0; 512]);
 //! left[0] = 1.0;

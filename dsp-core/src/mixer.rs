@@ -32,6 +32,12 @@ impl Control {
         Self::ALL[Self::Seat1Mute as usize + seat]
     }
 
+    /// The seat whose strip it is on, counted from 0.
+    #[doc(hidden)]
+    pub fn seat(self) -> Option<usize> {
+        (0..STRIPS).find(|&seat| self == Self::seat_level(seat) || self == Self::seat_mute(seat))
+    }
+
     /// Whether it is one of the mixer's.
     #[doc(hidden)]
     pub const fn is_of_mixer(self) -> bool {

@@ -7,6 +7,9 @@ use crate::controls::{Control, Settings, wrap_degrees};
 /// Yaw fades in up to this angle, so that the sound does not jump as it leaves 0.
 const FULL_YAW_DEGREES: f32 = 1.0;
 
+/// Follow fades in as Factor leaves 1 by this much.
+const FULL_FACTOR_STEP: f32 = 0.05;
+
 /// A part of the processing that can be on or off.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stage {
@@ -62,6 +65,15 @@ impl Settings {
         self.share(stage) > 0.0
     }
 
+    /// These settings for a setup in which a factor of 1 moves nothing. Follow rests there, so the input keeps its samples.
+    #[inline]
+    pub(crate) fn with_idle_follow_off(mut self) -> Self {
+        let step = (self.get(Control::Factor) - 1.0).abs() / FULL_FACTOR_STEP;
+        // A host that stores Factor as a share of its range may miss 1 by a rounding error.
+        self.0[Control::Follow as usize] *= (step - 1e-4).clamp(0.0, 1.0);
+        self
+    }
+
     /// How many degrees the recording's sources are turned against the listener.
     #[doc(hidden)]
     #[inline]
@@ -90,7 +102,7 @@ mod tests {
     use super::*;
 
     fn on(controls: &[Control]) -> Settings {
-        let off = Settings::default().with(Control::Expand, 0.0);
+        let off = Settings::paper().with(Control::Expand, 0.0);
         controls.iter().fold(off, |settings, &control| settings.with(control, 1.0))
     }
 

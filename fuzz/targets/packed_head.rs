@@ -13,7 +13,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         ["head-data", "room-data"].into_iter().filter_map(|row| Preset::from_table(table(row).as_bytes()).ok());
     for preset in presets.filter(|_| !bytes.is_empty()) {
         let settings =
-            Settings::default().with(Control::Place, 1.0).with(Control::PlaceAzimuth, 50.0).with(Control::Follow, 1.0);
+            Settings::paper().with(Control::Place, 1.0).with(Control::PlaceAzimuth, 50.0).with(Control::Follow, 1.0);
         let mut engine = Engine::new(&preset.setup.design_between(8_000, &[settings; 2]).expect("it was accepted"));
         let (mut left, mut right) = ([0.5; 300], [-0.25; 300]);
         engine.set(&settings);

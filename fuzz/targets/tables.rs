@@ -12,7 +12,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     }
     let columns: Vec<_> = Control::ALL.iter().map(|&control| (control.spec().id, control)).collect();
     if let Ok(automation) = Automation::from_table(bytes, &columns, &mut Vec::new()) {
-        let settings = automation.at(0.7, Settings::default());
+        let settings = automation.at(0.7, Settings::paper());
         assert!(Control::ALL.iter().all(|&it| (it.spec().min..=it.spec().max).contains(&settings.get(it))));
     }
 });

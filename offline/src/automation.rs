@@ -140,13 +140,17 @@ impl Automation {
         self.lanes.iter().any(|lane| lane.control == control)
     }
 
-    /// The settings at a time. A switch holds until its next row.
+    /// The settings at a time. A switch holds until its next row, and before its first it stays as it was set.
     pub fn at(&self, seconds: f64, mut settings: Settings) -> Settings {
         for Lane { control, points } in &self.lanes {
             let next = points.partition_point(|&(time, _)| time <= seconds);
+            let is_switch = control.spec().unit == Unit::Switch;
+            if is_switch && next == 0 {
+                continue;
+            }
             let (start, from) = points[next.saturating_sub(1)];
             let value = match points.get(next) {
-                Some(&(end, to)) if next > 0 && control.spec().unit != Unit::Switch => {
+                Some(&(end, to)) if next > 0 && !is_switch => {
                     from + (to - from) * ((seconds - start) / (end - start)) as f32
                 }
                 _ => from,
@@ -174,6 +178,7 @@ impl Automation {
         [f32::min, f32::max].map(|extreme| {
             self.lanes.iter().fold(settings, |settings, lane| {
                 let values = lane.points.iter().map(|&(_, value)| value);
+                let values = values.chain([self.at(0.0, settings).get(lane.control)]);
                 // An angle that has gone right round has been everywhere.
                 let Spec { min, max, .. } = *lane.control.spec();
                 settings.with(lane.control, values.fold(f32::NAN, extreme).clamp(min, max))
@@ -193,12 +198,20 @@ mod tests {
     fn values_are_interpolated_hold_outside_and_skip_empty_cells() {
         let table = b"time,factor,azimuth,follow\n1,1,0,off\n2,,360,\n3,3,,on\n3,4,,\n";
         let automation = Automation::from_table(table, &COLUMNS, &mut Vec::new()).unwrap();
-        let at = |seconds| COLUMNS.map(|(_, control)| automation.at(seconds, Settings::default()).get(control));
+        let at = |seconds| COLUMNS.map(|(_, control)| automation.at(seconds, Settings::paper()).get(control));
         assert_eq!(at(0.0), [1.0, 0.0, 0.0]);
         assert_eq!(at(1.75), [1.75, -90.0, 0.0]);
         assert_eq!(at(2.5), [2.5, 0.0, 0.0]);
         assert_eq!(at(3.0), [4.0, 0.0, 1.0]);
         assert_eq!(automation.span(Settings::default()).map(|end| end.get(Control::Factor)), [1.0, 4.0]);
+    }
+
+    #[test]
+    fn a_switch_stays_as_it_was_set_until_its_first_row() {
+        let automation = Automation::from_table(b"time,follow\n0:06.500,on\n8,off", &COLUMNS, &mut Vec::new()).unwrap();
+        let states = |settings| [0.0, 6.4, 6.5, 9.0].map(|time| automation.at(time, settings).is_on(Control::Follow));
+        assert_eq!(states(Settings::paper()), [false, false, true, false]);
+        assert_eq!(states(Settings::default()), [true, true, true, false]);
     }
 
     #[test]

@@ -54,11 +54,12 @@ impl Operation {
 
     /// The default settings, with only its own stage on.
     pub fn settings(self) -> Settings {
-        let without_expand = Settings::default().with(Control::Factor, 1.0);
+        let without_expand = Settings::default().with(Control::Follow, 0.0);
         match self {
+            Self::Expand => Settings::default().with(Control::Factor, 2.0),
             Self::Focus => without_expand.with(Control::Focus, 1.0),
             Self::Place => without_expand.with(Control::Place, 1.0),
-            Self::Expand | Self::Render => Settings::default(),
+            Self::Render => Settings::default(),
         }
     }
 }

@@ -48,11 +48,9 @@ impl Job {
         Ok(Self { operation, preset, automation })
     }
 
-    /// What to tell the user if a setting will do nothing.
-    pub fn warning(&self) -> Option<&'static str> {
-        let distance = Control::PlaceDistance;
-        let is_set = self.automation.moves(distance) || self.preset.settings.get(distance) != distance.spec().default;
-        (is_set && self.preset.setup.room.is_none()).then_some("the distance acts only in a room, and none is chosen")
+    /// What to tell the user of each setting that will do nothing.
+    pub fn warnings(&self) -> Vec<String> {
+        self.preset.idle_settings(&self.automation.span(self.preset.settings))
     }
 
     /// The setup, before it is fitted to a take.

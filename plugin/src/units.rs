@@ -1,5 +1,6 @@
 //! Values as people read and type them, in the command's units.
 
+use earspan_design::internal::text::typed;
 use earspan_dsp::internal::mixer::OFF_DB;
 use earspan_dsp::{Control, Unit};
 
@@ -31,42 +32,14 @@ pub fn show_for(control: Control, value: f32) -> String {
     if control.is_of_mixer() && value <= OFF_DB { "off".into() } else { show(control.spec().unit, value) }
 }
 
-/// What was typed for a control. Depth is a cut, which engineers write with a minus as often as without.
+/// What was typed for a control.
 pub fn parse_for(control: Control, text: &str) -> Option<f32> {
-    if control.is_of_mixer() && ["off", "-inf"].iter().any(|word| text.trim().to_lowercase().starts_with(word)) {
-        return Some(OFF_DB);
-    }
-    let value = parse(control.spec().unit, text)?;
-    Some(if control == Control::FocusDepth { value.abs() } else { value })
-}
-
-/// A number with or without its unit. An azimuth is positive to the left, or has L or R before or after it.
-fn parse(unit: Unit, text: &str) -> Option<f32> {
-    let text = text.to_lowercase().replace(',', ".").replace('−', "-");
-    let is_numeric = |letter: char| letter.is_ascii_digit() || "+-.".contains(letter);
-    let value: f32 = text.trim_matches(|letter| !is_numeric(letter)).parse().ok()?;
-    let has = |words: [&str; 2]| text.split(|letter: char| !letter.is_alphabetic()).any(|word| words.contains(&word));
-    let value = match unit {
-        Unit::Azimuth if has(["r", "right"]) => -value.abs(),
-        Unit::Azimuth if has(["l", "left"]) => value.abs(),
-        _ => value,
-    };
-    value.is_finite().then_some(value)
+    typed(control.spec().id, text)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn typed_values_are_in_the_commands_units() {
-        for (text, value) in [("-30", -30.0), ("30 R", -30.0), ("r30", -30.0), ("12,5° L", 12.5), ("30 degrees", 30.0)]
-        {
-            assert_eq!(parse(Unit::Azimuth, text), Some(value), "{text}");
-        }
-        assert_eq!(parse(Unit::Decibels, "−6 dB"), Some(-6.0));
-        assert_eq!(parse(Unit::Times, "nan"), None);
-    }
 
     #[test]
     fn only_a_strip_is_off() {
@@ -76,9 +49,9 @@ mod tests {
 
     #[test]
     fn what_is_shown_can_be_typed() {
-        for spec in Control::ALL.iter().map(|control| control.spec()) {
-            for value in [spec.min, spec.default, spec.max] {
-                assert_eq!(parse(spec.unit, &show(spec.unit, value)), Some(value), "{}", spec.name);
+        for (control, spec) in Control::ALL.iter().map(|&control| (control, control.spec())) {
+            for value in [spec.min, spec.default, spec.max].into_iter().filter(|_| spec.unit != Unit::Switch) {
+                assert_eq!(parse_for(control, &show_for(control, value)), Some(value), "{}", spec.name);
             }
         }
     }

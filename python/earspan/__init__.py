@@ -1,7 +1,7 @@
 """A zoom lens for binaural sound: spread, locate, focus and place sources.
 
     sound, rate = soundfile.read("take.wav")
-    wider = earspan.expand(sound, rate, factor=3, follow=True)
+    wider = earspan.expand(sound, rate, factor=3)
     angles = [source.lateral for source in earspan.locate(sound, rate)]
 
 Sound is an array of [frames, channels], or of [frames] for mono, in any layout. Integers are scaled as a file's samples
@@ -27,7 +27,7 @@ Whatever makes sound also takes:
     automation  The path of a table of settings over time.
 
 A `Parameter` may change over time. An array of values is spread evenly from the first frame to the last, and an array
-of rows (seconds, value) is a table's column. Values run straight between those, and a switch holds until the next.
+of rows (seconds, value) is a table's column. Values run straight between those, and a switch holds from its row on.
 
 A wrong call raises `ValueError` or `TypeError`, and a file that cannot be read `OSError`. A hint is an `EarspanWarning`.
 """

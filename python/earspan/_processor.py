@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import MOST_COLUMNS, columns, from_bytes, samples
 from ._keywords import CONTROLS, given, refuse_unknown
-from ._loaded import Preset
 from ._sound import expand, focus, place, render
 from ._types import Floats
 
@@ -37,8 +36,6 @@ class Processor:
         name = operation.__name__
         known = {*(operation.__kwdefaults__ or ()), *CONTROLS[name]} - {"tail", "automation"}
         refuse_unknown(f"a Processor of {name}", keywords, known | {"preset"} if operation is render else known)
-        if operation is render and not isinstance(keywords.get("preset"), Preset):
-            keywords["preset"] = Preset(keywords.get("preset"))  # type: ignore[arg-type]
         if inputs is None:
             inputs = 1 if operation is place else 2
         if inputs not in range(1, MOST_COLUMNS + 1):

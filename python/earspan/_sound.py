@@ -25,7 +25,7 @@ def expand(
     factor: Parameter = 2,
     sector: Parameter = 60,
     centre: Parameter = 0,
-    follow: Parameter = False,
+    follow: Parameter = True,
     studio: bool = False,
     band: float = 1000,
     warp: Table | None = None,
@@ -50,7 +50,7 @@ def expand(
         factor: How many times farther apart the sources are heard, from 0.5 to 4.
         sector: The full width of the directions to spread, from 10 to 180.
         centre: The direction that stays put, from -60 to 60.
-        follow: Move the sources alone, at all frequencies, and leave the room. Without it, Expand is linear.
+        follow: Move the sources alone, at all frequencies, and leave the room. False gives the paper's linear filters.
         studio: Learn each talker's response in the room, for whatever is steered.
         band: The fixed filters move delays below this, from 500 to 2000 Hz.
         warp: Rows of (from, to) or (from, to, weight), or their table's path, in place of factor, sector and centre.
@@ -147,7 +147,7 @@ def place(
 def render(
     sound: ArrayLike,
     rate: float,
-    preset: Preset | File,
+    preset: Preset | File | None = None,
     *,
     channels: Sequence[int] | None = None,
     invert: Sequence[int] | None = None,
@@ -158,11 +158,11 @@ def render(
     """Runs the plugin's whole chain, and returns [frames, 2]. `help(earspan)` has the shared keywords.
 
     Args:
-        preset: A `Preset`, or its path or its text. The mixer's seats come with it.
+        preset: A `Preset`, or its path or its text. The mixer's seats come with it. By default, a new instance.
         controls: Values in place of the preset's: `gain`, and any of the plugin's parameters by its id, such as `mix`,
             `yaw`, `focus_azimuth` or `seat_1_level`.
     """
     refuse_unknown("render()", controls, CONTROLS["render"])
-    arguments = {**locals(), **controls, "preset": preset if isinstance(preset, Preset) else Preset(preset)}
+    arguments = {**locals(), **controls}
     del arguments["controls"]
     return _run(render, arguments)

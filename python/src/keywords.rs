@@ -197,7 +197,8 @@ pub fn operation(name: &str) -> PyResult<Operation> {
 /// An operation's controls: each one's keyword, lowest value, default and highest value.
 #[pyfunction]
 pub fn controls(name: &str) -> PyResult<Vec<(String, f32, f32, f32)>> {
-    let row = |(name, control): Named| (keyword(name), control.spec().min, control.spec().default, control.spec().max);
+    let defaults = operation(name)?.settings();
+    let row = |(name, control): Named| (keyword(name), control.spec().min, defaults.get(control), control.spec().max);
     Ok(operation(name)?.controls().into_iter().map(row).collect())
 }
 

@@ -36,7 +36,7 @@ pub fn design<'py>(py: Python<'py>, keywords: Keywords<'py>) -> PyResult<Bound<'
         setup.microphones = PAPER_MICROPHONES;
     }
     let values = keywords.values(&names::EXPAND)?;
-    let settings = values.into_iter().fold(Settings::default(), |all, (control, value)| all.with(control, value));
+    let settings = values.into_iter().fold(Settings::paper(), |all, (control, value)| all.with(control, value));
     let Lattice { filters, rank, assessment } =
         py.detach(|| Lattice::design(&setup, &settings, options)).map_err(explain)?;
     let fields = PyDict::new(py);

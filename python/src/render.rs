@@ -25,7 +25,7 @@ fn job(operation: Operation, keywords: &Keywords<'_>, channels: usize) -> PyResu
     let controls = operation.controls();
     let job =
         Job::new(operation, preset, &keywords.values(&controls)?, keywords.automation(&controls)?).map_err(explain)?;
-    warn(keywords.0.py(), job.warning())?;
+    warn(keywords.0.py(), job.warnings())?;
     Ok((job, inverted))
 }
 

@@ -12,7 +12,7 @@ from earspan import _native, _types
 from sounds import KEMAR, RATE, noise
 
 # These choose files, their formats and the look of pictures. The image and the turns are always given.
-OF_FILES = set("help sound_track join bits overwrite json image contrast coordinates labels".split())
+OF_FILES = set("help sound_track join bits overwrite fixed json image contrast coordinates labels".split())
 
 pytestmark = pytest.mark.filterwarnings("ignore::earspan.EarspanWarning")
 
@@ -29,7 +29,7 @@ def test_keywords_are_the_flags_with_their_defaults_and_ranges(command, name):
     assert flags.keys() - OF_FILES == parameters.keys() - {"sound"} - ({"rate"} if name != "design" else set())
     for flag in flags.keys() - OF_FILES:
         default = parameters[flag].default
-        if default not in (None, False) or type(default) is int:
+        if default not in (None, False, True) or type(default) is int:
             assert f"[default: {default}]" in flags[flag], flag
         documented = re.search(rf"^ +{flag}: .*?from (\S+) to ([-\d.]*\d)", function.__doc__, re.M)
         if documented and flag != "sources":

@@ -29,7 +29,7 @@ def test_the_filters_are_what_expand_runs():
     filters = earspan.design(RATE, microphones=3, **keywords)
     ears = [sum(np.convolve(sound[:, input], filters.taps[input, ear]) for input in range(3)) for ear in range(2)]
     wanted = np.transpose(ears)[int(filters.delay) :][: len(sound)]
-    np.testing.assert_allclose(earspan.expand(sound, RATE, **keywords), wanted, atol=1e-5)
+    np.testing.assert_allclose(earspan.expand(sound, RATE, follow=False, **keywords), wanted, atol=1e-5)
 
 
 def test_cues_are_the_delay_and_the_level_difference_that_were_made():

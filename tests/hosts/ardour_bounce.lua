@@ -54,6 +54,8 @@ local function parameter_index(plugin, name)
 end
 
 local function automate_factor(insert)
+  -- The fixed filters are linear, so the comparison shows the automation's timing alone.
+  assert(ARDOUR.LuaAPI.set_plugin_insert_param(insert, parameter_index(insert:plugin(0), "Follow"), 0))
   local index = parameter_index(insert:plugin(0), "Factor")
   local _, points = ARDOUR.LuaAPI.plugin_automation(insert, index)
   for seconds, factor in ARDOUR.LuaAPI.file_get_contents(folder .. "/factor.csv"):gmatch("([%d.]+),([%d.]+)") do

@@ -15,10 +15,9 @@ LIMIT_DB = -60
 
 # The plugin's parameters as a user types them, and the command that should sound the same.
 CASES: list[tuple[dict[str, str], str]] = [
-    ({}, "expand"),
+    ({}, "render"),
     ({"Factor": "3", "Sector": "40", "Centre": "10 R"}, "expand --factor 3 --sector 40 --centre -10"),
-    ({"Mix": "50", "Output": "-6"}, "expand --mix 50 --gain -6"),
-    ({"Follow": "On"}, "expand --follow"),
+    ({"Factor": "2", "Follow": "Off", "Mix": "50", "Output": "-6"}, "expand --fixed --mix 50 --gain -6"),
     ({"Factor": "1", "Focus": "On", "Focus Azimuth": "30"}, "focus --azimuth 30"),
 ]
 
@@ -41,6 +40,7 @@ def through_array(bundle: str, sound: Sound) -> Sound:
     header = plugin.preset_data[:40]
     state, _ = json.JSONDecoder().raw_decode(plugin.preset_data[48:].decode("latin1"))
     state["fields"]["setup"] = f"setting,value\nspacing,0.1\nmicrophones,{len(sound)}"
+    state["params"] |= {"factor": {"f32": 2}, "follow": {"bool": False}}
     text = json.dumps(state).encode()
     chunks = struct.pack("<4si4sqq", b"List", 1, b"Comp", 48, len(text))
     plugin.preset_data = header + struct.pack("<q", 48 + len(text)) + text + chunks
@@ -50,7 +50,7 @@ def through_array(bundle: str, sound: Sound) -> Sound:
 def main(program: str, bundle: str) -> int:
     noise = np.random.default_rng(1).uniform(-0.2, 0.2, (8, RATE)).astype(np.float32)
     runs = [(arguments, noise[:2], through_plugin(bundle, typed, noise[:2])) for typed, arguments in CASES]
-    runs += [("expand --spacing 0.1", noise[:count], through_array(bundle, noise[:count])) for count in (4, 6, 8)]
+    runs += [("expand --fixed --spacing 0.1", noise[:n], through_array(bundle, noise[:n])) for n in (4, 6, 8)]
     failed = 0
     for arguments, sound, played in runs:
         error = error_db(played, through_command(program, arguments.split(), sound))

@@ -179,6 +179,16 @@ impl Plugin {
         }
     }
 
+    /// With the fixed filters at a factor of 2.
+    pub fn with_paper_settings(mut self) -> Self {
+        let state = edited(&self.save(), |json| {
+            json["params"]["factor"]["f32"] = 2.0.into();
+            json["params"]["follow"]["bool"] = false.into();
+        });
+        assert!(self.restore(&state));
+        self
+    }
+
     /// Chooses the layout with these numbers of channels.
     pub fn with_layout(mut self, inputs: usize, outputs: usize) -> Self {
         let handle = self.instance.plugin_handle();
@@ -357,8 +367,12 @@ pub fn state_json(state: &[u8]) -> serde_json::Value {
 
 /// A state with one of its fields replaced.
 pub fn with_field(state: &[u8], name: &str, value: &str) -> Vec<u8> {
+    edited(state, |json| json["fields"][name] = value.into())
+}
+
+fn edited(state: &[u8], edit: impl FnOnce(&mut serde_json::Value)) -> Vec<u8> {
     let mut json = state_json(state);
-    json["fields"][name] = value.into();
+    edit(&mut json);
     let text = json.to_string();
     [&(text.len() as u64).to_le_bytes(), text.as_bytes()].concat()
 }

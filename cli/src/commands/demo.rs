@@ -28,8 +28,8 @@ const HALL_WALK: &str = "time,azimuth,distance\n0,70,8\n2,55,3\n3.5,0,1.2\n5,-55
 
 const GUIDE: &str = "\
 1-before.wav    Three people talk at once, close together in front of you. Try to follow one.
-2-expanded.wav  Expand: the delays below 1 kHz are doubled, and the outer voices step aside.
-3-followed.wav  With Follow, each voice moves as a whole, in level too, so it is compact again.
+2-expanded.wav  Expand with --fixed, as in the paper: the delays below 1 kHz are doubled.
+3-followed.wav  With Follow, the default, each voice moves as a whole, in level too.
 4-focused.wav   Focus on the left voice: the novel stays where it was, and the others recede.
 5-moving.wav    Place: the novel walks once around your head, while the others stay.
 6-room.wav      The same three in a simulated classroom.
@@ -39,7 +39,7 @@ const GUIDE: &str = "\
                 With Follow, the voices step apart and the room stays as it was.
 9-mix.wav       The same three as a pan-potted mix, which suits loudspeakers too.
 10-mix-widened.wav
-                Expand with --stereo: each voice is panned twice as far, and the mono sum is unchanged.
+                With --stereo --fixed, each voice is panned twice as far, and the mono sum is unchanged.
 11-mix-on-headphones.wav
                 With Follow and --heard-as head, the voices also get a head's delays and levels.
 12-room-focused.wav
@@ -94,9 +94,9 @@ fn save_panned(folder: &Path, foreign: Foreign, speech: &[[Vec<f32>; 1]; 3]) -> 
     let voices: Vec<Ears> = speech.iter().zip(VOICES).map(pan).collect::<Result<_>>()?;
     let panned = mix(&voices);
     save(&folder.join("9-mix.wav"), foreign, &panned)?;
-    save(&folder.join("10-mix-widened.wav"), foreign, &render(&setup, Operation::Expand.settings(), &panned)?)?;
+    save(&folder.join("10-mix-widened.wav"), foreign, &render(&setup, Settings::paper(), &panned)?)?;
     setup.heard_as = HeardAs::Head;
-    let followed = Operation::Expand.settings().with(Control::Follow, 1.0);
+    let followed = Operation::Expand.settings();
     save(&folder.join("11-mix-on-headphones.wav"), foreign, &render(&setup, followed, &panned)?)
 }
 
@@ -115,7 +115,7 @@ fn save_stems(folder: &Path, foreign: Foreign, sound: &Ears) -> Result<()> {
 
 fn write_demo(folder: &Path, foreign: Foreign) -> Result<()> {
     make_folder(folder)?;
-    let expand = Operation::Expand.settings();
+    let expand = Settings::paper();
     let speech = speech(RATE_HZ).map(|voice| [voice]);
 
     let mut report = String::from("Voice         Azimuth   ITD before   ITD after\n");

@@ -72,7 +72,7 @@ impl Design {
     pub fn run(&self) -> Result<()> {
         let mut setup = self.band_and_curve.added_to(self.recording.setup(Some(&self.listener))?)?;
         let settings =
-            self.warp.given.iter().fold(Settings::default(), |all, &(control, value)| all.with(control, value));
+            self.warp.given.iter().fold(Settings::paper(), |all, &(control, value)| all.with(control, value));
         if let Some(count) = self.microphones {
             fit_channels(&mut setup, count as usize)?;
         }

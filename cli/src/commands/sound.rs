@@ -27,17 +27,21 @@ const DEPTHS: [(&str, Depth); 3] = [("32", Depth::Float32), ("24", Depth::Int24)
 #[derive(Args)]
 #[group(skip)]
 #[command(after_help = examples(&[
-    "earspan expand meeting.wav wider.wav --follow --factor 3 --sector 40",
-    "earspan expand mix.wav headphones.wav --stereo --follow --heard-as head",
-    "earspan expand pair.flac wider.wav --spacing 0.17 --automation moves.csv",
+    "earspan expand meeting.wav wider.wav --factor 3 --sector 40",
+    "earspan expand mix.wav headphones.wav --stereo --heard-as head",
+    "earspan expand pair.flac wider.wav --fixed --spacing 0.17 --automation moves.csv",
     "earspan expand takes/*.wav wider/",
     "earspan expand left.wav right.wav wider.wav --join",
 ]))]
 pub struct Expand {
     #[command(flatten)]
     warp: Controls<controls::Warp>,
-    #[command(flatten)]
-    follow: Controls<controls::Follow>,
+    /// Move the sources alone, at all frequencies, and leave the room as it is [default]
+    #[arg(long)]
+    follow: bool,
+    /// Run the paper's linear filters, which move the delays below the band; for dry sources and stimuli
+    #[arg(long, conflicts_with = "follow")]
+    fixed: bool,
     #[command(flatten)]
     mode: Studio,
     #[command(flatten)]
@@ -56,7 +60,8 @@ impl Expand {
     pub fn run(&self) -> Result<()> {
         let mut setup = self.band_and_curve.added_to(self.recording.setup(Some(&self.listener))?)?;
         setup.studio = self.mode.studio;
-        self.files.run(Operation::Expand, setup, &[&self.warp.given, &self.follow.given, &self.yaw.given])
+        let follow = [(Control::Follow, f32::from(self.follow || !self.fixed))];
+        self.files.run(Operation::Expand, setup, &[&self.warp.given, &follow, &self.yaw.given])
     }
 }
 
@@ -141,9 +146,9 @@ impl Place {
 #[group(skip)]
 #[command(after_help = examples(&["earspan render stimuli/*.wav processed/ --preset found-in-the-daw.csv"]))]
 pub struct Render {
-    /// A preset, as the plugin saves it
+    /// A preset, as the plugin saves it [default: a new instance, which changes nothing]
     #[arg(long, value_name = "FILE.csv")]
-    preset: PathBuf,
+    preset: Option<PathBuf>,
     #[command(flatten)]
     orientation: Controls<controls::Orientation>,
     #[command(flatten)]
@@ -152,7 +157,8 @@ pub struct Render {
 
 impl Render {
     pub fn run(&self) -> Result<()> {
-        self.files.run_preset(Operation::Render, open_preset(&self.preset)?, &[&self.orientation.given])
+        let preset = self.preset.as_deref().map(open_preset).transpose()?.unwrap_or_default();
+        self.files.run_preset(Operation::Render, preset, &[&self.orientation.given])
     }
 }
 
@@ -222,7 +228,7 @@ impl Files {
         routing.inverted = rules::invert(operation, &mut preset.setup, self.take.inverted());
         let given = [&given.concat()[..], &self.levels.given].concat();
         let job = Job::new(operation, preset, &given, automation).map_err(remedies::of_settings)?;
-        job.warning().into_iter().for_each(|warning| eprintln!("warning: {warning}"));
+        job.warnings().into_iter().for_each(|warning| eprintln!("warning: {warning}"));
         Ok(Converter {
             operation,
             job,

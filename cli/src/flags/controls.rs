@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 use earspan_dsp::{Control, Unit};
+use earspan_offline::Operation;
 use earspan_offline::names::{self, Named};
 
 use super::values::ArgExt;
@@ -28,7 +29,6 @@ macro_rules! group {
 }
 
 group!(Warp, names::EXPAND, None);
-group!(Follow, [names::FOLLOW], None);
 group!(Focus, names::FOCUS, None);
 group!(Place, names::PLACE, None);
 group!(Yaw, [names::YAW], Some(LISTENER));
@@ -55,10 +55,11 @@ fn flag((name, control): Named) -> Arg {
         _ => ("NUMBER", ""),
     };
     let flag = flag.value_name(unit).help(format!("{}{sign}", spec.help)).within([spec.min, spec.max]);
+    let default = Operation::Expand.settings().get(control).to_string();
     match control {
         Control::MoveTo => flag,
-        Control::Centre => flag.default_value(spec.default.to_string()).visible_alias("center"),
-        _ => flag.default_value(spec.default.to_string()),
+        Control::Centre => flag.default_value(default).visible_alias("center"),
+        _ => flag.default_value(default),
     }
 }
 

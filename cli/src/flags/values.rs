@@ -2,6 +2,7 @@
 
 use clap::Arg;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use earspan_design::internal::text::typed;
 
 /// Parses a name into its value.
 pub fn one_of<T: Copy + Send + Sync>(choices: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
@@ -30,8 +31,9 @@ fn add_to_help(flag: Arg, text: &str) -> Arg {
 
 impl ArgExt for Arg {
     fn within(self, [min, max]: [f32; 2]) -> Self {
-        let parse = move |text: &str| match text.parse::<f32>() {
-            Ok(value) if (min..=max).contains(&value) => Ok(value),
+        let name = self.get_id().to_string();
+        let parse = move |text: &str| match typed(&name, text) {
+            Some(value) if (min..=max).contains(&value) => Ok(value),
             _ => Err(format!("choose a number from {min} to {max}")),
         };
         add_to_help(self.allow_negative_numbers(true).value_parser(parse), &format!("({min} to {max})"))

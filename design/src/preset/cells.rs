@@ -5,9 +5,8 @@ use earspan_dsp::{Control, Unit};
 use crate::error::{Error, within};
 use crate::text::{Row, trim};
 
-/// The newest format. Every earlier one must stay readable, and is written where it can hold the preset, so that
-/// earlier releases can open that.
-pub(super) const FORMAT: u32 = 3;
+/// The format that is written. Every earlier one must stay readable.
+pub(super) const FORMAT: u32 = 4;
 pub(super) const COLUMNS: [&str; 9] = ["setting", "value", "x", "y", "from", "to", "weight", "pattern", "aim"];
 pub(super) const BUILT_IN: &str = "built-in";
 /// Starts each run of base64, which a spreadsheet might otherwise take for a formula or a number.
@@ -18,7 +17,7 @@ pub fn control_value(row: &Row<'_>, column: &str, control: Control) -> Result<Op
     let (spec, range) = (control.spec(), automated_range(control));
     let value = match spec.unit {
         Unit::Switch if !row.text(column).is_empty() => Some(f64::from(switch(row, column)?)),
-        _ => row.number(column)?,
+        _ => row.quantity(column, spec.id)?,
     };
     value.map(|value| within(spec.id, value, range).map_err(|error| Error::in_row(row.line(), error))).transpose()
 }

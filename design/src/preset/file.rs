@@ -49,6 +49,27 @@ impl Preset {
         read::table(bytes, folder, warnings).map(|(setup, settings, seat_names)| Self { setup, settings, seat_names })
     }
 
+    /// Names each setting that cannot act, where the controls stay between these lowest and highest values.
+    #[doc(hidden)]
+    pub fn idle_settings(&self, span: &[Settings; 2]) -> Vec<String> {
+        let is_set = |control: &Control| span.iter().any(|end| end.get(*control) != control.spec().default);
+        let seats = self.settings.seats();
+        let cause = |control: Control| -> Option<String> {
+            match control.seat() {
+                _ if control == Control::PlaceDistance && self.setup.room.is_none() => {
+                    Some("the distance acts only in a room, and none is chosen".into())
+                }
+                _ if !control.is_of_mixer() => None,
+                _ if span[0].is_on(Control::Place) => Some("the mixer does not act while Place is on".into()),
+                Some(seat) if seats[seat].is_none() => Some(format!("add the row seat-{} with its azimuth", seat + 1)),
+                None if seats == [None; STRIPS] => Some("add a seat, such as the row seat-1 with its azimuth".into()),
+                _ => None,
+            }
+        };
+        let message = |&control: &Control| Some(format!("{} has no effect: {}", control.spec().id, cause(control)?));
+        Control::ALL.iter().filter(|control| is_set(control)).filter_map(message).collect()
+    }
+
     /// The preset as a table that carries all that it needs.
     pub fn to_table(&self) -> String {
         self.to_table_with(Control::ALL)

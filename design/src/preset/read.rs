@@ -104,6 +104,8 @@ struct Draft {
     setup: Setup,
     settings: Settings,
     seen: Vec<String>,
+    /// Up to format 3, a new instance ran the paper's example.
+    has_old_defaults: bool,
     spacing_m: Option<f32>,
     count: Option<usize>,
     is_stereo: bool,
@@ -132,13 +134,13 @@ impl Draft {
             "format" if row.required("value")? > f64::from(FORMAT) => {
                 return refuse(format!("format {} is from a newer Earspan; update Earspan", row.text("value")));
             }
-            "format" => {}
-            "band" => setup.band_hz = within("band", row.required("value")?, BAND_HZ)?,
+            "format" => self.has_old_defaults = row.required("value")? < 4.0,
+            "band" => setup.band_hz = within("band", row.required_quantity("value", "band")?, BAND_HZ)?,
             "interpolation" => setup.interpolation = choice(&Interpolation::NAMES, row)?,
             "focus-method" => setup.focus_method = choice(&FocusMethod::NAMES, row)?,
             "raw" => setup.raw = switch(row, "value")?,
             "studio" => setup.studio = switch(row, "value")?,
-            "spacing" => self.spacing_m = Some(row.required("value")? as f32),
+            "spacing" => self.spacing_m = Some(row.required_quantity("value", "spacing")? as f32),
             "microphones" => self.count = Some(row.required("value")? as usize),
             "mic" => self.capsules.push(Capsule::from_row(row)?),
             "stereo" => self.is_stereo = switch(row, "value")?,
@@ -194,6 +196,11 @@ impl Draft {
     }
 
     fn finish(mut self, folder: Option<&Path>) -> Result<(Setup, Settings), Error> {
+        for control in [Control::Factor, Control::Follow] {
+            if self.has_old_defaults && !self.seen.iter().any(|name| name == control.spec().id) {
+                self.settings.set(control, Settings::paper().get(control));
+            }
+        }
         self.setup.microphones = self.microphones()?;
         self.setup.room = self.room.load_room(folder)?;
         self.setup.check()?;

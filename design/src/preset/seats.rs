@@ -22,7 +22,7 @@ impl SeatRows {
     /// Says whether the row was a seat's.
     pub fn take(&mut self, setting: &str, row: &Row<'_>) -> Result<bool, Error> {
         if let Some(seat) = PLACES.iter().position(|&it| it == setting) {
-            let azimuth = within(PLACES[seat], row.required("value")?, [-180.0, 180.0])?;
+            let azimuth = within(PLACES[seat], row.required_quantity("value", "azimuth")?, [-180.0, 180.0])?;
             // Steering does not tell a seat behind from its mirror image in front.
             self.laterals[seat] = Some(if azimuth.abs() > 90.0 { 180f32.copysign(azimuth) - azimuth } else { azimuth });
         } else if let Some(seat) = NAMES.iter().position(|&it| it == setting) {

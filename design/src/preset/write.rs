@@ -16,11 +16,6 @@ use crate::recording::microphones::Microphones;
 use crate::setup::Setup;
 use crate::text::name_of;
 
-/// The columns of format 1, which a table keeps to unless its microphones have patterns.
-const FIRST_COLUMNS: usize = 7;
-/// How many controls formats 1 and 2 have. The later ones get a row only where they are in use.
-const FIRST_CONTROLS: usize = 16;
-const SECOND_CONTROLS: usize = 22;
 /// Bytes of a head in one row. As base64 they stay below a spreadsheet's 32,767 characters.
 const ROW_BYTES: usize = 22_500;
 
@@ -28,7 +23,7 @@ const ROW_BYTES: usize = 22_500;
 type Rows = Vec<(&'static str, String)>;
 
 pub(super) fn table(setup: &Setup, settings: &Settings, seat_names: &[String; STRIPS], controls: &[Control]) -> String {
-    let mut rows = vec![("format", format(setup, settings).to_string())];
+    let mut rows = vec![("format", FORMAT.to_string())];
     rows.extend(setting_rows(setup, settings, controls));
     rows.extend(seats::name_rows(settings, seat_names));
     if setup.head == Head::kemar() {
@@ -42,14 +37,13 @@ pub(super) fn table(setup: &Setup, settings: &Settings, seat_names: &[String; ST
     if let Some(Room::Measured(room)) = &setup.room {
         rows.extend(carrying(["room", "room-data"], room.name(), &room.pack()));
     }
-    let columns = if matches!(setup.microphones, Microphones::Directional(_)) { COLUMNS.len() } else { FIRST_COLUMNS };
     let line = |(name, cells): (&str, String)| {
         // Only a name is ever quoted, and it is one cell.
         let commas = if cells.starts_with('"') { 0 } else { cells.matches(',').count() };
-        let padding = ",".repeat((columns - 2).saturating_sub(commas));
+        let padding = ",".repeat((COLUMNS.len() - 2).saturating_sub(commas));
         format!("{name},{cells}{padding}\n")
     };
-    format!("{}\n{}", COLUMNS[..columns].join(","), rows.into_iter().map(line).collect::<String>())
+    format!("{}\n{}", COLUMNS.join(","), rows.into_iter().map(line).collect::<String>())
 }
 
 pub(super) fn summary(setup: &Setup, settings: &Settings) -> Vec<String> {
@@ -67,34 +61,6 @@ pub(super) fn summary(setup: &Setup, settings: &Settings) -> Vec<String> {
     rows.iter().map(|(name, cells)| format!("{name}={}", cells.trim_start_matches(','))).collect()
 }
 
-/// The earliest format that holds all of this.
-fn format(setup: &Setup, settings: &Settings) -> u32 {
-    let has_only = |count: usize| Control::ALL[count..].iter().all(|&control| is_default(settings, control));
-    let has_seats = settings.seats() != [None; STRIPS];
-    let has_first_microphones =
-        matches!(setup.microphones, Microphones::Ears | Microphones::Line { .. } | Microphones::Plane(_));
-    if setup.studio
-        || setup.room.is_some()
-        || setup.microphones == Microphones::MidSide
-        || has_seats
-        || !has_only(SECOND_CONTROLS)
-    {
-        FORMAT
-    } else if has_only(FIRST_CONTROLS)
-        && has_first_microphones
-        && setup.heard_as == HeardAs::Recorded
-        && setup.inverted.is_empty()
-    {
-        1
-    } else {
-        2
-    }
-}
-
-fn is_default(settings: &Settings, control: Control) -> bool {
-    settings.get(control) == control.spec().default
-}
-
 /// The row with a head's or a room's title, and those with its data.
 fn carrying([name, data]: [&'static str; 2], title: &str, packed: &[u8]) -> Rows {
     let parts = packed.chunks(ROW_BYTES).map(|bytes| (data, format!("{DATA_MARK}{}", BASE64_STANDARD.encode(bytes))));
@@ -107,7 +73,11 @@ fn setting_rows(setup: &Setup, settings: &Settings, controls: &[Control]) -> Row
         spec if spec.unit == Unit::Switch => (spec.id, on_or_off(settings.is_on(control))),
         spec => (spec.id, settings.get(control).to_string()),
     };
-    let is_needed = |&&control: &&Control| (control as usize) < FIRST_CONTROLS || !is_default(settings, control);
+    // The strip of a seat that is not there has no rows, unless it has been moved.
+    let is_needed = |&&control: &&Control| {
+        control.seat().is_none_or(|seat| settings.seats()[seat].is_some())
+            || settings.get(control) != control.spec().default
+    };
     let mut rows: Rows = controls.iter().filter(is_needed).map(control_row).collect();
     rows.extend([
         ("band", setup.band_hz.to_string()),

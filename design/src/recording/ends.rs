@@ -46,6 +46,16 @@ impl Recording {
         self.of_output().input()
     }
 
+    /// Whether the output has the cues of the input, or of the middle pair of a line.
+    pub(crate) fn is_heard_as_recorded(&self) -> bool {
+        let output = self.of_output();
+        match (&self.microphones, &output.microphones) {
+            (Microphones::Ears, Microphones::Ears) => self.head == output.head,
+            (Microphones::Line { .. }, Microphones::Line { .. }) => true,
+            (input, output) => input == output,
+        }
+    }
+
     /// The output, as a recording in its own right.
     pub(crate) fn of_output(&self) -> Self {
         let microphones = match (&self.heard_as, &self.microphones) {

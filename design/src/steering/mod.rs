@@ -34,6 +34,7 @@ pub(crate) fn design_steering(goal: &Goal, method: FocusMethod, timing: Timing) 
         clarity: clarity(&input, grid),
         arriving: plain(&input, grid).unwrap_or_else(|| smoothed(&arriving, grid)),
         wanted: plain(&output, grid).unwrap_or_else(|| smoothed(&tabulate(&output, grid), grid)),
+        is_heard_as_recorded: goal.recording.is_heard_as_recorded(),
         fixed_shares: (0..grid.blocks).map(fixed_share).collect(),
         curve: goal.curve.is_some().then(curve),
     }

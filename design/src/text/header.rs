@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::cells::{Lines, Separator};
 use super::encoding::{is_blank, trim};
 use super::error::{TableError, excerpt};
+use super::value::{is_unit, spellings};
 
 /// In a tie the last one wins: with a single column that is the tab, which leaves decimal commas whole.
 const SEPARATORS: [Separator; 4] = [Separator(b'|'), Separator(b';'), Separator(b','), Separator(b'\t')];
@@ -12,39 +13,12 @@ const SEPARATORS: [Separator; 4] = [Separator(b'|'), Separator(b';'), Separator(
 const MOST_LINES_ABOVE: usize = 10_000;
 const LONGEST_HEADER_BYTES: usize = 65_536;
 
-/// The last words of the columns that share a unit, and its spellings, with the one for messages first.
-const UNITS: [(&[&str], &[&str]); 7] = [
-    (&["time"], &["seconds", "second", "secs", "sec", "s"]),
-    (&["x", "y", "z", "spacing"], &["metres", "meters", "metre", "meter", "m"]),
-    (
-        &["azimuth", "elevation", "sector", "centre", "center", "width", "from", "to", "aim", "yaw", "pitch", "roll"],
-        &["degrees", "degree", "deg", "°", "º"],
-    ),
-    (&["band"], &["Hz", "hertz"]),
-    (&["gain", "depth", "output"], &["dB", "decibels"]),
-    (&["mix"], &["percent", "%"]),
-    (&["factor"], &["plain numbers", "x", "×"]),
-];
-
 /// The form in which names are compared: lower case, with one hyphen between words and none around them.
 ///
 /// `--move-to`, ` Move To ` and `MOVE_TO` all give `move-to`. A unit in brackets stays, since it has meaning.
 pub fn key(text: &str) -> String {
     let words = text.split(|c| is_blank(c) || matches!(c, '_' | '-' | '‐'..='—' | '−'));
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("-").to_lowercase()
-}
-
-fn spellings(column: &str) -> &'static [&'static str] {
-    let word = column.rsplit('-').next().unwrap_or(column);
-    UNITS.iter().find(|(words, _)| words.contains(&word)).map_or(&[], |(_, spellings)| spellings)
-}
-
-/// A cell without its column's own unit, as in `45°` or `-6 dB`.
-pub fn without_unit<'a>(cell: &'a str, column: &str) -> &'a str {
-    let number = cell.trim_end_matches(|c: char| !c.is_ascii_digit());
-    let unit = trim(&cell[number.len()..]);
-    let is_own = !unit.is_empty() && spellings(column).iter().any(|spelling| spelling.eq_ignore_ascii_case(unit));
-    if is_own { number } else { cell }
 }
 
 /// Splits `Time (s)` or `time [s]` into `time` and `s`.
@@ -185,8 +159,7 @@ fn misspelt<'a>(column: &str, known: &[&'a str]) -> Option<&'a str> {
         3..6 => 1,
         _ => 2,
     };
-    let with_unit =
-        column.rsplit_once('-').filter(|(_, unit)| unit.len() <= 3 || UNITS.iter().any(|it| it.1.contains(unit)));
+    let with_unit = column.rsplit_once('-').filter(|(_, unit)| unit.len() <= 3 || is_unit(unit));
     let stem = with_unit.and_then(|(stem, _)| known.iter().copied().find(|&name| name == stem));
     (edits(nearest) <= allowed).then_some(nearest).or(stem)
 }

@@ -9,9 +9,11 @@ mod number;
 mod table;
 #[cfg(test)]
 mod tests;
+mod value;
 
 pub use choice::{name_of, named};
 pub use encoding::trim;
 pub use error::{MAX_BYTES, TableError};
 pub use header::key;
 pub use table::{Row, Table};
+pub use value::typed;

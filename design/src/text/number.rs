@@ -23,6 +23,9 @@ pub struct Marks {
 }
 
 impl Marks {
+    /// For a text whose decimal mark is the point.
+    pub const POINT: Self = Self { has_decimal_point: true, has_decimal_comma: false, has_semicolons: false };
+
     /// Starts with what the separator shows.
     pub fn new(separator: Separator) -> Self {
         Self { has_decimal_point: false, has_decimal_comma: false, has_semicolons: separator == Separator(b';') }

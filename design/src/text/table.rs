@@ -6,8 +6,9 @@
 use super::cells::Lines;
 use super::encoding;
 use super::error::{self, MAX_BYTES, MAX_ROWS, TableError};
-use super::header::{self, Header};
+use super::header::Header;
 use super::number::{self, Marks};
+use super::value;
 
 /// A table's columns of known names.
 #[derive(Clone, Debug)]
@@ -59,7 +60,7 @@ impl Table {
             table.lines.push(line);
             for (position, _) in &header.columns {
                 let cell = cells.get(*position).map_or("", |cell| cell);
-                table.marks.observe(cell);
+                table.marks.observe(value::split(cell)[1]);
                 table.text.push_str(cell);
                 table.bounds.push(table.text.len());
             }
@@ -119,11 +120,16 @@ impl<'a> Row<'a> {
     ///
     /// If the cell holds anything else, or a number that could be read in two ways.
     pub fn number(&self, column: &str) -> Result<Option<f64>, TableError> {
+        self.quantity(column, column)
+    }
+
+    /// The same for a cell that holds the setting of another name than its column's.
+    pub fn quantity(&self, column: &str, name: &str) -> Result<Option<f64>, TableError> {
         let text = self.text(column);
         if text.is_empty() {
             return Ok(None);
         }
-        self.table.marks.parse(header::without_unit(text, column)).map(Some).map_err(|fault| {
+        value::read(name, text, &self.table.marks).map(Some).map_err(|fault| {
             let (line, column, text) = (self.line(), column.to_owned(), error::excerpt(text));
             match fault {
                 number::Fault::NotANumber => TableError::NotANumber { line, column, text },
@@ -138,7 +144,12 @@ impl<'a> Row<'a> {
     ///
     /// As [`Row::number`], and if the cell is empty or absent.
     pub fn required(&self, column: &str) -> Result<f64, TableError> {
-        self.number(column)?.ok_or_else(|| {
+        self.required_quantity(column, column)
+    }
+
+    /// The same for a cell that holds the setting of another name than its column's.
+    pub fn required_quantity(&self, column: &str, name: &str) -> Result<f64, TableError> {
+        self.quantity(column, name)?.ok_or_else(|| {
             let column = column.to_owned();
             if self.table.has(&column) {
                 TableError::EmptyCell { line: self.line(), column }

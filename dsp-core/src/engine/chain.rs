@@ -60,7 +60,7 @@ impl Engine {
         let isa = Isa::best();
         let timing = coefficients.bank.timing;
         let inputs = coefficients.inputs();
-        Self {
+        let mut engine = Self {
             isa,
             timing,
             coefficients: coefficients.clone(),
@@ -86,7 +86,9 @@ impl Engine {
             input: History::new(MAX_CHANNELS, timing.latency + timing.tick),
             wires: coefficients.wiring.wires(inputs),
             scratch: Aligned::new(timing.tick),
-        }
+        };
+        engine.set(&Settings::default());
+        engine
     }
 
     /// What the engine was made from.
@@ -135,7 +137,7 @@ impl Engine {
 
     /// Sets where the controls are heading. They get there in 20 ms, or at once before the first frame.
     pub fn set(&mut self, settings: &Settings) {
-        self.target = *settings;
+        self.target = if self.coefficients.is_neutral() { settings.with_idle_follow_off() } else { *settings };
     }
 
     /// Forgets all sound and all that it has learned, as if new.

@@ -56,6 +56,11 @@ impl Coefficients {
         (self.rate_hz(), &self.wiring) == (other.rate_hz(), &other.wiring) && responses(self).eq(responses(other))
     }
 
+    /// Whether a factor of 1 moves nothing.
+    pub(super) fn is_neutral(&self) -> bool {
+        self.steering.as_ref().is_none_or(|tables| tables.curve.is_none() && tables.is_heard_as_recorded)
+    }
+
     /// Whether this is Studio.
     #[doc(hidden)]
     pub fn is_studio(&self) -> bool {

@@ -68,7 +68,7 @@ impl<const N: usize> Rough<N> {
     }
 
     fn hear_step(&mut self, channels: &[&[f32]], first: usize, hop: usize) {
-        let demand = Demand { seats: self.seats.degrees, are_seats_whole: true, ..Demand::new(&Settings::default()) };
+        let demand = Demand { seats: self.seats.degrees, are_seats_whole: true, ..Demand::new(&Settings::paper()) };
         for start in [first, first + hop] {
             for input in 0..channels.len() {
                 let clean = self.history.slot(input, hop);

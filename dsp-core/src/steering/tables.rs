@@ -131,6 +131,8 @@ pub struct SteeringTables {
     pub arriving: Responses,
     /// How it should reach the ears.
     pub wanted: Responses,
+    /// Whether the listener is the recording's own head or pair.
+    pub is_heard_as_recorded: bool,
     /// By block, the share of the warp that the fixed filters carry out: 1 in their band, and 0 well above it.
     pub fixed_shares: Vec<f32>,
     /// Where a warp curve sends each direction, in degrees.

@@ -117,8 +117,12 @@ fn stored(unit: Unit, value: f32) -> ParamValue {
 
 /// Gives a state the default of each parameter that it lacks. The wrapper would leave those as they were.
 pub fn add_defaults(state: &mut PluginState) {
-    for spec in Control::ALL.iter().map(|control| control.spec()) {
-        state.params.entry(spec.id.into()).or_insert(stored(spec.unit, spec.default));
+    // The setup's format says which defaults hold. Reading it takes a while, and only these two have ever changed.
+    let lacks = |control: Control| !state.params.contains_key(control.spec().id);
+    let setup = state.fields.get(SETUP_FIELD).filter(|_| lacks(Control::Factor) || lacks(Control::Follow));
+    let defaults = setup.and_then(|table| Preset::from_table(table.as_bytes()).ok()).unwrap_or_default().settings;
+    for &control in Control::ALL {
+        state.params.entry(control.spec().id.into()).or_insert(stored(control.spec().unit, defaults.get(control)));
     }
 }
 
@@ -149,11 +153,9 @@ unsafe impl Params for Parameters {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        let osc = self.osc.save();
-        let setup = self.store.save(self.saved_settings(), !osc.is_empty());
         let mut fields = BTreeMap::from([
-            (SETUP_FIELD.into(), setup),
-            (OSC_FIELD.into(), osc),
+            (SETUP_FIELD.into(), self.store.save(self.saved_settings())),
+            (OSC_FIELD.into(), self.osc.save()),
             (WINDOW_FIELD.into(), self.window.load().to_string()),
         ]);
         let held: Vec<_> = self.held_by_osc().iter().map(|(it, value)| format!("{},{value}", it.spec().id)).collect();

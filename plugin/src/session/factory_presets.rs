@@ -38,9 +38,9 @@ macro_rules! factory {
 #[rustfmt::skip]
 pub static FACTORY: [Factory; 17] = [
     factory!(Any, "twice-as-wide", "Twice as wide",
-        "Fixed filters double the delays below 1 kHz, for any number of sources"),
-    factory!(Any, "twice-as-wide-full-band", "Twice as wide, full band",
         "For real recordings: Follow moves each source as a whole, and leaves the room as it is"),
+    factory!(Any, "twice-as-wide-fixed", "Twice as wide, fixed filters",
+        "Fixed filters double the delays below 1 kHz, for any number of sources"),
     factory!(Any, "zoom-in-on-the-middle", "Zoom in on the middle", "Separates sources only a few degrees apart"),
     factory!(Any, "narrow-the-scene", "Narrow the scene", "A factor below 1 draws the sources together"),
     factory!(Any, "keep-the-front-talker", "Keep the front talker",

@@ -163,16 +163,12 @@ impl SetupStore {
         outcome.is_ok()
     }
 
-    /// The setup and the seats, for the host to save. Its format speaks for the whole state: the parameters and OSC too.
-    pub fn save(&self, settings: Settings, has_osc: bool) -> String {
+    /// The setup and the seats, for the host to save.
+    pub fn save(&self, settings: Settings) -> String {
         let sound = self.sound(settings);
         // Seats that have been made since are the user's newer work.
         let unread = self.state().unread.clone().filter(|_| Seating::of(&sound).is_empty());
-        unread.unwrap_or_else(|| {
-            let table = sound.to_table_with(&[]);
-            // Presets know nothing of OSC, which came with format 2.
-            if has_osc { table.replacen("\nformat,1,", "\nformat,2,", 1) } else { table }
-        })
+        unread.unwrap_or_else(|| sound.to_table_with(&[]))
     }
 
     /// Loads what [`Self::save`] gave. Its engine is waiting for the audio thread when this returns.

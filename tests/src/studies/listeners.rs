@@ -51,7 +51,7 @@ pub fn compare() -> [Conversion; 3] {
         setup.microphones = microphones;
         setup.heard_as = heard_as;
         let cues = |sound: &Sound| direct_cues(&dry, sound)[0];
-        let unchanged = Settings::default().with(Control::Factor, 1.0);
+        let unchanged = Settings::paper().with(Control::Factor, 1.0);
         let converted = |follow| cues(&render(&setup, input, |_| unchanged.with(Control::Follow, follow)));
         Conversion { name, input: cues(input), fixed: converted(0.0), followed: converted(1.0), wanted: cues(wanted) }
     })

@@ -38,7 +38,7 @@ impl Outcome {
 
 /// Settings that place a source and do nothing else.
 pub fn placed(azimuth: f32, elevation: f32) -> Settings {
-    let settings = Settings::default().with(Control::Factor, 1.0).with(Control::Place, 1.0);
+    let settings = Settings::paper().with(Control::Factor, 1.0).with(Control::Place, 1.0);
     settings.with(Control::PlaceAzimuth, azimuth).with(Control::PlaceElevation, elevation)
 }
 

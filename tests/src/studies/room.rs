@@ -102,8 +102,8 @@ pub fn compare() -> [Comparison; 3] {
     scenes.map(|(name, scene)| Comparison {
         name,
         input: scene.measure(&scene.before),
-        fixed: scene.processed(Settings::default()),
-        followed: scene.processed(Settings::default().with(Control::Follow, 1.0)),
+        fixed: scene.processed(Settings::paper()),
+        followed: scene.processed(Settings::paper().with(Control::Follow, 1.0)),
         moved: scene.measure(&scene.moved),
     })
 }

@@ -10,7 +10,7 @@ const FRAMES: usize = 4 * SECOND;
 
 /// Settings that focus on an azimuth and do nothing else.
 pub fn focused(azimuth: f32) -> Settings {
-    Settings::default().with(Control::Factor, 1.0).with(Control::Focus, 1.0).with(Control::FocusAzimuth, azimuth)
+    Settings::paper().with(Control::Factor, 1.0).with(Control::Focus, 1.0).with(Control::FocusAzimuth, azimuth)
 }
 
 /// The gain in SI-SDR from a mixture to an output, over some frames.

@@ -13,15 +13,15 @@ pub fn itd_us(sound: &Sound) -> f32 {
 #[test]
 fn a_source_at_15_degrees_gets_the_heads_delay_at_30() {
     let [near, far] = [15.0, 30.0].map(|azimuth| heard(&noise(1, SECOND), azimuth, 0.0));
-    let ratio = itd_us(&desk().process("expand", &near)) / itd_us(&far);
+    let ratio = itd_us(&desk().process("expand --fixed", &near)) / itd_us(&far);
     assert!((0.9..1.1).contains(&ratio), "{ratio}");
 }
 
 #[test]
 fn mix_and_gain_blend_in_time() {
     let (desk, sound) = (desk(), mix(&talkers(&[-15.0, 30.0], SECOND)));
-    let sum = mix(&[sound.clone(), desk.process("expand", &sound)]);
-    assert!(error_db(&sum, &desk.process("expand --mix 50 --gain 6.0206", &sound)) < -100.0);
+    let sum = mix(&[sound.clone(), desk.process("expand --fixed", &sound)]);
+    assert!(error_db(&sum, &desk.process("expand --fixed --mix 50 --gain 6.0206", &sound)) < -100.0);
 }
 
 #[test]
@@ -30,7 +30,7 @@ fn a_jump_of_any_control_does_not_click() {
     for (column, from, to) in [("factor", 0.5, 4.0), ("center", -60.0, 60.0), ("mix", 0.0, 100.0), ("gain", -24.0, 0.0)]
     {
         desk.put("jump.csv", format!("time,{column}\n0.5,{from}\n0.5,{to}"));
-        let click = click_db(&part(&desk.process("expand --automation jump.csv", &sound), 4000..40_000), 500.0);
+        let click = click_db(&part(&desk.process("expand --fixed --automation jump.csv", &sound), 4000..40_000), 500.0);
         assert!(click < SMOOTH_DB, "{column}: {click}");
     }
 }
@@ -42,7 +42,7 @@ fn exported_filters_do_what_expand_does_in_a_plain_convolver() {
     assert!(printed.contains("delayed by 118 samples"), "{printed}");
     let filters = read_wav(&desk.path("out/filters.wav"));
     let wanted = mix(&[0, 1].map(|input| [0, 1].map(|ear| convolve(&sound[input], &filters[2 * input + ear])).into()));
-    let out = desk.process("expand --factor 3 --centre -20", &sound);
+    let out = desk.process("expand --fixed --factor 3 --centre -20", &sound);
     assert!(error_db(&part(&wanted, 118..4000), &part(&out, 0..4000 - 118)) < -120.0);
 
     let table = std::fs::read_to_string(desk.path("out/filters.csv")).unwrap();
@@ -71,4 +71,13 @@ fn the_demo_prints_wider_delays_and_does_not_clip() {
             assert!((0.1..1.0).contains(&peak), "{file:?} peaks at {peak}");
         }
     }
+}
+
+#[test]
+fn with_no_flag_expand_follows_and_render_changes_nothing() {
+    let (desk, sound) = (desk(), mix(&talkers(&[-15.0, 15.0], SECOND)));
+    let expanded = desk.process("expand", &sound);
+    assert!(expanded == desk.process("expand --follow --factor 2", &sound));
+    assert!(error_db(&expanded, &desk.process("expand --fixed", &sound)) > -20.0);
+    assert!(desk.process("render", &sound) == sound);
 }

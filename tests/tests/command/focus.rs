@@ -101,7 +101,7 @@ fn follow_adds_the_level_difference_that_the_fixed_lattice_cannot() {
         (high_ild_db(&settled(&desk.process(arguments, &near))) - high_ild_db(&near))
             / (high_ild_db(&far) - high_ild_db(&near))
     };
-    let shares = ["expand", "expand --follow", "expand --follow --warp warp.csv"].map(share);
+    let shares = ["expand --fixed", "expand --follow", "expand --follow --warp warp.csv"].map(share);
     assert!(shares[0].abs() < 0.05 && shares[1..].iter().all(|share| (0.8..1.3).contains(share)), "{shares:?}");
 }
 

@@ -13,7 +13,7 @@ use crate::expand::itd_us;
 use crate::focus::high_ild_db;
 
 fn followed(factor: f32) -> Settings {
-    Settings::default().with(Follow, 1.0).with(Factor, factor)
+    Settings::paper().with(Follow, 1.0).with(Factor, factor)
 }
 
 #[test]
@@ -42,7 +42,7 @@ fn loudness_stays_at_any_factor() {
 #[test]
 fn a_diffuse_field_stays_where_the_fixed_filters_raise_it() {
     let field = Scene::diffuse();
-    let (input, fixed) = (field.measure(&field.before), field.processed(Settings::default()));
+    let (input, fixed) = (field.measure(&field.before), field.processed(Settings::paper()));
     assert!(fixed.colour.change_db > 2.5 && fixed.correlation < input.correlation - 0.3, "{fixed:?}");
     let outcome = field.processed(followed(4.0));
     assert!(outcome.colour.change_db.abs() < 0.3 && (outcome.correlation - input.correlation).abs() < 0.05);
@@ -96,7 +96,7 @@ fn a_placed_source_is_followed_and_focused_by_its_own_direction() {
     let placed = |settings: Settings, azimuth: f32| {
         render(&Setup::default(), &sound, |_| settings.with(Place, 1.0).with(PlaceAzimuth, azimuth))
     };
-    let alone = Settings::default().with(Expand, 0.0);
+    let alone = Settings::paper().with(Expand, 0.0);
     for from in [7.0f32, 15.0, -22.0] {
         let to = (2.0 * from.to_radians().sin()).asin().to_degrees();
         let [got, wanted] = [placed(followed(2.0), from), placed(alone, to)].map(|out| direct_cues(&dry, &out)[0]);

@@ -10,7 +10,7 @@ const FRAMES: usize = 5 * SECOND;
 fn said(arguments: &str, sound: &Sound) -> String {
     let desk = desk();
     desk.put_sound("in.wav", sound);
-    desk.put("fixed.csv", "setting,value\nfactor,2\n");
+    desk.put("fixed.csv", "setting,value\nfollow,off\nfactor,2\n");
     desk.put("followed.csv", "setting,value\nfollow,on\n");
     desk.put("placed.csv", "setting,value\nplace,on\n");
     desk.put("widening.csv", "time,factor\n0,1\n1,3\n2,1\n");
@@ -26,13 +26,13 @@ fn a_room_or_an_ambience_gets_one_line_that_names_follow() {
     let after_silence = room.iter().map(|ear| [&vec![0.0; 40 * SECOND], &ear[..]].concat()).collect();
     let outdoors = mix(&[mix(&talkers(&[15.0, -15.0], FRAMES)), ambience(1, FRAMES)]);
     for (arguments, sound, remedy) in [
-        ("expand", &room, "--follow"),
-        ("expand", &mix(&talkers_in_room(&[0.0], FRAMES)), "--follow"),
-        ("expand", &heard_in_room(&talker(1, FRAMES), 45.0), "--follow"),
-        ("expand", &scaled(&room, 0.03), "--follow"),
-        ("expand", &after_silence, "--follow"),
-        ("expand", &outdoors, "--follow"),
-        ("expand --factor 1 --automation widening.csv", &room, "--follow"),
+        ("expand --fixed", &room, "--follow"),
+        ("expand --fixed", &mix(&talkers_in_room(&[0.0], FRAMES)), "--follow"),
+        ("expand --fixed", &heard_in_room(&talker(1, FRAMES), 45.0), "--follow"),
+        ("expand --fixed", &scaled(&room, 0.03), "--follow"),
+        ("expand --fixed", &after_silence, "--follow"),
+        ("expand --fixed", &outdoors, "--follow"),
+        ("expand --fixed --factor 1 --automation widening.csv", &room, "--follow"),
         ("render --preset fixed.csv", &room, "follow,on"),
     ] {
         let said = said(arguments, sound);
@@ -44,7 +44,7 @@ fn a_room_or_an_ambience_gets_one_line_that_names_follow() {
 #[test]
 fn the_hint_states_the_gain_that_the_ambience_gets() {
     let field = ambience(1, FRAMES);
-    for arguments in ["expand", "expand --factor 4 --centre 20", "expand --factor 3 --mix 50"] {
+    for arguments in ["expand --fixed", "expand --fixed --factor 4 --centre 20", "expand --fixed --factor 3 --mix 50"] {
         let bands = earspan_tests::measures::colour(&field, &desk().process(arguments, &field));
         let measured_db = bands.iter().map(|band| band.change_db).fold(0.0, f64::max);
         let said = said(arguments, &field);
@@ -56,9 +56,9 @@ fn the_hint_states_the_gain_that_the_ambience_gets() {
 #[test]
 fn dry_talkers_and_silence_get_none() {
     for azimuths in [&[0.0][..], &[90.0], &[15.0, -15.0], &[15.0, 0.0, -15.0], &[80.0, 180.0, -70.0]] {
-        assert_eq!(said("expand --factor 4", &mix(&talkers(azimuths, FRAMES))), "", "{azimuths:?}");
+        assert_eq!(said("expand --fixed --factor 4", &mix(&talkers(azimuths, FRAMES))), "", "{azimuths:?}");
     }
-    assert_eq!(said("expand", &vec![vec![0.0; FRAMES]; 2]), "");
+    assert_eq!(said("expand --fixed", &vec![vec![0.0; FRAMES]; 2]), "");
 }
 
 #[test]
@@ -113,17 +113,22 @@ fn a_wrong_setup_gets_a_line_for_each_remedy_and_the_right_one_gets_none() {
     let head = mix(&talkers(&[30.0, -15.0], FRAMES));
     let room = mix(&talkers_in_room(&[45.0, -30.0], FRAMES));
     for (wrong, sound, remedies, right) in [
-        ("expand", panned(), &["--stereo"][..], "expand --stereo"),
+        ("expand --fixed", panned(), &["--stereo"][..], "expand --fixed --stereo"),
         ("focus --spacing 0.3", panned(), &["--stereo"], "focus --pair xy"),
         ("render --preset fixed.csv", panned(), &["stereo,on"], "render --preset placed.csv"),
         ("locate", spaced([50, -25]), &["--spacing"], "locate --spacing 0.8"),
-        ("expand --stereo", spaced([12, -6]), &["--spacing"], "expand --spacing 0.17"),
+        ("expand --fixed --stereo", spaced([12, -6]), &["--spacing"], "expand --fixed --spacing 0.17"),
         ("expand --spacing 0.3", room, &["leave out"], "expand --follow"),
-        ("expand", inverted(&head), &["polarity; --invert 2"], "expand --invert 2"),
-        ("expand --invert 1", head, &["polarity; leave out --invert"], "expand"),
-        ("expand", inverted(&panned()), &["--invert 2", "--stereo"], "expand --stereo --invert 2"),
-        ("expand --spacing 1.5", inverted(&spaced([170, -60])), &["--invert 2"], "expand --spacing 1.5 --invert 2"),
-        ("expand", vec![convolve(&talker(0, FRAMES), &[1.0 / 24.0; 24]); 2], &["earspan place"], "place"),
+        ("expand --fixed", inverted(&head), &["polarity; --invert 2"], "expand --fixed --invert 2"),
+        ("expand --fixed --invert 1", head, &["polarity; leave out --invert"], "expand --fixed"),
+        ("expand --fixed", inverted(&panned()), &["--invert 2", "--stereo"], "expand --fixed --stereo --invert 2"),
+        (
+            "expand --fixed --spacing 1.5",
+            inverted(&spaced([170, -60])),
+            &["--invert 2"],
+            "expand --fixed --spacing 1.5 --invert 2",
+        ),
+        ("expand --fixed", vec![convolve(&talker(0, FRAMES), &[1.0 / 24.0; 24]); 2], &["earspan place"], "place"),
     ] {
         let hints = said(wrong, &sound);
         assert_eq!(hints.lines().count(), remedies.len(), "{wrong}: {hints}");
@@ -136,16 +141,16 @@ fn a_wrong_setup_gets_a_line_for_each_remedy_and_the_right_one_gets_none() {
 fn what_the_setup_could_have_recorded_gets_none() {
     for number in 0..3 {
         let ahead = heard(&talker(number, FRAMES), 0.0, 0.0);
-        assert_eq!(said("expand", &ahead), "", "talker {number}");
+        assert_eq!(said("expand --fixed", &ahead), "", "talker {number}");
         let uneven = vec![ahead[0].clone(), scaled(&ahead, 0.8).remove(1)];
-        assert_eq!(said("expand", &uneven), "", "talker {number}, with unequal gains");
+        assert_eq!(said("expand --fixed", &uneven), "", "talker {number}, with unequal gains");
     }
-    for arguments in ["expand --stereo", "expand --pair ortf", "expand --spacing 0.17"] {
+    for arguments in ["expand --fixed --stereo", "expand --fixed --pair ortf", "expand --fixed --spacing 0.17"] {
         assert_eq!(said(arguments, &vec![talker(0, FRAMES); 2]), "", "{arguments}");
     }
-    assert_eq!(said("expand --pair blumlein", &inverted(&panned())), "");
+    assert_eq!(said("expand --fixed --pair blumlein", &inverted(&panned())), "");
     let reverberant = mix(&[panned(), scaled(&vec![noise(1, FRAMES), noise(2, FRAMES)], 0.3)]);
-    assert_eq!(said("expand --stereo", &reverberant), "");
+    assert_eq!(said("expand --fixed --stereo", &reverberant), "");
 }
 
 #[test]

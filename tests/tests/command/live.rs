@@ -14,7 +14,7 @@ use crate::desk;
 use crate::expand::itd_us;
 
 fn unexpanded() -> Settings {
-    Settings::default().with(Expand, 0.0)
+    Settings::paper().with(Expand, 0.0)
 }
 
 #[test]
@@ -46,7 +46,8 @@ fn a_recordings_talkers_stay_where_they_are_dry_and_in_a_room() {
 #[test]
 fn yaw_comes_after_expand_and_mirrors_what_passes_an_ear() {
     let (desk, dry) = (desk(), vec![talker(0, 2 * SECOND)]);
-    for (flags, azimuth) in [("--yaw 50", -20.0), ("--follow --yaw 50", -20.0), ("--factor 1 --yaw=-135", 30.0)] {
+    for (flags, azimuth) in [("--fixed --yaw 50", -20.0), ("--follow --yaw 50", -20.0), ("--factor 1 --yaw=-135", 30.0)]
+    {
         let out = desk.process(&format!("expand {flags}"), &heard(&dry[0], 15.0, 0.0));
         let [got, wanted] = [out, heard(&dry[0], azimuth, 0.0)].map(|sound| direct_cues(&dry, &sound)[0].itd_us);
         assert!((got - wanted).abs() < 40.0, "{flags}: {got} for {wanted} µs");
@@ -145,7 +146,7 @@ fn remove_lowers_the_focus_by_the_depth_and_keeps_the_rest() {
 fn expands_switch_includes_follow_and_does_not_click() {
     let (setup, sound) = (Setup::default(), heard(&tone(500.0, 0.0, SECOND), 15.0, 0.0));
     for follow in [0.0, 1.0] {
-        let on = Settings::default().with(Factor, 3.0).with(Follow, follow);
+        let on = Settings::paper().with(Factor, 3.0).with(Follow, follow);
         assert!(error_db(&sound, &render(&setup, &sound, |_| on.with(Expand, 0.0))) < -120.0);
         let out = render(&setup, &sound, |seconds| on.with(Expand, f32::from(!(0.3..0.6).contains(&seconds))));
         assert!(error_db(&part(&sound, 16_000..26_000), &part(&out, 16_000..26_000)) < -120.0);

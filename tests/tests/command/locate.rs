@@ -131,7 +131,7 @@ fn bare_microphones_give_the_lateral_angle_alone_by_every_method() {
 #[test]
 fn the_delay_that_expand_gives_is_measured_and_found_below_its_band() {
     let (desk, sound) = (desk(), heard(&talker(0, 2 * SECOND), 15.0, 0.0));
-    let expanded = desk.process("expand", &sound);
+    let expanded = desk.process("expand --fixed", &sound);
     assert_near(
         &sorted(&locate(&desk, &expanded, "--sources 1"), "itd_us"),
         &[crate::expand::itd_us(&expanded).into()],
@@ -139,7 +139,7 @@ fn the_delay_that_expand_gives_is_measured_and_found_below_its_band() {
     );
     assert_near(&sorted(&locate(&desk, &expanded, "--below 1250"), "azimuth"), &[30.0], 4.0);
     for (number, azimuth) in [(1, 15.0), (2, 25.0), (0, -25.0)] {
-        let expanded = desk.process("expand", &heard(&talker(number, 2 * SECOND), azimuth, 0.0));
+        let expanded = desk.process("expand --fixed", &heard(&talker(number, 2 * SECOND), azimuth, 0.0));
         let found = sorted(&locate(&desk, &expanded, "--below 1250"), "azimuth");
         assert!(found.len() == 1 && (1.5..2.2).contains(&(found[0] / f64::from(azimuth))), "{found:?} from {azimuth}");
     }

@@ -15,7 +15,7 @@ const SEATS: [f32; 3] = [35.0, 0.0, -40.0];
 static MEETING: LazyLock<Conversation> = LazyLock::new(|| Conversation::new(&SEATS, 30, -0.5..0.8));
 
 fn seated() -> Settings {
-    let mut settings = Settings::default().with(Expand, 0.0);
+    let mut settings = Settings::paper().with(Expand, 0.0);
     SEATS.iter().enumerate().for_each(|(seat, &degrees)| settings.set_seat(seat, Some(degrees)));
     settings
 }
@@ -86,7 +86,7 @@ fn at_0_db_the_samples_are_those_without_seats() {
     let sound = part(&MEETING.sound, 0..2 * SECOND);
     for is_studio in [false, true] {
         for stage in [Expand, Focus] {
-            let without = Settings::default().with(Expand, 0.0).with(stage, 1.0);
+            let without = Settings::paper().with(Expand, 0.0).with(stage, 1.0);
             let [with, without] =
                 [seated().with(stage, 1.0), without].map(|it| render(&mode(is_studio), &sound, |_| it));
             assert!(with == without, "{stage:?}, Studio {is_studio}");
@@ -110,13 +110,42 @@ fn a_strip_leaves_0_db_with_no_jump() {
 }
 
 #[test]
-fn a_preset_carries_seats_and_names_in_format_3() {
+fn a_preset_carries_seats_and_names() {
     let mut preset = Preset::new(Setup::default(), seated().with(Seat2Level, -4.5).with(Seat3Mute, 1.0));
     preset.seat_names[..3].clone_from_slice(&["Zoë, the \"guest\"", "=Bo", ""].map(String::from));
     let table = preset.to_table();
-    assert!(table.contains("\nformat,3,") && table.contains("\nseat-3,-40,"), "{table}");
+    assert!(table.contains("\nformat,4,") && table.contains("\nseat-3,-40,"), "{table}");
     assert_eq!(Preset::from_table(table.as_bytes()).unwrap(), preset);
     assert_eq!(Preset::from_table(b"setting,value\nseat-2,150").unwrap().settings.seats()[1], Some(30.0));
     let refusal = Preset::from_table(b"setting,value\nseat-2-name,Bo").unwrap_err().to_string();
     assert!(refusal.contains("add a row seat-2"), "{refusal}");
+}
+
+#[test]
+fn a_table_takes_what_the_editor_takes() {
+    let (desk, sound) = (desk(), part(&MEETING.sound, 0..SECOND));
+    let rendered = |rows: &str, time: &str| {
+        desk.put("preset.csv", format!("setting,value\nseat-1,40\n{rows}"));
+        desk.put("moves.csv", format!("time,seat-2-mute\n{time},on"));
+        desk.process("render --preset preset.csv --automation moves.csv", &sound)
+    };
+    let plain = rendered("seat-2,-30\nseat-1-level,-60\nrest-level,6", "0.5");
+    assert!(plain != sound && plain == rendered("seat-2,30 R\nseat-1-level,off\nrest-level,+6 dB", "0:00.500"));
+}
+
+#[test]
+fn a_strip_that_cannot_act_is_named() {
+    let desk = desk();
+    desk.put_sound("in.wav", &part(&MEETING.sound, 0..100));
+    for (rows, said) in [
+        ("seat-1,40\nseat-2-mute,on", "warning: seat-2-mute has no effect: add the row seat-2 with its azimuth\n"),
+        (
+            "seat-1,40\nseat-1-level,3\nplace,on",
+            "warning: seat-1-level has no effect: the mixer does not act while Place is on\n",
+        ),
+        ("seat-1,40\nseat-1-level,3", ""),
+    ] {
+        desk.put("preset.csv", format!("setting,value\n{rows}"));
+        assert_eq!(String::from_utf8_lossy(&desk.attempt("render in.wav out.wav --preset preset.csv").stderr), said);
+    }
 }

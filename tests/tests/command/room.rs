@@ -213,7 +213,6 @@ fn a_preset_carries_its_room_and_the_command_plays_it_to_its_end() {
     let rooms = [(with_room(Room::Hall), "hall"), (measured(&ring(), Arrangement::HeadTurned), "lab.sofa --raw")];
     for (setup, flags) in rooms {
         let preset = Preset::new(setup, settings);
-        assert!(preset.to_table().contains("\nformat,3,"));
         assert_eq!(Preset::from_table(preset.to_table().as_bytes()).unwrap(), preset);
         desk.put("room.csv", preset.to_table());
         let voice = vec![noise(1, 2000)];

@@ -10,7 +10,7 @@ use earspan_tests::studies::separation::{focused, gain_db};
 #[test]
 fn the_result_is_the_same_at_any_level() {
     let sound = mix(&talkers_in_room(&[30.0, -15.0], 3 * SECOND));
-    for settings in [focused(30.0).with(Lock, 1.0), Settings::default().with(Follow, 1.0)] {
+    for settings in [focused(30.0).with(Lock, 1.0), Settings::paper().with(Follow, 1.0)] {
         let at = |gain: f32| scaled(&render(&Setup::default(), &scaled(&sound, gain), |_| settings), 1.0 / gain);
         let usual = at(1.0);
         for gain in [3e-3, 300.0, 1e5] {
@@ -51,8 +51,8 @@ fn a_removed_source_falls_up_to_the_highest_frequency() {
 fn no_control_jumps_as_it_leaves_its_neutral_value() {
     let (setup, sound) = (Setup::default(), mix(&talkers(&[30.0, -15.0], SECOND / 2)));
     let _tables = setup.design(RATE_HZ);
-    let neutral = Settings::default().with(Factor, 1.0).with(FocusDepth, 0.0);
-    let fixed = Settings::default();
+    let neutral = Settings::paper().with(Factor, 1.0).with(FocusDepth, 0.0);
+    let fixed = Settings::paper();
     for base in [neutral, fixed, neutral.with(Follow, 1.0), neutral.with(Focus, 1.0), neutral.with(Place, 1.0)] {
         let before = render(&setup, &sound, |_| base);
         for &control in Control::ALL.iter().filter(|control| control.spec().unit != Unit::Switch) {

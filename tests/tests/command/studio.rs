@@ -57,7 +57,7 @@ fn the_latency_is_at_most_450_ms_and_neutral_settings_only_delay() {
 #[test]
 fn the_fixed_filters_and_place_keep_their_samples_under_automation() {
     let sound = mix(&talkers(&[15.0, -30.0], SECOND));
-    let widening = |time: f32| Settings::default().with(Factor, 1.0 + 2.0 * time).with(Output, -6.0 * time);
+    let widening = |time: f32| Settings::paper().with(Factor, 1.0 + 2.0 * time).with(Output, -6.0 * time);
     let circling = |time: f32| placed(300.0 * time, 0.0).with(Mix, 100.0 * time);
     for settings in [&widening as &dyn Fn(f32) -> Settings, &circling] {
         assert!(render(&Setup::default(), &sound, settings) == render(&studio(), &sound, settings));
@@ -160,7 +160,7 @@ fn move_and_follow_carry_both_cues_in_a_room() {
     let moving = focused(40.0).with(FocusDepth, 0.0).with(Move, 1.0).with(MoveTo, -50.0);
     for (scene, settings) in [
         (Scene::in_room(&[40.0, -10.0], &[-50.0, -10.0]), moving),
-        (Scene::in_room(&[15.0, -15.0], &[30.0, -30.0]), Settings::default().with(Follow, 1.0)),
+        (Scene::in_room(&[15.0, -15.0], &[30.0, -30.0]), Settings::paper().with(Follow, 1.0)),
     ] {
         let outcome = scene.measure(&render(&studio(), &scene.before, |_| settings));
         let shares = outcome.shares.unwrap();
@@ -170,11 +170,10 @@ fn move_and_follow_carry_both_cues_in_a_room() {
 }
 
 #[test]
-fn the_flag_and_the_preset_give_the_engines_sound_and_only_studio_needs_format_3() {
+fn the_flag_and_the_preset_give_the_engines_sound() {
     let (desk, sound) = (desk(), mix(&talkers(&[30.0, -15.0], SECOND)));
     let table = Preset::new(studio(), focused(30.0)).to_table();
-    assert!(table.contains("\nformat,3,") && table.contains("\nstudio,on,"));
-    assert!(Preset::new(Setup::default(), focused(30.0).with(Lock, 1.0)).to_table().contains("\nformat,2,"));
+    assert!(table.contains("\nstudio,on,"));
     desk.put("preset.csv", table);
     for command in ["focus --azimuth 30 --studio", "render --preset preset.csv"] {
         assert!(error_db(&render(&studio(), &sound, |_| focused(30.0)), &desk.process(command, &sound)) < -100.0);

@@ -7,8 +7,8 @@ use earspan_tests::sound::{RATE_HZ, SECOND, Sound, energy, error_db, noise};
 use crate::{active, desk, scene};
 
 #[test]
-fn a_new_instance_sounds_like_earspan_expand() {
-    assert!(error_db(&desk().process("expand", &scene()), &active().bounce(&scene(), &[512], &[])) < -120.0);
+fn the_clap_sounds_like_earspan_expand() {
+    assert!(error_db(&desk().process("expand --fixed", &scene()), &active().bounce(&scene(), &[512], &[])) < -120.0);
 }
 
 #[test]
@@ -22,8 +22,8 @@ fn automated_factor_and_sector_equal_the_commands_in_any_blocks() {
     let at = |frame| values(frame).map(|(control, value)| (frame, control, value));
     let changes: Vec<_> = (0..SECOND).step_by(16).flat_map(at).collect();
     let played = active().bounce(&scene(), &[512], &changes);
-    assert!(error_db(&desk.process("expand --automation moves.csv", &scene()), &played) < -100.0);
-    assert!(error_db(&desk.process("expand", &scene()), &played) > -40.0, "the automation has an effect");
+    assert!(error_db(&desk.process("expand --fixed --automation moves.csv", &scene()), &played) < -100.0);
+    assert!(error_db(&desk.process("expand --fixed", &scene()), &played) > -40.0, "the automation has an effect");
     assert!(played == active().bounce(&scene(), &[1, 37, 4096, 64, 3], &changes));
 }
 
@@ -41,7 +41,7 @@ fn place_focus_move_and_follow_equal_the_commands_in_any_blocks() {
     for stages in [&all[..], &all[2..]] {
         let (desk, changes) = (desk(), stages.iter().map(|&(control, value)| (0, control, value)).collect::<Vec<_>>());
         let rows = stages.iter().map(|(control, value)| format!("\n{},{value}", control.spec().id));
-        desk.put("preset.csv", format!("setting,value{}", rows.collect::<String>()));
+        desk.put("preset.csv", format!("setting,value\nfactor,2{}", rows.collect::<String>()));
         let played = active().bounce(&scene(), &[512], &changes);
         assert!(error_db(&desk.process("render --preset preset.csv", &scene()), &played) < -100.0);
         assert!(played == active().bounce(&scene(), &[1, 37, 4096, 64, 3], &changes));
@@ -78,8 +78,9 @@ fn the_reported_latency_is_the_real_one_and_at_most_3_ms() {
 fn mono_tracks_pass_through_or_feed_both_ears() {
     let mono = vec![noise(1, 4000)];
     assert!(Plugin::beside_test().with_layout(1, 1).activate(RATE_HZ).bounce(&mono, &[256], &[]) == mono);
-    let both = Plugin::beside_test().with_layout(1, 2).activate(RATE_HZ).bounce(&mono, &[256], &[]);
-    assert!(error_db(&desk().process("expand", &vec![mono[0].clone(); 2]), &both) < -120.0);
+    let both =
+        Plugin::beside_test().with_layout(1, 2).with_paper_settings().activate(RATE_HZ).bounce(&mono, &[256], &[]);
+    assert!(error_db(&desk().process("expand --fixed", &vec![mono[0].clone(); 2]), &both) < -120.0);
 }
 
 #[test]
@@ -88,12 +89,12 @@ fn arrays_put_the_ears_first_and_silence_the_rest() {
         [(4, 4, "--spacing 0.1"), (6, 2, ""), (6, 5, "--spacing 0.1"), (8, 8, "--spacing 0.1")]
     {
         let sound: Sound = (0..channels).map(|seed| noise(seed as u64, 4000)).collect();
-        let mut plugin = Plugin::beside_test().with_layout(channels, channels);
+        let mut plugin = Plugin::beside_test().with_layout(channels, channels).with_paper_settings();
         if used > 2 {
             plugin.restore_setup(&format!("setting,value\nspacing,0.1\nmicrophones,{used}"));
         }
         let out = plugin.activate(RATE_HZ).bounce(&sound, &[256], &[]);
-        let wanted = desk().process(&format!("expand {flags}"), &sound[..used].to_vec());
+        let wanted = desk().process(&format!("expand --fixed {flags}"), &sound[..used].to_vec());
         assert!(error_db(&wanted, &out[..2].to_vec()) < -120.0, "{used} of {channels}");
         assert_eq!(energy(&out[2..]), 0.0);
         plugin.reset();

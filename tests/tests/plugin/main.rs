@@ -23,8 +23,9 @@ fn desk() -> Desk {
     Desk::new(env!("CARGO_BIN_EXE_earspan-tested"))
 }
 
+/// An instance that runs the fixed filters at a factor of 2.
 fn active() -> Plugin {
-    let mut plugin = Plugin::beside_test();
+    let mut plugin = Plugin::beside_test().with_paper_settings();
     plugin.activate(RATE_HZ);
     plugin
 }

@@ -72,7 +72,6 @@ fn the_last_to_move_a_value_wins_and_is_what_the_project_comes_back_with() {
 
     let saved = plugin.save();
     assert_eq!(state_json(&saved)["params"]["output"]["f32"], 6.0);
-    assert!(state_json(&saved)["fields"]["setup"].as_str().unwrap().contains("\nformat,2,"));
     assert!(plugin.restore(&saved));
     assert_eq!(gain_db(&mut plugin), -12.0);
     let again = state_json(&plugin.save());

@@ -29,7 +29,7 @@ fn a_project_carries_its_room_reports_its_tail_and_sounds_as_the_command_does() 
         let (mut setup, frames) = (Setup::default(), (room.seconds() * SECOND as f32) as usize);
         setup.room = Some(room);
         let mut first = Plugin::beside_test();
-        first.restore_setup(&Preset::new(setup, Settings::default()).to_table_with(&[]));
+        first.restore_setup(&Preset::new(setup, Settings::paper()).to_table_with(&[]));
         let (state, mut reopened) = (first.save(), active());
         assert!(reopened.restore(&state));
         let got = reopened.bounce(&sound, &[1, 37, 4096, 64], &walk);

@@ -105,7 +105,10 @@ fn saved_states_open_whole_and_sound_as_promised() {
             "{folder:?}"
         );
         for (name, field) in then["fields"].as_object().unwrap() {
-            let setup = |table: &serde_json::Value| Preset::from_table(table.as_str().unwrap().as_bytes()).unwrap();
+            // The controls are the state's parameters, and no part of its table.
+            let setup = |table: &serde_json::Value| {
+                Preset::from_table(table.as_str().unwrap().as_bytes()).unwrap().to_table_with(&[])
+            };
             let kept = &now["fields"][name];
             assert!(if name == "setup" { setup(field) == setup(kept) } else { field == kept }, "{folder:?}: {name}");
         }

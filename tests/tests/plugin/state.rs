@@ -1,8 +1,9 @@
 //! What a project saves, and what happens when it is loaded.
 
+use earspan_design::Preset;
 use earspan_dsp::Control::{self, *};
-use earspan_tests::host::state_json;
-use earspan_tests::sound::{SECOND, click_db, error_db, part, tone};
+use earspan_tests::host::{Plugin, state_json};
+use earspan_tests::sound::{RATE_HZ, SECOND, click_db, error_db, part, tone};
 
 use crate::{active, desk, scene};
 
@@ -15,7 +16,7 @@ fn a_state_loaded_while_active_sounds_from_the_first_frame() {
     original.play(&scene(), &[512], &[(0, Factor, 3.5), (0, Sector, 30.0)]);
     let mut restored = active();
     assert!(restored.restore(&original.save()));
-    let wanted = desk().process("expand --spacing 0.3 --band 700 --factor 3.5 --sector 30", &scene());
+    let wanted = desk().process("expand --fixed --spacing 0.3 --band 700 --factor 3.5 --sector 30", &scene());
     assert!(error_db(&wanted, &restored.bounce(&scene(), &[512], &[])) < -100.0);
 }
 
@@ -30,7 +31,7 @@ fn a_state_loaded_while_playing_fades_in_without_a_click() {
     assert!(click_db(&part(&out, 4000..SECOND), 500.0) < -90.0);
 
     let (latency, settled) = (plugin.latency(), half + SECOND / 10);
-    let wanted = desk().process("expand --spacing 0.3 --band 700", &sound);
+    let wanted = desk().process("expand --fixed --spacing 0.3 --band 700", &sound);
     assert!(error_db(&part(&wanted, settled - latency..SECOND - latency), &part(&out, settled..SECOND)) < -100.0);
 }
 
@@ -53,15 +54,21 @@ fn an_old_state_resets_the_parameters_that_it_lacks() {
 }
 
 #[test]
-fn a_state_says_format_2_only_while_it_uses_something_new() {
-    let (mut plugin, sound) = (active(), part(&scene(), 0..64));
-    let mut setup_after = |change| {
-        plugin.play(&sound, &[64], &[change]);
-        state_json(&plugin.save())["fields"]["setup"].as_str().unwrap().to_owned()
-    };
-    assert!(setup_after((0, Factor, 3.0)).contains("\nformat,1,"));
-    for change @ (_, control, _) in LATER {
-        assert!(setup_after(change).contains("\nformat,2,"), "{control:?}");
-        assert!(setup_after((0, control, control.spec().default)).contains("\nformat,1,"), "{control:?}");
+fn a_new_instance_hands_its_input_through_to_the_bit() {
+    for setup in ["format,4", "studio,on", "stereo,on"] {
+        let mut plugin = Plugin::beside_test();
+        plugin.restore_setup(&format!("setting,value\n{setup}"));
+        assert!(plugin.activate(RATE_HZ).bounce(&scene(), &[512], &[]) == scene(), "{setup}");
+    }
+}
+
+#[test]
+fn what_a_preset_leaves_out_has_the_default_of_its_format() {
+    for (row, factor, follow) in
+        [("format,1", 2.0, 0.0), ("format,3", 2.0, 0.0), ("format,4", 1.0, 1.0), ("mix,100", 1.0, 1.0)]
+    {
+        let preset = Preset::from_table(format!("setting,value\n{row}").as_bytes()).unwrap();
+        assert_eq!([Factor, Follow].map(|control| preset.settings.get(control)), [factor, follow], "{row}");
+        assert!(preset.to_table().contains("\nformat,4,"));
     }
 }

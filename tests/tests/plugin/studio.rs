@@ -13,7 +13,7 @@ pub const STUDIO: &str = "setting,value\nformat,3\nstudio,on";
 const FOCUSED: [Change; 3] = [(0, Expand, 0.0), (0, Focus, 1.0), (0, FocusAzimuth, 45.0)];
 
 pub fn in_studio() -> Plugin {
-    let mut plugin = Plugin::beside_test();
+    let mut plugin = Plugin::beside_test().with_paper_settings();
     plugin.restore_setup(STUDIO);
     plugin.activate(RATE_HZ);
     plugin
@@ -74,6 +74,6 @@ fn an_edit_is_heard_after_the_latency() {
     let mut plugin = in_studio();
     plugin.play(&scene(), &[256], &[]);
     plugin.restore_setup(&format!("{STUDIO}\nband,700"));
-    let (heard, wanted) = (SECOND / 10..SECOND, desk().process("expand --band 700", &scene()));
+    let (heard, wanted) = (SECOND / 10..SECOND, desk().process("expand --fixed --band 700", &scene()));
     assert!(error_db(&part(&wanted, heard.clone()), &part(&plugin.bounce(&scene(), &[256], &[]), heard)) < -100.0);
 }

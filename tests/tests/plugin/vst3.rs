@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use earspan_dsp::Control::*;
 use earspan_tests::editors::Editor;
-use earspan_tests::host::{library_beside_test, with_field};
+use earspan_tests::host::{Plugin, library_beside_test, with_field};
 use earspan_tests::sound::*;
 use earspan_tests::vst3::Vst3;
 
@@ -12,13 +12,14 @@ use crate::{desk, scene};
 
 pub fn active() -> Vst3 {
     let vst3 = Vst3::load(&library_beside_test());
+    vst3.restore(&Plugin::beside_test().with_paper_settings().save()[8..]);
     vst3.activate(RATE_HZ);
     vst3
 }
 
 #[test]
-fn a_new_vst3_sounds_like_earspan_expand() {
-    assert!(error_db(&desk().process("expand", &scene()), &active().bounce(&scene(), 512, &[])) < -120.0);
+fn the_vst3_sounds_like_earspan_expand() {
+    assert!(error_db(&desk().process("expand --fixed", &scene()), &active().bounce(&scene(), 512, &[])) < -120.0);
 }
 
 /// As the specification has it, a host sends each corner of the curve, and its value at the end of each block.
@@ -26,7 +27,7 @@ fn a_new_vst3_sounds_like_earspan_expand() {
 fn automation_runs_straight_between_points_in_any_blocks() {
     let desk = desk();
     desk.put("moves.csv", "time,factor\n0,1\n0.5,4\n0.75,2\n");
-    let wanted = desk.process("expand --automation moves.csv", &scene());
+    let wanted = desk.process("expand --fixed --automation moves.csv", &scene());
     let factor = |time: f32| if time < 0.5 { 1.0 + 6.0 * time } else { 8.0 - 8.0 * time.min(0.75) };
     for block in [4096, 1000, 37] {
         let ends = (block - 1..2 * SECOND).step_by(block);

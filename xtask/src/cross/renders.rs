@@ -13,7 +13,7 @@ const LIMIT_DB: f64 = -100.0;
 
 /// Each stage's name, and its arguments before the output. The inputs are the demo's.
 const RENDERS: [(&str, &str); 4] = [
-    ("fixed", "expand --factor 2 demo/1-before.wav"),
+    ("fixed", "expand --fixed --factor 2 demo/1-before.wav"),
     ("Follow", "expand --follow demo/6-room.wav"),
     ("Focus", "focus --azimuth 15 demo/1-before.wav"),
     ("Place", "place --azimuth 62 --elevation 23 demo/9-mix.wav"),

@@ -46,7 +46,7 @@ pub fn run(command: &Path) -> Result<()> {
 }
 
 fn expand() -> Result<String> {
-    let (settings, mut rows) = (Settings::default(), Vec::new());
+    let (settings, mut rows) = (Settings::paper(), Vec::new());
     let doubled = |from: u8| WarpPoint {
         from: from.into(),
         to: Warp::new(None, &settings).apply_degrees(from.into()),

@@ -52,8 +52,8 @@ fn only_fixed_filters_that_raise_a_room_have_a_gain() {
         setup.recogniser(16_000).room_gain_db(&setup.design_between(16_000, &[settings; 2]).unwrap(), &settings)
     };
     let head = Setup::default();
-    let with = |control, value| Settings::default().with(control, value);
-    assert!(gain_db(&head, with(Control::Factor, 4.0)).unwrap() > gain_db(&head, Settings::default()).unwrap() + 1.0);
+    let with = |control, value| Settings::paper().with(control, value);
+    assert!(gain_db(&head, with(Control::Factor, 4.0)).unwrap() > gain_db(&head, Settings::paper()).unwrap() + 1.0);
     for settings in [with(Control::Factor, 1.0), with(Control::Factor, 0.5), with(Control::Mix, 10.0)] {
         assert_eq!(gain_db(&head, settings), None, "{settings:?}");
     }
@@ -62,5 +62,5 @@ fn only_fixed_filters_that_raise_a_room_have_a_gain() {
     }
     // Microphones this close hear a room almost alike, so there is next to no side to raise.
     let close = Setup { microphones: Microphones::Line { spacing_m: 0.01, count: 2 }, ..Setup::default() };
-    assert_eq!(gain_db(&close, Settings::default()), None);
+    assert_eq!(gain_db(&close, Settings::paper()), None);
 }

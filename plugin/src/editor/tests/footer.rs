@@ -57,7 +57,7 @@ fn nothing_moves_or_overlaps_for_a_hint_a_warning_a_notice_or_a_long_name() {
     assert!(before[..12].windows(2).all(|pair| pair[0].right() <= pair[1].left()), "{before:?}");
 
     let name = format!("{}.csv", "A long name ".repeat(9));
-    std::fs::write(session.presets.path().join(name), "setting,value\nplace,on\nplace-azimuth,15").unwrap();
+    std::fs::write(session.presets.path().join(name), "setting,value\nfactor,2\nplace,on\nplace-azimuth,15").unwrap();
     session.click("Previous preset");
     let hint = session.harness.get_by_label_contains("Expand takes the placed source").rect();
     assert!(session.harness.get_by_label("Help").rect().right() < hint.left());

@@ -74,7 +74,7 @@ fn a_drag_of_two_controls_is_one_step() {
     session.drag("Place on the panorama", vec2(80.0, -30.0), Modifiers::NONE);
     assert!(session.value(PlaceAzimuth) != 0.0 && session.value(PlaceElevation) != 0.0);
     session.undo();
-    assert_eq!(session.host().settings, Settings::default().with(Place, 1.0));
+    assert_eq!(session.host().settings, Settings::paper().with(Place, 1.0));
 }
 
 #[test]
@@ -99,7 +99,7 @@ fn automation_and_bypass_make_no_step_and_outlast_an_undo() {
     session.type_into(Factor, "3");
     session.host().settings.set(Sector, 100.0);
     session.undo();
-    assert_eq!(session.host().settings, Settings::default().with(Centre, 20.0).with(Sector, 100.0).with(Bypass, 1.0));
+    assert_eq!(session.host().settings, Settings::paper().with(Centre, 20.0).with(Sector, 100.0).with(Bypass, 1.0));
 }
 
 #[test]
@@ -150,15 +150,15 @@ fn the_history_and_the_other_sound_outlast_the_window_but_not_a_loaded_state() {
     session.click_all(&["B", "Follow", "Focus"]);
     session.reopen();
     session.undo();
-    assert_eq!(session.host().settings, Settings::default().with(Follow, 1.0));
+    assert_eq!(session.host().settings, Settings::paper().with(Follow, 1.0));
     session.click("A");
-    assert_eq!(session.host().settings, Settings::default());
+    assert_eq!(session.host().settings, Settings::paper());
 
     session.plugin.parameters.deserialize_fields(&session.plugin.parameters.serialize_fields());
     session.settle();
     assert!(!session.can("Undo") && !session.can("Redo"));
     session.click("B");
-    assert_eq!(session.host().settings, Settings::default());
+    assert_eq!(session.host().settings, Settings::paper());
 }
 
 #[test]
@@ -184,5 +184,5 @@ fn listening_to_the_other_sound_and_back_leaves_undo_and_redo_as_they_were() {
     session.click_all(&["Follow", "Focus", "Undo", "B", "A", "B", "A", "Redo"]);
     assert!(session.host().settings.is_on(Focus));
     session.click_all(&["B", "A", "Undo", "Undo"]);
-    assert!(session.host().settings == Settings::default() && !session.can("Undo"));
+    assert!(session.host().settings == Settings::paper() && !session.can("Undo"));
 }

@@ -5,7 +5,7 @@ use super::*;
 #[test]
 fn the_editor_says_when_expand_alters_a_placed_source_and_offers_its_switch() {
     let mut session = Session::new();
-    session.host().settings = Settings::default().with(Place, 1.0).with(PlaceAzimuth, 15.0).with(Follow, 1.0);
+    session.host().settings = Settings::paper().with(Place, 1.0).with(PlaceAzimuth, 15.0).with(Follow, 1.0);
     session.settle();
     session.harness.get_by_label("Expand takes the placed source from 15° L to 31° L.");
     session.click("Turn Expand off");
@@ -18,7 +18,7 @@ fn the_editor_says_when_expand_alters_a_placed_source_and_offers_its_switch() {
 #[test]
 fn a_placed_source_stays_in_the_room_while_the_listener_turns() {
     let mut session = Session::with_panoramas();
-    session.host().settings = Settings::default().with(Place, 1.0).with(PlaceAzimuth, 50.0).with(Expand, 0.0);
+    session.host().settings = Settings::paper().with(Place, 1.0).with(PlaceAzimuth, 50.0).with(Expand, 0.0);
     session.settle();
     let [from_above, ahead] = ["Place from above", "Place on the panorama"].map(|label| session.at(label));
     session.host().settings.set(Yaw, 80.0);
@@ -34,7 +34,7 @@ fn a_placed_source_stays_in_the_room_while_the_listener_turns() {
 #[test]
 fn the_focus_is_drawn_where_lock_has_taken_it_and_remove_turns_its_lines_round() {
     let mut session = Session::with_panoramas();
-    let settings = Settings::default().with(Expand, 0.0).with(Focus, 1.0).with(Lock, 1.0);
+    let settings = Settings::paper().with(Expand, 0.0).with(Focus, 1.0).with(Lock, 1.0);
     session.host().settings = settings;
     session.settle();
     let pointed = session.at("Focus Azimuth on the panorama");

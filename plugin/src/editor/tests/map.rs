@@ -185,7 +185,7 @@ fn a_source_that_travels_keeps_one_marker() {
 
 #[test]
 fn a_sources_destination_is_where_the_engines_output_has_it() {
-    let fixed = Settings::default();
+    let fixed = Settings::paper();
     let follow = fixed.with(Follow, 1.0);
     let moved = fixed.with(Focus, 1.0).with(FocusAzimuth, 15.0).with(Move, 1.0).with(MoveTo, -20.0);
     let curve = earspan_design::WarpCurve::from_table(b"from,to\n-40,-50\n0,-15\n40,10\n").unwrap();
@@ -295,7 +295,7 @@ fn labels_do_not_overlap_where_markers_crowd() {
 #[test]
 fn an_effect_that_is_not_happening_is_not_drawn() {
     let mut session = Session::with_three_talkers();
-    let busy = Settings::default().with(Focus, 1.0).with(Move, 1.0).with(MoveTo, 40.0).with(Yaw, 30.0);
+    let busy = Settings::paper().with(Focus, 1.0).with(Move, 1.0).with(MoveTo, 40.0).with(Yaw, 30.0);
     for settings in [busy.with(Bypass, 1.0), busy.with(Mix, 0.0)] {
         session.host().settings = settings;
         session.settle();
@@ -320,7 +320,7 @@ fn moves_handle_lies_on_no_other_in_the_smallest_window() {
     session.harness.set_size(WindowSize::LEAST.into());
     // The second is where Factor's handle is.
     for move_to in [0.0, 23.6] {
-        session.host().settings = Settings::default().with(Focus, 1.0).with(Move, 1.0).with(MoveTo, move_to);
+        session.host().settings = Settings::paper().with(Focus, 1.0).with(Move, 1.0).with(MoveTo, move_to);
         session.settle();
         for view in ["from above", "on the panorama"] {
             for other in ["Centre", "Factor", "Focus Azimuth"] {

@@ -175,7 +175,7 @@ fn talkers_are_offered_strips_which_one_touch_keeps_and_the_output_follows() {
     session.settle();
     assert!(session.laterals()[1].len() == 3 && session.has("The mixer does not act in Bypass"));
 
-    session.host().settings = Settings::default();
+    session.host().settings = Settings::paper();
     let solo = format!("Seat {} Solo", middle + 1);
     session.click(&solo);
     assert!(session.laterals()[1].len() == 1 && session.has("Solo is on"));

@@ -74,8 +74,10 @@ impl Session {
         let presets = tempfile::tempdir().unwrap();
         let view = view_of(&plugin, &presets);
         let builder = Harness::builder().with_size(WindowSize::default().0).with_step_dt(0.02);
-        let harness = builder
-            .build_ui_state(|ui, (view, host): &mut (View, Recorder)| view.show(ui, host), (view, Recorder::default()));
+        let harness = builder.build_ui_state(
+            |ui, (view, host): &mut (View, Recorder)| view.show(ui, host),
+            (view, Recorder { settings: Settings::paper(), log: Vec::new() }),
+        );
         Self { harness, plugin, presets }
     }
 
@@ -232,7 +234,7 @@ fn a_value_is_typed_and_escape_or_nonsense_changes_nothing() {
 fn every_handle_on_the_map_moves_its_control_the_way_that_it_is_dragged() {
     let mut session = Session::with_panoramas();
     for view in ["from above", "on the panorama"] {
-        session.assert_handles_follow_drags(view, Settings::default());
+        session.assert_handles_follow_drags(view, Settings::paper());
     }
     session.click("Place");
     session.drag("Place on the panorama", vec2(80.0, -30.0), Modifiers::NONE);
@@ -341,7 +343,7 @@ fn the_warp_curve_is_edited_by_its_points() {
     let middle = |session: &Session| session.model().status.setup.warp.as_ref().unwrap().points()[2];
     assert_eq!((middle(&session).from, middle(&session).to), (0.0, 0.0));
     session.drag("Warp point 3", vec2(0.0, 25.0), Modifiers::NONE);
-    assert!(middle(&session).to > 10.0 && session.model().effect.expanded(0.0, &Settings::default()) > 3.0);
+    assert!(middle(&session).to > 10.0 && session.model().effect.expanded(0.0, &Settings::paper()) > 3.0);
 }
 
 #[test]
@@ -363,9 +365,9 @@ fn a_raised_room_is_offered_follow_in_one_gesture_until_that_is_declined() {
     session.click("Turn Follow on");
     assert_eq!(session.one_gesture(Follow), 1.0);
     assert!(!is_offered(&session));
-    session.host().settings = Settings::default().with(Factor, 1.0);
+    session.host().settings = Settings::paper().with(Factor, 1.0);
     session.wait(|session| !session.model().hints.found.is_room_raised);
-    session.host().settings = Settings::default();
+    session.host().settings = Settings::paper();
     session.wait(|session| is_offered(session));
 
     session.click("Keep as is");

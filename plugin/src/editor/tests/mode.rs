@@ -71,7 +71,7 @@ fn the_standalone_needs_no_restart_and_makes_no_step() {
 #[test]
 fn both_meters_rise_together() {
     let mut session = Session::in_studio();
-    session.host().settings = Settings::default().with(Expand, 0.0);
+    session.host().settings = Settings::paper().with(Expand, 0.0);
     session.heard([(); 2].map(|()| tone(441.0, 0.5, 0.0, RATE_HZ / 3)));
     assert_eq!([session.reading("Input clip"), session.reading("Output clip")], ["–", "–"]);
     session.heard_in_silence(RATE_HZ / 5);
@@ -86,8 +86,8 @@ fn match_is_not_misled_by_sound_from_before_a_change() {
         session.host().settings = settings;
         (0..20).for_each(|_| drop(session.heard(input(RATE_HZ / 20))));
     };
-    play(&mut session, Settings::default().with(Factor, 0.5).with(Output, 12.0));
-    play(&mut session, Settings::default().with(Factor, 4.0));
+    play(&mut session, Settings::paper().with(Factor, 0.5).with(Output, 12.0));
+    play(&mut session, Settings::paper().with(Factor, 4.0));
     session.click("Match");
     session.heard(input(RATE_HZ));
     assert!((lufs(&session.heard(input(RATE_HZ))) - lufs(&input(RATE_HZ))).abs() < 0.5);
@@ -96,7 +96,7 @@ fn match_is_not_misled_by_sound_from_before_a_change() {
 #[test]
 fn the_room_demo_plays_on_in_either_mode() {
     let mut session = Session::new();
-    session.host().settings = Settings::default().with(Expand, 0.0);
+    session.host().settings = Settings::paper().with(Expand, 0.0);
     session.settle();
     session.click("In a room");
     let [scene, _] = earspan_design::internal::demo::in_room(&Head::kemar(), RATE_HZ as u32).unwrap();

@@ -62,7 +62,7 @@ impl Session {
 #[test]
 fn the_highest_peaks_stand_as_numbers_until_they_are_clicked() {
     let mut session = Session::new();
-    session.host().settings = Settings::default().with(Expand, 0.0).with(Output, 9.0);
+    session.host().settings = Settings::paper().with(Expand, 0.0).with(Output, 9.0);
     for amplitude in [0.5, 0.1] {
         session.heard([tone(441.0, amplitude, 0.0, 4400), tone(441.0, 0.01, 0.0, 4400)]);
         assert_eq!([session.reading("Input clip"), session.reading("Output clip")], ["-6.0", "+3.0"]);
@@ -74,7 +74,7 @@ fn the_highest_peaks_stand_as_numbers_until_they_are_clicked() {
 #[test]
 fn the_correlation_of_two_tones_is_the_cosine_of_their_phase() {
     let mut session = Session::new();
-    session.host().settings = Settings::default().with(Expand, 0.0);
+    session.host().settings = Settings::paper().with(Expand, 0.0);
     for (degrees, wanted) in [(0f32, "+1.00"), (60.0, "+0.50"), (180.0, "-1.00")] {
         session.heard([tone(441.0, 0.5, 0.0, 3 * RATE_HZ), tone(441.0, 0.1, degrees.to_radians(), 3 * RATE_HZ)]);
         assert_eq!(session.reading("Correlation"), wanted);
@@ -84,7 +84,7 @@ fn the_correlation_of_two_tones_is_the_cosine_of_their_phase() {
 #[test]
 fn match_makes_the_output_as_loud_as_the_input_by_bs_1770() {
     let mut session = Session::new();
-    session.host().settings = Settings::default().with(Factor, 4.0).with(Output, 5.0);
+    session.host().settings = Settings::paper().with(Factor, 4.0).with(Output, 5.0);
     session.settle();
     // The filters raise the side in the bass, and leave the treble, which counts for more.
     let channel = |phase| {
@@ -121,7 +121,7 @@ fn a_click_counts_if_the_track_starts_between_press_and_release() {
 #[test]
 fn the_mono_check_fades_in_and_reaches_no_bounce_no_state_and_no_closed_editor() {
     let mut session = Session::new();
-    session.host().settings = Settings::default().with(Expand, 0.0);
+    session.host().settings = Settings::paper().with(Expand, 0.0);
     let sound = || [vec![0.4; 4000], vec![0.0; 4000]];
     session.heard(sound());
     let saved = session.plugin.parameters.serialize_fields();
@@ -181,7 +181,7 @@ fn a_demo_leaves_no_trace_once_the_host_plays_bounces_or_sends_sound() {
 #[test]
 fn a_demo_follows_the_setup_and_ends_with_the_editor() {
     let mut session = Session::with_demo("Three talkers");
-    session.host().settings = Settings::default().with(Expand, 0.0);
+    session.host().settings = Settings::paper().with(Expand, 0.0);
     session.model().actions.change(|setup| setup.microphones = Microphones::Stereo);
     session.settle();
     session.settle();
@@ -221,7 +221,7 @@ fn the_standalone_loops_a_file_at_its_own_rate_and_says_what_is_wrong_with_one()
 
     let files = SoundFiles { read: earspan_sound_files::read_start, first: Some(folder.path().join("empty.wav")) };
     let mut session = Session::of(Earspan::new(OscConfig::default(), Some(files)), 2);
-    session.host().settings = Settings::default().with(Expand, 0.0);
+    session.host().settings = Settings::paper().with(Expand, 0.0);
     session.settle();
     session.harness.get_by_label_contains("empty.wav: it is empty");
     session.harness.state_mut().0.model.actions.folder = Some(folder.path().into());

@@ -39,7 +39,7 @@ fn a_preset_is_named_marked_while_changed_and_undone_in_one_step() {
     }
     session.undo();
     assert_eq!((session.preset().as_str(), session.setup()), ("", &Default::default()));
-    assert_eq!(session.host().settings, Settings::default().with(Follow, 1.0).with(Bypass, 1.0));
+    assert_eq!(session.host().settings, Settings::paper().with(Follow, 1.0).with(Bypass, 1.0));
 }
 
 #[test]
@@ -86,7 +86,7 @@ fn the_name_and_its_mark_outlast_the_window_and_the_project() {
     let mut session = Session::new();
     let unnamed = session.plugin.parameters.serialize_fields();
     assert!(!unnamed.contains_key("preset"));
-    session.put_preset("Hall, row 3.csv", "factor,2");
+    session.put_preset("Hall, row 3.csv", "factor,1");
     session.click("Previous preset");
     session.reopen();
     assert_eq!(session.preset(), "Hall, row 3");
@@ -95,6 +95,7 @@ fn the_name_and_its_mark_outlast_the_window_and_the_project() {
     let changed = session.plugin.parameters.serialize_fields();
 
     let mut other = Session::new();
+    other.host().settings = Settings::default();
     for (fields, shown) in [(changed, "Hall, row 3, changed"), (unchanged, "Hall, row 3"), (unnamed, "")] {
         other.plugin.parameters.deserialize_fields(&fields);
         other.settle();

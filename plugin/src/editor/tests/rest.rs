@@ -138,7 +138,7 @@ fn a_gesture_that_no_input_follows_is_ended() {
     let mut session = Session::new();
     session.come_to_rest();
     let path = session.presets.path().join("follow.csv");
-    std::fs::write(&path, "setting,value\nfollow,on").unwrap();
+    std::fs::write(&path, "setting,value\nfactor,2\nfollow,on").unwrap();
     session.harness.state_mut().0.model.actions.command(HistoryCommand::Load(Entry::File(path)));
     session.harness.step();
     session.idle_until(|session| session.host().log.last() == Some(&(Follow, Step::End)));

@@ -157,8 +157,8 @@ fn a_panned_tone_lights_its_own_position_and_frequency() {
 fn every_handle_works_on_a_mix_and_place_is_a_pan_pot() {
     let mut session = Session::of_a_mix();
     for view in ["from above", "on the panorama"] {
-        session.assert_handles_follow_drags(view, Settings::default().with(Place, 1.0));
-        session.host().settings = Settings::default().with(Place, 1.0).with(PlaceElevation, 40.0);
+        session.assert_handles_follow_drags(view, Settings::paper().with(Place, 1.0));
+        session.host().settings = Settings::paper().with(Place, 1.0).with(PlaceElevation, 40.0);
         session.settle();
         session.drag(&format!("Place {view}"), vec2(310.0, 150.0), Modifiers::NONE);
         assert_eq!([PlaceAzimuth, PlaceElevation].map(|it| session.host().settings.get(it)), [-90.0, 0.0], "{view}");
@@ -169,20 +169,20 @@ fn every_handle_works_on_a_mix_and_place_is_a_pan_pot() {
 #[test]
 fn a_placed_source_is_shown_at_its_place_though_an_input_is_inverted() {
     let mut session = Session::of_a_mix();
-    session.host().settings = Settings::default().with(Factor, 1.0).with(Place, 1.0).with(PlaceAzimuth, -20.0);
+    session.host().settings = Settings::paper().with(Factor, 1.0).with(Place, 1.0).with(PlaceAzimuth, -20.0);
     session.click_all(&["Recording", "Ø Right", "Map"]);
     session.wait_for_noise(90.0, &[-20.0]);
 }
 
 #[test]
 fn the_output_is_mapped_in_the_band_only_while_filters_that_end_there_are_active() {
-    let neutral = Settings::default().with(Factor, 1.0);
+    let neutral = Settings::paper().with(Factor, 1.0);
     for (microphones, heard_as, settings, is_limited) in [
-        (Microphones::Ears, HeardAs::Recorded, Settings::default(), true),
+        (Microphones::Ears, HeardAs::Recorded, Settings::paper(), true),
         (Microphones::Ears, HeardAs::Head, neutral, false),
         (Microphones::Ears, HeardAs::Stereo, neutral, true),
         (Microphones::Ears, HeardAs::Stereo, neutral.with(Follow, 1.0), false),
-        (Microphones::Stereo, HeardAs::Recorded, Settings::default(), false),
+        (Microphones::Stereo, HeardAs::Recorded, Settings::paper(), false),
         (Microphones::Stereo, HeardAs::Head, neutral, true),
         (Microphones::Stereo, HeardAs::Head, neutral.with(Bypass, 1.0), false),
         (Microphones::Line { spacing_m: 0.1, count: 4 }, HeardAs::Recorded, neutral, false),

@@ -124,7 +124,7 @@ impl WithSimd for Peak {
 
 pub fn peak() -> Result<String> {
     let (timing, sound) = (Timing::new(RATE_HZ), scene(2));
-    let (tick, filters) = (timing.tick, Setup::default().design(RATE_HZ)?.expand_filters(&Settings::default()));
+    let (tick, filters) = (timing.tick, Setup::default().design(RATE_HZ)?.expand_filters(&Settings::paper()));
     let row = |isa: Isa| {
         let mut lattice = Lattice::new(isa, tick, 2, filters.length());
         lattice.fade_to(&filters, 0);

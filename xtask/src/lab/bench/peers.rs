@@ -54,7 +54,7 @@ fn lattice(block: usize) -> Result<[Samples; 2]> {
 
 /// Times four of `fft-convolver` with Expand's default filters.
 pub fn convolvers(block: usize) -> Result<impl FnMut() -> f64> {
-    let (filters, sound) = (Setup::default().design(RATE_HZ)?.expand_filters(&Settings::default()), scene(2));
+    let (filters, sound) = (Setup::default().design(RATE_HZ)?.expand_filters(&Settings::paper()), scene(2));
     let mut convolvers: [FFTConvolver<f32>; 4] = Default::default();
     for (index, convolver) in convolvers.iter_mut().enumerate() {
         convolver.init(block, filters.taps(index % 2, Ear::BOTH[index / 2])).map_err(|error| anyhow!("{error}"))?;
@@ -120,7 +120,7 @@ fn file(command: &Path) -> Result<[Samples; 2]> {
         std::fs::remove_file(desk.path(name)).ok();
         seconds(work)
     };
-    let mut ours = || fresh("ours.wav", &mut || drop(desk.run("expand in.wav ours.wav")));
+    let mut ours = || fresh("ours.wav", &mut || drop(desk.run("expand --fixed in.wav ours.wav")));
     let times = in_turns(7, [&mut ours, &mut || fresh("theirs.wav", &mut || drop(ffmpeg.status()))]);
     let [ours, theirs] = [("ours.wav", 0), ("theirs.wav", 128)]
         .map(|(name, late)| part(&read_wav(&desk.path(name)), late..FRAMES + late));

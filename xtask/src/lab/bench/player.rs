@@ -22,7 +22,7 @@ pub fn scene(channels: usize) -> Sound {
 /// The settings at a time in seconds.
 pub type Script = fn(f32) -> Settings;
 
-pub const FIXED: Script = |_| Settings::default();
+pub const FIXED: Script = |_| Settings::paper();
 pub const MOVING: Script = |seconds| earspan_tests::studies::moving_image::placed(90.0 * seconds, 20.0 * seconds.sin());
 pub const STILL: Script = |_| MOVING(0.4);
 pub const EVERYTHING: Script = |seconds| {

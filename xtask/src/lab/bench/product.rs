@@ -86,7 +86,9 @@ pub fn lengths(command: &Path) -> Result<String> {
     let (desk, mut rows) = (Desk::new(command), Vec::new());
     for repeats in [LONG / 10, LONG] {
         write_scene(&desk, "in.wav", repeats);
-        for arguments in ["expand in.wav /dev/null", "focus in.wav /dev/null", "locate in.wav --image image.png"] {
+        for arguments in
+            ["expand --fixed in.wav /dev/null", "focus in.wav /dev/null", "locate in.wav --image image.png"]
+        {
             let (time, peak) = time_and_peak(&mut desk.command(arguments))?;
             let (name, minutes) =
                 (arguments.split(' ').next().unwrap_or_default(), repeats * FRAMES / RATE_HZ as usize / 60);
