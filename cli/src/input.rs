@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Result, anyhow, ensure};
-use earspan_design::internal::error::read_file;
-use earspan_design::internal::text::MAX_TABLE_BYTES;
+use earspan_design::error::read_file;
+use earspan_design::text::MAX_BYTES;
 use earspan_design::{Error, Head, Preset, Room};
 
 static READ: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -32,7 +32,7 @@ fn read<T>(path: &Path, read: impl FnOnce(&mut Vec<String>) -> Result<T, Error>)
 }
 
 pub fn read_table<T>(path: &Path, parse: impl FnOnce(&[u8], &mut Vec<String>) -> Result<T, Error>) -> Result<T> {
-    read(path, |warnings| parse(&read_file(path, MAX_TABLE_BYTES)?, warnings))
+    read(path, |warnings| parse(&read_file(path, MAX_BYTES)?, warnings))
 }
 
 pub fn open_head(path: &Path) -> Result<Head> {

@@ -27,7 +27,6 @@ use std::process::ExitCode;
 use clap::Parser;
 
 /// The whole program, for its binary and for the tests of other crates.
-#[doc(hidden)]
 pub fn main() -> ExitCode {
     // Without a handler an output still appears whole or not at all, so its failure stops nothing.
     signals::watch().ok();

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use earspan_design::Source;
-use earspan_design::internal::locate::pan_label;
+use earspan_design::locate::pan_label;
 use earspan_offline::Located;
 use serde_json::{Value, json};
 

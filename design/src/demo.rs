@@ -1,7 +1,7 @@
 //! The demo's scenes, for the command and the editor: three talkers close together.
 
 use earspan_assets::VOICE_RATE_HZ;
-use earspan_dsp::internal::signal::dot;
+use earspan_dsp::signal::dot;
 use earspan_dsp::{Control, Engine, Settings};
 
 use crate::error::Error;

@@ -4,7 +4,6 @@ use crate::text::TableError;
 
 /// What can go wrong before any sound plays.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum Error {
     /// A file could not be read.
     #[error("{0}; check the file's name and permissions")]

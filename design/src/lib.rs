@@ -15,19 +15,21 @@
 //! assert!((gain(0) - 1.5).abs() < 0.02 && (gain(1) + 0.5).abs() < 0.02);
 //! # Ok::<(), earspan_design::Error>(())
 //! ```
+//!
+//! The names in this example keep working in later releases. The rest serves Earspan's other crates, and may change.
 
 mod cache;
-mod demo;
-mod error;
-mod expand;
-mod locate;
-mod place;
-mod preset;
-mod recording;
-mod setup;
-mod signal;
+pub mod demo;
+pub mod error;
+pub mod expand;
+pub mod locate;
+pub mod place;
+pub mod preset;
+pub mod recording;
+pub mod setup;
+pub mod signal;
 mod steering;
-mod text;
+pub mod text;
 
 pub use error::Error;
 pub use expand::warp::{WarpCurve, WarpPoint};
@@ -39,46 +41,3 @@ pub use recording::ends::HeardAs;
 pub use recording::head::{Head, MeasuredRoom};
 pub use recording::microphones::Microphones;
 pub use setup::Setup;
-
-/// What Earspan's own crates share, by the folder that it lives in. It is no part of the public interface, and may
-/// change in any version.
-#[doc(hidden)]
-pub mod internal {
-    pub mod demo {
-        pub use crate::demo::{VOICES, in_room, mix, recorded_with, speech};
-    }
-    pub mod error {
-        pub use crate::error::{read_file, within};
-    }
-    pub mod expand {
-        pub use crate::expand::warp::Warp;
-        pub use crate::expand::{Assessment, Assessor, Curves, ExactFilters, PaperDesign, Trace, unconstrained};
-    }
-    pub mod locate {
-        pub use crate::locate::{
-            GRID, LATERAL_CELLS, Likelihood, MAP_RANGE, PAN_BANDS, PAN_RANGE_HZ, PAUSE_SECONDS, Sighting, Stretches,
-            cell_of_lateral, grid_direction, lateral_of_cell, mean_cues, pan_label,
-        };
-    }
-    pub mod place {
-        pub use crate::place::equalised;
-    }
-    pub mod preset {
-        pub use crate::preset::{automated_range, control_value};
-    }
-    pub mod recording {
-        pub use crate::recording::measure::{Measured, measure_itd_us, measurements, thinned};
-        pub use crate::recording::microphones::SPACING_M;
-        pub use crate::recording::recognition::{Kind, LEAST_SECONDS, Misfit, Recogniser, Surroundings};
-        pub use crate::recording::room::{Acoustics, Room, diffuse_field};
-    }
-    pub mod setup {
-        pub use crate::setup::{BAND_HZ, DEFAULT_BAND_HZ};
-    }
-    pub mod signal {
-        pub use crate::signal::resample::Resampler;
-    }
-    pub mod text {
-        pub use crate::text::{MAX_BYTES as MAX_TABLE_BYTES, Row, Table, typed};
-    }
-}

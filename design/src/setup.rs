@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use earspan_dsp::internal::expand::{BANK_AXES, Bank};
-use earspan_dsp::internal::place::PlaceTables;
-use earspan_dsp::internal::stages::Stage;
-use earspan_dsp::internal::steering::SteeringTables;
-use earspan_dsp::internal::timing::{RATES_HZ, Timing};
-use earspan_dsp::internal::wiring::Wiring;
+use earspan_dsp::expand::{BANK_AXES, Bank};
+use earspan_dsp::place::PlaceTables;
+use earspan_dsp::stages::Stage;
+use earspan_dsp::tables::SteeringTables;
+use earspan_dsp::timing::{RATES_HZ, Timing};
+use earspan_dsp::wiring::Wiring;
 use earspan_dsp::{Coefficients, Control, FocusMethod, Settings};
 
 use crate::cache::Cache;
@@ -33,7 +33,6 @@ const MAX_ROOM_MEGABYTES: f32 = 700.0;
 
 /// What was recorded, and the choices that need new tables. Start from the default and change its fields.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Setup {
     /// The head that made the recording, or that microphones in a plane are heard as.
     pub head: Head,
@@ -97,7 +96,6 @@ impl Setup {
     }
 
     /// Designs only what the settings between these two need. Within them, it sounds as [`Self::design`] does.
-    #[doc(hidden)]
     pub fn design_between(&self, rate_hz: u32, span: &[Settings; 2]) -> Result<Coefficients, Error> {
         static BANKS: Cache<(ExpandKey, [[f32; 3]; 2]), Bank> = Cache::new();
         static PLACES: Cache<(ReceiverKey, PlaceOptions, Option<String>), PlaceTables> = Cache::new();
@@ -137,19 +135,16 @@ impl Setup {
     }
 
     /// How the stages' inputs are made from the recording's channels.
-    #[doc(hidden)]
     pub fn wiring(&self) -> Wiring {
         self.recording().wiring
     }
 
     /// What Expand is asked to do.
-    #[doc(hidden)]
     pub fn expand_goal(&self) -> Goal {
         Goal { recording: self.recording(), band_hz: self.band_hz, curve: self.warp.clone() }
     }
 
     /// A listener for recordings made with this setup, at a rate that it has been designed for.
-    #[doc(hidden)]
     pub fn recogniser(&self, rate_hz: u32) -> Recogniser {
         Recogniser::new(&self.recording(), rate_hz)
     }
@@ -189,7 +184,6 @@ impl Setup {
     }
 
     /// Refuses heads and a room that together are more than a preset or a plugin's state can carry and load again.
-    #[doc(hidden)]
     pub fn check_carried(&self) -> Result<(), Error> {
         let listener = if let HeardAs::Listener(head) = &self.heard_as { Some(head.data()) } else { None };
         let room = if let Some(Room::Measured(room)) = &self.room { Some(room.data()) } else { None };
@@ -205,14 +199,12 @@ impl Setup {
     }
 
     /// The setup that the output is heard as.
-    #[doc(hidden)]
     pub fn of_output(&self) -> Self {
         let Recording { head, microphones, .. } = self.recording().of_output();
         Self { head, microphones, heard_as: HeardAs::Recorded, inverted: BTreeSet::new(), room: None, ..self.clone() }
     }
 
     /// Up to where Expand's fixed filters act in full. Between coincident channels, that is everywhere.
-    #[doc(hidden)]
     pub fn expanded_below_hz(&self) -> f32 {
         if self.expand_goal().is_broadband() { f32::INFINITY } else { FADE[0] as f32 * self.band_hz }
     }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use earspan_design::internal::expand::{Assessor, ExactFilters, PaperDesign, unconstrained};
+use earspan_design::expand::{Assessor, ExactFilters, PaperDesign, unconstrained};
 use earspan_design::{Microphones, Setup, WarpCurve};
 use earspan_dsp::{Control, Settings};
 

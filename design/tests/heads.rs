@@ -2,8 +2,8 @@
 
 use std::f64::consts::{PI, TAU};
 
-use earspan_design::internal::expand::{Assessor, ExactFilters};
-use earspan_design::internal::recording::{measure_itd_us, measurements};
+use earspan_design::expand::{Assessor, ExactFilters};
+use earspan_design::recording::{measure_itd_us, measurements};
 use earspan_design::{Head, HeardAs, Interpolation, Locator, Method, Microphones, Preset, Setup, WarpCurve};
 use earspan_dsp::{Control, Engine, Settings};
 use hdf5_pure::{AttrValue, FileBuilder};

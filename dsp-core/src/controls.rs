@@ -7,7 +7,6 @@ use crate::room::tables::REFERENCE_METRES;
 
 /// A value that may change while sound plays.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub enum Control {
     /// How many times the interaural delay is magnified.
     Factor,
@@ -85,7 +84,6 @@ pub enum Control {
 
 /// What a control's value measures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Unit {
     /// Off at 0 and on at 1.
     Switch,
@@ -105,7 +103,6 @@ pub enum Unit {
 
 /// All that is fixed about a control.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
 pub struct Spec {
     /// The name in plugin state, presets and automation tables. It never changes.
     pub id: &'static str,
@@ -167,7 +164,6 @@ impl Control {
     ];
 
     /// Whether the control is an angle that goes all the way round, and takes the short way to a new value.
-    #[doc(hidden)]
     pub const fn wraps(self) -> bool {
         matches!(self, Self::PlaceAzimuth | Self::Yaw | Self::Roll)
     }
@@ -284,7 +280,6 @@ impl Settings {
     }
 
     /// Where Place's source is for the listener, whose head is turned by yaw, then pitch, then roll.
-    #[doc(hidden)]
     pub fn placed_direction(&self) -> Direction {
         let azimuth = self.get(Control::PlaceAzimuth) - self.get(Control::Yaw);
         let turned = Direction::from_degrees(azimuth, self.get(Control::PlaceElevation));

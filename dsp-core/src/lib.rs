@@ -18,92 +18,33 @@
 //! ```
 //!
 //! Azimuth is in degrees and positive to the left, elevation is positive up, and channel 0 is the left ear.
+//!
+//! The names in this example keep working in later releases. The modules serve Earspan's other crates, and may change.
 
-mod controls;
-mod direction;
-mod engine;
-mod expand;
-mod hearing;
-mod mixer;
-mod place;
-mod room;
-mod signal;
-mod split;
-mod stages;
-mod steering;
-mod studio;
+mod analyse;
+pub mod controls;
+pub mod direction;
+pub mod engine;
+pub mod expand;
+pub mod hearing;
+pub mod mixer;
+pub mod place;
+mod remix;
+mod render;
+pub mod room;
+mod separate;
+pub mod signal;
+pub mod sources;
+pub mod split;
+pub mod stages;
+pub mod tables;
 #[cfg(test)]
 mod testing;
-mod timing;
-mod tracking;
-mod wiring;
+pub mod timing;
+pub mod wiring;
 
 pub use controls::{Control, Settings, Spec, Unit};
 pub use engine::chain::Engine;
 pub use engine::coefficients::Coefficients;
 pub use signal::filters::{Ear, Filters};
-pub use steering::tables::FocusMethod;
-
-/// What Earspan's own crates share, by the folder that it lives in. It is no part of the public interface, and may
-/// change in any version.
-#[doc(hidden)]
-pub mod internal {
-    pub mod controls {
-        pub use crate::controls::wrap_degrees;
-    }
-    pub mod direction {
-        pub use crate::direction::Direction;
-    }
-    pub mod engine {
-        pub use crate::engine::chain::mix_down;
-        pub use crate::engine::hot_swap::HotSwap;
-    }
-    pub mod expand {
-        pub use crate::expand::bank::{BANK_AXES, Bank, MAX_SHAPES, neighbours};
-        pub use crate::expand::warp::Magnification;
-    }
-    pub mod hearing {
-        pub use crate::hearing::*;
-    }
-    pub mod mixer {
-        pub use crate::mixer::{OFF_DB, SEAT_REACH_DEGREES, STRIPS, are_too_close, nearest_seat};
-    }
-    pub mod place {
-        pub use crate::place::interpolation::{DELAY_REACH, HeadMesh, Listener, Microphone, PlaceTables, Triangle};
-    }
-    pub mod room {
-        pub use crate::room::shoebox::{Image, Shoebox};
-        pub use crate::room::tables::{REFERENCE_METRES, RoomTables, Taps};
-    }
-    pub mod signal {
-        pub use crate::signal::fft::{Fourier, unpack};
-        pub use crate::signal::history::sanitise;
-        pub use crate::signal::lanes::{LANES, Real, keep_lanes};
-        pub use crate::signal::lattice::Lattice;
-        pub use crate::signal::peak::{peak_position, vertex};
-        pub use crate::signal::simd::{Isa, dot, ln, multiply_add};
-        pub use crate::signal::sinc::windowed_sinc;
-        pub use crate::signal::spectra::{Spectra, hann};
-        pub use crate::signal::weighted::{add_rows, add_weighted};
-    }
-    pub mod split {
-        pub use crate::split::{Splitter, Task, splitter};
-        pub use crate::steering::bin::SEATS;
-    }
-    pub mod stages {
-        pub use crate::stages::Stage;
-    }
-    pub mod steering {
-        pub use crate::steering::shapes::invert_shapes;
-        pub use crate::steering::tables::{DIRECTIONS, Grid, Polar, Responses, SteeringTables, direction_degrees};
-    }
-    pub mod timing {
-        pub use crate::timing::{MAX_CHANNELS, RATES_HZ, Timing};
-    }
-    pub mod tracking {
-        pub use crate::tracking::*;
-    }
-    pub mod wiring {
-        pub use crate::wiring::Wiring;
-    }
-}
+pub use tables::FocusMethod;

@@ -19,27 +19,23 @@ const LEAST_SINE_STEP: f32 = 0.17;
 
 impl Control {
     /// The level of a seat, counted from 0.
-    #[doc(hidden)]
     pub const fn seat_level(seat: usize) -> Self {
         assert!(seat < STRIPS);
         Self::ALL[Self::Seat1Level as usize + seat]
     }
 
     /// Its mute.
-    #[doc(hidden)]
     pub const fn seat_mute(seat: usize) -> Self {
         assert!(seat < STRIPS);
         Self::ALL[Self::Seat1Mute as usize + seat]
     }
 
     /// The seat whose strip it is on, counted from 0.
-    #[doc(hidden)]
     pub fn seat(self) -> Option<usize> {
         (0..STRIPS).find(|&seat| self == Self::seat_level(seat) || self == Self::seat_mute(seat))
     }
 
     /// Whether it is one of the mixer's.
-    #[doc(hidden)]
     pub const fn is_of_mixer(self) -> bool {
         Self::Seat1Level as usize <= self as usize && self as usize <= Self::RestLevel as usize
     }
@@ -47,19 +43,16 @@ impl Control {
 
 impl Settings {
     /// The lateral angle of each seat that there is.
-    #[doc(hidden)]
     pub fn seats(&self) -> [Option<f32>; STRIPS] {
         self.1
     }
 
     /// Puts a seat at a lateral angle, or takes it away.
-    #[doc(hidden)]
     pub fn set_seat(&mut self, seat: usize, degrees: Option<f32>) {
         self.1[seat] = degrees.filter(|degrees| degrees.is_finite()).map(|degrees| degrees.clamp(-90.0, 90.0));
     }
 
     /// These settings with only some seats heard. Solo is no control, since it must not reach a bounce.
-    #[doc(hidden)]
     #[must_use]
     pub fn soloed(mut self, is_solo: [bool; STRIPS]) -> Self {
         if (0..STRIPS).any(|seat| is_solo[seat] && self.1[seat].is_some()) {

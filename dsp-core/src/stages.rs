@@ -39,7 +39,6 @@ pub enum Stage {
 
 impl Settings {
     /// How far a stage is on: 0 or 1, and between them while a switch ramps.
-    #[doc(hidden)]
     #[inline]
     pub fn share(&self, stage: Stage) -> f32 {
         let (expand, focus) = (self.get(Control::Expand), self.get(Control::Focus));
@@ -59,7 +58,6 @@ impl Settings {
     }
 
     /// Whether a stage is on at all.
-    #[doc(hidden)]
     #[inline]
     pub fn is_active(&self, stage: Stage) -> bool {
         self.share(stage) > 0.0
@@ -75,7 +73,6 @@ impl Settings {
     }
 
     /// How many degrees the recording's sources are turned against the listener.
-    #[doc(hidden)]
     #[inline]
     pub fn recording_yaw(&self) -> f32 {
         wrap_degrees(self.get(Control::Yaw)) * (1.0 - self.get(Control::Place))

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use earspan_design::Error;
-use earspan_design::internal::error::within;
-use earspan_design::internal::preset::{automated_range, control_value};
-use earspan_design::internal::text::Table;
-use earspan_dsp::internal::controls::wrap_degrees;
+use earspan_design::error::within;
+use earspan_design::preset::{automated_range, control_value};
+use earspan_design::text::Table;
+use earspan_dsp::controls::wrap_degrees;
 use earspan_dsp::{Control, Settings, Spec, Unit};
 
 use crate::names::Named;

@@ -1,7 +1,7 @@
 //! Which channels, and whether a head, fit a setup's microphones.
 
 use earspan_design::{HeardAs, Microphones, Setup};
-use earspan_dsp::internal::timing::MAX_CHANNELS;
+use earspan_dsp::timing::MAX_CHANNELS;
 
 /// How a take's number of channels contradicts the setup.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

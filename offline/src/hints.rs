@@ -1,8 +1,8 @@
 //! Analyses the start of a take as it passes, and says which settings would suit it better.
 
 use earspan_design::Setup;
-use earspan_design::internal::recording::{Kind, Misfit, Recogniser, Surroundings};
-use earspan_dsp::internal::stages::Stage;
+use earspan_design::recording::{Kind, Misfit, Recogniser, Surroundings};
+use earspan_dsp::stages::Stage;
 use earspan_dsp::{Coefficients, Settings};
 
 use crate::automation::Automation;

@@ -1,6 +1,6 @@
 //! Expand's fixed filters on their own: the plugin's or the paper's, and how well they do.
 
-use earspan_design::internal::expand::{Assessment, Assessor, ExactFilters, PaperDesign};
+use earspan_design::expand::{Assessment, Assessor, ExactFilters, PaperDesign};
 use earspan_design::{Error, Microphones, Setup};
 use earspan_dsp::Settings;
 

@@ -2,8 +2,8 @@
 
 use std::num::NonZeroUsize;
 
-use earspan_design::internal::locate::{LATERAL_CELLS, Sighting, Stretches};
-use earspan_design::internal::recording::Kind;
+use earspan_design::locate::{LATERAL_CELLS, Sighting, Stretches};
+use earspan_design::recording::Kind;
 use earspan_design::{Cues, Locator, Method, Microphones, Setup, Source};
 
 use crate::channels::fit_channels;

@@ -1,8 +1,8 @@
 //! Renders takes: the rules between an operation's settings, and the loop over a take's blocks.
 
-use earspan_design::internal::recording::LEAST_SECONDS;
+use earspan_design::recording::LEAST_SECONDS;
 use earspan_design::{Preset, Setup};
-use earspan_dsp::internal::stages::Stage;
+use earspan_dsp::stages::Stage;
 use earspan_dsp::{Control, Engine, Settings};
 
 use crate::automation::Automation;

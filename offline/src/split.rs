@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use earspan_design::{Setup, Source};
-use earspan_dsp::internal::split::{SEATS, Splitter, Task, splitter};
+use earspan_dsp::split::{SEATS, Splitter, Task, splitter};
 use earspan_dsp::{Control, FocusMethod};
 
 use crate::blocks::blocks_of;

@@ -1,6 +1,6 @@
 //! Plays sound through the engine, a block at a time, and takes the latency out.
 
-use earspan_dsp::internal::engine::mix_down;
+use earspan_dsp::engine::mix_down;
 use earspan_dsp::{Coefficients, Engine, Settings};
 
 use crate::automation::Automation;

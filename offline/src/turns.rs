@@ -1,6 +1,6 @@
 //! Who is heard when, from the stems' levels.
 
-use earspan_dsp::internal::signal::dot;
+use earspan_dsp::signal::dot;
 
 /// Levels are taken over this long.
 const STEP_SECONDS: f64 = 0.05;

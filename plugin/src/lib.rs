@@ -19,7 +19,5 @@ mod session;
 mod units;
 
 pub use host::Earspan;
-#[doc(hidden)]
 pub use monitor::SoundFiles;
-#[doc(hidden)]
 pub use osc::OscConfig;

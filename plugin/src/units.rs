@@ -1,7 +1,7 @@
 //! Values as people read and type them, in the command's units.
 
-use earspan_design::internal::text::typed;
-use earspan_dsp::internal::mixer::OFF_DB;
+use earspan_design::text::typed;
+use earspan_dsp::mixer::OFF_DB;
 use earspan_dsp::{Control, Unit};
 
 /// An azimuth with its side, since a sign is easily misread.

@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
-use earspan_design::internal::error::{read_file, within};
-use earspan_design::internal::recording::SPACING_M;
-use earspan_design::internal::setup::{BAND_HZ, DEFAULT_BAND_HZ};
-use earspan_design::internal::text::MAX_TABLE_BYTES;
+use earspan_design::error::{read_file, within};
+use earspan_design::recording::SPACING_M;
+use earspan_design::setup::{BAND_HZ, DEFAULT_BAND_HZ};
+use earspan_design::text::MAX_BYTES;
 use earspan_design::{Error, HeardAs, Interpolation, Microphones, Pair, Setup, WarpCurve};
-use earspan_dsp::internal::timing::RATES_HZ;
+use earspan_dsp::timing::RATES_HZ;
 use earspan_dsp::{Control, FocusMethod, Unit};
 use earspan_offline::names::{self, Named};
 use earspan_offline::rules::{self, Headless};
@@ -78,7 +78,7 @@ impl<'py> Keywords<'py> {
             Ok(text) => (name.into(), Ok(text.as_bytes().to_vec())),
             Err(_) => {
                 let path: PathBuf = self.get(name, "a path")?.unwrap_or_default();
-                (format!("{name} {}", path.display()), read_file(&path, MAX_TABLE_BYTES))
+                (format!("{name} {}", path.display()), read_file(&path, MAX_BYTES))
             }
         };
         let mut warnings = Vec::new();

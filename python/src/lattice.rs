@@ -2,7 +2,7 @@
 
 use earspan_design::Microphones;
 use earspan_dsp::Settings;
-use earspan_dsp::internal::timing::MAX_CHANNELS;
+use earspan_dsp::timing::MAX_CHANNELS;
 use earspan_offline::{Lattice, LatticeOptions, PAPER_MICROPHONES, fit_channels, names};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;

@@ -29,5 +29,5 @@ mod _native {
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
     #[pymodule_export]
-    const MAX_CHANNELS: usize = earspan_dsp::internal::timing::MAX_CHANNELS;
+    const MAX_CHANNELS: usize = earspan_dsp::timing::MAX_CHANNELS;
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use earspan_design::{self as design, MeasuredRoom};
-use earspan_dsp::internal::direction::Direction;
+use earspan_dsp::direction::Direction;
 use pyo3::prelude::*;
 
 use crate::arrays::{extend, floats};

@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, IsTerminal};
 use std::path::Path;
 
 use anyhow::{Result, anyhow, bail, ensure};
-use earspan_dsp::internal::timing::{MAX_CHANNELS, RATES_HZ};
+use earspan_dsp::timing::{MAX_CHANNELS, RATES_HZ};
 use symphonia::core::io::{MediaSource, ReadOnlySource};
 
 use super::compressed::Compressed;

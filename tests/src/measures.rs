@@ -189,7 +189,7 @@ fn power(spectrum: &[Complex64], bins: Range<usize>) -> f64 {
 #[cfg(test)]
 mod tests {
     use earspan_design::Head;
-    use earspan_design::internal::recording::measurements;
+    use earspan_design::recording::measurements;
 
     use super::*;
     use crate::sound::{SECOND, ambience, mix, noise, scaled, talker, talkers, talkers_in_room, tone};

@@ -3,10 +3,10 @@
 
 use earspan_assets::VOICE_RATE_HZ;
 use earspan_design::Head;
-use earspan_design::internal::recording::{Room, diffuse_field, measurements};
-use earspan_design::internal::signal::Resampler;
-use earspan_dsp::internal::direction::Direction;
-use earspan_dsp::internal::signal::{Isa, add_weighted};
+use earspan_design::recording::{Room, diffuse_field, measurements};
+use earspan_design::signal::Resampler;
+use earspan_dsp::direction::Direction;
+use earspan_dsp::signal::{Isa, add_weighted};
 
 /// The built-in head's own rate.
 pub const RATE_HZ: u32 = 44_100;

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::Args;
-use earspan_design::internal::demo::{VOICES, in_room, mix, speech};
-use earspan_design::internal::recording::measure_itd_us;
+use earspan_design::demo::{VOICES, in_room, mix, speech};
+use earspan_design::recording::measure_itd_us;
 use earspan_design::{Head, HeardAs, Locator, Method, Microphones, Preset, Room, Setup};
 use earspan_dsp::{Control, Settings};
 use earspan_offline::{Automation, Job, Operation, Splitting, choose_stems, names};

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::{Args, value_parser};
-use earspan_design::internal::expand::{ExactFilters, PaperDesign};
+use earspan_design::expand::{ExactFilters, PaperDesign};
 use earspan_dsp::Settings;
-use earspan_dsp::internal::timing::{MAX_CHANNELS, RATES_HZ};
+use earspan_dsp::timing::{MAX_CHANNELS, RATES_HZ};
 use earspan_offline::{Lattice, LatticeOptions, PAPER_MICROPHONES, fit_channels};
 use earspan_sound_files::Foreign;
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{ArgAction, Args, value_parser};
-use earspan_dsp::internal::timing::MAX_CHANNELS;
+use earspan_dsp::timing::MAX_CHANNELS;
 use earspan_sound_files::{MAX_FILE_CHANNELS, Routing};
 
 use super::RECORDED;

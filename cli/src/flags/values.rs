@@ -2,7 +2,7 @@
 
 use clap::Arg;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use earspan_design::internal::text::typed;
+use earspan_design::text::typed;
 
 /// Parses a name into its value.
 pub fn one_of<T: Copy + Send + Sync>(choices: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use earspan_design::Source;
-use earspan_design::internal::locate::{LATERAL_CELLS, PAN_RANGE_HZ, cell_of_lateral, lateral_of_cell, pan_label};
+use earspan_design::locate::{LATERAL_CELLS, PAN_RANGE_HZ, cell_of_lateral, lateral_of_cell, pan_label};
 
 use super::canvas::picture;
 use super::heat::{Axis, Heat};

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use earspan_design::Setup;
-use earspan_design::internal::expand::{Assessment, Curves};
+use earspan_design::expand::{Assessment, Curves};
 use plotters::prelude::*;
 
 use super::canvas::{INK, picture, text};

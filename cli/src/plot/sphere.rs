@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 use earspan_design::Source;
-use earspan_design::internal::locate::MAP_RANGE;
-use earspan_dsp::internal::direction::Direction;
+use earspan_design::locate::MAP_RANGE;
+use earspan_dsp::direction::Direction;
 
 use super::canvas::picture;
 use super::heat::{Axis, Heat};

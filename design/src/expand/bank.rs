@@ -9,9 +9,9 @@
 //! which is the paper's eq. 6, drawn toward W₀ so that a factor of 1 is exact. λ starts small, and grows for an entry
 //! until its fitted filters keep to the gain limit. R does not depend on the factor, so a sector decomposes it once.
 
-use earspan_dsp::internal::expand::{BANK_AXES, Bank, neighbours};
-use earspan_dsp::internal::signal::{Isa, add_weighted};
-use earspan_dsp::internal::timing::Timing;
+use earspan_dsp::expand::{BANK_AXES, Bank, neighbours};
+use earspan_dsp::signal::{Isa, add_weighted};
+use earspan_dsp::timing::Timing;
 use earspan_dsp::{Control, Settings};
 use nalgebra::DMatrix;
 use rustfft::num_complex::{Complex32, Complex64};

@@ -5,7 +5,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use earspan_dsp::internal::timing::Timing;
+use earspan_dsp::timing::Timing;
 use nalgebra::DMatrix;
 use rustfft::num_complex::Complex64;
 

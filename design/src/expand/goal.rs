@@ -9,8 +9,11 @@ use crate::recording::receivers::Receivers;
 /// The recording, the band and any curve.
 #[derive(Clone)]
 pub struct Goal {
+    /// What was recorded, and who listens.
     pub recording: Recording,
+    /// The delays below this are moved.
     pub band_hz: f32,
+    /// A warp that replaces the controls.
     pub curve: Option<WarpCurve>,
 }
 

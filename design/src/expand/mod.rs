@@ -12,10 +12,12 @@ mod fit;
 mod goal;
 mod matrix;
 mod paper;
-pub mod warp;
+pub(crate) mod warp;
 
 pub use assess::{Assessment, Assessor, Curves, Trace};
 pub(crate) use bank::design_bank;
 pub(crate) use fit::{FADE, correction_share};
 pub use goal::Goal;
 pub use paper::{ExactFilters, PaperDesign, unconstrained};
+
+pub use warp::Warp;

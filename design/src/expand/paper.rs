@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use earspan_dsp::internal::wiring::Wiring;
+use earspan_dsp::wiring::Wiring;
 use earspan_dsp::{Coefficients, Ear, Settings};
 use nalgebra::DMatrix;
 use rustfft::num_complex::Complex64;

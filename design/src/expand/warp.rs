@@ -1,7 +1,7 @@
 //! Which directions Expand is designed for, how much each counts, and where each should go.
 
 use earspan_dsp::Settings;
-use earspan_dsp::internal::expand::{Magnification, neighbours};
+use earspan_dsp::expand::{Magnification, neighbours};
 
 use crate::error::{Error, within};
 use crate::text::{Row, Table};
@@ -66,7 +66,6 @@ impl WarpCurve {
     }
 
     /// The same, and adds what the user should be told to `warnings`.
-    #[doc(hidden)]
     pub fn read_table(bytes: &[u8], warnings: &mut Vec<String>) -> Result<Self, Error> {
         let table = Table::parse(bytes, &["from", "to", "weight"])?;
         warnings.extend(table.warning());

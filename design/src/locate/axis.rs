@@ -3,9 +3,9 @@
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-use earspan_dsp::internal::direction::Direction;
-use earspan_dsp::internal::signal::{peak_position, vertex};
-use earspan_dsp::internal::tracking::{LATERAL_CELLS, Row, cell_of_lateral, lateral_of_cell};
+use earspan_dsp::direction::Direction;
+use earspan_dsp::signal::{peak_position, vertex};
+use earspan_dsp::sources::{LATERAL_CELLS, Row, cell_of_lateral, lateral_of_cell};
 use rustfft::num_complex::Complex64;
 
 use crate::recording::capsule::{Capsule, Pattern};

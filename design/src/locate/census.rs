@@ -1,6 +1,6 @@
 //! Which sources a whole recording has: the peaks of its votes that stand out, and those who said too little for that.
 
-use earspan_dsp::internal::tracking::SPREAD;
+use earspan_dsp::sources::SPREAD;
 
 use super::axis::Axis;
 use super::histogram::{Histogram, Peak};

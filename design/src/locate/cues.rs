@@ -4,7 +4,7 @@
 use std::f32::consts::TAU;
 use std::ops::Range;
 
-use earspan_dsp::internal::hearing::{BANDS, ENVELOPE_BANDS, Onset, PHASE_BANDS, centre_hz};
+use earspan_dsp::hearing::{BANDS, ENVELOPE_BANDS, Onset, PHASE_BANDS, centre_hz};
 use rustfft::num_complex::Complex32;
 
 /// The thesis's standard deviations, from its chapter 5.
@@ -22,7 +22,6 @@ pub(super) type Vector = [f32; 64];
 
 /// Which interaural differences the likelihood uses.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Cues {
     /// Levels, phase delays and envelope delays.
     #[default]

@@ -3,7 +3,7 @@
 //! That delay usually follows from the direction, but not on an unknown head, and not after Expand, which changes it
 //! and leaves the higher frequencies where they were.
 
-use earspan_dsp::internal::tracking::SPREAD;
+use earspan_dsp::sources::SPREAD;
 
 const STEP_US: f32 = 4.0;
 /// Steps on either side of zero, which reach past the widest pair of microphones' Expand.

@@ -7,7 +7,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use earspan_dsp::internal::signal::{Isa, ln, multiply_add};
+use earspan_dsp::signal::{Isa, ln, multiply_add};
 use pulp::{Scalar128b, Simd, WithSimd};
 
 use super::cues::{Cues, LEVELS, Observed, PHASES};

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use earspan_dsp::internal::signal::{Spectra, hann};
+use earspan_dsp::signal::{Spectra, hann};
 use rustfft::num_complex::Complex32;
 
 use super::voter::{SILENCE, worth};

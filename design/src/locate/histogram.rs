@@ -1,7 +1,7 @@
 //! Votes, their sums over the cells of an axis, and the peaks of those.
 
-use earspan_dsp::internal::signal::vertex;
-use earspan_dsp::internal::tracking::SPREAD;
+use earspan_dsp::signal::vertex;
+use earspan_dsp::sources::SPREAD;
 
 use super::axis::Axis;
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use earspan_dsp::internal::tracking::{self, Clutter, SPREAD, Track, Tracker};
+use earspan_dsp::sources::{self, Clutter, SPREAD, Track, Tracker};
 
 use super::axis::Axis;
 use super::histogram::{Histogram, Vote};
@@ -78,7 +78,7 @@ impl Journeys {
     }
 
     pub fn add(&mut self, vote: Vote, seconds: f64) {
-        self.tracker.add(tracking::Vote { cell: vote.cell, weight: vote.weight, seconds });
+        self.tracker.add(sources::Vote { cell: vote.cell, weight: vote.weight, seconds });
         self.votes.add(vote);
     }
 

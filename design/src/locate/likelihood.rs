@@ -6,9 +6,9 @@
 
 use std::sync::Arc;
 
-use earspan_dsp::internal::direction::Direction;
-use earspan_dsp::internal::signal::{Isa, keep_lanes, ln};
-use earspan_dsp::internal::tracking::{cell_of_lateral, lateral_of_cell};
+use earspan_dsp::direction::Direction;
+use earspan_dsp::signal::{Isa, keep_lanes, ln};
+use earspan_dsp::sources::{cell_of_lateral, lateral_of_cell};
 
 use super::cues::Cues;
 use super::fit::{Comparison, Fit, MAP_RANGE};

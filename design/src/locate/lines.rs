@@ -1,6 +1,6 @@
 //! The bins that the voter matches: those of each pair of neighbouring channels, in blocks so that loops vectorise.
 
-use earspan_dsp::internal::signal::{LANES, Spectra, keep_lanes};
+use earspan_dsp::signal::{LANES, Spectra, keep_lanes};
 
 /// A value for each line of a block.
 pub(super) type Lanes = [f32; LANES];

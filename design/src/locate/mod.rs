@@ -29,7 +29,7 @@ mod voting;
 mod window;
 
 pub use cues::{Cues, mean_cues};
-pub use earspan_dsp::internal::tracking::{LATERAL_CELLS, cell_of_lateral, lateral_of_cell};
+pub use earspan_dsp::sources::{LATERAL_CELLS, cell_of_lateral, lateral_of_cell};
 pub use fit::MAP_RANGE;
 pub use journeys::PAUSE_SECONDS;
 pub use likelihood::Likelihood;

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use earspan_dsp::internal::hearing::{FrontEnd, Onset};
+use earspan_dsp::hearing::{FrontEnd, Onset};
 
 use super::delays::Delay;
 use super::histogram::Vote;

@@ -2,9 +2,9 @@
 
 use std::f32::consts::TAU;
 
-use earspan_dsp::internal::expand::neighbours;
-use earspan_dsp::internal::hearing::{Bands, TwoSource};
-use earspan_dsp::internal::tracking::{LATERAL_CELLS, lateral_of_cell};
+use earspan_dsp::expand::neighbours;
+use earspan_dsp::hearing::{Bands, TwoSource};
+use earspan_dsp::sources::{LATERAL_CELLS, lateral_of_cell};
 
 use super::histogram::Vote;
 use super::voter::SILENCE;

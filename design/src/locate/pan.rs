@@ -3,8 +3,8 @@
 use std::f32::consts::{PI, TAU};
 use std::sync::OnceLock;
 
-use earspan_dsp::internal::signal::Spectra;
-use earspan_dsp::internal::tracking::{LATERAL_CELLS, lateral_of_cell};
+use earspan_dsp::signal::Spectra;
+use earspan_dsp::sources::{LATERAL_CELLS, lateral_of_cell};
 
 use super::axis::Axis;
 use super::balance::Balance;

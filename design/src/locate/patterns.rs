@@ -5,7 +5,7 @@
 //! sphere evenly, and miss any direction by an m that is uniform from 0 to 1. A frame's score for a direction is
 //! Σ w / (1 + m / width). That peak is narrow, so two sources give two peaks and not one between them, as a cosine would.
 
-use earspan_dsp::internal::signal::{Isa, Spectra, hann};
+use earspan_dsp::signal::{Isa, Spectra, hann};
 use rustfft::num_complex::Complex32;
 
 use super::axis::{Axis, Cell};

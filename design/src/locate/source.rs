@@ -1,12 +1,11 @@
 //! The methods that Locate offers, and what it reports.
 
-use earspan_dsp::internal::direction::Direction;
+use earspan_dsp::direction::Direction;
 
 use super::likelihood::Likelihood;
 
 /// How sources are found.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Method {
     /// Interaural phase where the level rises; then, on a head, the likelihood over the sphere (after Martin, 1995).
     /// On a mix and on directional microphones, level and phase together.
@@ -20,7 +19,6 @@ pub enum Method {
 
 /// A source in a recording.
 #[derive(Clone)]
-#[non_exhaustive]
 pub struct Source {
     /// The angle off the median plane in degrees, from −90 to 90, positive to the left. Front and back share it.
     pub lateral: f32,
@@ -44,7 +42,7 @@ pub struct Source {
     pub is_steady: bool,
     /// From 0 to 1: that it is there, and within 15° of this direction (or on this cone, with a lateral method).
     pub confidence: f32,
-    #[doc(hidden)]
+    /// Its likelihood over the sphere.
     pub likelihood: Likelihood,
 }
 

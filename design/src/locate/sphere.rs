@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use earspan_dsp::internal::hearing::{Onset, centre_hz};
-use earspan_dsp::internal::tracking::{LATERAL_CELLS, SPREAD};
+use earspan_dsp::hearing::{Onset, centre_hz};
+use earspan_dsp::sources::{LATERAL_CELLS, SPREAD};
 
 use super::cues::{Cues, Observed, Sums};
 use super::fit::Comparison;

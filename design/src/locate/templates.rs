@@ -6,10 +6,10 @@
 use std::f32::consts::TAU;
 use std::sync::LazyLock;
 
-use earspan_dsp::internal::direction::Direction;
-use earspan_dsp::internal::hearing::{Bands, ENVELOPE_BANDS, PHASE_BANDS, REACH_SECONDS, centre_hz};
-use earspan_dsp::internal::signal::{Fourier, Isa, add_weighted, ln, peak_position};
-use earspan_dsp::internal::tracking::cell_of_lateral;
+use earspan_dsp::direction::Direction;
+use earspan_dsp::hearing::{Bands, ENVELOPE_BANDS, PHASE_BANDS, REACH_SECONDS, centre_hz};
+use earspan_dsp::signal::{Fourier, Isa, add_weighted, ln, peak_position};
+use earspan_dsp::sources::cell_of_lateral;
 use nalgebra::DMatrix;
 use rustfft::num_complex::Complex32;
 

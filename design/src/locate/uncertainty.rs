@@ -11,8 +11,8 @@
 //! The first three constants are set on simulated rooms, and the head's two on measured heads. With any of them lower,
 //! the truth lies outside two deviations more than once in twenty; with it higher, good answers look worse than they are.
 
-use earspan_dsp::internal::direction::Direction;
-use earspan_dsp::internal::tracking::{SPREAD, Track, cell_of_lateral};
+use earspan_dsp::direction::Direction;
+use earspan_dsp::sources::{SPREAD, Track, cell_of_lateral};
 
 use super::axis::Axis;
 use super::histogram::Histogram;

@@ -6,8 +6,8 @@
 
 use std::f32::consts::TAU;
 
-use earspan_dsp::internal::signal::{Isa, LANES, Spectra, add_rows, hann, keep_lanes, ln};
-use earspan_dsp::internal::tracking::LATERAL_CELLS;
+use earspan_dsp::signal::{Isa, LANES, Spectra, add_rows, hann, keep_lanes, ln};
+use earspan_dsp::sources::LATERAL_CELLS;
 use rustfft::num_complex::Complex32;
 
 use super::axis::{Axis, Cell};

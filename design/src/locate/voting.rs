@@ -1,6 +1,6 @@
 //! Which voter serves a method on some receivers.
 
-use earspan_dsp::internal::hearing::TwoSource;
+use earspan_dsp::hearing::TwoSource;
 
 use super::pairs::PairVoter;
 use super::patterns::PatternVoter;

@@ -1,6 +1,6 @@
 //! The last frames of each channel, without the faults that would outweigh the sound.
 
-use earspan_dsp::internal::signal::sanitise;
+use earspan_dsp::signal::sanitise;
 
 /// A sample is a glitch if it is this many times as large as all the sound before it and around it.
 const GLITCH: f32 = 10.0;

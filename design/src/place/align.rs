@@ -3,7 +3,7 @@
 //! The peak of the full-band correlation is sometimes a period off at the far ear, so the peak is found at low
 //! frequencies first, and the full band only refines it.
 
-use earspan_dsp::internal::signal::{Fourier, vertex};
+use earspan_dsp::signal::{Fourier, vertex};
 use rustfft::num_complex::Complex32;
 
 use crate::recording::head::Measurements;

@@ -8,8 +8,8 @@ use std::f32::consts::TAU;
 use std::ops::Range;
 
 use earspan_dsp::Ear;
-use earspan_dsp::internal::direction::Direction;
-use earspan_dsp::internal::signal::{Fourier, unpack};
+use earspan_dsp::direction::Direction;
+use earspan_dsp::signal::{Fourier, unpack};
 use rustfft::num_complex::Complex32;
 
 use crate::recording::head::{LowBand, Measurements};

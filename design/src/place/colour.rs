@@ -1,6 +1,6 @@
 //! Changes to a head's responses that go through the cepstrum: diffuse-field equalisation, and minimum phase.
 
-use earspan_dsp::internal::signal::{Fourier, unpack};
+use earspan_dsp::signal::{Fourier, unpack};
 use rustfft::num_complex::Complex32;
 
 use super::bass::Bass;

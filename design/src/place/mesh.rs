@@ -6,8 +6,8 @@
 use std::collections::HashMap;
 
 use delaunator::{Point, triangulate};
-use earspan_dsp::internal::direction::Direction;
-use earspan_dsp::internal::place::Triangle;
+use earspan_dsp::direction::Direction;
+use earspan_dsp::place::Triangle;
 use nalgebra::{Matrix3, Vector3};
 
 /// A direction this far from every corner gets one of its own.

@@ -10,9 +10,9 @@ mod room;
 use std::f64::consts::TAU;
 
 use earspan_dsp::Ear;
-use earspan_dsp::internal::direction::Direction;
-use earspan_dsp::internal::place::{DELAY_REACH, HeadMesh, Listener, Microphone, PlaceTables, Triangle};
-use earspan_dsp::internal::signal::{Fourier, peak_position};
+use earspan_dsp::direction::Direction;
+use earspan_dsp::place::{DELAY_REACH, HeadMesh, Listener, Microphone, PlaceTables, Triangle};
+use earspan_dsp::signal::{Fourier, peak_position};
 
 use self::align::Aligner;
 use self::bass::FRONT_PEAK_SECONDS;
@@ -30,7 +30,6 @@ const LEAD_IN_SAMPLES: usize = 32;
 
 /// How responses between measured directions are made.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Interpolation {
     /// Neighbours are aligned in time and then mixed. At a measured direction, that gives the measurement.
     #[default]
@@ -41,7 +40,6 @@ pub enum Interpolation {
 
 impl Interpolation {
     /// Each method under its name in flags and presets. The first is the default.
-    #[doc(hidden)]
     pub const NAMES: [(&str, Self); 2] = [("aligned", Self::Aligned), ("minimum-phase", Self::MinimumPhase)];
 }
 

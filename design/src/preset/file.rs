@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use earspan_dsp::internal::mixer::STRIPS;
+use earspan_dsp::mixer::STRIPS;
 use earspan_dsp::{Control, Settings};
 
 use super::{read, write};
@@ -12,14 +12,12 @@ use crate::text::MAX_BYTES;
 
 /// A whole sound: what the plugin saves, and what `earspan render` plays.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
 pub struct Preset {
     /// The settings that cannot be automated.
     pub setup: Setup,
     /// What can be automated.
     pub settings: Settings,
     /// What the mixer's seats are called. An empty name is none.
-    #[doc(hidden)]
     pub seat_names: [String; STRIPS],
 }
 
@@ -35,7 +33,6 @@ impl Preset {
     }
 
     /// The same, and adds what the user should be told to `warnings`.
-    #[doc(hidden)]
     pub fn open_with_warnings(path: &Path, warnings: &mut Vec<String>) -> Result<Self, Error> {
         Self::read(&read_file(path, MAX_BYTES)?, Some(path.parent().unwrap_or(Path::new(""))), warnings)
     }
@@ -50,7 +47,6 @@ impl Preset {
     }
 
     /// Names each setting that cannot act, where the controls stay between these lowest and highest values.
-    #[doc(hidden)]
     pub fn idle_settings(&self, span: &[Settings; 2]) -> Vec<String> {
         let is_set = |control: &Control| span.iter().any(|end| end.get(*control) != control.spec().default);
         let seats = self.settings.seats();
@@ -76,13 +72,11 @@ impl Preset {
     }
 
     /// The setup, the seats and only these controls. A plugin's state holds the others as host parameters.
-    #[doc(hidden)]
     pub fn to_table_with(&self, controls: &[Control]) -> String {
         write::table(&self.setup, &self.settings, &self.seat_names, controls)
     }
 
     /// Every setting as `name=value`, with each head by its name and hashes, for a file's metadata.
-    #[doc(hidden)]
     pub fn summary(&self) -> Vec<String> {
         write::summary(&self.setup, &self.settings)
     }

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use earspan_dsp::internal::mixer::STRIPS;
-use earspan_dsp::internal::timing::MAX_CHANNELS;
+use earspan_dsp::mixer::STRIPS;
+use earspan_dsp::timing::MAX_CHANNELS;
 use earspan_dsp::{Control, FocusMethod, Settings};
 
 use super::cells::{BUILT_IN, COLUMNS, DATA_MARK, FORMAT, control_value, switch, unguarded};

@@ -1,7 +1,7 @@
 //! The rows of the mixer's seats: `seat-1` has its azimuth, and `seat-1-name` its name.
 
 use earspan_dsp::Settings;
-use earspan_dsp::internal::mixer::STRIPS;
+use earspan_dsp::mixer::STRIPS;
 
 use super::cells::{text_cell, unguarded};
 use crate::error::{Error, within};

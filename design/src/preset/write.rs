@@ -2,7 +2,7 @@
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use earspan_dsp::internal::mixer::STRIPS;
+use earspan_dsp::mixer::STRIPS;
 use earspan_dsp::{Control, FocusMethod, Settings, Unit};
 
 use super::cells::{BUILT_IN, COLUMNS, DATA_MARK, FORMAT, text_cell};

@@ -5,7 +5,6 @@ use crate::text::{Row, named};
 
 /// A first-order polar pattern: a + (1 − a) cos φ, at an angle φ off the axis.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Pattern {
     /// a = 1.
     #[default]
@@ -24,7 +23,6 @@ pub enum Pattern {
 
 impl Pattern {
     /// Each pattern under its name in tables.
-    #[doc(hidden)]
     pub const NAMES: [(&str, Self); 6] = [
         ("omni", Self::Omni),
         ("subcardioid", Self::Subcardioid),
@@ -35,7 +33,6 @@ impl Pattern {
     ];
 
     /// The a of the formula: the share that is the same in all directions.
-    #[doc(hidden)]
     pub fn omni_share(self) -> f32 {
         match self {
             Self::Omni => 1.0,
@@ -50,7 +47,6 @@ impl Pattern {
 
 /// A microphone in the horizontal plane.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Capsule {
     /// Its x (forward) and y (left), in metres.
     pub position: [f32; 2],
@@ -102,7 +98,6 @@ impl Capsule {
     }
 
     /// Its gain for a wave from an azimuth in degrees, which is negative in a rear lobe.
-    #[doc(hidden)]
     pub fn gain(&self, azimuth: f32) -> f32 {
         let omni = self.omni_share();
         omni + (1.0 - omni) * (azimuth - self.aim).to_radians().cos()
@@ -116,7 +111,6 @@ impl Capsule {
 
 /// A stereo microphone technique.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Pair {
     /// Cardioids 17 cm apart, each turned out by 55°.
     Ortf,
@@ -129,18 +123,15 @@ pub enum Pair {
     /// Coincident figures of eight, each turned out by 45°.
     Blumlein,
     /// The left and right that mid and side are decoded to. It describes outputs, and is no choice for a setup.
-    #[doc(hidden)]
     DecodedMidSide,
 }
 
 impl Pair {
     /// Each pair under its name in flags and presets.
-    #[doc(hidden)]
     pub const NAMES: [(&str, Self); 5] =
         [("ortf", Self::Ortf), ("nos", Self::Nos), ("din", Self::Din), ("xy", Self::Xy), ("blumlein", Self::Blumlein)];
 
     /// The name as engineers write it.
-    #[doc(hidden)]
     pub fn title(self) -> &'static str {
         match self {
             Self::Ortf => "ORTF",

@@ -1,6 +1,6 @@
 //! The two ends of Earspan: the receivers that made the input, and those that the output is heard as.
 
-use earspan_dsp::internal::wiring::Wiring;
+use earspan_dsp::wiring::Wiring;
 
 use super::head::Head;
 use super::microphones::Microphones;
@@ -8,7 +8,6 @@ use super::receivers::Receivers;
 
 /// Whose cues the output has.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
 pub enum HeardAs {
     /// A head, a pair or a mix stays what it is. A line is heard as a pair, and other arrays as the setup's head.
     #[default]

@@ -1,7 +1,7 @@
 //! What a recording was made with.
 
-use earspan_dsp::internal::timing::MAX_CHANNELS;
-use earspan_dsp::internal::wiring::Wiring;
+use earspan_dsp::timing::MAX_CHANNELS;
+use earspan_dsp::wiring::Wiring;
 
 use super::capsule::{Capsule, Pair, Pattern};
 use super::mid_side;
@@ -22,7 +22,6 @@ const LEAST_LEFTWARDNESS: f32 = 0.1;
 
 /// The receivers of a recording.
 #[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
 pub enum Microphones {
     /// The two ears of the setup's head. The output is heard as the same head.
     #[default]
@@ -53,7 +52,6 @@ impl Microphones {
     }
 
     /// The same, and adds what the user should be told to `warnings`.
-    #[doc(hidden)]
     pub fn read_table(bytes: &[u8], warnings: &mut Vec<String>) -> Result<Self, Error> {
         let table = Table::parse(bytes, &["x", "y", "pattern", "aim"])?;
         warnings.extend(table.warning());
@@ -124,14 +122,12 @@ impl Microphones {
     }
 
     /// Whether these are a mix, or microphones at one point: only levels then tell directions apart.
-    #[doc(hidden)]
     pub fn is_coincident(&self) -> bool {
         let is_one_point = |capsules: Vec<Capsule>| capsules.iter().all(|it| it.position == capsules[0].position);
         *self == Self::Stereo || self.capsules().is_some_and(is_one_point)
     }
 
     /// The microphones that the stages work on, which differ where a left and a right have to be made.
-    #[doc(hidden)]
     pub fn decoded(&self) -> Self {
         self.decoding().map_or_else(|| self.clone(), |(decoded, _)| decoded)
     }
@@ -177,7 +173,6 @@ impl Microphones {
 
     /// Bare microphones, with their positions measured from the middle of the pair that the ears hear. A head and a
     /// mix have none.
-    #[doc(hidden)]
     pub fn capsules(&self) -> Option<Vec<Capsule>> {
         let [left, right] = self.ear_inputs();
         match self {

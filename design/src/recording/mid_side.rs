@@ -3,8 +3,8 @@
 //! Every stage leaves what it does not change in the pair that is most like two ears, so there must be such a pair.
 //! A first-order pattern is a + b cos θ + c sin θ, and sums of them are first-order patterns again: left is mid + side.
 
-use earspan_dsp::internal::timing::MAX_CHANNELS;
-use earspan_dsp::internal::wiring::Wiring;
+use earspan_dsp::timing::MAX_CHANNELS;
+use earspan_dsp::wiring::Wiring;
 use nalgebra::{DMatrix, DVector, SMatrix};
 
 use super::capsule::Capsule;

@@ -1,11 +1,16 @@
 //! What a recording was made with, and how sound from each direction reaches it.
 
-pub mod capsule;
-pub mod ends;
-pub mod head;
-pub mod measure;
-pub mod microphones;
+pub(crate) mod capsule;
+pub(crate) mod ends;
+pub(crate) mod head;
+pub(crate) mod measure;
+pub(crate) mod microphones;
 mod mid_side;
-pub mod receivers;
-pub mod recognition;
-pub mod room;
+pub(crate) mod receivers;
+pub(crate) mod recognition;
+pub(crate) mod room;
+
+pub use measure::{Measured, measure_itd_us, measurements, thinned};
+pub use microphones::SPACING_M;
+pub use recognition::{Kind, LEAST_SECONDS, Misfit, Recogniser, Surroundings};
+pub use room::{Acoustics, Room, diffuse_field};

@@ -6,9 +6,9 @@
 
 use std::f64::consts::TAU;
 
-use earspan_dsp::internal::direction::Direction;
-use earspan_dsp::internal::expand::neighbours;
-use earspan_dsp::internal::signal::Fourier;
+use earspan_dsp::direction::Direction;
+use earspan_dsp::expand::neighbours;
+use earspan_dsp::signal::Fourier;
 use rustfft::num_complex::Complex64;
 
 use super::capsule::{Capsule, Pattern};

@@ -7,9 +7,9 @@
 use std::f32::consts::{PI, TAU};
 
 use earspan_dsp::Ear;
-use earspan_dsp::internal::direction::Direction;
-use earspan_dsp::internal::room::Shoebox;
-use earspan_dsp::internal::signal::Fourier;
+use earspan_dsp::direction::Direction;
+use earspan_dsp::room::Shoebox;
+use earspan_dsp::signal::Fourier;
 use rustfft::num_complex::Complex32;
 
 use super::head::{Head, Measurements};

@@ -1,4 +1,6 @@
 //! Signal processing that several designs share.
 
-pub mod phase;
-pub mod resample;
+pub(crate) mod phase;
+pub(crate) mod resample;
+
+pub use resample::Resampler;

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use earspan_dsp::internal::signal::Fourier;
+use earspan_dsp::signal::Fourier;
 use rustfft::num_complex::{Complex32, Complex64};
 
 /// Where the interaural delay is measured: above the noise, and below the first ambiguity of phase.

@@ -1,6 +1,6 @@
 //! Changes the sample rate of a short signal with a Kaiser-windowed sinc, without moving it in time.
 
-use earspan_dsp::internal::signal::{Isa, dot, windowed_sinc};
+use earspan_dsp::signal::{Isa, dot, windowed_sinc};
 
 /// Half the kernel's length, in samples of the lower rate. The response is flat to 85 % of that rate's Nyquist.
 const HALF_WIDTH: f32 = 24.0;

@@ -2,8 +2,8 @@
 
 use std::f64::consts::PI;
 
-use earspan_dsp::internal::signal::{LANES, Real};
-use earspan_dsp::internal::steering::{DIRECTIONS, Grid, direction_degrees, invert_shapes};
+use earspan_dsp::signal::{LANES, Real};
+use earspan_dsp::tables::{DIRECTIONS, Grid, direction_degrees, invert_shapes};
 use rustfft::num_complex::Complex64;
 
 use super::responses::{Table, sine};

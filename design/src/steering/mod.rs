@@ -3,9 +3,9 @@
 mod covariances;
 mod responses;
 
-use earspan_dsp::internal::signal::LANES;
-use earspan_dsp::internal::steering::{Grid, SteeringTables, direction_degrees};
-use earspan_dsp::internal::timing::Timing;
+use earspan_dsp::signal::LANES;
+use earspan_dsp::tables::{Grid, SteeringTables, direction_degrees};
+use earspan_dsp::timing::Timing;
 use earspan_dsp::{FocusMethod, Settings};
 
 use self::covariances::{Covariances, clarity};

@@ -2,8 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use earspan_dsp::internal::signal::{LANES, Real};
-use earspan_dsp::internal::steering::{DIRECTIONS, Grid, Polar, Responses, direction_degrees};
+use earspan_dsp::signal::{LANES, Real};
+use earspan_dsp::tables::{DIRECTIONS, Grid, Polar, Responses, direction_degrees};
 use rustfft::num_complex::Complex64;
 
 use crate::recording::receivers::{Arrival, Receivers};

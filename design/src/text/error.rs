@@ -7,7 +7,6 @@ pub const MAX_BYTES: usize = 256 << 20;
 
 /// Why a table or one of its cells was refused. The messages leave the file's name to the caller.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
 pub enum TableError {
     /// The file is beyond [`MAX_BYTES`].
     #[error("it is larger than {} MiB, the limit for a table; use fewer rows", MAX_BYTES >> 20)]

@@ -1,6 +1,6 @@
 //! Reads a value as people write it, in a table, on the command line or in the editor: `+6 dB`, `30 R`, `off`, `0:06.5`.
 
-use earspan_dsp::internal::mixer::OFF_DB;
+use earspan_dsp::mixer::OFF_DB;
 
 use super::number::{Fault, Marks};
 

@@ -4,9 +4,11 @@ use super::coefficients::Coefficients;
 use super::late::Late;
 use super::ramp::{Glide, Ramp};
 use crate::controls::{Control, Settings};
+use crate::engine::live::{Steering, steering};
 use crate::expand::bank::BANK_AXES;
 use crate::mixer::STRIPS;
 use crate::place::panner::Panner;
+use crate::remix::demand::Demand;
 use crate::room::tables::REFERENCE_METRES;
 use crate::signal::filters::Filters;
 use crate::signal::gain::decibels_to_gain;
@@ -14,8 +16,6 @@ use crate::signal::history::{History, sanitise};
 use crate::signal::lattice::Lattice;
 use crate::signal::simd::{Aligned, Isa, copy, put_scaled};
 use crate::stages::Stage;
-use crate::steering::analyser::{Steering, steering};
-use crate::steering::demand::Demand;
 use crate::timing::{MAX_CHANNELS, TICKS_PER_HOP, Timing};
 use crate::wiring::Wire;
 
@@ -121,13 +121,11 @@ impl Engine {
     }
 
     /// How many frames are played before the settings are next read, or read again if that is now.
-    #[doc(hidden)]
     pub fn frames_to_next_tick(&self) -> usize {
         self.lattice.room()
     }
 
     /// The lateral angle that Lock has taken the focus to, while it is at work.
-    #[doc(hidden)]
     pub fn locked_azimuth(&self) -> Option<f32> {
         match &self.late {
             Some(late) => late.studio.as_ref()?.locked_azimuth(),
@@ -147,14 +145,12 @@ impl Engine {
     }
 
     /// Forgets who sits where, while the sound goes on.
-    #[doc(hidden)]
     pub fn forget(&mut self) {
         self.steering.iter_mut().for_each(|steering| steering.reset());
         self.late.iter_mut().flat_map(|late| &mut late.studio).for_each(|studio| studio.forget());
     }
 
     /// Takes over what an older engine has learned, if both are Studio's and have the same input. Nothing allocates.
-    #[doc(hidden)]
     pub fn inherit(&mut self, older: &mut Self) {
         if let (Some(Late { studio: Some(new), .. }), Some(Late { studio: Some(old), .. })) =
             (&mut self.late, &mut older.late)
@@ -165,7 +161,6 @@ impl Engine {
     }
 
     /// Drops the sound that is on its way through, but keeps who sits where and whom Lock holds.
-    #[doc(hidden)]
     pub fn flush(&mut self) {
         self.filtered = None;
         self.is_steering = false;

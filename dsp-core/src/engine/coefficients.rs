@@ -5,11 +5,11 @@ use std::sync::Arc;
 use crate::controls::Settings;
 use crate::expand::bank::Bank;
 use crate::place::interpolation::PlaceTables;
+use crate::separate::long::lengths::Lengths;
 use crate::signal::filters::{Ear, Filters};
 use crate::signal::lanes::LANES;
 use crate::signal::simd::{Isa, add_scaled};
-use crate::steering::tables::SteeringTables;
-use crate::studio::lengths::Lengths;
+use crate::tables::SteeringTables;
 use crate::wiring::Wiring;
 
 /// Everything that is designed beforehand for one setup and sample rate. Clones share their tables.
@@ -24,7 +24,7 @@ pub struct Coefficients {
 }
 
 impl Coefficients {
-    #[doc(hidden)]
+    /// Puts the stages' tables together.
     pub fn new(
         bank: Arc<Bank>,
         place: Option<Arc<PlaceTables>>,
@@ -36,7 +36,6 @@ impl Coefficients {
     }
 
     /// Whether both share all their tables.
-    #[doc(hidden)]
     pub fn is_same_as(&self, other: &Self) -> bool {
         let tables = |it: &Self| {
             (Arc::as_ptr(&it.bank), it.place.as_ref().map(Arc::as_ptr), it.steering.as_ref().map(Arc::as_ptr))
@@ -62,7 +61,6 @@ impl Coefficients {
     }
 
     /// Whether this is Studio.
-    #[doc(hidden)]
     pub fn is_studio(&self) -> bool {
         self.is_studio
     }
@@ -111,7 +109,6 @@ impl Coefficients {
     }
 
     /// The same for inputs that are already decoded.
-    #[doc(hidden)]
     pub fn lattice_filters(&self, settings: &Settings) -> Filters {
         let mut filters = self.bank.silent_filters();
         self.bank.interpolate(Isa::best(), settings, &mut filters);

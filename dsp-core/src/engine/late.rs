@@ -4,9 +4,9 @@
 
 use super::coefficients::Coefficients;
 use crate::controls::Settings;
+use crate::engine::studio::{Studio, studio};
 use crate::signal::history::History;
 use crate::signal::simd::{Aligned, Isa, copy};
-use crate::studio::processor::{Studio, studio};
 use crate::timing::MAX_CHANNELS;
 
 /// After the channels, the delay line holds the gain of Studio's ears.

@@ -1,7 +1,12 @@
 //! The stages put together, and what keeps every change of them smooth.
 
-pub mod chain;
-pub mod coefficients;
-pub mod hot_swap;
+pub(crate) mod chain;
+pub(crate) mod coefficients;
+pub(crate) mod hot_swap;
 mod late;
+mod live;
 mod ramp;
+mod studio;
+
+pub use chain::mix_down;
+pub use hot_swap::HotSwap;

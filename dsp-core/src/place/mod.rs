@@ -1,5 +1,7 @@
 //! Place: one source through a head's responses, which are interpolated between directions and crossfaded in time.
 
 mod crossfader;
-pub mod interpolation;
-pub mod panner;
+pub(crate) mod interpolation;
+pub(crate) mod panner;
+
+pub use interpolation::{DELAY_REACH, HeadMesh, Listener, Microphone, PlaceTables, Triangle};

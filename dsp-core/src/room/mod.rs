@@ -5,3 +5,6 @@ pub(crate) mod reverb;
 mod section;
 pub(crate) mod shoebox;
 pub(crate) mod tables;
+
+pub use shoebox::{Image, Shoebox};
+pub use tables::{REFERENCE_METRES, RoomTables, Taps};

@@ -1,21 +1,31 @@
 //! Signal processing that belongs to no one stage: vector arithmetic, transforms, FIR filters and delay lines.
 
-pub mod convolution;
-pub mod fft;
-pub mod filters;
-pub mod gain;
-pub mod history;
-pub mod lane_fft;
-pub mod lanes;
-pub mod lattice;
-pub mod matrix;
+pub(crate) mod convolution;
+pub(crate) mod fft;
+pub(crate) mod filters;
+pub(crate) mod gain;
+pub(crate) mod history;
+pub(crate) mod lane_fft;
+pub(crate) mod lanes;
+pub(crate) mod lattice;
+pub(crate) mod matrix;
 mod mixer;
-pub mod partition;
-pub mod past;
-pub mod peak;
-pub mod simd;
-pub mod sinc;
-pub mod spectra;
+pub(crate) mod partition;
+pub(crate) mod past;
+pub(crate) mod peak;
+pub(crate) mod simd;
+pub(crate) mod sinc;
+pub(crate) mod spectra;
 #[cfg(target_arch = "x86_64")]
 mod square;
-pub mod weighted;
+pub(crate) mod weighted;
+
+pub use fft::{Fourier, unpack};
+pub use history::sanitise;
+pub use lanes::{LANES, Real, keep_lanes};
+pub use lattice::Lattice;
+pub use peak::{peak_position, vertex};
+pub use simd::{Isa, dot, ln, multiply_add};
+pub use sinc::windowed_sinc;
+pub use spectra::{Spectra, hann};
+pub use weighted::{add_rows, add_weighted};

@@ -9,7 +9,7 @@ use super::tone::room_tone;
 use crate::signal::lanes::Real;
 use crate::signal::matrix::Vector;
 use crate::signal::simd::Isa;
-use crate::steering::tables::SteeringTables;
+use crate::tables::SteeringTables;
 
 /// Below each frequency, so many passes. Speech has little above, and its echoes there are short.
 const PASSES: [(f32, usize); 3] = [(4_000.0, 6), (8_000.0, 4), (f32::INFINITY, 1)];

@@ -11,4 +11,5 @@ mod spectrogram;
 mod splitter;
 mod tone;
 
+pub use crate::analyse::bin::SEATS;
 pub use splitter::{Splitter, Task, splitter};

@@ -3,18 +3,18 @@
 use std::sync::Arc;
 
 use super::seats::Seats;
+use crate::analyse::bin::FIRST_SEAT;
+use crate::analyse::level::GAIN;
+use crate::analyse::listener::Listener;
 use crate::controls::Settings;
 use crate::engine::coefficients::Coefficients;
+use crate::remix::demand::Demand;
 use crate::signal::history::{History, sanitise};
 use crate::signal::lanes::Real;
 use crate::signal::matrix::Vector;
 use crate::signal::simd::Isa;
 use crate::signal::spectra::hann;
-use crate::steering::bin::FIRST_SEAT;
-use crate::steering::demand::Demand;
-use crate::steering::level::GAIN;
-use crate::steering::listener::Listener;
-use crate::steering::tables::SteeringTables;
+use crate::tables::SteeringTables;
 use crate::wiring::Wiring;
 
 pub(super) struct Rough<const N: usize> {

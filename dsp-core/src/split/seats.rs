@@ -1,7 +1,7 @@
 //! Keeps each stem's seat on its source as that shifts.
 
-use crate::steering::bin::SEATS;
-use crate::tracking::{Track, Tracker, lateral_of_cell};
+use crate::analyse::bin::SEATS;
+use crate::sources::{Track, Tracker, lateral_of_cell};
 
 /// A source this near to a seat is the one who sits there.
 const REACH_DEGREES: f32 = 10.0;

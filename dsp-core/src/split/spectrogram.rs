@@ -1,13 +1,13 @@
 //! One block of a stretch in long frames: from the short ones to the sources' powers, and from covariances back.
 
 use super::fit::Estimate;
+use crate::analyse::bin::SILENCE;
+use crate::separate::long::fine::FineTransform;
+use crate::separate::long::lengths::LONG_OVERLAP;
+use crate::separate::long::model::{Model, Source};
 use crate::signal::lanes::{Complex, Real, keep_lanes};
 use crate::signal::matrix::{Hermitian, Vector};
-use crate::steering::bin::SILENCE;
-use crate::steering::tables::SteeringTables;
-use crate::studio::fine::FineTransform;
-use crate::studio::lengths::LONG_OVERLAP;
-use crate::studio::model::{Model, Source};
+use crate::tables::SteeringTables;
 
 /// Powers are means over so many hertz.
 const SMOOTHING_HZ: f32 = 24.0;

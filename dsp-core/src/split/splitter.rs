@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use super::band::{Band, Circumstances};
 use super::rough::Rough;
+use crate::analyse::bin::{SEATS, SILENCE};
 use crate::engine::coefficients::Coefficients;
+use crate::render::synthesis::Synthesis;
+use crate::separate::long::lengths::SHORT_OVERLAP;
 use crate::signal::lanes::{Complex, Real, keep_lanes, with_neighbours};
 use crate::signal::matrix::power;
 use crate::signal::simd::Isa;
-use crate::steering::bin::{SEATS, SILENCE};
-use crate::steering::tables::SteeringTables;
-use crate::studio::lengths::SHORT_OVERLAP;
-use crate::studio::synthesis::Synthesis;
+use crate::tables::SteeringTables;
 use crate::wiring::Wiring;
 
 /// About how long a long frame is. Shorter cuts a room's echoes off; longer leaves too few frames to learn from.

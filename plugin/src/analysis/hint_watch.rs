@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 use earspan_design::Setup;
-use earspan_design::internal::recording::{Misfit, Recogniser, Surroundings};
-use earspan_dsp::internal::stages::Stage;
+use earspan_design::recording::{Misfit, Recogniser, Surroundings};
+use earspan_dsp::stages::Stage;
 use earspan_dsp::{Coefficients, Control, Settings};
 
 /// An answer changes only once the new one has lasted this long. Shorter, a knob that sweeps through a factor of 1

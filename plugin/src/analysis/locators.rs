@@ -1,9 +1,9 @@
 //! Locate on the input, after Place; and on an output that is panned, for its spectrum.
 
-use earspan_design::internal::locate::Sighting;
+use earspan_design::locate::Sighting;
 use earspan_design::{Cues, Locator, Method, Setup};
-use earspan_dsp::internal::signal::sanitise;
-use earspan_dsp::internal::stages::Stage;
+use earspan_dsp::signal::sanitise;
+use earspan_dsp::stages::Stage;
 use earspan_dsp::{Control, Engine, Settings};
 
 use super::scene::Row;

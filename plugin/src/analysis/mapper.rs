@@ -1,6 +1,6 @@
 //! Keeps the input's scene: through pauses, while the transport stands, and across changes that leave it true.
 
-use earspan_design::internal::locate::Sighting;
+use earspan_design::locate::Sighting;
 use earspan_design::{Locator, Setup};
 
 use super::markers::Markers;

@@ -3,7 +3,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use earspan_design::Cues;
-use earspan_design::internal::locate::Sighting;
+use earspan_design::locate::Sighting;
 use earspan_dsp::Settings;
 
 use super::hint_watch::Hints;

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use atomic_float::AtomicF32;
-use earspan_dsp::internal::signal::sanitise;
+use earspan_dsp::signal::sanitise;
 
 /// Over half a second of stereo in and out at 48 kHz.
 const CAPACITY: usize = 1 << 17;

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
 
-use earspan_dsp::internal::engine::mix_down;
+use earspan_dsp::engine::mix_down;
 use earspan_dsp::{Control, Settings};
 use nice_plug::prelude::*;
 
@@ -90,7 +90,6 @@ impl Earspan {
     }
 
     /// Sets up the instances that this process makes from now on. Only the first call counts.
-    #[doc(hidden)]
     pub fn start_standalone(osc: OscConfig, files: SoundFiles) {
         STANDALONE.get_or_init(|| (osc, files));
     }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use earspan_dsp::Settings;
-use earspan_dsp::internal::timing::MAX_CHANNELS;
+use earspan_dsp::timing::MAX_CHANNELS;
 
 /// Studio's latency is at most this.
 const LONGEST_SECONDS: f32 = 0.45;

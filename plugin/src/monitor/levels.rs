@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use atomic_float::AtomicF32;
-use earspan_dsp::internal::signal::sanitise;
+use earspan_dsp::signal::sanitise;
 use earspan_dsp::{Control, Settings};
 
 use crate::analysis::tap::Side;

@@ -159,7 +159,7 @@ fn listener_of_head([w, x, y, z]: [f32; 4]) -> Vec<Change> {
 #[cfg(test)]
 mod tests {
     use earspan_dsp::Settings;
-    use earspan_dsp::internal::direction::Direction;
+    use earspan_dsp::direction::Direction;
 
     use super::*;
 

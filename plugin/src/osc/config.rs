@@ -3,7 +3,7 @@
 use std::net::{Ipv4Addr, SocketAddr};
 use std::num::NonZeroU16;
 
-use earspan_design::internal::text::Table;
+use earspan_design::text::Table;
 
 /// Where OSC listens and sends. By default it does neither.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -1,7 +1,7 @@
 //! Which ADM-OSC object each source is. One in a strip's reach has that strip's number, and the others get the lowest
 //! that are no strip's. The tracker's own numbers grow without end, and a renderer has few objects.
 
-use earspan_dsp::internal::mixer::{STRIPS, nearest_seat};
+use earspan_dsp::mixer::{STRIPS, nearest_seat};
 
 /// A source that sounds: the tracker's number for it, and its lateral angle.
 pub type Heard = (usize, f32);

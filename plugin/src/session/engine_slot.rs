@@ -5,8 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crossbeam_utils::atomic::AtomicCell;
-use earspan_dsp::internal::engine::HotSwap;
-use earspan_dsp::internal::timing::MAX_CHANNELS;
+use earspan_dsp::engine::HotSwap;
+use earspan_dsp::timing::MAX_CHANNELS;
 use earspan_dsp::{Coefficients, Engine, Settings};
 
 use super::lines::Lines;

@@ -1,6 +1,6 @@
 //! VST3's automation within one block: straight lines from point to point. nice-plug would hold each point until the next.
 
-use earspan_dsp::internal::controls::wrap_degrees;
+use earspan_dsp::controls::wrap_degrees;
 use earspan_dsp::{Control, Settings};
 
 /// The most lines in a block. A host that sends more has points so close that holding them does no harm.

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use earspan_dsp::internal::mixer::{STRIPS, nearest_seat};
+use earspan_dsp::mixer::{STRIPS, nearest_seat};
 
 /// The timeline's step.
 pub const BIN_SECONDS: f32 = 0.25;

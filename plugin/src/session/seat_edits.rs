@@ -2,7 +2,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use earspan_dsp::internal::mixer::nearest_seat;
+use earspan_dsp::mixer::nearest_seat;
 use earspan_dsp::{Control, Settings};
 
 use super::history::{Change, Kind, Step};

@@ -1,7 +1,7 @@
 //! The seats that a project saves, as a value that presets, A/B and undo can hold.
 
 use earspan_design::Preset;
-use earspan_dsp::internal::mixer::STRIPS;
+use earspan_dsp::mixer::STRIPS;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Seat {

@@ -9,7 +9,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use atomic_float::AtomicF32;
 use earspan_dsp::Settings;
-use earspan_dsp::internal::mixer::{STRIPS, nearest_seat};
+use earspan_dsp::mixer::{STRIPS, nearest_seat};
 
 use super::roll::{Roll, Timeline};
 use super::seating::{Seat, SeatChanges, Seating};

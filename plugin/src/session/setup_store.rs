@@ -6,7 +6,7 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use earspan_design::internal::recording::Misfit;
+use earspan_design::recording::Misfit;
 use earspan_design::{Error, Microphones, Preset, Setup};
 use earspan_dsp::{Coefficients, Engine, Settings};
 

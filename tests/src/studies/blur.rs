@@ -1,9 +1,9 @@
 //! Table 5.1 of Martin's thesis: the errors of locating 400 ms of noise around the horizontal plane, at directions that
 //! the templates were made from and at directions between those.
 
-use earspan_design::internal::recording::{measurements, thinned};
+use earspan_design::recording::{measurements, thinned};
 use earspan_design::{Cues, Head, Locator, Method, Setup};
-use earspan_dsp::internal::direction::Direction;
+use earspan_dsp::direction::Direction;
 
 use crate::sound::{RATE_HZ, SECOND, convolve, noise};
 

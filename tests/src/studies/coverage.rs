@@ -1,6 +1,6 @@
 //! Whether Locate's `lateral_sd` is the size of its errors, in simulated rooms and on heads of unknown size that sit askew.
 
-use earspan_design::internal::recording::{Acoustics, Room};
+use earspan_design::recording::{Acoustics, Room};
 use earspan_design::{Head, Locator, Method, Setup, Source};
 
 use crate::sound::{RATE_HZ, SECOND, Sound, mix, talker};

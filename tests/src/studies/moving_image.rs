@@ -1,8 +1,8 @@
 //! The moving-image paper's comparison: responses made from a ring with 15° steps, against the measured ones between.
 
-use earspan_design::internal::recording::thinned;
+use earspan_design::recording::thinned;
 use earspan_design::{Head, Interpolation, Setup};
-use earspan_dsp::internal::signal::dot;
+use earspan_dsp::signal::dot;
 use earspan_dsp::{Control, Settings};
 
 use crate::engine::render;

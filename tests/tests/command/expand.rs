@@ -1,6 +1,6 @@
 //! `expand`, `design` and `demo`.
 
-use earspan_design::internal::recording::measure_itd_us;
+use earspan_design::recording::measure_itd_us;
 use earspan_tests::command::read_wav;
 use earspan_tests::sound::*;
 

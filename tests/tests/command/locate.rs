@@ -1,6 +1,6 @@
 //! `locate`.
 
-use earspan_design::internal::locate::{PAN_BANDS, PAN_RANGE_HZ, lateral_of_cell, pan_label};
+use earspan_design::locate::{PAN_BANDS, PAN_RANGE_HZ, lateral_of_cell, pan_label};
 use earspan_design::{Cues, Locator, Method, Microphones, Setup};
 use earspan_tests::command::Desk;
 use earspan_tests::sound::*;

@@ -1,6 +1,6 @@
 //! `place`.
 
-use earspan_design::internal::recording::thinned;
+use earspan_design::recording::thinned;
 use earspan_design::{Head, Microphones, Setup};
 use earspan_tests::command::read_wav;
 use earspan_tests::engine::render;

@@ -1,6 +1,6 @@
 //! Mixes, directional pairs, other listeners and inverted channels.
 
-use earspan_design::internal::recording::thinned;
+use earspan_design::recording::thinned;
 use earspan_design::{Head, HeardAs, Preset};
 use earspan_dsp::Control;
 use earspan_tests::measures::direct_cues;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use earspan_design::Preset;
 use earspan_dsp::Control;
-use earspan_dsp::internal::stages::Stage;
+use earspan_dsp::stages::Stage;
 use earspan_tests::command::read_wav;
 use earspan_tests::host::{Plugin, state_json};
 use earspan_tests::measures::{direct_cues, loudness_lufs};

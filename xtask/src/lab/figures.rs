@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use earspan_design::internal::expand::{Assessor, ExactFilters, PaperDesign, Warp};
+use earspan_design::expand::{Assessor, ExactFilters, PaperDesign, Warp};
 use earspan_design::{Microphones, Setup, WarpCurve, WarpPoint};
 use earspan_dsp::Settings;
 use earspan_tests::command::Desk;

@@ -1,6 +1,6 @@
 //! A frame's bins, or a direction's, in blocks so that loops over them vectorise. The last block is padded with silence.
 
-use earspan_dsp::internal::signal::{LANES, Spectra, keep_lanes};
+use earspan_dsp::signal::{LANES, Spectra, keep_lanes};
 
 use super::patterns::{Patterns, Stokes};
 use crate::locate::lines::{Lanes, each};

@@ -11,7 +11,7 @@ mod patterns;
 
 use std::sync::Arc;
 
-use earspan_dsp::internal::signal::{Isa, Spectra, hann};
+use earspan_dsp::signal::{Isa, Spectra, hann};
 
 pub(super) use self::blocks::Heard;
 use self::floors::Floors;

@@ -1,7 +1,7 @@
 //! Some seconds of spectra and votes: their floor, and whose the sound above it is.
 
-use earspan_dsp::internal::signal::{Isa, LANES, keep_lanes};
-use earspan_dsp::internal::tracking::SPREAD;
+use earspan_dsp::signal::{Isa, LANES, keep_lanes};
+use earspan_dsp::sources::SPREAD;
 
 use super::blocks::{Block, Contest, Heard, load, to_blocks};
 use super::floors::Floor;

@@ -2,8 +2,8 @@
 
 mod stretches;
 
-use earspan_dsp::internal::tracking::{LATERAL_CELLS, SPREAD, Track};
-use earspan_dsp::internal::wiring::Wiring;
+use earspan_dsp::sources::{LATERAL_CELLS, SPREAD, Track};
+use earspan_dsp::wiring::Wiring;
 
 pub use self::stretches::Stretches;
 use super::axis::Axis;
@@ -254,7 +254,6 @@ impl Locator {
     }
 
     /// [`Self::sightings`] change once in this many frames.
-    #[doc(hidden)]
     pub fn update_frames(&self) -> usize {
         self.plan.hop * HOPS_PER_UPDATE as usize
     }
@@ -276,7 +275,6 @@ impl Locator {
     }
 
     /// The sources at these azimuths, whether or not they stand out, strongest first.
-    #[doc(hidden)]
     pub fn sources_at(&self, azimuths: &[f32]) -> Vec<Source> {
         self.describe(&census::named(&self.journeys, self.axis, azimuths))
     }
@@ -325,7 +323,6 @@ impl Locator {
     }
 
     /// The sources that are sounding now, or pause briefly.
-    #[doc(hidden)]
     pub fn sightings(&self) -> Vec<Sighting> {
         let sighting = |track: &Track| {
             let settled = track.strength.powi(2)
@@ -347,13 +344,11 @@ impl Locator {
     }
 
     /// The numbers of all sources that are known, also of those that have long been silent.
-    #[doc(hidden)]
     pub fn seats(&self) -> Vec<usize> {
         self.journeys.tracker.sources().filter_map(|track| track.number).collect()
     }
 
     /// The direction-time image's mean column since the last call, from right to left, from 0 to about 1.
-    #[doc(hidden)]
     pub fn take_column(&mut self) -> [f32; LATERAL_CELLS] {
         let sum = std::mem::replace(&mut self.column, Histogram::new(Axis::Lateral));
         let count = std::mem::take(&mut self.column_hops);
@@ -367,13 +362,11 @@ impl Locator {
 
     /// Position against frequency over about the last half second, from 0 to 1, if the receivers are coincident. The
     /// `PAN_BANDS` rows rise through `PAN_RANGE_HZ` in equal ratios, and their cells run from right to left.
-    #[doc(hidden)]
     pub fn pan_spectrum(&self) -> Option<&[[f32; LATERAL_CELLS]]> {
         self.pan.as_ref().map(PanSpectrum::recent)
     }
 
     /// As [`Self::pan_spectrum`], of all that has been heard.
-    #[doc(hidden)]
     pub fn whole_pan_spectrum(&self) -> Option<Vec<[f32; LATERAL_CELLS]>> {
         self.pan.as_ref().map(PanSpectrum::whole)
     }

@@ -4,9 +4,9 @@
 use std::sync::Arc;
 
 use earspan_dsp::Ear;
-use earspan_dsp::internal::place::PlaceTables;
-use earspan_dsp::internal::room::{RoomTables, Taps};
-use earspan_dsp::internal::signal::Fourier;
+use earspan_dsp::place::PlaceTables;
+use earspan_dsp::room::{RoomTables, Taps};
+use earspan_dsp::signal::Fourier;
 use rustfft::num_complex::Complex32;
 
 use crate::place::align::Aligner;

@@ -13,7 +13,6 @@ use crate::text::key;
 
 /// Where Place puts its source.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub enum Room {
     /// A simulated booth, with a reverberation time of 0.2 s.
     Booth,
@@ -27,7 +26,6 @@ pub enum Room {
 
 impl Room {
     /// The simulated rooms, from the smallest up.
-    #[doc(hidden)]
     pub const BUILT_IN: [Self; 3] = [Self::Booth, Self::Classroom, Self::Hall];
 
     /// Its name in flags and presets, or its file's.
@@ -45,7 +43,6 @@ impl Room {
     }
 
     /// A built-in room of this name, or else the one in this SOFA file.
-    #[doc(hidden)]
     pub fn find(name: &Path) -> Result<Self, Error> {
         match Self::built_in(&name.to_string_lossy()) {
             Some(room) => Ok(room),
@@ -57,13 +54,11 @@ impl Room {
     }
 
     /// What to tell the user if the room will not do what they expect.
-    #[doc(hidden)]
     pub fn warning(&self) -> Option<String> {
         if let Self::Measured(room) = self { room.warning() } else { None }
     }
 
     /// For how long it sounds after the source has stopped.
-    #[doc(hidden)]
     pub fn seconds(&self) -> f32 {
         match self {
             Self::Measured(room) => room.data().taps as f32 / room.data().rate_hz,

@@ -3,9 +3,9 @@
 //! A tail is noise in which each sample comes from another direction, through the listener's own responses. So it has a
 //! diffuse field's coherence at every frequency, and no resonances. Each octave then decays at its own rate.
 
-use earspan_dsp::internal::place::PlaceTables;
-use earspan_dsp::internal::room::{REFERENCE_METRES, RoomTables, Shoebox, Taps};
-use earspan_dsp::internal::signal::{Fourier, Isa};
+use earspan_dsp::place::PlaceTables;
+use earspan_dsp::room::{REFERENCE_METRES, RoomTables, Shoebox, Taps};
+use earspan_dsp::signal::{Fourier, Isa};
 use earspan_dsp::{Ear, Filters};
 use rustfft::num_complex::Complex32;
 

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use earspan_dsp::Ear;
-use earspan_dsp::internal::direction::Direction;
+use earspan_dsp::direction::Direction;
 
 use super::file::{MAX_FILE_BYTES, sha256};
 use super::hdf5::File;
@@ -51,7 +51,6 @@ impl MeasuredRoom {
     }
 
     /// A room of these responses, by direction, ear and tap.
-    #[doc(hidden)]
     pub fn from_responses(
         name: &str,
         rate_hz: f32,
@@ -93,7 +92,6 @@ impl MeasuredRoom {
     }
 
     /// What to tell the user if the room will not do what they expect. It is used as it is all the same.
-    #[doc(hidden)]
     pub fn warning(&self) -> Option<String> {
         let Measurements { directions, rate_hz, .. } = &*self.data;
         let reaches = |side: f32| directions.iter().any(|direction| side * direction.lateral() > 25.0);

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use earspan_dsp::internal::signal::Fourier;
+use earspan_dsp::signal::Fourier;
 use rustfft::num_complex::Complex64;
 
 use super::low_band::{LOWEST_MEASURED_HZ, LowBand, anchor_seconds};

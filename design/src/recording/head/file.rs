@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::{Arc, LazyLock, OnceLock};
 
-use earspan_dsp::internal::direction::Direction;
+use earspan_dsp::direction::Direction;
 use sha2::{Digest, Sha256};
 
 use super::low_band::LowBand;
@@ -47,7 +47,6 @@ impl Head {
     }
 
     /// A head of these responses, by direction, ear and tap.
-    #[doc(hidden)]
     pub fn from_responses(
         name: &str,
         rate_hz: f32,
@@ -80,7 +79,6 @@ impl Head {
     }
 
     /// What to tell the user if the head's cues do not suit its directions. It is used as it is all the same.
-    #[doc(hidden)]
     pub fn warning(&self) -> Option<String> {
         Sides::of(self.data()).fault(&self.data().directions)
     }

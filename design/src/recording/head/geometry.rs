@@ -4,7 +4,7 @@
 //! sees them, beside a position, a view or an up that is left over from elsewhere. So each is applied unless the file itself
 //! shows it to be wrong.
 
-use earspan_dsp::internal::direction::Direction;
+use earspan_dsp::direction::Direction;
 use nalgebra::Vector3;
 
 use super::hdf5::{File, Variable};

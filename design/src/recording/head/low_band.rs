@@ -6,7 +6,7 @@
 
 use std::f64::consts::TAU;
 
-use earspan_dsp::internal::signal::Fourier;
+use earspan_dsp::signal::Fourier;
 use rustfft::num_complex::Complex64;
 
 use super::measurements::Measurements;

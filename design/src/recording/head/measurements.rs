@@ -3,8 +3,8 @@
 use std::f64::consts::TAU;
 
 use earspan_dsp::Ear;
-use earspan_dsp::internal::direction::Direction;
-use earspan_dsp::internal::signal::{Fourier, unpack};
+use earspan_dsp::direction::Direction;
+use earspan_dsp::signal::{Fourier, unpack};
 use rustfft::num_complex::{Complex32, Complex64};
 
 /// The most directions in a head.

@@ -3,7 +3,7 @@
 //! Every value is a little-endian 32-bit float: the rate, the number of directions and the number of taps; x, y and z
 //! of each direction; each direction's left and right delay; then each direction's left and right response.
 
-use earspan_dsp::internal::direction::Direction;
+use earspan_dsp::direction::Direction;
 
 use super::measurements::{MAX_DIRECTIONS, MAX_SAMPLES, Measurements};
 

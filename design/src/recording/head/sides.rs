@@ -1,7 +1,7 @@
 //! Whether a head's responses are louder and earlier in the ear on their source's side, and what is amiss if not.
 
 use earspan_dsp::Ear;
-use earspan_dsp::internal::direction::Direction;
+use earspan_dsp::direction::Direction;
 
 use super::measurements::Measurements;
 

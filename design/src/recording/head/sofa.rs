@@ -3,7 +3,7 @@
 //! Receiver 0 is always the left ear: the sign of `ReceiverPosition` is wrong in many published files. `RoomType` is
 //! free text in many too, so a room is told by the length of its responses.
 
-use earspan_dsp::internal::direction::Direction;
+use earspan_dsp::direction::Direction;
 
 use super::hdf5::{File, Variable, damaged};
 use super::measurements::{MAX_DIRECTIONS, MAX_SAMPLES, Measurements};

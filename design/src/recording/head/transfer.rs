@@ -1,6 +1,6 @@
 //! Turns a head's transfer functions into impulse responses.
 
-use earspan_dsp::internal::signal::Fourier;
+use earspan_dsp::signal::Fourier;
 use rustfft::num_complex::Complex32;
 
 use super::measurements::Measurements;

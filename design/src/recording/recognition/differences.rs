@@ -6,7 +6,7 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use earspan_dsp::internal::hearing::{CELL_FRAMES, Covariance};
+use earspan_dsp::hearing::{CELL_FRAMES, Covariance};
 use rustfft::num_complex::Complex64;
 
 use super::frames::{Frame, KEPT_PER_ROW};

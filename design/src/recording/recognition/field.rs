@@ -4,8 +4,8 @@
 
 use std::f64::consts::TAU;
 
-use earspan_dsp::internal::hearing::Covariance;
-use earspan_dsp::internal::stages::Stage;
+use earspan_dsp::hearing::Covariance;
+use earspan_dsp::stages::Stage;
 use earspan_dsp::{Coefficients, Control, Ear, Settings};
 use rustfft::num_complex::Complex64;
 

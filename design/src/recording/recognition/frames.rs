@@ -1,7 +1,7 @@
 //! Cuts two channels into short spectra, and leaves the silences out.
 
-use earspan_dsp::internal::hearing::CELL_FRAMES;
-use earspan_dsp::internal::signal::{Isa, LANES, Spectra, hann, keep_lanes, sanitise};
+use earspan_dsp::hearing::CELL_FRAMES;
+use earspan_dsp::signal::{Isa, LANES, Spectra, hann, keep_lanes, sanitise};
 
 /// In longer frames a small room looks like one direction; in shorter ones, the harmonics of dry talkers merge.
 const FRAME_SECONDS: f32 = 0.032;

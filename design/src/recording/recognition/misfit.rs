@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use earspan_dsp::internal::direction::Direction;
+use earspan_dsp::direction::Direction;
 use rustfft::num_complex::Complex64;
 
 use super::kind::{HIGH_HZ, Kind, LOW_HZ, Verdict};

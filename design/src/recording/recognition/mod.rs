@@ -13,8 +13,8 @@ mod tests;
 
 use std::collections::BTreeSet;
 
-use earspan_dsp::internal::hearing::RoomDetector;
-pub use earspan_dsp::internal::hearing::Surroundings;
+use earspan_dsp::hearing::RoomDetector;
+pub use earspan_dsp::hearing::Surroundings;
 use earspan_dsp::{Coefficients, Settings};
 
 use self::differences::Differences;

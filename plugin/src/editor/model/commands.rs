@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use earspan_design::internal::expand::ExactFilters;
+use earspan_design::expand::ExactFilters;
 use earspan_design::{Cues, Setup};
 
 use super::hint::Hint;

@@ -1,11 +1,11 @@
 //! What the filters in use really do. It is worked out again only when they change.
 
-use earspan_design::internal::expand::{Assessment, Assessor, ExactFilters, Warp};
+use earspan_design::expand::{Assessment, Assessor, ExactFilters, Warp};
 use earspan_design::{HeardAs, Microphones, Setup, WarpCurve};
-use earspan_dsp::internal::direction::Direction;
-use earspan_dsp::internal::expand::BANK_AXES;
-use earspan_dsp::internal::mixer::{OFF_DB, STRIPS, nearest_seat};
-use earspan_dsp::internal::stages::Stage;
+use earspan_dsp::direction::Direction;
+use earspan_dsp::expand::BANK_AXES;
+use earspan_dsp::mixer::{OFF_DB, STRIPS, nearest_seat};
+use earspan_dsp::stages::Stage;
 use earspan_dsp::{Control, Settings};
 
 use crate::session::setup_store::Status;

@@ -2,9 +2,9 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use earspan_design::internal::recording::Misfit;
+use earspan_design::recording::Misfit;
 use earspan_dsp::Settings;
-use earspan_dsp::internal::stages::Stage;
+use earspan_dsp::stages::Stage;
 
 use super::effect::Effect;
 use crate::analysis::hint_watch::Hints;

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::task::Poll;
 
-use earspan_design::internal::error::read_file;
-use earspan_design::internal::text::MAX_TABLE_BYTES;
+use earspan_design::error::read_file;
+use earspan_design::text::MAX_BYTES;
 use earspan_design::{Error, Head, HeardAs, MeasuredRoom, Microphones, Room, Setup, WarpCurve};
 use earspan_dsp::Settings;
 
@@ -133,7 +133,7 @@ impl SetupActions {
     }
 
     fn fulfil(&mut self, action: FileAction, path: PathBuf) {
-        let table = |path: &Path| read_file(path, MAX_TABLE_BYTES);
+        let table = |path: &Path| read_file(path, MAX_BYTES);
         let head =
             |path: &Path, warnings: &mut Vec<String>| Head::open(path).inspect(|it| warnings.extend(it.warning()));
         match action {

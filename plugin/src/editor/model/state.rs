@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use earspan_design::internal::recording::Misfit;
+use earspan_design::recording::Misfit;
 use earspan_design::{Cues, Microphones};
 use earspan_dsp::{Control, Settings};
 

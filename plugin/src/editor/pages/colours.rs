@@ -1,6 +1,6 @@
 //! The stages' and the seats' colours. The stages' are Okabe and Ito's, which colour-blind users can tell apart.
 
-use earspan_dsp::internal::mixer::STRIPS;
+use earspan_dsp::mixer::STRIPS;
 use egui::Color32;
 
 pub const EXPAND: Color32 = Color32::from_rgb(86, 180, 233);

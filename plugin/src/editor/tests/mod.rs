@@ -15,11 +15,11 @@ mod tracks;
 
 use std::time::{Duration, Instant};
 
-use earspan_design::internal::recording::{diffuse_field, measurements};
+use earspan_design::recording::{diffuse_field, measurements};
 use earspan_design::{Head, Microphones, Preset};
 use earspan_dsp::Control::{self, *};
 use earspan_dsp::Settings;
-use earspan_dsp::internal::direction::Direction;
+use earspan_dsp::direction::Direction;
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Vec2, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
@@ -254,7 +254,7 @@ fn a_source_on_the_left_is_drawn_on_the_left_and_a_click_focuses_it() {
         assert!(session.at(&format!("Input source 1 {view}")).x < session.at(&format!("Centre {view}")).x - 40.0);
     }
     let heat = &session.model().scenes[0].heat;
-    let width = earspan_design::internal::locate::GRID[0];
+    let width = earspan_design::locate::GRID[0];
     let brightest = (0..heat.len()).max_by(|&a, &b| heat[a].total_cmp(&heat[b])).unwrap();
     assert!(
         (brightest % width).abs_diff(width * (180 - 40) / 360) <= 1,

@@ -99,7 +99,7 @@ fn the_room_demo_plays_on_in_either_mode() {
     session.host().settings = Settings::paper().with(Expand, 0.0);
     session.settle();
     session.click("In a room");
-    let [scene, _] = earspan_design::internal::demo::in_room(&Head::kemar(), RATE_HZ as u32).unwrap();
+    let [scene, _] = earspan_design::demo::in_room(&Head::kemar(), RATE_HZ as u32).unwrap();
     assert!(peak(&session.heard_in_silence(RATE_HZ)) > 0.02);
     for (second, mode) in [(1, "Studio"), (2, "Live")] {
         session.click(mode);

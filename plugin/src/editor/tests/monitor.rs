@@ -230,7 +230,7 @@ fn the_standalone_loops_a_file_at_its_own_rate_and_says_what_is_wrong_with_one()
     session.settle();
     session.plugin.is_rolling = true;
     let [left, right] = session.heard([vec![0.3; 2 * RATE_HZ], vec![0.3; 2 * RATE_HZ]]);
-    let latency = earspan_dsp::internal::timing::Timing::new(RATE_HZ as u32).latency;
+    let latency = earspan_dsp::timing::Timing::new(RATE_HZ as u32).latency;
     let third_round = &left[RATE_HZ + latency..][..RATE_HZ / 2];
     let mut errors = third_round.iter().zip(tone(441.0, 0.5, 0.0, 20_000)).skip(2000).map(|(got, wanted)| got - wanted);
     assert!(errors.all(|error| error.abs() < 2e-3) && right[RATE_HZ..].iter().all(|sample| sample.abs() < 1e-5));

@@ -5,8 +5,8 @@ use std::hint::black_box;
 use anyhow::Result;
 use earspan_design::{Locator, Method, Microphones, Setup};
 use earspan_dsp::Settings;
-use earspan_dsp::internal::signal::{Isa, Lattice, multiply_add};
-use earspan_dsp::internal::timing::Timing;
+use earspan_dsp::signal::{Isa, Lattice, multiply_add};
+use earspan_dsp::timing::Timing;
 use earspan_tests::sound::scaled;
 use pulp::{Simd, WithSimd};
 

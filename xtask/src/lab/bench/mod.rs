@@ -14,7 +14,7 @@ use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Result, ensure};
-use earspan_dsp::internal::signal::Isa;
+use earspan_dsp::signal::Isa;
 
 /// Sets the most samples to a vector, here and in the command and the plugin that are timed.
 const LANES_VARIABLE: &str = "EARSPAN_LANES";

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::{Result, anyhow, ensure};
 use earspan_design::Setup;
-use earspan_dsp::internal::direction::Direction;
+use earspan_dsp::direction::Direction;
 use earspan_dsp::{Control, Ear, Settings};
 use earspan_tests::command::{Desk, read_wav};
 use earspan_tests::sound::{error_db, part};

@@ -1,7 +1,7 @@
 //! Hints: what Earspan has noticed about the sound or the settings, each with a button that fixes it.
 
-use earspan_design::internal::recording::Misfit;
-use earspan_dsp::internal::stages::Stage;
+use earspan_design::recording::Misfit;
+use earspan_dsp::stages::Stage;
 use egui::{Button, Label, RichText, Ui};
 
 use crate::editor::model::commands::{Command, Commands};

@@ -1,10 +1,10 @@
 //! What the map's views are given in each frame.
 
 use earspan_design::Setup;
-use earspan_design::internal::expand::Warp;
+use earspan_design::expand::Warp;
 use earspan_dsp::Settings;
-use earspan_dsp::internal::direction::Direction;
-use earspan_dsp::internal::stages::Stage;
+use earspan_dsp::direction::Direction;
+use earspan_dsp::stages::Stage;
 use egui::Color32;
 
 use super::position::Positions;

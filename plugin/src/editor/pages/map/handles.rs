@@ -1,8 +1,8 @@
 //! The controls that are dragged on the map, in whichever view.
 
-use earspan_dsp::internal::controls::wrap_degrees;
-use earspan_dsp::internal::direction::Direction;
-use earspan_dsp::internal::stages::Stage;
+use earspan_dsp::controls::wrap_degrees;
+use earspan_dsp::direction::Direction;
+use earspan_dsp::stages::Stage;
 use earspan_dsp::{Control, Settings, Unit};
 use egui::{Align2, Color32, CursorIcon, Pos2, Rect, Response, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, vec2};
 

@@ -1,6 +1,6 @@
 //! What the views write: their title, their colour scale and their sources' labels.
 
-use earspan_dsp::internal::stages::Stage;
+use earspan_dsp::stages::Stage;
 use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Ui, Vec2, vec2};
 
 use super::context::{MapContext, Mark};

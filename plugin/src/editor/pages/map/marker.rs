@@ -1,7 +1,7 @@
 //! What marks a source on a map: a ring, or a numbered disc in the colour of its seat.
 
 use earspan_dsp::Control;
-use earspan_dsp::internal::direction::Direction;
+use earspan_dsp::direction::Direction;
 use egui::{Align2, Painter, Pos2, Rect, Sense, Stroke, Ui, Vec2, WidgetInfo};
 
 use super::context::{MapContext, Mark};

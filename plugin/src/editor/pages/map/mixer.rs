@@ -1,7 +1,7 @@
 //! The row of strips: one for each seat from left to right, room for the next, and one for the rest.
 
 use earspan_dsp::Control;
-use earspan_dsp::internal::mixer::STRIPS;
+use earspan_dsp::mixer::STRIPS;
 use egui::{Align, Button, Label, Layout, Rect, RichText, StrokeKind, Ui, UiBuilder, vec2};
 
 use super::context::MapContext;

@@ -1,7 +1,7 @@
 //! Azimuth against elevation, for the input or the output. The sector and the focus are bounded by cones of confusion.
 
-use earspan_dsp::internal::direction::Direction;
-use earspan_dsp::internal::stages::Stage;
+use earspan_dsp::direction::Direction;
+use earspan_dsp::stages::Stage;
 use egui::{Align2, Color32, Mesh, Pos2, Rect, Stroke, TextureId, Ui, vec2};
 
 use super::context::MapContext;

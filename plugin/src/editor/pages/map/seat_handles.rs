@@ -1,7 +1,7 @@
 //! The seats on the input's ring, where they are named, dragged, added and deleted.
 
-use earspan_dsp::internal::direction::Direction;
-use earspan_dsp::internal::stages::Stage;
+use earspan_dsp::direction::Direction;
+use earspan_dsp::stages::Stage;
 use egui::{CursorIcon, Id, Rect, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2};
 
 use super::context::{MapContext, Mark};

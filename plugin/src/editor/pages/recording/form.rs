@@ -1,9 +1,9 @@
 //! The details under the tiles: a line's spacing, the polarities, the listener, the head and the band.
 
-use earspan_design::internal::recording::SPACING_M;
-use earspan_design::internal::setup::BAND_HZ;
+use earspan_design::recording::SPACING_M;
+use earspan_design::setup::BAND_HZ;
 use earspan_design::{Head, HeardAs, Microphones, Setup};
-use earspan_dsp::internal::timing::MAX_CHANNELS;
+use earspan_dsp::timing::MAX_CHANNELS;
 use egui::{Button, DragValue, Label, Response, RichText, Slider, Ui};
 
 use crate::editor::model::commands::{Commands, FileAction};

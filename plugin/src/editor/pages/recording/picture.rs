@@ -1,6 +1,6 @@
 //! The large picture of what was recorded: where the microphones stand, where the head was measured, or the pan law.
 
-use earspan_design::internal::recording::measurements;
+use earspan_design::recording::measurements;
 use earspan_design::{Capsule, Head, Microphones, Pattern, Setup};
 use egui::{Align2, Rect, Stroke, Ui, vec2};
 

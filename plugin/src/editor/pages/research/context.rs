@@ -1,6 +1,6 @@
 //! What the Research page is given in each frame.
 
-use earspan_design::internal::expand::Assessment;
+use earspan_design::expand::Assessment;
 use earspan_design::{Cues, Setup};
 use earspan_dsp::Settings;
 

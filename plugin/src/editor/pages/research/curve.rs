@@ -1,6 +1,6 @@
 //! Where each direction should end up and where it does, with a warp curve's points to drag.
 
-use earspan_design::internal::expand::Warp;
+use earspan_design::expand::Warp;
 use earspan_design::{WarpCurve, WarpPoint};
 use earspan_dsp::Settings;
 use egui::{Rect, Sense, Stroke, Ui, Vec2, WidgetInfo};

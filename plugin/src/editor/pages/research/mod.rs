@@ -3,7 +3,7 @@
 mod context;
 mod curve;
 
-use earspan_design::internal::expand::{Assessment, Curves};
+use earspan_design::expand::{Assessment, Curves};
 use earspan_design::{Cues, Interpolation, Microphones, Setup};
 use earspan_dsp::FocusMethod;
 use egui::{Align2, Color32, Rect, Ui, vec2};

@@ -5,7 +5,7 @@ mod room;
 
 use earspan_design::{Microphones, Setup};
 use earspan_dsp::Control::{self, *};
-use earspan_dsp::internal::stages::Stage;
+use earspan_dsp::stages::Stage;
 use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{Align, Color32, Layout, PopupCloseBehavior, Rect, Ui, UiBuilder, vec2};
 

@@ -1,0 +1,4 @@
+//! Step 4: gains and destinations.
+
+pub mod demand;
+pub mod routes;

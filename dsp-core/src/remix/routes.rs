@@ -1,0 +1,139 @@
+//! Where the sources of each direction are sent in this hop.
+
+use crate::analyse::bin::SEATS;
+use crate::analyse::scene::Scene;
+use crate::controls::wrap_degrees;
+use crate::expand::warp::Magnification;
+use crate::remix::demand::Demand;
+use crate::tables::{DIRECTIONS, SteeringTables, direction_degrees, direction_index};
+
+/// In a room, some of each talker's bins are taken for another's and go that one's way, which draws the talkers
+/// together. So a route is lengthened by this much of how it departs from the others that are sounding. With none,
+/// talkers get 0.8 of their change of delay; more would overshoot in the bins that are theirs alone.
+const ROOM_EMPHASIS: f32 = 0.7;
+
+/// Likewise, some of a moved seat's sound stays behind with the others, and draws it back by about this share of its way.
+const ROOM_OVERSHOOT: f32 = 0.12;
+
+/// A source's way, between positions among the directions.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Route {
+    pub from: f32,
+    pub to: f32,
+    /// From 0 to 1: whether a source is there to be sent.
+    pub presence: f32,
+}
+
+/// A source's way through the fixed filters, which is longer in their band than above it.
+#[derive(Clone, Copy, Default)]
+struct FixedRoute {
+    /// Where it is above the band, and where it is within.
+    above: f32,
+    within: f32,
+    /// Where Yaw sends it from each.
+    yawed_above: f32,
+    yawed_within: f32,
+    presence: f32,
+}
+
+/// Which route is asked for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Path {
+    /// From the recording to the ears: through Move, Follow and Yaw.
+    Followed,
+    /// From where the fixed filters leave a source to where Yaw sends it.
+    Fixed,
+}
+
+/// The index of the source that Move has taken, after those of the directions.
+pub(crate) const MOVED: usize = DIRECTIONS;
+/// The seats follow it.
+pub(crate) const SEATED: usize = MOVED + 1;
+const ROUTES: usize = SEATED + SEATS;
+
+#[derive(Clone)]
+pub(crate) struct Routes {
+    followed: [Route; ROUTES],
+    fixed: [FixedRoute; ROUTES],
+    /// Move's own route, which lies ahead of the fixed filters.
+    pub moved: Route,
+}
+
+impl Routes {
+    /// `wetness` runs from 0 for a dry recording to 1 for a room.
+    pub fn new(tables: &SteeringTables, scene: &Scene, wetness: f32, demand: &Demand) -> Self {
+        let route = |from: f32, to: f32| Route { from, to, presence: scene.ambience.presence(from.round() as usize) };
+        let mut moved = route(scene.focused_centre(demand), direction_index(demand.move_to));
+        let focused = demand.seats.iter().flatten().map(|&degrees| (demand.focus_share(degrees), degrees));
+        let (shares, sum) = focused.fold((0.0, 0.0), |(shares, sum), (share, at)| (shares + share, sum + share * at));
+        if shares > 0.0 && demand.are_seats_whole {
+            let (from, to) = (sum / shares, demand.move_to);
+            let to = to + ROOM_OVERSHOOT * wetness * (to - from);
+            moved = Route { from: direction_index(from), to: direction_index(to), presence: 1.0 };
+        }
+        let mut routes = Self { followed: [moved; ROUTES], fixed: [FixedRoute::default(); ROUTES], moved };
+        if demand.following == 0.0 && demand.yaw == 0.0 {
+            return routes;
+        }
+        for (index, still) in routes.followed[..DIRECTIONS].iter_mut().enumerate() {
+            let from = scene.centre_near(index);
+            *still = route(from, from);
+        }
+        for (still, seat) in routes.followed[SEATED..].iter_mut().zip(demand.seats) {
+            let from = direction_index(seat.unwrap_or(0.0));
+            *still = Route { from, to: from, presence: 1.0 };
+        }
+        let warp = |index: f32, of_sine: fn(&Magnification, f32) -> f32| {
+            let below = (index as usize).min(DIRECTIONS - 2);
+            direction_index(match &tables.curve {
+                Some(curve) => curve[below] + (index - below as f32) * (curve[below + 1] - curve[below]),
+                None => of_sine(&demand.magnification, direction_degrees(index).to_radians().sin()).asin().to_degrees(),
+            })
+        };
+        // A source that the turn takes behind an ear has the lateral angle of its mirror image in front.
+        let yawed = |index: f32| {
+            let azimuth = wrap_degrees(direction_degrees(index) - demand.yaw);
+            direction_index(if azimuth.abs() > 90.0 { 180f32.copysign(azimuth) - azimuth } else { azimuth })
+        };
+        if demand.following < 1.0 {
+            routes.fixed = routes.followed.map(|Route { to: above, presence, .. }| {
+                let within = above + demand.expanding * (warp(above, Magnification::apply) - above);
+                FixedRoute { above, within, yawed_above: yawed(above), yawed_within: yawed(within), presence }
+            });
+        }
+        if demand.following > 0.0 {
+            routes.followed.iter_mut().for_each(|route| route.to = warp(route.to, Magnification::lens));
+            emphasise(&mut routes.followed[..DIRECTIONS], scene.sounding(), ROOM_EMPHASIS * wetness);
+            if demand.yaw != 0.0 {
+                routes.followed.iter_mut().for_each(|route| route.to = yawed(route.to));
+            }
+        }
+        routes
+    }
+
+    /// The route of a direction's sources, of [`MOVED`] or of a seat, where the fixed filters carry out a share of their warp.
+    #[inline(always)]
+    pub fn get(&self, path: Path, index: usize, fixed_share: f32) -> Route {
+        if path == Path::Followed {
+            return self.followed[index];
+        }
+        let FixedRoute { above, within, yawed_above, yawed_within, presence } = self.fixed[index];
+        let between = |above: f32, within: f32| above + fixed_share * (within - above);
+        Route { from: between(above, within), to: between(yawed_above, yawed_within), presence }
+    }
+}
+
+/// Lengthens each route by a share of how it differs from their mean. A lone source keeps its route, and so
+/// does one that stays where it is.
+fn emphasise(routes: &mut [Route], sounding: &[f32; DIRECTIONS], share: f32) {
+    let (mut sum, mut total) = (0.0, 1e-9);
+    for (route, sounding) in routes.iter().zip(sounding) {
+        sum += sounding * route.presence * (route.to - route.from);
+        total += sounding * route.presence;
+    }
+    for route in routes {
+        let length = route.to - route.from;
+        let excess = (length - sum / total).clamp(length.min(0.0), length.max(0.0));
+        route.to = (route.to + share * excess).clamp(0.0, (DIRECTIONS - 1) as f32);
+    }
+}
