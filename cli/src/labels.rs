@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use earspan_design::Source;
+use earspan_locate::Source;
 use earspan_offline::Turn;
 use earspan_offline::rules::side_label;
 

@@ -2,8 +2,7 @@
 
 use std::fmt::Write;
 
-use earspan_design::Source;
-use earspan_design::locate::pan_label;
+use earspan_locate::{Source, pan_label};
 use earspan_offline::Located;
 use serde_json::{Value, json};
 

@@ -5,9 +5,12 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 /// It is locked while its value is made.
 type Slot<Value> = Arc<Mutex<Weak<Value>>>;
 
-pub(crate) struct Cache<Key, Value>(Mutex<Vec<(Key, Slot<Value>)>>);
+/// Values by key, each of which lives for as long as someone holds it.
+pub struct Cache<Key, Value>(Mutex<Vec<(Key, Slot<Value>)>>);
 
 impl<Key: PartialEq, Value> Cache<Key, Value> {
+    /// An empty cache, for a `static`.
+    #[expect(clippy::new_without_default, reason = "a static needs a const function")]
     pub const fn new() -> Self {
         Self(Mutex::new(Vec::new()))
     }

@@ -1,4 +1,4 @@
-//! What Earspan precomputes: heads, warps, least-squares filters and direction templates.
+//! What Earspan precomputes: heads, warps and least-squares filters.
 //!
 //! A [`Setup`] says what was recorded, and designs the coefficients that `earspan-dsp` runs.
 //!
@@ -18,11 +18,10 @@
 //!
 //! The names in this example keep working in later releases. The rest serves Earspan's other crates, and may change.
 
-mod cache;
+pub mod cache;
 pub mod demo;
 pub mod error;
 pub mod expand;
-pub mod locate;
 pub mod place;
 pub mod preset;
 pub mod recording;
@@ -33,7 +32,6 @@ pub mod text;
 
 pub use error::Error;
 pub use expand::warp::{WarpCurve, WarpPoint};
-pub use locate::{Cues, Locator, Method, Source};
 pub use place::{Interpolation, Room};
 pub use preset::Preset;
 pub use recording::capsule::{Capsule, Pair, Pattern};

@@ -14,7 +14,6 @@ use crate::cache::Cache;
 use crate::error::{Error, within};
 use crate::expand::warp::WarpCurve;
 use crate::expand::{FADE, Goal, design_bank};
-use crate::locate::{Locator, Method};
 use crate::place::{Interpolation, PlaceOptions, Room, design_place};
 use crate::recording::ends::{HeardAs, Recording};
 use crate::recording::head::Head;
@@ -76,7 +75,8 @@ impl Default for Setup {
     }
 }
 
-fn timing(rate_hz: u32) -> Result<Timing, Error> {
+/// The engine's timing at a sample rate, which is refused outside 8 to 384 kHz.
+pub fn timing(rate_hz: u32) -> Result<Timing, Error> {
     within("the sample rate in Hz", rate_hz.into(), [*RATES_HZ.start() as f32, *RATES_HZ.end() as f32])?;
     Ok(Timing::new(rate_hz))
 }
@@ -126,7 +126,8 @@ impl Setup {
         ))
     }
 
-    fn recording(&self) -> Recording {
+    /// The receivers as the stages see them, behind the wiring.
+    pub fn recording(&self) -> Recording {
         let polarities = std::array::from_fn(|input| if self.inverted.contains(&input) { -1.0 } else { 1.0 });
         let (microphones, wiring) =
             self.microphones.decoding().unwrap_or_else(|| (self.microphones.clone(), Wiring::default()));
@@ -226,14 +227,5 @@ impl Setup {
             HeardAs::Stereo => format!("{recorded}, heard as a mix"),
             HeardAs::Listener(head) => format!("{recorded}, heard as {}", head.name()),
         }
-    }
-}
-
-impl Locator {
-    /// A locator for recordings made with this setup, at a sample rate from 8 to 384 kHz.
-    pub fn new(setup: &Setup, rate_hz: u32, method: Method) -> Result<Self, Error> {
-        setup.check()?;
-        timing(rate_hz)?;
-        Self::for_recording(&setup.recording(), rate_hz, method)
     }
 }

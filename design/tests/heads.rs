@@ -4,8 +4,9 @@ use std::f64::consts::{PI, TAU};
 
 use earspan_design::expand::{Assessor, ExactFilters};
 use earspan_design::recording::{measure_itd_us, measurements};
-use earspan_design::{Head, HeardAs, Interpolation, Locator, Method, Microphones, Preset, Setup, WarpCurve};
+use earspan_design::{Head, HeardAs, Interpolation, Microphones, Preset, Setup, WarpCurve};
 use earspan_dsp::{Control, Engine, Settings};
+use earspan_locate::{Locator, Method};
 use hdf5_pure::{AttrValue, FileBuilder};
 use sha2::{Digest, Sha256};
 

@@ -1,7 +1,8 @@
 //! Mid and side, and tables of microphones at one point that have no left and right of their own.
 
-use earspan_design::{Locator, Method, Microphones, Setup};
+use earspan_design::{Microphones, Setup};
 use earspan_dsp::{Control, Ear, Engine, Settings};
+use earspan_locate::{Locator, Method};
 
 /// Each microphone's pattern, share of omni, and aim.
 type Table = &'static [(&'static str, f32, f32)];

@@ -2,9 +2,9 @@
 
 use std::num::NonZeroUsize;
 
-use earspan_design::locate::{LATERAL_CELLS, Sighting, Stretches};
 use earspan_design::recording::Kind;
-use earspan_design::{Cues, Locator, Method, Microphones, Setup, Source};
+use earspan_design::{Microphones, Setup};
+use earspan_locate::{Cues, LATERAL_CELLS, Locator, Method, Sighting, Source, Stretches};
 
 use crate::channels::fit_channels;
 use crate::error::Error;

@@ -1,7 +1,7 @@
 //! The names of settings, as front ends and automation tables spell them. Of a list of choices, the first is the default.
 
-use earspan_design::{Cues, Method};
 use earspan_dsp::Control;
+use earspan_locate::{Cues, Method};
 
 /// A control under the name that an operation gives it.
 pub type Named = (&'static str, Control);

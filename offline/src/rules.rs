@@ -1,7 +1,8 @@
 //! The ranges of the settings that are no controls, which settings exclude each other, and what they make of a setup.
 //! Settings go by the command's names.
 
-use earspan_design::{HeardAs, Microphones, Pair, Setup, Source};
+use earspan_design::{HeardAs, Microphones, Pair, Setup};
+use earspan_locate::Source;
 
 use crate::operation::Operation;
 

@@ -5,9 +5,10 @@ use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use earspan_design::{Setup, Source};
+use earspan_design::Setup;
 use earspan_dsp::split::{SEATS, Splitter, Task, splitter};
 use earspan_dsp::{Control, FocusMethod};
+use earspan_locate::Source;
 
 use crate::blocks::blocks_of;
 use crate::channels::fit_channels;

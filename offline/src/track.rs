@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use earspan_design::locate::{PAUSE_SECONDS, Sighting};
 use earspan_dsp::controls::wrap_degrees;
 use earspan_dsp::direction::Direction;
+use earspan_locate::{PAUSE_SECONDS, Sighting};
 
 const ROWS_PER_SECOND: f64 = 20.0;
 /// Rows wait for this many steps, longer than any pause that is bridged, so that they come out in order.

@@ -5,13 +5,13 @@ use std::collections::HashMap;
 use std::num::NonZeroUsize;
 use std::sync::{Mutex, PoisonError};
 
+use earspan_design::Setup;
 use earspan_design::error::within;
-use earspan_design::locate::{
-    GRID, LATERAL_CELLS, PAN_BANDS, PAN_RANGE_HZ, grid_direction, lateral_of_cell, mean_cues,
-};
-use earspan_design::{Locator, Setup, Source};
 use earspan_dsp::hearing::{Bands, FrontEnd, centre_hz};
 use earspan_dsp::signal::sanitise;
+use earspan_locate::{
+    GRID, LATERAL_CELLS, Locator, PAN_BANDS, PAN_RANGE_HZ, Source, grid_direction, lateral_of_cell, mean_cues,
+};
 use earspan_offline::names::{CUES, METHODS};
 use earspan_offline::{
     LocateOptions, Located, Locating, MOST_STEMS, Splitting, TrackRow, Update, choose_stems, has_templates, rules,

@@ -8,8 +8,9 @@ use anyhow::Result;
 use clap::Args;
 use earspan_design::demo::{VOICES, in_room, mix, speech};
 use earspan_design::recording::measure_itd_us;
-use earspan_design::{Head, HeardAs, Locator, Method, Microphones, Preset, Room, Setup};
+use earspan_design::{Head, HeardAs, Microphones, Preset, Room, Setup};
 use earspan_dsp::{Control, Settings};
+use earspan_locate::{Locator, Method};
 use earspan_offline::{Automation, Job, Operation, Splitting, choose_stems, names};
 use earspan_sound_files::Foreign;
 

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use clap::error::ErrorKind;
 use clap::{Args, value_parser};
-use earspan_design::{Cues, Method, Microphones, Setup};
+use earspan_design::{Microphones, Setup};
+use earspan_locate::{Cues, Method};
 use earspan_offline::names::{CUES, METHODS};
 use earspan_offline::{LocateOptions, Located, Locating, Update, has_pan_map, has_templates, rules};
 

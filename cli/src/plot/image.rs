@@ -1,7 +1,7 @@
 //! Direction against time, for a recording of any length: when the image is full, its rows are merged in pairs.
 
 use anyhow::Result;
-use earspan_design::locate::{LATERAL_CELLS, cell_of_lateral};
+use earspan_locate::{LATERAL_CELLS, cell_of_lateral};
 
 use super::canvas::picture;
 use super::heat::{Axis, Heat};

@@ -1,8 +1,7 @@
 //! Position against frequency: the map of a mix or a coincident pair.
 
 use anyhow::Result;
-use earspan_design::Source;
-use earspan_design::locate::{LATERAL_CELLS, PAN_RANGE_HZ, cell_of_lateral, lateral_of_cell, pan_label};
+use earspan_locate::{LATERAL_CELLS, PAN_RANGE_HZ, Source, cell_of_lateral, lateral_of_cell, pan_label};
 
 use super::canvas::picture;
 use super::heat::{Axis, Heat};

@@ -1,9 +1,8 @@
 //! Maps over all directions, in either of the thesis's coordinate systems.
 
 use anyhow::Result;
-use earspan_design::Source;
-use earspan_design::locate::MAP_RANGE;
 use earspan_dsp::direction::Direction;
+use earspan_locate::{MAP_RANGE, Source};
 
 use super::canvas::picture;
 use super::heat::{Axis, Heat};

@@ -72,12 +72,12 @@ impl Capsule {
     }
 
     /// The share of its pattern that is the same in all directions.
-    pub(crate) fn omni_share(&self) -> f32 {
+    pub fn omni_share(&self) -> f32 {
         self.decoded_share.unwrap_or(self.pattern.omni_share())
     }
 
     /// Its pattern as a + b cos θ + c sin θ of the azimuth.
-    pub(crate) fn terms(&self) -> [f32; 3] {
+    pub fn terms(&self) -> [f32; 3] {
         let (omni, (left, forward)) = (self.omni_share(), self.aim.to_radians().sin_cos());
         [omni, (1.0 - omni) * forward, (1.0 - omni) * left]
     }

@@ -23,16 +23,19 @@ pub enum HeardAs {
 /// What was recorded, and who listens.
 #[derive(Clone)]
 pub struct Recording {
+    /// The head that made the recording, or that an array is heard as.
     pub head: Head,
     /// As they are behind the wiring.
     pub microphones: Microphones,
+    /// Whose cues the output has.
     pub heard_as: HeardAs,
+    /// How the microphones' signals are made from the channels.
     pub wiring: Wiring,
 }
 
 impl Recording {
     /// What the recording was made with.
-    pub(crate) fn input(&self) -> Receivers {
+    pub fn input(&self) -> Receivers {
         match self.microphones.capsules() {
             Some(capsules) => Receivers::Microphones(capsules),
             None if self.microphones == Microphones::Stereo => Receivers::PanPot,

@@ -61,7 +61,8 @@ impl Microphones {
         Ok(microphones)
     }
 
-    pub(crate) fn from_capsules(capsules: Vec<Capsule>) -> Self {
+    /// These microphones, heard as the head.
+    pub fn from_capsules(capsules: Vec<Capsule>) -> Self {
         if capsules.iter().all(|capsule| capsule.pattern == Pattern::Omni) {
             Self::Plane(capsules.iter().map(|capsule| capsule.position).collect())
         } else {
@@ -103,7 +104,8 @@ impl Microphones {
         Ok(())
     }
 
-    pub(crate) fn tells_sides(&self) -> bool {
+    /// Whether they can tell left from right.
+    pub fn tells_sides(&self) -> bool {
         let [left, right] = self.ear_inputs();
         self.capsules().is_none_or(|capsules| tells_sides(capsules[left], capsules[right]))
     }
@@ -147,7 +149,7 @@ impl Microphones {
     }
 
     /// The inputs that the left and the right ear hear wherever nothing is changed: the pair most like two ears.
-    pub(crate) fn ear_inputs(&self) -> [usize; 2] {
+    pub fn ear_inputs(&self) -> [usize; 2] {
         let Some(capsules) = self.listed() else { return [self.count() / 2 - 1, self.count() / 2] };
         let mut decoded = (0..capsules.len()).filter(|&input| capsules[input].decoded_share.is_some());
         if let (Some(left), Some(right)) = (decoded.next(), decoded.next()) {

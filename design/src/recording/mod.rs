@@ -10,7 +10,10 @@ pub(crate) mod receivers;
 pub(crate) mod recognition;
 pub(crate) mod room;
 
+pub use ends::Recording;
+pub use head::Measurements;
 pub use measure::{Measured, measure_itd_us, measurements, thinned};
-pub use microphones::SPACING_M;
+pub use microphones::{SPACING_M, SPEED_OF_SOUND};
+pub use receivers::{Arrival, Receivers};
 pub use recognition::{Kind, LEAST_SECONDS, Misfit, Recogniser, Surroundings};
 pub use room::{Acoustics, Room, diffuse_field};

@@ -18,25 +18,30 @@ use crate::signal::phase::wrap;
 
 /// A plain gain and delay.
 #[derive(Clone, Copy)]
-pub(crate) struct Arrival {
+pub struct Arrival {
     /// Negative in a microphone's rear lobe.
     pub gain: f64,
+    /// How much sooner than at the middle of the array.
     pub lead_seconds: f64,
 }
 
 /// A set of receivers, at any frequency and lateral angle.
-pub(crate) enum Receivers {
+pub enum Receivers {
+    /// Bare microphones.
     Microphones(Vec<Capsule>),
     /// Two channels in which sin θ = (L − R) / (L + R).
     PanPot,
-    /// The head's measurements nearest to the frontal half ring, from right to left, and their lateral angles.
+    /// The head's measurements nearest to the frontal half ring, from right to left.
     Ears {
+        /// Their lateral angles in degrees.
         laterals: Vec<f32>,
+        /// Their interaural differences.
         cues: Vec<Differences>,
     },
 }
 
 impl Receivers {
+    /// The two ears of a head.
     pub fn ears(head: &Head) -> Self {
         let low_band = head.low_band();
         let head = head.data();
@@ -60,6 +65,7 @@ impl Receivers {
         }
     }
 
+    /// How many receivers there are.
     pub fn count(&self) -> usize {
         match self {
             Self::Microphones(capsules) => capsules.len(),

@@ -3,4 +3,5 @@
 pub(crate) mod phase;
 pub(crate) mod resample;
 
+pub use phase::ITD_BAND_HZ;
 pub use resample::Resampler;

@@ -6,7 +6,7 @@ use earspan_dsp::signal::Fourier;
 use rustfft::num_complex::{Complex32, Complex64};
 
 /// Where the interaural delay is measured: above the noise, and below the first ambiguity of phase.
-pub(crate) const ITD_BAND_HZ: [f64; 2] = [200.0, 1000.0];
+pub const ITD_BAND_HZ: [f64; 2] = [200.0, 1000.0];
 /// Delays are looked for up to this on either side: three times a head's, which leaves room for what Expand makes of it.
 const REACH_SECONDS: f64 = 2.7e-3;
 /// They are tried this far apart. The nearest is then within 0.12 rad at 1.5 kHz, and finer steps only take longer.

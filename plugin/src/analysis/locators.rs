@@ -1,10 +1,10 @@
 //! Locate on the input, after Place; and on an output that is panned, for its spectrum.
 
-use earspan_design::locate::Sighting;
-use earspan_design::{Cues, Locator, Method, Setup};
+use earspan_design::Setup;
 use earspan_dsp::signal::sanitise;
 use earspan_dsp::stages::Stage;
 use earspan_dsp::{Control, Engine, Settings};
+use earspan_locate::{Cues, Locator, Method, Sighting};
 
 use super::scene::Row;
 use crate::session::setup_store::Status;

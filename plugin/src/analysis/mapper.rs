@@ -1,7 +1,7 @@
 //! Keeps the input's scene: through pauses, while the transport stands, and across changes that leave it true.
 
-use earspan_design::locate::Sighting;
-use earspan_design::{Locator, Setup};
+use earspan_design::Setup;
+use earspan_locate::{Locator, Sighting};
 
 use super::markers::Markers;
 use super::scene::Scene;

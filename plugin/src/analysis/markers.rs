@@ -1,9 +1,9 @@
 //! Draws the tracker's sources as markers that the eye can rest on: their heat and brightness change slowly, and one
 //! that pauses stays where it is, dimmed.
 
-use earspan_design::locate::{GRID, MAP_RANGE, Sighting, cell_of_lateral, lateral_of_cell};
 use earspan_dsp::controls::wrap_degrees;
 use earspan_dsp::direction::Direction;
+use earspan_locate::{GRID, MAP_RANGE, Sighting, cell_of_lateral, lateral_of_cell};
 
 use super::scene::{CONE_STEPS, Source};
 

@@ -17,8 +17,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use earspan_design::Cues;
 use earspan_dsp::Settings;
+use earspan_locate::Cues;
 
 use self::analyser::Analyser;
 use self::hint_watch::Hints;

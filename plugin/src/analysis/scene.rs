@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use earspan_design::locate::{GRID, LATERAL_CELLS, PAN_BANDS};
 use earspan_dsp::direction::Direction;
+use earspan_locate::{GRID, LATERAL_CELLS, PAN_BANDS};
 
 /// How many updates the direction-time image holds: about six seconds.
 pub const HISTORY: usize = 188;

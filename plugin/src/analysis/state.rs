@@ -2,9 +2,8 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use earspan_design::Cues;
-use earspan_design::locate::Sighting;
 use earspan_dsp::Settings;
+use earspan_locate::{Cues, Sighting};
 
 use super::hint_watch::Hints;
 use super::scene::{Row, Scene};

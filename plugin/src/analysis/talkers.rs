@@ -1,8 +1,7 @@
 //! Finds the talkers who deserve a strip, and shares the input's power among those who speak.
 
-use earspan_design::Locator;
-use earspan_design::locate::{Sighting, cell_of_lateral};
 use earspan_dsp::mixer::SEAT_REACH_DEGREES;
+use earspan_locate::{Locator, Sighting, cell_of_lateral};
 
 use crate::session::roll::Voice;
 

@@ -3,8 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use earspan_design::demo;
-use earspan_design::{Head, Microphones};
+use earspan_design::{Head, Microphones, demo};
 use earspan_dsp::Control::*;
 use earspan_dsp::Settings;
 use nice_plug::prelude::Params;

@@ -2,8 +2,7 @@
 
 use std::sync::mpsc::channel;
 
-use earspan_design::demo;
-use earspan_design::{Head, HeardAs, Interpolation, Microphones, Setup};
+use earspan_design::{Head, HeardAs, Interpolation, Microphones, Setup, demo};
 use earspan_dsp::Control;
 
 use super::processor::Earspan;

@@ -4,9 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use earspan_design::demo;
 use earspan_design::signal::Resampler;
-use earspan_design::{Microphones, Setup};
+use earspan_design::{Microphones, Setup, demo};
 
 use super::clip::Clip;
 use super::shared::{Monitor, ReadSound};

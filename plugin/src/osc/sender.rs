@@ -5,8 +5,8 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, UdpSocket};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use earspan_design::locate::Sighting;
 use earspan_dsp::mixer::STRIPS;
+use earspan_locate::Sighting;
 use rosc::{OscMessage, OscPacket, OscType};
 
 use super::objects::Numbering;

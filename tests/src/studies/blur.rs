@@ -2,8 +2,9 @@
 //! the templates were made from and at directions between those.
 
 use earspan_design::recording::{measurements, thinned};
-use earspan_design::{Cues, Head, Locator, Method, Setup};
+use earspan_design::{Head, Setup};
 use earspan_dsp::direction::Direction;
+use earspan_locate::{Cues, Locator, Method};
 
 use crate::sound::{RATE_HZ, SECOND, convolve, noise};
 

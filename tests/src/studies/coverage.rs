@@ -1,7 +1,8 @@
 //! Whether Locate's `lateral_sd` is the size of its errors, in simulated rooms and on heads of unknown size that sit askew.
 
 use earspan_design::recording::{Acoustics, Room};
-use earspan_design::{Head, Locator, Method, Setup, Source};
+use earspan_design::{Head, Setup};
+use earspan_locate::{Locator, Method, Source};
 
 use crate::sound::{RATE_HZ, SECOND, Sound, mix, talker};
 

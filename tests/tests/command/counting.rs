@@ -1,6 +1,7 @@
 //! How many sources `locate` counts.
 
-use earspan_design::{Locator, Method, Setup};
+use earspan_design::Setup;
+use earspan_locate::{Locator, Method};
 use earspan_tests::conversation::Conversation;
 use earspan_tests::sound::*;
 

@@ -1,7 +1,7 @@
 //! `locate`.
 
-use earspan_design::locate::{PAN_BANDS, PAN_RANGE_HZ, lateral_of_cell, pan_label};
-use earspan_design::{Cues, Locator, Method, Microphones, Setup};
+use earspan_design::{Microphones, Setup};
+use earspan_locate::{Cues, Locator, Method, PAN_BANDS, PAN_RANGE_HZ, lateral_of_cell, pan_label};
 use earspan_tests::command::Desk;
 use earspan_tests::sound::*;
 use earspan_tests::studies::{blur, coverage};

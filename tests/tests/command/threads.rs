@@ -3,7 +3,8 @@
 use std::convert::Infallible;
 use std::num::NonZeroUsize;
 
-use earspan_design::{Locator, Method, Microphones, Setup};
+use earspan_design::{Microphones, Setup};
+use earspan_locate::{Locator, Method};
 use earspan_offline::{LocateOptions, Locating, Splitting, Update, blocks_of};
 use earspan_tests::command::read_wav;
 use earspan_tests::sound::*;

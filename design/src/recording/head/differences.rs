@@ -24,14 +24,20 @@ pub(crate) struct Difference {
 }
 
 /// One measured direction's interaural differences over frequency, left over right.
-pub(crate) struct Differences {
+pub struct Differences {
     step_hz: f64,
     bins: Vec<Difference>,
-    pub itd_seconds: f64,
+    pub(crate) itd_seconds: f64,
 }
 
 impl Differences {
-    pub fn new(head: &Measurements, low_band: LowBand, direction: usize, fourier: &mut Fourier, size: usize) -> Self {
+    pub(crate) fn new(
+        head: &Measurements,
+        low_band: LowBand,
+        direction: usize,
+        fourier: &mut Fourier,
+        size: usize,
+    ) -> Self {
         Self::of_spectra(&head.spectra(direction, fourier, size), f64::from(head.rate_hz) / size as f64, low_band)
     }
 
@@ -55,7 +61,7 @@ impl Differences {
 
     /// Gives a noisy low band of one direction's spectra the right differences. Each bin keeps its power, and the left
     /// ear its phase.
-    pub fn repair(spectra: &mut [[Complex64; 2]], step_hz: f64, low_band: LowBand) {
+    pub(crate) fn repair(spectra: &mut [[Complex64; 2]], step_hz: f64, low_band: LowBand) {
         let LowBand::Noisy { below_hz } = low_band else { return };
         let repaired = Self::of_spectra(spectra, step_hz, low_band).bins;
         for ([left, right], difference) in spectra.iter_mut().zip(repaired).take(handover(below_hz, step_hz).end) {
@@ -67,7 +73,7 @@ impl Differences {
     }
 
     /// Above the head's own range, the differences stay as at its end.
-    pub fn at(&self, hertz: f64) -> Difference {
+    pub(crate) fn at(&self, hertz: f64) -> Difference {
         let position = (hertz / self.step_hz).min(self.bins.len() as f64 - 1.001);
         let (below, above) = (self.bins[position as usize], self.bins[position as usize + 1]);
         let between = |below: f64, above: f64| below + position.fract() * (above - below);

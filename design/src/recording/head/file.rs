@@ -4,8 +4,11 @@ use std::path::Path;
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use earspan_dsp::direction::Direction;
+use earspan_dsp::signal::Fourier;
+use rustfft::num_complex::Complex64;
 use sha2::{Digest, Sha256};
 
+use super::differences::Differences;
 use super::low_band::LowBand;
 use super::measurements::Measurements;
 use super::sides::Sides;
@@ -93,8 +96,16 @@ impl Head {
         self.file_hash.as_deref()
     }
 
-    pub(crate) fn data(&self) -> &Measurements {
+    /// Its responses and their directions.
+    pub fn data(&self) -> &Measurements {
         &self.data
+    }
+
+    /// Both ears' spectra for one measurement, in the lower half of a transform of this size. A noisy bass is repaired.
+    pub fn repaired_spectra(&self, direction: usize, fourier: &mut Fourier, size: usize) -> Vec<[Complex64; 2]> {
+        let mut spectra = self.data.spectra(direction, fourier, size);
+        Differences::repair(&mut spectra, f64::from(self.data.rate_hz) / size as f64, self.low_band());
+        spectra
     }
 
     pub(crate) fn low_band(&self) -> LowBand {

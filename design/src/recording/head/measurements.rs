@@ -19,9 +19,12 @@ const MAX_DELAY_SECONDS: f32 = 0.02;
 
 /// What Earspan keeps of a SOFA file.
 #[derive(Debug)]
-pub(crate) struct Measurements {
+pub struct Measurements {
+    /// The sample rate of the responses.
     pub rate_hz: f32,
+    /// The length of each response.
     pub taps: usize,
+    /// Where each pair of responses was measured from.
     pub directions: Vec<Direction>,
     /// How many samples later than stored each direction's responses arrive. The least is 0.
     pub delays: Vec<[f32; 2]>,
@@ -54,24 +57,24 @@ impl Measurements {
         })
     }
 
-    pub fn response(&self, direction: usize, ear: Ear) -> &[f32] {
+    pub(crate) fn response(&self, direction: usize, ear: Ear) -> &[f32] {
         &self.responses[(2 * direction + ear as usize) * self.taps..][..self.taps]
     }
 
     /// The same with only the first taps of each response.
-    pub fn cut_to(&self, taps: usize) -> Self {
+    pub(crate) fn cut_to(&self, taps: usize) -> Self {
         let responses = self.responses.chunks(self.taps).flat_map(|response| &response[..taps]).copied().collect();
         Self { taps, responses, directions: self.directions.clone(), delays: self.delays.clone(), ..*self }
     }
 
     /// The tap at which a response is largest.
-    pub fn peak(&self, direction: usize, ear: Ear) -> usize {
+    pub(crate) fn peak(&self, direction: usize, ear: Ear) -> usize {
         let taps = self.response(direction, ear).iter().enumerate();
         taps.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).map_or(0, |(tap, _)| tap)
     }
 
     /// Both ears' spectra in one, without their delays: that of left + i × right.
-    pub fn packed_spectrum(&self, direction: usize, fourier: &mut Fourier, size: usize) -> Vec<Complex32> {
+    pub(crate) fn packed_spectrum(&self, direction: usize, fourier: &mut Fourier, size: usize) -> Vec<Complex32> {
         let [left, right] = Ear::BOTH.map(|ear| self.response(direction, ear));
         let mut both: Vec<_> = left.iter().zip(right).map(|(&left, &right)| Complex32::new(left, right)).collect();
         both.resize(size, Complex32::ZERO);
@@ -80,7 +83,7 @@ impl Measurements {
     }
 
     /// Both ears' spectra with their delays, in the lower half of the bins of a transform of this size.
-    pub fn spectra(&self, direction: usize, fourier: &mut Fourier, size: usize) -> Vec<[Complex64; 2]> {
+    pub(crate) fn spectra(&self, direction: usize, fourier: &mut Fourier, size: usize) -> Vec<[Complex64; 2]> {
         let both = self.packed_spectrum(direction, fourier, size);
         let steps = self.delays[direction].map(|delay| Complex64::cis(-TAU * f64::from(delay) / size as f64));
         let mut turns = [Complex64::ONE; 2];
@@ -94,12 +97,12 @@ impl Measurements {
     }
 
     /// The size of a transform whose bins are close enough to follow the interaural phase.
-    pub fn cue_size(&self) -> usize {
+    pub(crate) fn cue_size(&self) -> usize {
         self.taps.max(self.rate_hz as usize / 40).next_power_of_two()
     }
 
     /// The measurement with the least cost.
-    pub fn best(&self, cost: impl Fn(Direction) -> f32) -> usize {
+    pub(crate) fn best(&self, cost: impl Fn(Direction) -> f32) -> usize {
         let costs = self.directions.iter().map(|&direction| cost(direction)).enumerate();
         costs.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index)
     }

@@ -17,4 +17,4 @@ pub(crate) use brir::{DIRECT_SECONDS, LEAD_SECONDS};
 pub(crate) use differences::Differences;
 pub use file::Head;
 pub(crate) use low_band::LowBand;
-pub(crate) use measurements::Measurements;
+pub use measurements::Measurements;

@@ -2,8 +2,9 @@
 
 use std::cell::RefCell;
 
+use earspan_design::Setup;
 use earspan_design::expand::ExactFilters;
-use earspan_design::{Cues, Setup};
+use earspan_locate::Cues;
 
 use super::hint::Hint;
 use crate::monitor::player::Demo;

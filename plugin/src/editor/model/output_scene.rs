@@ -6,9 +6,9 @@
 use std::sync::LazyLock;
 
 use earspan_design::Microphones;
-use earspan_design::locate::{GRID, LATERAL_CELLS, MAP_RANGE, cell_of_lateral, grid_direction, lateral_of_cell};
 use earspan_dsp::Settings;
 use earspan_dsp::direction::Direction;
+use earspan_locate::{GRID, LATERAL_CELLS, MAP_RANGE, cell_of_lateral, grid_direction, lateral_of_cell};
 
 use super::effect::Effect;
 use crate::analysis::{CONE_STEPS, HISTORY, Row, Scene, Source};

@@ -2,9 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
+use earspan_design::Microphones;
 use earspan_design::recording::Misfit;
-use earspan_design::{Cues, Microphones};
 use earspan_dsp::{Control, Settings};
+use earspan_locate::Cues;
 
 use super::commands::{Command, Commands, Page};
 use super::effect::Effect;

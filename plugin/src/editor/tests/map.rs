@@ -3,9 +3,10 @@
 use earspan_assets::{VOICE_RATE_HZ, voices};
 use earspan_design::recording::Room;
 use earspan_design::signal::Resampler;
-use earspan_design::{HeardAs, Locator, Method, Setup};
+use earspan_design::{HeardAs, Setup};
 use earspan_dsp::Engine;
 use earspan_dsp::signal::{Isa, add_weighted};
+use earspan_locate::{Locator, Method};
 use egui::{Rect, Shape};
 
 use super::*;
@@ -267,7 +268,7 @@ fn a_stopped_scene_is_held_with_one_output_marker_line_and_spot_for_each_talker(
     let brightest = output.heat.iter().copied().fold(0.0, f32::max);
     assert!((0.2..=0.5).contains(&brightest), "a held scene is dimmed");
     for cell in (0..output.heat.len()).filter(|&cell| output.heat[cell] > 0.5 * brightest) {
-        let lateral = earspan_design::locate::grid_direction(cell).lateral();
+        let lateral = earspan_locate::grid_direction(cell).lateral();
         assert!(output.sources.iter().any(|source| (source.direction.lateral() - lateral).abs() < 10.0));
     }
 

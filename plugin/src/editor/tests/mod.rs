@@ -254,7 +254,7 @@ fn a_source_on_the_left_is_drawn_on_the_left_and_a_click_focuses_it() {
         assert!(session.at(&format!("Input source 1 {view}")).x < session.at(&format!("Centre {view}")).x - 40.0);
     }
     let heat = &session.model().scenes[0].heat;
-    let width = earspan_design::locate::GRID[0];
+    let width = earspan_locate::GRID[0];
     let brightest = (0..heat.len()).max_by(|&a, &b| heat[a].total_cmp(&heat[b])).unwrap();
     assert!(
         (brightest % width).abs_diff(width * (180 - 40) / 360) <= 1,

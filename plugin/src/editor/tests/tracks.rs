@@ -1,9 +1,9 @@
 //! The kinds of track and their listeners: the Recording page, a mix's map, and the presets that keep to them.
 
-use earspan_design::locate::{LATERAL_CELLS, PAN_BANDS, PAN_RANGE_HZ, lateral_of_cell};
 use earspan_design::{Head, HeardAs, Microphones, Pair, Setup};
 use earspan_dsp::Control::*;
 use earspan_dsp::Settings;
+use earspan_locate::{LATERAL_CELLS, PAN_BANDS, PAN_RANGE_HZ, lateral_of_cell};
 use egui::{Modifiers, Rect, vec2};
 use egui_kittest::kittest::Queryable;
 

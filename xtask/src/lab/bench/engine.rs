@@ -3,10 +3,11 @@
 use std::hint::black_box;
 
 use anyhow::Result;
-use earspan_design::{Locator, Method, Microphones, Setup};
+use earspan_design::{Microphones, Setup};
 use earspan_dsp::Settings;
 use earspan_dsp::signal::{Isa, Lattice, multiply_add};
 use earspan_dsp::timing::Timing;
+use earspan_locate::{Locator, Method};
 use earspan_tests::sound::scaled;
 use pulp::{Simd, WithSimd};
 

@@ -5,10 +5,10 @@
 
 use std::f32::consts::TAU;
 
-use earspan_design::locate::GRID;
 use earspan_dsp::controls::wrap_degrees;
 use earspan_dsp::stages::Stage;
 use earspan_dsp::{Control, Spec};
+use earspan_locate::GRID;
 use egui::emath::Rot2;
 use egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, Ui, Vec2, vec2};
 

@@ -17,9 +17,9 @@ mod seat_handles;
 mod seat_strip;
 mod timeline;
 
-use earspan_design::locate::GRID;
 use earspan_dsp::Control;
 use earspan_dsp::stages::Stage;
+use earspan_locate::GRID;
 use egui::{Align, ColorImage, Id, Label, Layout, Rect, RichText, TextureHandle, TextureOptions, Ui, UiBuilder};
 
 pub use self::context::MapContext;

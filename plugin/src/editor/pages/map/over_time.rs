@@ -1,6 +1,6 @@
 //! Direction against time, scrolling down from the present.
 
-use earspan_design::locate::cell_of_lateral;
+use earspan_locate::cell_of_lateral;
 use egui::{ColorImage, Rect, TextureId, Ui, Vec2, vec2};
 
 use super::context::MapContext;

@@ -1,7 +1,7 @@
 //! Position against frequency: the panorama of a mix or a coincident pair, which has no height and no rear.
 
-use earspan_design::locate::{PAN_RANGE_HZ, cell_of_lateral};
 use earspan_dsp::stages::Stage;
+use earspan_locate::{PAN_RANGE_HZ, cell_of_lateral};
 use egui::{Align2, Color32, ColorImage, Pos2, Rect, Stroke, TextureId, Ui, pos2};
 
 use super::context::{MapContext, Mark};

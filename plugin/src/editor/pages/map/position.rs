@@ -1,8 +1,8 @@
 //! How the map names a position on one side of Earspan, and whether that side has more than left and right.
 
-use earspan_design::locate::pan_label;
 use earspan_design::{Microphones, Setup};
 use earspan_dsp::direction::Direction;
+use earspan_locate::pan_label;
 
 use crate::analysis::tap::Side;
 use crate::units;

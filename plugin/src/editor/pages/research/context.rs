@@ -1,8 +1,9 @@
 //! What the Research page is given in each frame.
 
+use earspan_design::Setup;
 use earspan_design::expand::Assessment;
-use earspan_design::{Cues, Setup};
 use earspan_dsp::Settings;
+use earspan_locate::Cues;
 
 use crate::editor::model::commands::Commands;
 use crate::editor::model::effect::Effect;

@@ -4,8 +4,9 @@ mod context;
 mod curve;
 
 use earspan_design::expand::{Assessment, Curves};
-use earspan_design::{Cues, Interpolation, Microphones, Setup};
+use earspan_design::{Interpolation, Microphones, Setup};
 use earspan_dsp::FocusMethod;
+use earspan_locate::Cues;
 use egui::{Align2, Color32, Rect, Ui, vec2};
 
 pub use self::context::ResearchContext;
