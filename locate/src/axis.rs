@@ -85,8 +85,8 @@ impl Axis {
     pub fn cell_of(self, azimuth: f32) -> f32 {
         let direction = |azimuth: f32| Direction::from_degrees(azimuth, 0.0);
         let wanted = direction(if self == Self::Circle { azimuth } else { direction(azimuth).lateral() });
-        let miss = |cell: &f32| direction(self.azimuth(*cell)).angle_to(wanted);
-        (0..self.cells()).map(|cell| cell as f32).min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or(0.0)
+        let angle = |cell: &f32| direction(self.azimuth(*cell)).angle_to(wanted);
+        (0..self.cells()).map(|cell| cell as f32).min_by(|a, b| angle(a).total_cmp(&angle(b))).unwrap_or(0.0)
     }
 
     /// The first cells, which may run past the end as padding.

@@ -29,7 +29,7 @@ impl Balance {
 
     /// The share of one's power that the other does not explain.
     #[inline(always)]
-    pub fn miss(self, other: Self) -> f32 {
+    pub fn residual(self, other: Self) -> f32 {
         0.5 - 0.5 * (self.level * other.level + self.in_phase * other.in_phase + self.quadrature * other.quadrature)
     }
 }

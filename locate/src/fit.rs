@@ -11,15 +11,15 @@ use earspan_dsp::signal::{Isa, ln, multiply_add};
 use pulp::{Scalar128b, Simd, WithSimd};
 
 use crate::cues::{Cues, LEVELS, Observed, PHASES};
-use crate::templates::{Patch, TILE, Templates, Tile};
+use crate::templates::{DirectionSet, TILE, Templates, Tile};
 
 /// Maps show costs up to this many natural units above the best direction's.
 pub const MAP_RANGE: f32 = 12.0;
 /// ν: how many cues the thesis's variance counts as.
 const PRIOR_CUES: f32 = 1.0;
-/// The templates are half trusted if the best fit misses by this many of the thesis's σ, or by this share of the cues.
+/// The templates are half trusted if the best fit's residual is this many of the thesis's σ, or this share of the cues.
 /// Without the second, a wrong fit in a room is trusted, and puts talkers 40° off.
-const HALF_TRUSTED_MISS: f32 = 2.6;
+const HALF_TRUSTED_RESIDUAL: f32 = 2.6;
 const HALF_TRUSTED_SHARE: f32 = 0.135;
 /// Beyond this distance from any measurement, a template is a guess.
 const KNOWN_DEGREES: f32 = 14.0;
@@ -35,7 +35,7 @@ pub(crate) struct Fit {
 }
 
 impl Fit {
-    /// For each direction of a tile, the sum of the squared misses of one kind of cue.
+    /// For each direction of a tile, the sum of the squared residuals of one kind of cue.
     #[inline(always)]
     fn squares<S: Simd>(&self, simd: S, kind: Range<usize>, tile: &Tile) -> [f32; TILE] {
         let (Observed { values, weights, periods }, mut squares) = (&self.observed, [0.0; TILE]);
@@ -45,12 +45,13 @@ impl Fit {
         for cue in kind {
             let (value, weight) = (simd.splat_f32s(values[cue]), simd.splat_f32s(weights[cue]));
             for (sum, &template) in sums.iter_mut().zip(S::as_simd_f32s(&tile.0[cue]).0) {
-                let mut miss = simd.sub_f32s(template, value);
+                let mut residual = simd.sub_f32s(template, value);
                 if wraps {
-                    let turns = multiply_add(simd, miss, simd.splat_f32s(periods[cue].recip()), rounding);
-                    miss = multiply_add(simd, simd.sub_f32s(rounding, turns), simd.splat_f32s(periods[cue]), miss);
+                    let cycles = multiply_add(simd, residual, simd.splat_f32s(periods[cue].recip()), rounding);
+                    residual =
+                        multiply_add(simd, simd.sub_f32s(rounding, cycles), simd.splat_f32s(periods[cue]), residual);
                 }
-                *sum = multiply_add(simd, simd.mul_f32s(weight, miss), miss, *sum);
+                *sum = multiply_add(simd, simd.mul_f32s(weight, residual), residual, *sum);
             }
         }
         squares
@@ -62,8 +63,8 @@ impl Fit {
     }
 
     /// What the templates say against each direction, before it is scaled by the trust in them.
-    pub fn costs(&self, patch: &Patch) -> Vec<f32> {
-        Isa::best().run(Costs { fit: self, patch })
+    pub fn costs(&self, set: &DirectionSet) -> Vec<f32> {
+        Isa::best().run(Costs { fit: self, set })
     }
 
     pub fn has_cues(&self) -> bool {
@@ -71,22 +72,22 @@ impl Fit {
     }
 
     /// The trust that the fit deserves at one of a patch's directions.
-    pub fn trust_at(&self, patch: &Patch, index: usize) -> f32 {
+    pub fn trust_at(&self, set: &DirectionSet, index: usize) -> f32 {
         let (kind, Observed { values, weights, .. }) =
             (if self.cues == Cues::Delay { PHASES } else { LEVELS }, &self.observed);
         let (count, squares) =
-            (self.count(kind.clone()), self.squares(Scalar128b, kind.clone(), &patch.cues[index / TILE]));
-        let (missed, size) =
+            (self.count(kind.clone()), self.squares(Scalar128b, kind.clone(), &set.cues[index / TILE]));
+        let (residual, size) =
             (squares[index % TILE] + 0.1, kind.map(|cue| weights[cue] * values[cue].powi(2)).sum::<f32>());
-        let doubt = (missed / (count + 1e-6) / HALF_TRUSTED_MISS.powi(2))
-            .max(missed / (size + 1e-6) / HALF_TRUSTED_SHARE.powi(2));
-        1.0 / (1.0 + doubt.powi(4))
+        let error_ratio = (residual / (count + 1e-6) / HALF_TRUSTED_RESIDUAL.powi(2))
+            .max(residual / (size + 1e-6) / HALF_TRUSTED_SHARE.powi(2));
+        1.0 / (1.0 + error_ratio.powi(4))
     }
 }
 
 struct Costs<'a> {
     fit: &'a Fit,
-    patch: &'a Patch,
+    set: &'a DirectionSet,
 }
 
 impl WithSimd for Costs<'_> {
@@ -94,11 +95,11 @@ impl WithSimd for Costs<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Vec<f32> {
-        let Self { fit, patch } = self;
-        let mut costs = patch.gaps.clone();
+        let Self { fit, set } = self;
+        let mut costs = set.gaps.clone();
         costs.iter_mut().for_each(|gap| *gap = ((*gap / KNOWN_DEGREES - 1.0).max(0.0) * 3.0).powi(2).min(MAP_RANGE));
         let kinds: Vec<_> = fit.cues.kinds().iter().map(|kind| (kind, fit.count(kind.clone()))).collect();
-        for (costs, tile) in costs.chunks_mut(TILE).zip(&patch.cues) {
+        for (costs, tile) in costs.chunks_mut(TILE).zip(&set.cues) {
             for &(kind, count) in &kinds {
                 let mut added = fit.squares(simd, kind.clone(), tile);
                 added.iter_mut().for_each(|squares| *squares = 0.5 * (count + PRIOR_CUES) * ln(PRIOR_CUES + *squares));

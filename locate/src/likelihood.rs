@@ -12,7 +12,7 @@ use earspan_dsp::sources::{cell_of_lateral, lateral_of_cell};
 
 use crate::cues::Cues;
 use crate::fit::{Comparison, Fit, MAP_RANGE};
-use crate::templates::{Patch, TILE, Templates};
+use crate::templates::{DirectionSet, TILE, Templates};
 
 /// A source is reported behind only with this much trust. With less, rooms and other heads put talkers there who are in
 /// front; with more, talkers who are behind the templates' own head are missed.
@@ -33,14 +33,14 @@ const CONFIDENCE_DEGREES: f32 = 15.0;
 
 /// What a fit is for.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Occasion {
+pub(crate) enum FitMode {
     /// The present moment, on the map's grid. The votes are newer and finer, so they give the lateral angle. The cues
     /// are trusted only as far as the source is settled, from 0 to 1: a new one has few, and a moving one smears them.
     Live { settled: f32 },
     /// A whole recording's only source.
     Alone,
     /// One of several. Their cues leak into each other and would draw them together, so the votes give the angle.
-    InCompany,
+    AmongOthers,
 }
 
 /// One source's likelihood over the sphere.
@@ -67,7 +67,7 @@ impl Likelihood {
         let best = (Direction::from_degrees(lateral_of_cell(cell), 0.0), 0.0);
         let mut cone =
             Self { fit: None, cell, is_bearing: false, pull: 0.0, best, grid: Arc::default(), concentration: 1.0 };
-        cone.grid = cone.priors(Patch::grid()).into();
+        cone.grid = cone.priors(DirectionSet::grid()).into();
         cone
     }
 
@@ -84,7 +84,7 @@ impl Likelihood {
             grid: Arc::default(),
             concentration: 1.0,
         };
-        bearing.grid = bearing.priors(Patch::grid()).into();
+        bearing.grid = bearing.priors(DirectionSet::grid()).into();
         bearing
     }
 
@@ -106,12 +106,12 @@ impl Likelihood {
         cells.all(|(direction, cost)| *cost > self.best.1 + margin || !is_rival(direction))
     }
 
-    /// Fits the templates to a source's cues: once in full trust, to see how well they fit, and then as they deserve.
-    pub(crate) fn fit(Comparison { fit, costs: fitted }: &Comparison, cell: f32, occasion: Occasion) -> Self {
+    /// Fits the templates to a source's cues: once in full trust, to see how well they fit, and then weighted by that.
+    pub(crate) fn fit(Comparison { fit, costs: fitted }: &Comparison, cell: f32, mode: FitMode) -> Self {
         let (templates, cues, mut fit) = (&fit.templates, fit.cues, fit.clone());
         let mut priors = None;
         let mut search = |fit: Fit| {
-            let pull = if cues == Cues::Level || occasion == Occasion::Alone { fit.trust } else { 0.0 };
+            let pull = if cues == Cues::Level || mode == FitMode::Alone { fit.trust } else { 0.0 };
             let mut this = Self {
                 fit: Some(fit),
                 cell,
@@ -122,7 +122,7 @@ impl Likelihood {
                 concentration: 1.0,
             };
             this.grid = this.totals(priors.get_or_insert_with(|| this.priors(&templates.grid)), fitted).into();
-            let in_grid = matches!(occasion, Occasion::Live { .. }).then(|| this.cheapest_cell(&templates.grid));
+            let in_grid = matches!(mode, FitMode::Live { .. }).then(|| this.cheapest_cell(&templates.grid));
             this.best =
                 in_grid.map_or_else(|| this.search(templates), |it| (templates.grid.directions[it], this.grid[it]));
             (this, in_grid)
@@ -136,7 +136,7 @@ impl Likelihood {
             Some(index) => fit.trust_at(&templates.grid, index),
             None => fit.trust_at(&templates.at(vec![trusting.best.0]), 0),
         };
-        fit.trust = fit.fitness * if let Occasion::Live { settled } = occasion { settled } else { 1.0 };
+        fit.trust = fit.fitness * if let FitMode::Live { settled } = mode { settled } else { 1.0 };
         // A fit that lies behind and may not be reported would settle at the nearest place allowed, which is overhead.
         if trusting.best.0.0[0] < -0.25 && fit.fitness < BEHIND_TRUST {
             fit.trust = 0.0;
@@ -149,9 +149,9 @@ impl Likelihood {
         Self { cell, ..self.clone() }
     }
 
-    /// Each direction's cost before the templates are heard. That of leaving the votes' cone grows only logarithmically, since the votes'
-    /// templates are those of the horizon.
-    fn priors(&self, patch: &Patch) -> Vec<f32> {
+    /// Each direction's cost before the templates count. That of leaving the votes' cone grows only logarithmically,
+    /// since the votes' templates are those of the horizon.
+    fn priors(&self, set: &DirectionSet) -> Vec<f32> {
         if self.is_bearing {
             let cost = |direction: &Direction| {
                 let up = direction.0[2];
@@ -159,15 +159,15 @@ impl Likelihood {
                 let chord_square = 2.0 * (1.0 - cosine).max(0.0);
                 5.0 * ln(1.0 + 0.1 * chord_square / AZIMUTH_SIGMA.to_radians().powi(2)) + ZENITH_COST * up * up
             };
-            return patch.directions.iter().map(cost).collect();
+            return set.directions.iter().map(cost).collect();
         }
         let on_cone = if self.fit.as_ref().is_some_and(|fit| fit.cues == Cues::Level) { 0.0 } else { 5.0 };
-        let (mut priors, cell) = (patch.cells.clone(), self.cell);
+        let (mut priors, cell) = (set.cells.clone(), self.cell);
         let unlikeliness = f32::from(self.fit.is_some());
         Isa::best().vectorise(
             #[inline(always)]
             || {
-                for ((prior, forward), up) in priors.iter_mut().zip(&patch.axes[0]).zip(&patch.axes[2]) {
+                for ((prior, forward), up) in priors.iter_mut().zip(&set.axes[0]).zip(&set.axes[2]) {
                     *prior = on_cone * ln(1.0 + 0.1 / LATERAL_SIGMA.powi(2) * (*prior - cell).powi(2))
                         + unlikeliness * (BEHIND_COST * (0.5 - 2.0 * forward).clamp(0.0, 1.0) + ZENITH_COST * up * up);
                 }
@@ -189,29 +189,29 @@ impl Likelihood {
 
     /// These directions, each with its cost.
     fn costs(&self, directions: Vec<Direction>) -> impl Iterator<Item = (Direction, f32)> {
-        let (fitted, patch) = match &self.fit {
+        let (fitted, set) = match &self.fit {
             Some(fit) => {
-                let patch = fit.templates.at(directions);
-                (fit.costs(&patch), patch)
+                let set = fit.templates.at(directions);
+                (fit.costs(&set), set)
             }
-            None => (Vec::new(), Patch::bare(directions)),
+            None => (Vec::new(), DirectionSet::bare(directions)),
         };
-        let totals = self.totals(&self.priors(&patch), &fitted);
-        patch.directions.into_iter().zip(totals)
+        let totals = self.totals(&self.priors(&set), &fitted);
+        set.directions.into_iter().zip(totals)
     }
 
     fn may_report(&self, Direction([forward, ..]): Direction) -> bool {
-        forward >= 0.0 || self.misfit() <= 1.0 - BEHIND_TRUST
+        forward >= 0.0 || self.head_mismatch() <= 1.0 - BEHIND_TRUST
     }
 
     /// From 0 where the head's templates fit the source, to 1 where they do not or were not tried.
-    pub(crate) fn misfit(&self) -> f32 {
+    pub(crate) fn head_mismatch(&self) -> f32 {
         self.fit.as_ref().map_or(1.0, |fit| 1.0 - fit.fitness)
     }
 
     /// How many degrees the fit's lateral angle lies from the reported one, as far as the head fits.
-    pub(crate) fn dissent(&self) -> f32 {
-        (1.0 - self.misfit()) * (self.best.0.lateral() - self.direction().lateral()).abs()
+    pub(crate) fn lateral_discrepancy(&self) -> f32 {
+        (1.0 - self.head_mismatch()) * (self.best.0.lateral() - self.direction().lateral()).abs()
     }
 
     fn search(&self, templates: &Templates) -> (Direction, f32) {
@@ -228,7 +228,7 @@ impl Likelihood {
     }
 
     /// The cheapest cell that may be reported.
-    fn cheapest_cell(&self, grid: &Patch) -> usize {
+    fn cheapest_cell(&self, grid: &DirectionSet) -> usize {
         /// The cells that are searched at once: many vectors.
         const RUN: usize = 5 * TILE;
         let rearmost = if self.may_report(Direction([-1.0, 0.0, 0.0])) { -1.0 } else { 0.0 };

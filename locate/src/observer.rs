@@ -1,4 +1,4 @@
-//! What each hop of sound says by itself: its votes, onsets and spectra.
+//! The analysis front end: each hop's votes, onsets and spectra.
 //!
 //! This is most of the locator's work. It remembers less than half a second, so stretches of a take can be observed side
 //! by side. All that remembers longer is the locator's.
@@ -8,15 +8,15 @@ use std::collections::VecDeque;
 use earspan_design::recording::Receivers;
 use earspan_dsp::hearing::{FrontEnd, Onset};
 
+use crate::bins::CrossSpectrum;
 use crate::delays::Delay;
 use crate::histogram::Vote;
-use crate::levels::{FRAME_HOPS, Heard, Meter, WINDOW_HOPS};
-use crate::lines::Glimpse;
-use crate::pan::Panner;
+use crate::levels::{FRAME_HOPS, LevelFrame, Meter, WINDOW_HOPS};
+use crate::pan::PanEstimator;
 use crate::source::Method;
 use crate::voting::Voting;
 
-/// What is listened to, and how.
+/// Which channels are analysed, and how.
 #[derive(Clone)]
 pub(crate) struct Plan {
     pub method: Method,
@@ -24,7 +24,7 @@ pub(crate) struct Plan {
     /// The frames of a spectrum, and from one to the next.
     pub size: usize,
     pub hop: usize,
-    /// The channels that are listened to, and which of those are most like two ears.
+    /// The channels that are analysed, and which of those are most like two ears.
     pub kept: Vec<usize>,
     pub pair: [usize; 2],
     pub limit_hz: f32,
@@ -32,7 +32,7 @@ pub(crate) struct Plan {
     pub has_pan: bool,
 }
 
-/// What one hop says.
+/// One hop's results.
 #[derive(Default)]
 pub(crate) struct Observation {
     pub votes: Vec<Vote>,
@@ -41,15 +41,15 @@ pub(crate) struct Observation {
     pub scores: Option<Vec<f32>>,
     /// The onsets that the votes have just reached and, if there are any, the voter's spectrum.
     pub onsets: Vec<Onset>,
-    pub spectrum: Vec<Glimpse>,
+    pub spectrum: Vec<CrossSpectrum>,
     /// Each bin's position and power, for the pan spectrum.
     pub pans: Vec<Vote>,
-    pub levels: Option<Heard>,
+    pub levels: Option<LevelFrame>,
 }
 
 pub(crate) struct Observer {
     pub voting: Voting,
-    panner: Option<Panner>,
+    pan_estimator: Option<PanEstimator>,
     meter: Meter,
     front_end: Option<FrontEnd>,
     /// Onsets that the votes have yet to reach, and the frames that the front end has heard.
@@ -64,7 +64,7 @@ impl Observer {
         voting.listen_below(plan.limit_hz);
         Self {
             voting,
-            panner: plan.has_pan.then(|| Panner::new(receivers, plan.pair, plan.rate_hz, plan.size)),
+            pan_estimator: plan.has_pan.then(|| PanEstimator::new(receivers, plan.pair, plan.rate_hz, plan.size)),
             meter,
             front_end: plan.has_onsets.then(|| FrontEnd::new(plan.rate_hz)),
             waiting: VecDeque::new(),
@@ -80,14 +80,14 @@ impl Observer {
         self.frames = 0;
     }
 
-    /// Hears a hop only for what the following ones need of it. `window` is as for [`Self::observe`].
-    pub fn overhear(&mut self, plan: &Plan, window: &[&[f32]]) {
+    /// Updates the running means with a hop, and gives no result. `window` is as for [`Self::observe`].
+    pub fn warm_up(&mut self, plan: &Plan, window: &[&[f32]]) {
         let frame = last(window, &plan.kept, plan.size);
         let newest = plan.pair.map(|channel| &frame[channel][plan.size - plan.hop..]);
         self.onsets(plan, newest);
         match &mut self.voting {
-            Voting::Spectra(voter) => voter.overhear(&frame),
-            Voting::Patterns(voter) => voter.overhear(&frame),
+            Voting::Phase(voter) => voter.warm_up(&frame),
+            Voting::Patterns(voter) => voter.warm_up(&frame),
             Voting::Pairs(voter) => voter.estimator.process(newest),
         }
     }
@@ -98,18 +98,18 @@ impl Observer {
         let newest = plan.pair.map(|channel| &frame[channel][plan.size - plan.hop..]);
         let mut seen = Observation { onsets: self.onsets(plan, newest), ..Observation::default() };
         match &mut self.voting {
-            Voting::Spectra(voter) => {
+            Voting::Phase(voter) => {
                 seen.votes = voter.vote(&frame, &mut seen.delays);
                 seen.scores = (plan.method == Method::Correlation).then(|| voter.scores.clone());
                 if !seen.onsets.is_empty() {
-                    seen.spectrum = voter.glimpse();
+                    seen.spectrum = voter.cross_spectrum();
                 }
             }
             Voting::Patterns(voter) => {
                 seen.votes = voter.vote(&frame);
                 // Every other frame still covers the sound four times.
-                if let Some(panner) = self.panner.as_ref().filter(|_| number.is_multiple_of(2)) {
-                    seen.pans = panner.place(&voter.spectra);
+                if let Some(pan_estimator) = self.pan_estimator.as_ref().filter(|_| number.is_multiple_of(2)) {
+                    seen.pans = pan_estimator.place(&voter.spectra);
                 }
             }
             Voting::Pairs(voter) => {

@@ -24,8 +24,8 @@ const RANGE_DB: f32 = 60.0;
 const FAINTEST: f32 = 1e-3;
 /// How long that moment is remembered: it sinks by about 1 dB a second.
 const BRIGHTEST_SECONDS: f32 = 4.0;
-/// A bin that misses every position by this much counts half. With more, reverberation piles up at the edges.
-const HALF_MISS: f32 = 0.005;
+/// A bin whose residual from the nearest position is this counts half. With more, reverberation piles up at the edges.
+const HALF_RESIDUAL: f32 = 0.005;
 /// The steps in which the angle of a bin's balance is looked up.
 const STEPS: usize = 2048;
 
@@ -51,14 +51,14 @@ fn drawn_bins(rate_hz: u32, size: usize) -> usize {
 }
 
 /// Finds where each bin lies.
-pub(crate) struct Panner {
+pub(crate) struct PanEstimator {
     pair: [usize; 2],
     bins: usize,
     /// For each step of angle, the cell that fits best and its balance.
     positions: Vec<(f32, Balance)>,
 }
 
-impl Panner {
+impl PanEstimator {
     pub fn new(receivers: &Receivers, pair: [usize; 2], rate_hz: u32, size: usize) -> Self {
         let position = |cell: usize| {
             let sine = lateral_of_cell(cell as f32).to_radians().sin();
@@ -69,7 +69,7 @@ impl Panner {
         let nearest = |step: usize| {
             let (level, in_phase) = (TAU * step as f32 / STEPS as f32 - PI).sin_cos();
             let wanted = Balance { level, in_phase, quadrature: 0.0 };
-            *cells.iter().min_by(|a, b| a.1.miss(wanted).total_cmp(&b.1.miss(wanted))).expect("there are cells")
+            *cells.iter().min_by(|a, b| a.1.residual(wanted).total_cmp(&b.1.residual(wanted))).expect("there are cells")
         };
         Self { pair, bins: drawn_bins(rate_hz, size), positions: (0..=STEPS).map(nearest).collect() }
     }
@@ -82,7 +82,7 @@ impl Panner {
             let step = (balance.level.atan2(balance.in_phase) + PI) / TAU * STEPS as f32;
             let (cell, fitted) = self.positions[(step + 0.5) as usize];
             let power = 0.5 * (channels[0].norm_sqr() + channels[1].norm_sqr());
-            Vote { cell, weight: power / (1.0 + (balance.miss(fitted) / HALF_MISS).powi(2)) }
+            Vote { cell, weight: power / (1.0 + (balance.residual(fitted) / HALF_RESIDUAL).powi(2)) }
         };
         (0..self.bins).map(place).collect()
     }
@@ -116,7 +116,7 @@ impl PanSpectrum {
         }
     }
 
-    /// Takes what [`Panner::place`] gave.
+    /// Takes what [`PanEstimator::place`] gave.
     pub fn hear(&mut self, bins: &[Vote]) {
         for (&Vote { cell, weight: power }, overlaps) in bins.iter().zip(&self.overlaps) {
             for &Overlap { band, share } in overlaps {

@@ -2,8 +2,9 @@
 //!
 //! Apart from what they share, two channels of a bin are a point on a sphere, their [`Balance`], and so is each
 //! direction. The channels are first mixed so that a diffuse field is uncorrelated in them. Its bins then cover the
-//! sphere evenly, and miss any direction by an m that is uniform from 0 to 1. A frame's score for a direction is
-//! Σ w / (1 + m / width). That peak is narrow, so two sources give two peaks and not one between them, as a cosine would.
+//! sphere evenly, and their residual m from any direction is uniform from 0 to 1. A frame's score for a direction is
+//! Σ w / (1 + m / width). That peak is narrow, so two sources give two peaks and not one between them, as a cosine
+//! would.
 
 use earspan_design::recording::Receivers;
 use earspan_dsp::signal::{Isa, Spectra, hann};
@@ -12,14 +13,14 @@ use rustfft::num_complex::Complex32;
 use crate::axis::{Axis, Cell};
 use crate::balance::{Balance, Whitener};
 use crate::histogram::Vote;
-use crate::voter::{RECENT_SECONDS, SILENCE, STEADY_SECONDS, STEADY_SHARE, rising, worth};
+use crate::voter::{RECENT_SECONDS, SILENCE, STEADY_SECONDS, STEADY_SHARE, frequency_weight, rising};
 
 const RANGE_HZ: [f32; 2] = [50.0, 16_000.0];
 /// Levels tell a position in the bass too, so at one point all bins below this count alike, and each octave above.
 /// Higher loses a bass or a dull voice; lower leaves too few bins to tell a source from its reverberation.
 const OCTAVES_FROM_HZ: f32 = 2_000.0;
-/// The miss at which a bin counts half, at one point and apart. Wider merges neighbours; narrower loses a source in a
-/// room. Apart, the phase separates neighbours, so the width can allow for real patterns.
+/// The residual at which a bin counts half, at one point and apart. Wider merges neighbours; narrower loses a source in
+/// a room. Apart, the phase separates neighbours, so the width can allow for real patterns.
 const COINCIDENT_WIDTH: f32 = 0.015;
 const SPACED_WIDTH: f32 = 0.04;
 /// A bin belongs to a direction within this many widths. With fewer, a source's skirt passes for a second one.
@@ -60,7 +61,7 @@ impl Template {
         };
         let cells: Vec<Balance> = cells.iter().map(balance).collect();
         // No peak may be so narrow that it falls between two cells.
-        let step = cells.windows(2).map(|two| two[0].miss(two[1])).sum::<f32>() / cells.len() as f32;
+        let step = cells.windows(2).map(|two| two[0].residual(two[1])).sum::<f32>() / cells.len() as f32;
         let width = step + if is_one_point(receivers, pair) { COINCIDENT_WIDTH } else { SPACED_WIDTH };
         let chance = width * width.recip().ln_1p();
         Self {
@@ -82,7 +83,7 @@ impl Template {
     fn add_scores(&self, scores: &mut [f32], heard: Balance, weight: f32) {
         let cells = self.levels.iter().zip(&self.in_phases).zip(&self.quadratures);
         for (score, ((&level, &in_phase), &quadrature)) in scores.iter_mut().zip(cells) {
-            *score += weight * self.width / (self.width + heard.miss(Balance { level, in_phase, quadrature }));
+            *score += weight * self.width / (self.width + heard.residual(Balance { level, in_phase, quadrature }));
         }
     }
 }
@@ -93,13 +94,13 @@ fn is_one_point(receivers: &Receivers, [first, second]: [usize; 2]) -> bool {
 
 /// One bin of one pair of channels.
 #[derive(Default)]
-struct Line {
+struct Bin {
     pair: [usize; 2],
-    bin: usize,
+    index: usize,
     hertz: f32,
     /// Its index among the templates. At one point, all of a pair's bins have the same.
     template: usize,
-    worth: f32,
+    frequency_weight: f32,
     balance: Balance,
     power: f32,
     recent_power: f32,
@@ -131,11 +132,11 @@ pub(crate) struct PatternVoter {
     hop_seconds: f32,
     /// The last frame's.
     pub spectra: Spectra,
-    lines: Vec<Line>,
+    bins: Vec<Bin>,
     templates: Vec<Template>,
-    /// Lines above this do not count.
+    /// Bins above this do not count.
     pub limit_hz: f32,
-    /// The power in the last frame's lines.
+    /// The power in the last frame's bins.
     heard: f32,
 }
 
@@ -144,19 +145,29 @@ impl PatternVoter {
         let (axis, channels) = (Axis::of(receivers), receivers.count());
         let cells = axis.first_cells(axis.cells());
         let step_hz = rate_hz as f32 / size as f32;
-        let bins = (RANGE_HZ[0] / step_hz).ceil() as usize..((RANGE_HZ[1] / step_hz) as usize).min(size * 15 / 32);
+        let range = (RANGE_HZ[0] / step_hz).ceil() as usize..((RANGE_HZ[1] / step_hz) as usize).min(size * 15 / 32);
         // Around a ring, the last microphone is the first one's neighbour.
         let pairs = if axis == Axis::Circle { channels } else { channels - 1 };
-        let (mut lines, mut templates) = (Vec::new(), Vec::new());
+        let (mut bins, mut templates) = (Vec::new(), Vec::new());
         for pair in (0..pairs).map(|first| [first, (first + 1) % channels]) {
-            for bin in bins.clone() {
-                let hertz = bin as f32 * step_hz;
-                if bin == bins.start || !is_one_point(receivers, pair) {
+            for index in range.clone() {
+                let hertz = index as f32 * step_hz;
+                if index == range.start || !is_one_point(receivers, pair) {
                     templates.push(Template::new(receivers, &cells, axis, pair, hertz));
                 }
-                let worth =
-                    if is_one_point(receivers, pair) { (OCTAVES_FROM_HZ / hertz).min(1.0) } else { worth(hertz) };
-                lines.push(Line { pair, bin, hertz, worth, template: templates.len() - 1, ..Line::default() });
+                let frequency_weight = if is_one_point(receivers, pair) {
+                    (OCTAVES_FROM_HZ / hertz).min(1.0)
+                } else {
+                    frequency_weight(hertz)
+                };
+                bins.push(Bin {
+                    pair,
+                    index,
+                    hertz,
+                    frequency_weight,
+                    template: templates.len() - 1,
+                    ..Bin::default()
+                });
             }
         }
         Self {
@@ -164,7 +175,7 @@ impl PatternVoter {
             axis,
             hop_seconds: hop as f32 / rate_hz as f32,
             spectra: Spectra::new(channels, size, size / 2, hann),
-            lines,
+            bins,
             templates,
             limit_hz: f32::INFINITY,
             heard: 0.0,
@@ -172,11 +183,11 @@ impl PatternVoter {
     }
 
     pub fn reset(&mut self) {
-        self.lines.iter_mut().for_each(|line| (line.recent_power, line.steady_power) = (0.0, 0.0));
+        self.bins.iter_mut().for_each(|bin| (bin.recent_power, bin.steady_power) = (0.0, 0.0));
     }
 
-    /// Hears a frame without voting.
-    pub fn overhear(&mut self, frame: &[&[f32]]) {
+    /// Updates the running means with a frame, without voting.
+    pub fn warm_up(&mut self, frame: &[&[f32]]) {
         self.isa.vectorise(
             #[inline(always)]
             || self.listen(frame),
@@ -185,7 +196,7 @@ impl PatternVoter {
 
     /// The votes of a frame, whose length is the spectra's size.
     pub fn vote(&mut self, frame: &[&[f32]]) -> Vec<Vote> {
-        self.overhear(frame);
+        self.warm_up(frame);
         let Some(first) = self.best_match().vote() else { return self.held_tones() };
         self.set_aside(first.cell);
         // What is left of one source must not pass for a second, so that has to fit better.
@@ -196,20 +207,20 @@ impl PatternVoter {
     #[inline(always)]
     fn listen(&mut self, frame: &[&[f32]]) {
         self.spectra.analyse(|channel| [frame[channel], &[]]);
-        for line in &mut self.lines {
-            let channels = line.pair.map(|channel| self.spectra.bin(channel, line.bin));
-            line.balance = self.templates[line.template].whitener.balance(channels);
-            line.power = 0.5 * (channels[0].norm_sqr() + channels[1].norm_sqr());
+        for bin in &mut self.bins {
+            let channels = bin.pair.map(|channel| self.spectra.bin(channel, bin.index));
+            bin.balance = self.templates[bin.template].whitener.balance(channels);
+            bin.power = 0.5 * (channels[0].norm_sqr() + channels[1].norm_sqr());
         }
-        self.heard = self.lines.iter().map(|line| line.power).sum();
-        let floor = (MASKED * self.heard + SILENCE) / self.lines.len() as f32;
-        for line in &mut self.lines {
-            let growth = line.power / (line.recent_power + floor);
-            line.weight = if line.hertz > self.limit_hz { 0.0 } else { line.worth * rising(growth) };
+        self.heard = self.bins.iter().map(|bin| bin.power).sum();
+        let floor = (MASKED * self.heard + SILENCE) / self.bins.len() as f32;
+        for bin in &mut self.bins {
+            let growth = bin.power / (bin.recent_power + floor);
+            bin.weight = if bin.hertz > self.limit_hz { 0.0 } else { bin.frequency_weight * rising(growth) };
             // The offset keeps the means from becoming denormal in silence.
-            let power = line.power + 1e-25;
-            line.recent_power += self.hop_seconds / RECENT_SECONDS * (power - line.recent_power);
-            line.steady_power += self.hop_seconds / STEADY_SECONDS * (power - line.steady_power);
+            let power = bin.power + 1e-25;
+            bin.recent_power += self.hop_seconds / RECENT_SECONDS * (power - bin.recent_power);
+            bin.steady_power += self.hop_seconds / STEADY_SECONDS * (power - bin.steady_power);
         }
     }
 
@@ -219,12 +230,12 @@ impl PatternVoter {
         self.isa.vectorise(
             #[inline(always)]
             || {
-                for line in self.lines.iter().filter(|line| line.weight > 0.0) {
-                    let template = &self.templates[line.template];
-                    template.add_scores(&mut scores, line.balance, line.weight);
-                    total += line.weight;
-                    chance += line.weight * template.chance;
-                    variance += line.weight * line.weight * template.chance_variance;
+                for bin in self.bins.iter().filter(|bin| bin.weight > 0.0) {
+                    let template = &self.templates[bin.template];
+                    template.add_scores(&mut scores, bin.balance, bin.weight);
+                    total += bin.weight;
+                    chance += bin.weight * template.chance;
+                    variance += bin.weight * bin.weight * template.chance_variance;
                 }
             },
         );
@@ -238,23 +249,23 @@ impl PatternVoter {
         }
     }
 
-    /// Takes the weight from the lines that a direction explains.
+    /// Takes the weight from the bins that a direction explains.
     fn set_aside(&mut self, cell: f32) {
         let cell = self.axis.nearest(cell);
-        for line in self.lines.iter_mut().filter(|line| line.weight > 0.0) {
-            let template = &self.templates[line.template];
-            line.weight *= f32::from(line.balance.miss(template.at(cell)) > EXPLAINED_WIDTHS * template.width);
+        for bin in self.bins.iter_mut().filter(|bin| bin.weight > 0.0) {
+            let template = &self.templates[bin.template];
+            bin.weight *= f32::from(bin.balance.residual(template.at(cell)) > EXPLAINED_WIDTHS * template.width);
         }
     }
 
     /// Held tones never rise and fill too few bins to be significant, but their constant level is no chance either.
     fn held_tones(&mut self) -> Vec<Vote> {
-        for line in &mut self.lines {
-            let is_held = (line.power - line.steady_power).abs() < STEADY_SHARE * line.power;
-            line.weight = f32::from(is_held && line.hertz <= self.limit_hz) * line.power / (self.heard + SILENCE);
+        for bin in &mut self.bins {
+            let is_held = (bin.power - bin.steady_power).abs() < STEADY_SHARE * bin.power;
+            bin.weight = f32::from(is_held && bin.hertz <= self.limit_hz) * bin.power / (self.heard + SILENCE);
         }
         let mut votes = Vec::new();
-        if self.lines.iter().map(|line| line.weight).sum::<f32>() > HELD_SHARE {
+        if self.bins.iter().map(|bin| bin.weight).sum::<f32>() > HELD_SHARE {
             while votes.len() < 3 {
                 let Match { cell, score: TONE_SHARE.., share: 0.3.., .. } = self.best_match() else { break };
                 votes.push(Vote { cell, weight: TONE_WEIGHT });

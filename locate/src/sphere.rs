@@ -7,12 +7,12 @@ use earspan_design::cache::Cache;
 use earspan_dsp::hearing::{Onset, centre_hz};
 use earspan_dsp::sources::{LATERAL_CELLS, SPREAD};
 
+use crate::bins::CrossSpectrum;
 use crate::cues::{Cues, Observed, Sums};
 use crate::fit::Comparison;
-use crate::likelihood::{Likelihood, Occasion};
-use crate::lines::Glimpse;
+use crate::likelihood::{FitMode, Likelihood};
 use crate::templates::Templates;
-use crate::voter::Voter;
+use crate::voter::PhaseVoter;
 
 /// Cells to a slot of cues.
 const SLOT: f32 = SPREAD;
@@ -23,8 +23,8 @@ const CLEAN: f32 = 0.95;
 /// How long the live map remembers cues.
 const RECENT_SECONDS: f32 = 0.5;
 /// The cues change little in a fifth of that, so a source that stays within so many cells keeps its comparison.
-const KEPT_SECONDS: f32 = 0.1;
-const KEPT_CELLS: f32 = 0.5 * SPREAD;
+const CACHED_SECONDS: f32 = 0.1;
+const CACHED_CELLS: f32 = 0.5 * SPREAD;
 /// One that stays within so many, as a seated talker does, keeps its whole fit.
 const STILL_CELLS: f32 = 0.25;
 
@@ -39,7 +39,7 @@ struct Slot {
 }
 
 /// A live source's comparison, and what it was made for.
-struct Kept {
+struct CachedFit {
     cell: f32,
     cues: Cues,
     age_seconds: f32,
@@ -53,7 +53,7 @@ pub(crate) struct Sphere {
     /// Bands above this do not count.
     pub limit_hz: f32,
     slots: Vec<Slot>,
-    kept: Mutex<Vec<Kept>>,
+    cached: Mutex<Vec<CachedFit>>,
 }
 
 impl Sphere {
@@ -63,12 +63,12 @@ impl Sphere {
             templates: TEMPLATES.get((head.hash().into(), rate_hz), || Templates::new(head, rate_hz)),
             limit_hz: f32::INFINITY,
             slots: vec![Default::default(); LATERAL_CELLS / SLOT as usize + 2],
-            kept: Mutex::default(),
+            cached: Mutex::default(),
         }
     }
 
     /// Gives each onset to whichever of these cells owns its band in a spectrum of the voter's.
-    pub fn attribute(&mut self, onsets: &[Onset], cells: &[f32], voter: &Voter, spectrum: &[Glimpse]) {
+    pub fn attribute(&mut self, onsets: &[Onset], cells: &[f32], voter: &PhaseVoter, spectrum: &[CrossSpectrum]) {
         for onset in onsets {
             if centre_hz(onset.band) > self.limit_hz {
                 continue;
@@ -98,39 +98,39 @@ impl Sphere {
     pub fn forget(&mut self, seconds: f32) {
         let (share, nothing) = ((-seconds / RECENT_SECONDS).exp(), Sums::default());
         self.slots.iter_mut().for_each(|slot| slot.recent.blend(share, &nothing));
-        self.kept.get_mut().unwrap_or_else(PoisonError::into_inner).retain_mut(|kept| {
-            kept.age_seconds += seconds;
-            kept.age_seconds < KEPT_SECONDS
+        self.cached.get_mut().unwrap_or_else(PoisonError::into_inner).retain_mut(|cached| {
+            cached.age_seconds += seconds;
+            cached.age_seconds < CACHED_SECONDS
         });
     }
 
     /// The likelihood of the source at a cell.
-    pub fn likelihood(&self, cell: f32, cues: Cues, occasion: Occasion) -> Likelihood {
+    pub fn likelihood(&self, cell: f32, cues: Cues, mode: FitMode) -> Likelihood {
         // Levels alone owe nothing to the votes, so they are fitted whatever the limit.
         let is_fitted = self.limit_hz >= PINNA_HZ || cues == Cues::Level;
         let compare = || {
-            let observed = if is_fitted { self.observed(cell, occasion) } else { Sums::default().observed() };
+            let observed = if is_fitted { self.observed(cell, mode) } else { Sums::default().observed() };
             Comparison::new(&self.templates, observed, cues)
         };
-        if !matches!(occasion, Occasion::Live { .. }) {
-            return Likelihood::fit(&compare(), cell, occasion);
+        if !matches!(mode, FitMode::Live { .. }) {
+            return Likelihood::fit(&compare(), cell, mode);
         }
-        let mut kept = self.kept.lock().unwrap_or_else(PoisonError::into_inner);
-        let found = kept.iter().position(|kept| kept.cues == cues && (kept.cell - cell).abs() < KEPT_CELLS);
+        let mut cached = self.cached.lock().unwrap_or_else(PoisonError::into_inner);
+        let found = cached.iter().position(|cached| cached.cues == cues && (cached.cell - cell).abs() < CACHED_CELLS);
         let index = found.unwrap_or_else(|| {
-            kept.push(Kept { cell, cues, age_seconds: 0.0, comparison: compare(), fitted: None });
-            kept.len() - 1
+            cached.push(CachedFit { cell, cues, age_seconds: 0.0, comparison: compare(), fitted: None });
+            cached.len() - 1
         });
-        let Kept { comparison, fitted, .. } = &mut kept[index];
+        let CachedFit { comparison, fitted, .. } = &mut cached[index];
         fitted.take_if(|(then, _)| (*then - cell).abs() > STILL_CELLS);
-        fitted.get_or_insert_with(|| (cell, Likelihood::fit(comparison, cell, occasion))).1.at(cell)
+        fitted.get_or_insert_with(|| (cell, Likelihood::fit(comparison, cell, mode))).1.at(cell)
     }
 
     /// The cues of the slots around a cell.
-    fn observed(&self, cell: f32, occasion: Occasion) -> Observed {
+    fn observed(&self, cell: f32, mode: FitMode) -> Observed {
         let mut sums = Sums::default();
         let near = self.slots.iter().enumerate().filter(|(slot, _)| (*slot as f32 * SLOT - cell).abs() <= 2.0 * SPREAD);
-        let is_live = matches!(occasion, Occasion::Live { .. });
+        let is_live = matches!(mode, FitMode::Live { .. });
         near.for_each(|(_, slot)| sums.blend(1.0, if is_live { &slot.recent } else { &slot.whole }));
         sums.observed()
     }

@@ -39,7 +39,7 @@ pub fn grid_direction(index: usize) -> Direction {
 pub(crate) struct Tile(pub [[f32; TILE]; ENVELOPES.end]);
 
 /// Some directions, with each quantity in a row of its own so that loops over them vectorise.
-pub(crate) struct Patch {
+pub(crate) struct DirectionSet {
     pub directions: Vec<Direction>,
     /// How far each points forward, to the left and up.
     pub axes: [Vec<f32>; 3],
@@ -51,7 +51,7 @@ pub(crate) struct Patch {
     pub cues: Vec<Tile>,
 }
 
-impl Patch {
+impl DirectionSet {
     pub fn bare(directions: Vec<Direction>) -> Self {
         let cells = directions.iter().map(|direction| cell_of_lateral(direction.lateral())).collect();
         let axes = [0, 1, 2].map(|axis| directions.iter().map(|direction| direction.0[axis]).collect());
@@ -60,8 +60,8 @@ impl Patch {
 
     /// The map's grid, without templates.
     pub fn grid() -> &'static Self {
-        static CELLS: LazyLock<Patch> =
-            LazyLock::new(|| Patch::bare((0..GRID[0] * GRID[1]).map(grid_direction).collect()));
+        static CELLS: LazyLock<DirectionSet> =
+            LazyLock::new(|| DirectionSet::bare((0..GRID[0] * GRID[1]).map(grid_direction).collect()));
         &CELLS
     }
 }
@@ -71,7 +71,7 @@ pub(crate) struct Templates {
     knots: Vec<Direction>,
     /// The spline's weights for each knot, then for 1, x, y and z.
     weights: Vec<Vector>,
-    pub grid: Patch,
+    pub grid: DirectionSet,
     /// Whether the head was measured off the horizontal plane.
     pub has_elevation: bool,
 }
@@ -111,17 +111,17 @@ impl Templates {
             has_elevation: knots.iter().any(|knot| knot.elevation().abs() > 10.0),
             knots,
             weights: solution.row_iter().map(|row| std::array::from_fn(|cue| row[cue] as f32)).collect(),
-            grid: Patch::bare(Vec::new()),
+            grid: DirectionSet::bare(Vec::new()),
         };
-        templates.grid = templates.at(Patch::grid().directions.clone());
+        templates.grid = templates.at(DirectionSet::grid().directions.clone());
         templates
     }
 
-    pub fn at(&self, directions: Vec<Direction>) -> Patch {
-        let (count, mut patch) = (directions.len(), Patch::bare(directions));
+    pub fn at(&self, directions: Vec<Direction>) -> DirectionSet {
+        let (count, mut set) = (directions.len(), DirectionSet::bare(directions));
         let mut terms = vec![0.0; self.weights.len()];
-        patch.cues.resize(count.div_ceil(TILE), Tile([[0.0; TILE]; ENVELOPES.end]));
-        for (index, &direction) in patch.directions.iter().enumerate() {
+        set.cues.resize(count.div_ceil(TILE), Tile([[0.0; TILE]; ENVELOPES.end]));
+        for (index, &direction) in set.directions.iter().enumerate() {
             let (radial, planar) = terms.split_at_mut(self.knots.len());
             planar.copy_from_slice(&[1.0, direction.0[0], direction.0[1], direction.0[2]]);
             let nearest = self.isa.vectorise(
@@ -138,10 +138,10 @@ impl Templates {
             );
             let mut cues = [0.0; 64];
             add_weighted(self.isa, &mut cues, &terms, self.weights.as_flattened(), 64);
-            patch.cues[index / TILE].0.iter_mut().zip(cues).for_each(|(row, cue)| row[index % TILE] = cue);
-            patch.gaps.push(2.0 * (0.5 * nearest.sqrt()).min(1.0).asin().to_degrees());
+            set.cues[index / TILE].0.iter_mut().zip(cues).for_each(|(row, cue)| row[index % TILE] = cue);
+            set.gaps.push(2.0 * (0.5 * nearest.sqrt()).min(1.0).asin().to_degrees());
         }
-        patch
+        set
     }
 }
 
@@ -189,9 +189,9 @@ impl Meter {
             let mut lags = Vec::new();
             for bin in bins.clone().filter(|_| ENVELOPE_BANDS.contains(&band)) {
                 let seconds = (0..=2 * LAGS).map(|lag| REACH_SECONDS * (lag as f32 / LAGS as f32 - 1.0));
-                let turns: Vec<_> = seconds.map(|lag| Complex32::cis(-TAU * bin as f32 * step_hz * lag)).collect();
-                lags.extend(turns.iter().flat_map(|turn| [turn.re, turn.im]));
-                lags.extend(turns.iter().flat_map(|turn| [-turn.im, turn.re]));
+                let phasors: Vec<_> = seconds.map(|lag| Complex32::cis(-TAU * bin as f32 * step_hz * lag)).collect();
+                lags.extend(phasors.iter().flat_map(|phasor| [phasor.re, phasor.im]));
+                lags.extend(phasors.iter().flat_map(|phasor| [-phasor.im, phasor.re]));
             }
             Passband {
                 first_bin: bins.start,
@@ -221,8 +221,8 @@ impl Meter {
             if PHASE_BANDS.contains(&band) {
                 // Of the correlation's peaks, the one that continues the band below, so that the spline is smooth.
                 let period = (powers[0] + powers[1]) / centroid_hz.max(1e-9);
-                let turns = crosses.iter().map(|&[re, im]| Complex32::new(re, im)).sum::<Complex32>().arg() / TAU;
-                delay = period * (turns + (delay / period - turns).round());
+                let cycles = crosses.iter().map(|&[re, im]| Complex32::new(re, im)).sum::<Complex32>().arg() / TAU;
+                delay = period * (cycles + (delay / period - cycles).round());
                 delay = delay.clamp(-1.5 * REACH_SECONDS, 1.5 * REACH_SECONDS);
                 cues[PHASES.start + band] = delay / PHASE_SIGMA_SECONDS;
             }

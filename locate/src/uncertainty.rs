@@ -6,7 +6,7 @@
 //! σ² = FLOOR² + (SHARED_SCATTER s)² + CHANCE² (s² + 1) / n + (1 − t) (HEAD_SIZE x)²
 //! ```
 //!
-//! That is turned into degrees, and (1 − t) ASKEW² is added.
+//! That is turned into degrees, and (1 − t) HEAD_YAW² is added.
 //!
 //! The first three constants are set on simulated rooms, and the head's two on measured heads. With any of them lower,
 //! the truth lies outside two deviations more than once in twenty; with it higher, good answers look worse than they are.
@@ -26,22 +26,22 @@ const CHANCE: f32 = 1.5;
 /// An unknown head's delays differ from the templates' by this share, and it is turned by this many degrees. Measured
 /// people reach 11 % and 4°, since nobody sits quite straight and no two microphones sit alike.
 const HEAD_SIZE: f32 = 0.07;
-const ASKEW: f32 = 3.5;
+const HEAD_YAW: f32 = 3.5;
 /// A track rests on about this many of its latest votes.
 const TRACK_VOTES: f32 = 4.0;
 /// Votes farther from a source than this many cells are not its own.
 const REACH: f32 = 3.0 * SPREAD;
 
-/// The votes for one source.
+/// The mean, the number and the variance of one source's votes.
 #[derive(Clone, Copy)]
-pub(crate) struct Support {
+pub(crate) struct VoteStatistics {
     pub cell: f32,
     pub votes: f32,
     /// Their mean square distance from the cell.
     pub variance: f32,
 }
 
-impl Support {
+impl VoteStatistics {
     pub fn of(track: &Track) -> Self {
         Self { cell: track.last_cell(), votes: track.strength.min(TRACK_VOTES), variance: track.variance }
     }
@@ -59,16 +59,16 @@ impl Support {
         Self { cell, votes, variance: squares / votes }
     }
 
-    /// In degrees. `misfit` runs from 0, for receivers whose responses are known, to 1 for an unknown head.
-    pub fn lateral_sd(self, axis: Axis, misfit: f32) -> f32 {
+    /// In degrees. `head_mismatch` runs from 0, for receivers whose responses are known, to 1 for an unknown head.
+    pub fn lateral_sd(self, axis: Axis, head_mismatch: f32) -> f32 {
         let offset = axis.lateral_cell(self.cell) - cell_of_lateral(0.0);
         let room = SHARED_SCATTER.powi(2) * self.variance;
         let chance = CHANCE.powi(2) * (self.variance + 1.0) / self.votes;
-        let head = misfit * (HEAD_SIZE * offset).powi(2);
+        let head = head_mismatch * (HEAD_SIZE * offset).powi(2);
         let cells = (FLOOR.powi(2) + room + chance + head).sqrt();
         // Cells widen toward the sides, so the angle is taken over the whole of two deviations, on the worse side.
         let direction = |cell: f32| Direction::from_degrees(axis.azimuth(cell), 0.0);
         let reach = |way: f32| (direction(self.cell + way * cells).lateral() - direction(self.cell).lateral()).abs();
-        (0.5 * reach(-2.0).max(reach(2.0))).hypot(misfit.sqrt() * ASKEW)
+        (0.5 * reach(-2.0).max(reach(2.0))).hypot(head_mismatch.sqrt() * HEAD_YAW)
     }
 }

@@ -13,9 +13,9 @@ use earspan_dsp::sources::LATERAL_CELLS;
 use rustfft::num_complex::Complex32;
 
 use crate::axis::{Axis, Cell};
+use crate::bins::{BinBlock, CrossSpectrum, Phases, agreement, each, sum};
 use crate::delays::Delay;
 use crate::histogram::Vote;
-use crate::lines::{Glimpse, Lines, Phases, agreement, each, sum};
 
 const LOWEST_HZ: f32 = 100.0;
 /// Above this, the phase depends more on the pinna than on the lateral angle.
@@ -48,7 +48,7 @@ pub(crate) enum Weighting {
     Peaks,
 }
 
-pub(crate) struct Voter {
+pub(crate) struct PhaseVoter {
     isa: Isa,
     axis: Axis,
     /// The cells, padded to whole vectors.
@@ -56,14 +56,14 @@ pub(crate) struct Voter {
     weighting: Weighting,
     hop_seconds: f32,
     spectra: Spectra,
-    blocks: Vec<Lines>,
-    /// For each line, a row of cosines and a row of sines over the cells.
+    blocks: Vec<BinBlock>,
+    /// For each bin, a row of cosines and a row of sines over the cells.
     templates: Vec<f32>,
     /// The same by cell and block.
     by_cell: Vec<Phases>,
     /// Where each row that counts starts, and its weight.
     features: Vec<(usize, f32)>,
-    /// Lines above this do not count.
+    /// Bins above this do not count.
     pub limit_hz: f32,
     /// The pair whose delays are measured, if the ears hear neighbouring channels; each cell's delay for that pair.
     ear_pair: usize,
@@ -72,7 +72,7 @@ pub(crate) struct Voter {
     pub scores: Vec<f32>,
 }
 
-impl Voter {
+impl PhaseVoter {
     pub fn new(
         receivers: &Receivers,
         ears: [usize; 2],
@@ -82,20 +82,24 @@ impl Voter {
         weighting: Weighting,
     ) -> Self {
         let (step_hz, pairs) = (rate_hz as f32 / size as f32, receivers.count() - 1);
-        let bins =
+        let range =
             (LOWEST_HZ / step_hz).ceil().max(3.0) as usize..((HIGHEST_HZ / step_hz) as usize).min(size * 15 / 32);
         let axis = Axis::of(receivers);
         let padded = axis.cells().next_multiple_of(16);
         let cells = axis.first_cells(padded);
         let sines: Vec<f32> = cells.iter().map(|cell| cell.azimuth.to_radians().sin()).collect();
-        let block =
-            |(pair, first_bin)| Lines { pair, first_bin, count: LANES.min(bins.end - first_bin), ..Lines::default() };
-        let starts = (0..pairs).flat_map(|pair| bins.clone().step_by(LANES).map(move |bin| (pair, bin)));
-        let mut blocks: Vec<Lines> = starts.map(block).collect();
+        let block = |(pair, first_bin)| BinBlock {
+            pair,
+            first_bin,
+            count: LANES.min(range.end - first_bin),
+            ..BinBlock::default()
+        };
+        let starts = (0..pairs).flat_map(|pair| range.clone().step_by(LANES).map(move |bin| (pair, bin)));
+        let mut blocks: Vec<BinBlock> = starts.map(block).collect();
         let mut templates = Vec::new();
-        for line in 0..blocks.len() * LANES {
-            let (lines, lane) = (&mut blocks[line / LANES], line % LANES);
-            let (pair, hertz) = (lines.pair, (lines.first_bin + lane.min(lines.count - 1)) as f32 * step_hz);
+        for index in 0..blocks.len() * LANES {
+            let (bins, lane) = (&mut blocks[index / LANES], index % LANES);
+            let (pair, hertz) = (bins.pair, (bins.first_bin + lane.min(bins.count - 1)) as f32 * step_hz);
             let cross = |&cell: &Cell| {
                 let [first, second] = [pair, pair + 1].map(|receiver| axis.response(receivers, receiver, hertz, cell));
                 let cross = first * second.conj();
@@ -104,8 +108,8 @@ impl Voter {
             };
             let row: Vec<_> = cells.iter().map(cross).collect();
             templates.extend(row.iter().map(|cross| cross.re as f32).chain(row.iter().map(|cross| cross.im as f32)));
-            lines.hertz[lane] = hertz;
-            lines.diffuse[lane] = if axis.is_closed() {
+            bins.hertz[lane] = hertz;
+            bins.diffuse[lane] = if axis.is_closed() {
                 row.iter().map(|cross| cross.re as f32).sum::<f32>() / padded as f32
             } else {
                 // Directions on a sphere are spread evenly in the sine of their lateral angle.
@@ -123,7 +127,7 @@ impl Voter {
             weighting,
             hop_seconds: hop as f32 / rate_hz as f32,
             // Telling a peak takes two bins on either side.
-            spectra: Spectra::new(pairs + 1, size, (bins.end + 2).min(size / 2), hann),
+            spectra: Spectra::new(pairs + 1, size, (range.end + 2).min(size / 2), hann),
             features: vec![(0, 0.0); 2 * LANES * blocks.len()],
             by_cell: (0..axis.cells() * blocks.len()).map(by_cell).collect(),
             blocks,
@@ -136,13 +140,13 @@ impl Voter {
     }
 
     pub fn reset(&mut self) {
-        for lines in &mut self.blocks {
-            (lines.recent_power, lines.steady_cross) = Default::default();
+        for bins in &mut self.blocks {
+            (bins.recent_power, bins.steady_cross) = Default::default();
         }
     }
 
-    /// Hears a frame without voting.
-    pub fn overhear(&mut self, frame: &[&[f32]]) {
+    /// Updates the running means with a frame, without voting.
+    pub fn warm_up(&mut self, frame: &[&[f32]]) {
         self.isa.vectorise(
             #[inline(always)]
             || self.listen(frame),
@@ -150,33 +154,33 @@ impl Voter {
     }
 
     /// The last frame, for [`Self::share_power`].
-    pub fn glimpse(&self) -> Vec<Glimpse> {
-        self.blocks.iter().map(|lines| Glimpse { phase: lines.phase, power: lines.power }).collect()
+    pub fn cross_spectrum(&self) -> Vec<CrossSpectrum> {
+        self.blocks.iter().map(|bins| CrossSpectrum { phase: bins.phase, power: bins.power }).collect()
     }
 
     /// The votes of a frame, whose length is the spectra's size. The delays that it measures are appended.
     pub fn vote(&mut self, frame: &[&[f32]], delays: &mut Vec<Delay>) -> Vec<Vote> {
-        self.overhear(frame);
+        self.warm_up(frame);
         let (first, scores) = self.best_direction();
         self.scores = scores;
         let Some(first) = first else { return self.steady_tone().into_iter().collect() };
         let templates = &self.by_cell[self.axis.nearest(first.cell) * self.blocks.len()..];
         // Of the delays that give a phase, the one nearest to that of the vote's direction is taken.
         let expected = self.template_delays[self.axis.nearest(first.cell)];
-        for (lines, template) in self.blocks.iter_mut().zip(templates) {
-            let agreement = agreement(&lines.phase, template);
-            let has_delays = lines.pair == self.ear_pair && f64::from(lines.hertz[0]) <= ITD_BAND_HZ[1];
-            for lane in (0..LANES).filter(|&lane| has_delays && lines.weight[lane] > 0.0) {
-                let (hertz, phase) = (lines.hertz[lane], Complex32::new(lines.phase[0][lane], lines.phase[1][lane]));
+        for (bins, template) in self.blocks.iter_mut().zip(templates) {
+            let agreement = agreement(&bins.phase, template);
+            let has_delays = bins.pair == self.ear_pair && f64::from(bins.hertz[0]) <= ITD_BAND_HZ[1];
+            for lane in (0..LANES).filter(|&lane| has_delays && bins.weight[lane] > 0.0) {
+                let (hertz, phase) = (bins.hertz[lane], Complex32::new(bins.phase[0][lane], bins.phase[1][lane]));
                 if (ITD_BAND_HZ[0]..=ITD_BAND_HZ[1]).contains(&hertz.into()) {
-                    let turns = phase.arg() / TAU - hertz * expected;
+                    let cycles = phase.arg() / TAU - hertz * expected;
                     // Adding and taking away 1.5 × 2²³ rounds to a whole number on any processor.
-                    let miss = (turns - ((turns + 12_582_912.0) - 12_582_912.0)) / hertz;
-                    let weight = first.weight * lines.weight[lane] * (0.5 + 0.5 * agreement[lane]);
-                    delays.push(Delay { cell: first.cell, delay_us: 1e6 * (expected + miss), weight });
+                    let residual = (cycles - ((cycles + 12_582_912.0) - 12_582_912.0)) / hertz;
+                    let weight = first.weight * bins.weight[lane] * (0.5 + 0.5 * agreement[lane]);
+                    delays.push(Delay { cell: first.cell, delay_us: 1e6 * (expected + residual), weight });
                 }
             }
-            lines.weight = each(|lane| if agreement[lane] < EXPLAINED { lines.weight[lane] } else { 0.0 });
+            bins.weight = each(|lane| if agreement[lane] < EXPLAINED { bins.weight[lane] } else { 0.0 });
         }
         // What is left of one source that the templates fit badly must not pass for a second, so that has to fit better.
         let second = self.best_direction().0.map(|vote| Vote { weight: vote.weight.powi(2), ..vote });
@@ -187,31 +191,30 @@ impl Voter {
     fn listen(&mut self, frame: &[&[f32]]) {
         self.spectra.analyse(|channel| [frame[channel], &[]]);
         let mut count = 0;
-        for lines in &mut self.blocks {
+        for bins in &mut self.blocks {
             keep_lanes();
-            lines.hear(&self.spectra);
-            count += lines.count;
+            bins.hear(&self.spectra);
+            count += bins.count;
         }
-        let heard = sum(&self.blocks, |_, lines| lines.power);
+        let heard = sum(&self.blocks, |_, bins| bins.power);
 
         let floor = (MASKED * heard + SILENCE) / count as f32;
         let (recent_share, steady_share) = (self.hop_seconds / RECENT_SECONDS, self.hop_seconds / STEADY_SECONDS);
-        for lines in &mut self.blocks {
+        for bins in &mut self.blocks {
             keep_lanes();
             if self.weighting == Weighting::Peaks {
-                lines.weight = peak_weights(&self.spectra, lines, floor);
+                bins.weight = peak_weights(&self.spectra, bins, floor);
             } else {
                 for lane in 0..LANES {
-                    let growth = lines.power[lane] / (lines.recent_power[lane] + floor);
-                    lines.weight[lane] = worth(lines.hertz[lane]) * rising(growth);
+                    let growth = bins.power[lane] / (bins.recent_power[lane] + floor);
+                    bins.weight[lane] = frequency_weight(bins.hertz[lane]) * rising(growth);
                 }
             }
             for lane in 0..LANES {
-                lines.weight[lane] *= f32::from(lines.hertz[lane] <= self.limit_hz);
+                bins.weight[lane] *= f32::from(bins.hertz[lane] <= self.limit_hz);
                 // The offsets keep the means from becoming denormal in silence.
-                lines.recent_power[lane] +=
-                    recent_share.min(1.0) * (lines.power[lane] + 1e-25 - lines.recent_power[lane]);
-                for (steady, cross) in lines.steady_cross.iter_mut().zip(&lines.cross) {
+                bins.recent_power[lane] += recent_share.min(1.0) * (bins.power[lane] + 1e-25 - bins.recent_power[lane]);
+                for (steady, cross) in bins.steady_cross.iter_mut().zip(&bins.cross) {
                     steady[lane] += steady_share * (cross[lane] + 1e-18 - steady[lane]);
                 }
             }
@@ -226,20 +229,20 @@ impl Voter {
     /// Every cell's score, over the sum of the weights.
     #[inline(always)]
     fn score(&mut self) -> Vec<f32> {
-        let scale = 1.0 / sum(&self.blocks, |_, lines| lines.weight).max(1e-30);
+        let scale = 1.0 / sum(&self.blocks, |_, bins| bins.weight).max(1e-30);
         let mut count = 0;
-        for (block, lines) in self.blocks.iter().enumerate() {
-            // Most lines have no weight, and their templates are not worth fetching.
+        for (block, bins) in self.blocks.iter().enumerate() {
+            // Most bins have no weight, so their templates are not fetched.
             let mut counting = 0u32;
             for lane in 0..LANES {
-                counting |= u32::from(lines.weight[lane] > 0.0) << lane;
+                counting |= u32::from(bins.weight[lane] > 0.0) << lane;
             }
             while counting != 0 {
                 let lane = counting.trailing_zeros() as usize % LANES;
                 counting &= counting - 1;
-                let (start, weight) = (2 * (block * LANES + lane) * self.row, scale * lines.weight[lane]);
-                self.features[count] = (start, weight * lines.phase[0][lane]);
-                self.features[count + 1] = (start + self.row, weight * lines.phase[1][lane]);
+                let (start, weight) = (2 * (block * LANES + lane) * self.row, scale * bins.weight[lane]);
+                self.features[count] = (start, weight * bins.phase[0][lane]);
+                self.features[count + 1] = (start + self.row, weight * bins.phase[1][lane]);
                 count += 2;
             }
         }
@@ -261,11 +264,11 @@ impl Voter {
         let cell = self.axis.peak(&scores);
         let templates = self.templates_at(cell);
         // What a diffuse field would score is taken off, or close microphones would find sources in any ambience.
-        let excess = sum(&self.blocks, |block, lines| {
-            let (agreement, [cosines, _]) = (agreement(&lines.phase, &templates[block]), &templates[block]);
-            each(|lane| lines.weight[lane] * (agreement[lane] - lines.diffuse[lane] * cosines[lane]))
+        let excess = sum(&self.blocks, |block, bins| {
+            let (agreement, [cosines, _]) = (agreement(&bins.phase, &templates[block]), &templates[block]);
+            each(|lane| bins.weight[lane] * (agreement[lane] - bins.diffuse[lane] * cosines[lane]))
         });
-        let variance = 1e-9 + sum(&self.blocks, |_, lines| each(|lane| 0.5 * lines.weight[lane].powi(2)));
+        let variance = 1e-9 + sum(&self.blocks, |_, bins| each(|lane| 0.5 * bins.weight[lane].powi(2)));
         // No frame counts for more than one vote, or a bright voice would drown a dull one.
         let certainty = (excess / variance.sqrt() - SIGNIFICANCE).min(1.0);
         let weight = certainty * scores[self.axis.nearest(cell)].powi(3);
@@ -274,17 +277,17 @@ impl Voter {
 
     /// A held tone never rises and fills too few bins to be significant, but its constant phase is no chance either.
     fn steady_tone(&mut self) -> Option<Vote> {
-        let (heard, top_hz) = (sum(&self.blocks, |_, lines| lines.power), STEADY_TOP_HZ.min(self.limit_hz));
-        for lines in &mut self.blocks {
-            let Lines { cross: [re, im], steady_cross: [steady_re, steady_im], power, hertz, .. } = *lines;
-            lines.weight = each(|lane| {
+        let (heard, top_hz) = (sum(&self.blocks, |_, bins| bins.power), STEADY_TOP_HZ.min(self.limit_hz));
+        for bins in &mut self.blocks {
+            let BinBlock { cross: [re, im], steady_cross: [steady_re, steady_im], power, hertz, .. } = *bins;
+            bins.weight = each(|lane| {
                 let change = (re[lane] - steady_re[lane]).powi(2) + (im[lane] - steady_im[lane]).powi(2);
                 let is_steady = change < STEADY_SHARE.powi(2) * (re[lane].powi(2) + im[lane].powi(2));
                 f32::from(is_steady && hertz[lane] < top_hz) * power[lane] / (heard + SILENCE)
             });
         }
-        (sum(&self.blocks, |_, lines| lines.weight) > 0.7).then(|| {
-            let leftward = sum(&self.blocks, |_, Lines { weight, powers: [left, right], power, .. }| {
+        (sum(&self.blocks, |_, bins| bins.weight) > 0.7).then(|| {
+            let leftward = sum(&self.blocks, |_, BinBlock { weight, powers: [left, right], power, .. }| {
                 each(|lane| weight[lane] * (left[lane] - right[lane]) / (power[lane] + SILENCE))
             });
             // Where two directions fit the phase alike, the louder ear decides, and then the nearness to the front.
@@ -301,14 +304,14 @@ impl Voter {
     /// if the cosine of its phase error is at least `least_fit`.
     pub fn share_power(
         &self,
-        frame: &[Glimpse],
+        frame: &[CrossSpectrum],
         cells: &[f32],
         hertz: std::ops::Range<f32>,
         least_fit: f32,
     ) -> Vec<Vote> {
         let mut shares = vec![[0.0; LANES]; cells.len()];
-        for (block, (lines, heard)) in self.blocks.iter().zip(frame).enumerate() {
-            if lines.hertz[0] >= hertz.end || lines.hertz[LANES - 1] < hertz.start {
+        for (block, (bins, heard)) in self.blocks.iter().zip(frame).enumerate() {
+            if bins.hertz[0] >= hertz.end || bins.hertz[LANES - 1] < hertz.start {
                 continue;
             }
             let (mut best, mut owners) = ([least_fit; LANES], [-1.0; LANES]);
@@ -317,7 +320,7 @@ impl Voter {
                 owners = each(|lane| if fit[lane] >= best[lane] { index as f32 } else { owners[lane] });
                 best = each(|lane| if fit[lane] > best[lane] { fit[lane] } else { best[lane] });
             }
-            let is_within = |lane: usize| (lines.hertz[lane] >= hertz.start) & (lines.hertz[lane] < hertz.end);
+            let is_within = |lane: usize| (bins.hertz[lane] >= hertz.start) & (bins.hertz[lane] < hertz.end);
             let power = each(|lane| f32::from(is_within(lane)) * heard.power[lane]);
             for (index, share) in shares.iter_mut().enumerate() {
                 *share = each(|lane| share[lane] + f32::from(owners[lane] == index as f32) * power[lane]);
@@ -334,7 +337,7 @@ impl Voter {
 
 /// How much the phase at a frequency counts.
 #[inline(always)]
-pub(crate) fn worth(hertz: f32) -> f32 {
+pub(crate) fn frequency_weight(hertz: f32) -> f32 {
     (hertz / FULL_WEIGHT_HZ[0]).min(FULL_WEIGHT_HZ[1] / hertz).min(1.0)
 }
 
@@ -346,10 +349,10 @@ pub(crate) fn rising(growth: f32) -> f32 {
 }
 
 /// The weights of [`Weighting::Peaks`].
-fn peak_weights(spectra: &Spectra, lines: &Lines, floor: f32) -> [f32; LANES] {
+fn peak_weights(spectra: &Spectra, bins: &BinBlock, floor: f32) -> [f32; LANES] {
     each(|lane| {
-        let has_peak = |channel: usize| lane < lines.count && is_peak(spectra, channel, lines.first_bin + lane);
-        if has_peak(lines.pair) && has_peak(lines.pair + 1) { ln(1.0 + lines.power[lane] / floor) } else { 0.0 }
+        let has_peak = |channel: usize| lane < bins.count && is_peak(spectra, channel, bins.first_bin + lane);
+        if has_peak(bins.pair) && has_peak(bins.pair + 1) { ln(1.0 + bins.power[lane] / floor) } else { 0.0 }
     })
 }
 

@@ -6,7 +6,7 @@ use earspan_dsp::signal::sanitise;
 const GLITCH: f32 = 10.0;
 /// The frames on either side that may belong to it.
 pub(crate) const GLITCH_REACH: usize = 2;
-/// Each glitch raises the bar for the next by this factor, so that a train of bare clicks is heard after all.
+/// Each glitch raises the threshold for the next by this factor, so that a train of bare clicks is heard after all.
 const HABITUATION: f32 = 2.0;
 /// No recorder writes +100 dBFS, so that is a fault even where there is nothing to compare it with.
 const FAULT: f32 = 1e5;
@@ -43,7 +43,7 @@ impl Window {
     }
 
     /// Replaces a lone glitch in the hop that has just been completed by the sample before it.
-    pub fn mend(&mut self) {
+    pub fn remove_glitch(&mut self) {
         let (start, end) = (self.start + self.size - self.hop, self.start + self.size);
         if std::mem::take(&mut self.is_first) {
             // A DC offset would be a click if silence came before it. Of two samples, at least one is no glitch.

@@ -1,7 +1,7 @@
 //! Analyses the start of a take as it passes, and says which settings would suit it better.
 
 use earspan_design::Setup;
-use earspan_design::recording::{Kind, Misfit, Recogniser, Surroundings};
+use earspan_design::recording::{Kind, Mismatch, Recogniser, Surroundings};
 use earspan_dsp::stages::Stage;
 use earspan_dsp::{Coefficients, Settings};
 
@@ -163,21 +163,21 @@ impl Hints {
         if let Some(input) = self.recogniser.silent_input() {
             return vec![Hint::Silent(input)];
         }
-        let misfits = self.recogniser.misfits();
-        let is_in_room = misfits.is_empty() && self.recogniser.surroundings() == Surroundings::Diffuse;
+        let mismatches = self.recogniser.mismatches();
+        let is_in_room = mismatches.is_empty() && self.recogniser.surroundings() == Surroundings::Diffuse;
         let room = self.room_gain_db.filter(|_| is_in_room).map(Hint::RaisedRoom);
-        misfits.into_iter().map(|misfit| self.hint_at(misfit)).chain(room).collect()
+        mismatches.into_iter().map(|mismatch| self.hint_at(mismatch)).chain(room).collect()
     }
 
-    fn hint_at(&self, misfit: Misfit) -> Hint {
-        match misfit {
-            Misfit::Inverted => {
+    fn hint_at(&self, mismatch: Mismatch) -> Hint {
+        match mismatch {
+            Mismatch::Inverted => {
                 self.recogniser.corrected_inversions().first().copied().map_or(Hint::WronglyInverted, Hint::Inverted)
             }
-            Misfit::Head => Hint::Head,
-            Misfit::Stereo => Hint::Stereo,
-            Misfit::Spaced => Hint::Spaced,
-            Misfit::Mono => Hint::Mono,
+            Mismatch::Head => Hint::Head,
+            Mismatch::Stereo => Hint::Stereo,
+            Mismatch::Spaced => Hint::Spaced,
+            Mismatch::Mono => Hint::Mono,
         }
     }
 }

@@ -12,7 +12,7 @@ use earspan_sound_files::Foreign;
 
 use super::help::examples;
 use crate::flags::controls::{Controls, Warp};
-use crate::flags::setup::{BandAndCurve, Listener, Recording};
+use crate::flags::setup::{BandAndCurve, HeardAsFlags, Recording};
 use crate::flags::values::ArgExt;
 use crate::flags::{Overwrite, RECORDED};
 use crate::output::{make_folder, write_sound, write_whole};
@@ -46,7 +46,7 @@ pub struct Design {
     #[command(flatten)]
     recording: Recording,
     #[command(flatten)]
-    listener: Listener,
+    listener: HeardAsFlags,
     /// How many microphones the line has [default: 2]
     #[arg(long, value_name = "N", requires = "spacing", help_heading = RECORDED)]
     #[arg(value_parser = value_parser!(u32).range(2..=MAX_CHANNELS as i64))]

@@ -13,7 +13,7 @@ use super::help::examples;
 use crate::batch::{self, Mode};
 use crate::convert::Converter;
 use crate::flags::controls::{self, Controls};
-use crate::flags::setup::{BandAndCurve, Listener, Recording, Studio, TwoChannels};
+use crate::flags::setup::{BandAndCurve, HeardAsFlags, Recording, Studio, TwoChannels};
 use crate::flags::take::TakeFlags;
 use crate::flags::values::{ArgExt, one_of};
 use crate::flags::{OUTPUT, Overwrite};
@@ -49,7 +49,7 @@ pub struct Expand {
     #[command(flatten)]
     recording: Recording,
     #[command(flatten)]
-    listener: Listener,
+    listener: HeardAsFlags,
     #[command(flatten)]
     yaw: Controls<controls::Yaw>,
     #[command(flatten)]
@@ -85,7 +85,7 @@ pub struct Focus {
     #[command(flatten)]
     recording: Recording,
     #[command(flatten)]
-    listener: Listener,
+    listener: HeardAsFlags,
     #[command(flatten)]
     yaw: Controls<controls::Yaw>,
     #[command(flatten)]

@@ -65,7 +65,7 @@ impl Recording {
     }
 
     /// Reads the files that the flags name. `listener` is None for a command without `--heard-as`.
-    pub fn setup(&self, listener: Option<&Listener>) -> Result<Setup> {
+    pub fn setup(&self, listener: Option<&HeardAsFlags>) -> Result<Setup> {
         let mut setup = Setup::default();
         if let Some(name) = listener.and_then(|listener| listener.heard_as.as_ref()) {
             setup.heard_as = heard_as(name)?;
@@ -90,7 +90,7 @@ impl Recording {
 
 #[derive(Args)]
 #[group(skip)]
-pub struct Listener {
+pub struct HeardAsFlags {
     /// Whose cues the output has: head for headphones, stereo for loudspeakers and a mono sum, or a listener's own
     /// SOFA file [default: as recorded]
     #[arg(long, value_name = "head|stereo|FILE.sofa", help_heading = LISTENER)]

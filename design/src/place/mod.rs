@@ -11,7 +11,7 @@ use std::f64::consts::TAU;
 
 use earspan_dsp::Ear;
 use earspan_dsp::direction::Direction;
-use earspan_dsp::place::{DELAY_REACH, HeadMesh, Listener, Microphone, PlaceTables, Triangle};
+use earspan_dsp::place::{DELAY_REACH, HeadMesh, Microphone, PlaceTables, PlaceTarget, Triangle};
 use earspan_dsp::signal::{Fourier, peak_position};
 
 use self::align::Aligner;
@@ -62,7 +62,7 @@ pub(crate) fn design_place(
     }
     let mut tables = match recording.microphones.capsules() {
         Some(capsules) => around_microphones(&capsules, rate_hz),
-        None if recording.microphones == Microphones::Stereo => PlaceTables::new(Listener::PanPot, 1),
+        None if recording.microphones == Microphones::Stereo => PlaceTables::new(PlaceTarget::PanPot, 1),
         None => around_head(&recording.head, options, rate_hz),
     };
     tables.room = room.map(|room| design_simulated(room, &tables, recording.microphones.count(), rate_hz).into());
@@ -84,7 +84,7 @@ fn around_microphones(capsules: &[Capsule], rate_hz: u32) -> PlaceTables {
         omni_share: capsule.omni_share(),
     };
     let microphones = capsules.iter().map(microphone).collect();
-    PlaceTables::new(Listener::Microphones { microphones, lead }, 2 * lead as usize + 2)
+    PlaceTables::new(PlaceTarget::Microphones { microphones, lead }, 2 * lead as usize + 2)
 }
 
 fn around_head(source: &Head, options: PlaceOptions, rate_hz: u32) -> PlaceTables {
@@ -185,5 +185,5 @@ fn lay_out(head: &Measurements, change: &RateChange, shared: f32, triangles: Vec
         stored.iter_mut().skip(start.max(0) as usize).zip(taps).for_each(|(stored, tap)| *stored = tap);
     }
     let delays = delays.iter().map(|delays| delays.map(|delay| delay - delay.floor())).collect();
-    PlaceTables::new(Listener::Head(HeadMesh { triangles, responses, margin, delays }), length)
+    PlaceTables::new(PlaceTarget::Head(HeadMesh { triangles, responses, margin, delays }), length)
 }

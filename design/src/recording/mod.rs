@@ -15,5 +15,5 @@ pub use head::Measurements;
 pub use measure::{Measured, measure_itd_us, measurements, thinned};
 pub use microphones::{SPACING_M, SPEED_OF_SOUND};
 pub use receivers::{Arrival, Receivers};
-pub use recognition::{Kind, LEAST_SECONDS, Misfit, Recogniser, Surroundings};
+pub use recognition::{Kind, LEAST_SECONDS, Mismatch, Recogniser, Surroundings};
 pub use room::{Acoustics, Room, diffuse_field};

@@ -90,7 +90,7 @@ pub struct Microphone {
 
 /// What a source is placed around.
 #[derive(Debug)]
-pub enum Listener {
+pub enum PlaceTarget {
     /// Two ears.
     Head(HeadMesh),
     /// Bare microphones.
@@ -107,7 +107,7 @@ pub enum Listener {
 /// Everything that Place needs.
 #[derive(Debug)]
 pub struct PlaceTables {
-    listener: Listener,
+    listener: PlaceTarget,
     length: usize,
     /// What follows the direct sound, in a room.
     pub room: Option<Arc<RoomTables>>,
@@ -117,9 +117,9 @@ pub struct PlaceTables {
 
 impl PlaceTables {
     /// For responses of this length, margins aside.
-    pub fn new(mut listener: Listener, length: usize) -> Self {
+    pub fn new(mut listener: PlaceTarget, length: usize) -> Self {
         let delays = Delays::new(KAISER_BETA);
-        if let Listener::Head(HeadMesh { responses, margin, .. }) = &mut listener {
+        if let PlaceTarget::Head(HeadMesh { responses, margin, .. }) = &mut listener {
             let (half, count, (_, filter)) = (responses.len(), length + 2 * *margin, delays.of(0.5, 1.0));
             responses.resize(2 * half, 0.0);
             let ((stored, later), mut padded) = (responses.split_at_mut(half), vec![0.0; count + DELAY_TAPS]);
@@ -146,11 +146,11 @@ impl PlaceTables {
 
     #[inline(always)]
     fn write(&self, isa: Isa, direction: Direction, pair: usize, hint: &mut usize, out: &mut Filters) {
-        if !matches!(self.listener, Listener::Head(_)) {
+        if !matches!(self.listener, PlaceTarget::Head(_)) {
             Ear::BOTH.into_iter().for_each(|ear| out.taps_mut(0, ear).fill(0.0));
         }
         match &self.listener {
-            Listener::Head(mesh) => {
+            PlaceTarget::Head(mesh) => {
                 let (triangle, weights) = mesh.find(direction, hint);
                 for ear in Ear::BOTH {
                     let mut rows = [(0, 0.0); 3 * FINE_TAPS];
@@ -171,13 +171,13 @@ impl PlaceTables {
                     put_rows(isa, out.taps_mut(0, ear), &rows, &mesh.responses);
                 }
             }
-            Listener::PanPot => {
+            PlaceTarget::PanPot => {
                 let Direction([_, sine, _]) = direction;
                 for (ear, toward) in Ear::BOTH.into_iter().zip([sine, -sine]) {
                     out.taps_mut(0, ear)[0] = (1.0 + toward) / (2.0 + 2.0 * sine * sine).sqrt();
                 }
             }
-            Listener::Microphones { microphones, lead } => {
+            PlaceTarget::Microphones { microphones, lead } => {
                 for (Microphone { position, aim, omni_share }, ear) in microphones[2 * pair..].iter().zip(Ear::BOTH) {
                     let gain = omni_share + (1.0 - omni_share) * aim.dot(direction);
                     let (whole, filter) = self.delays.of(lead - position.dot(direction), gain);

@@ -151,14 +151,14 @@ mod tests {
     use super::*;
     use crate::controls::Control;
     use crate::direction::Direction;
-    use crate::place::interpolation::Listener;
+    use crate::place::interpolation::PlaceTarget;
     use crate::testing::noise;
 
     /// The source moves at the 300th tick, so the end must be the plain convolution with the second response.
     #[test]
     fn a_long_response_equals_plain_convolution_before_and_after_a_move_on_every_instruction_set() {
         let (timing, mut random) = (Timing::new(8_000), fastrand::Rng::with_seed(3));
-        let (tick, listener) = (timing.tick, PlaceTables::new(Listener::PanPot, 1));
+        let (tick, listener) = (timing.tick, PlaceTables::new(PlaceTarget::PanPot, 1));
         for (isa, length) in Isa::all().into_iter().flat_map(|isa| [17, 257, 2048, 5000].map(|it| (isa, it))) {
             let mut taps = || [(); 2].map(|()| [vec![0.0; tick], noise(&mut random, length - tick)].concat());
             let responses = vec![(Direction::FRONT, taps()), (Direction::from_degrees(40.0, 0.0), taps())];

@@ -3,20 +3,20 @@
 use earspan_dsp::signal::{LANES, Spectra, keep_lanes};
 
 use super::patterns::{Patterns, Stokes};
-use crate::lines::{Lanes, each};
+use crate::bins::{Lanes, each};
 
 /// Stokes's parameters of one pair in a block of bins.
 pub(super) type Block = [Lanes; 4];
 
-/// One frame of sound.
-pub(crate) struct Heard {
+/// One frame's spatial covariances and powers.
+pub(crate) struct LevelFrame {
     /// By block and pair.
     pub(super) blocks: Vec<Block>,
     /// Each bin's mean power.
     pub(super) powers: Vec<Lanes>,
 }
 
-impl Heard {
+impl LevelFrame {
     #[inline(always)]
     pub(super) fn new(patterns: &Patterns, spectra: &Spectra) -> Self {
         let (count, pairs) = (patterns.bins.len().div_ceil(LANES), patterns.pairs.len());
@@ -68,18 +68,18 @@ pub(super) fn to_blocks(bins: &[Stokes], pairs: usize) -> Vec<Block> {
 }
 
 /// Of some directions, the one whose plane wave explains most of each bin of a block.
-pub(super) struct Contest {
+pub(super) struct BestFit {
     pub costs: Lanes,
     /// Its number, or −1 while there is none.
-    pub winners: Lanes,
+    pub directions: Lanes,
 }
 
-impl Contest {
-    pub const OPEN: Self = Self { costs: [f32::INFINITY; LANES], winners: [-1.0; LANES] };
+impl BestFit {
+    pub const NONE: Self = Self { costs: [f32::INFINITY; LANES], directions: [-1.0; LANES] };
 
     /// `cost` is given the share of a bin's power that the wave does not explain.
     #[inline(always)]
-    pub fn enter(&mut self, number: usize, heard: &[Block], wave: &[Block], cost: impl Fn(f32) -> f32) {
+    pub fn consider(&mut self, number: usize, heard: &[Block], wave: &[Block], cost: impl Fn(f32) -> f32) {
         let (mut most, mut product) = ([0.0; LANES], [0.0; LANES]);
         for (a, b) in heard.iter().zip(wave) {
             keep_lanes();
@@ -90,17 +90,17 @@ impl Contest {
             }
         }
         for lane in 0..LANES {
-            let miss = 1.0 - product[lane] / (2.0 * most[lane] + 1e-35);
-            let cost = cost(if miss > 0.0 { miss } else { 0.0 });
-            let wins = cost < self.costs[lane];
-            self.winners[lane] = if wins { number as f32 } else { self.winners[lane] };
-            self.costs[lane] = if wins { cost } else { self.costs[lane] };
+            let residual = 1.0 - product[lane] / (2.0 * most[lane] + 1e-35);
+            let cost = cost(if residual > 0.0 { residual } else { 0.0 });
+            let is_better = cost < self.costs[lane];
+            self.directions[lane] = if is_better { number as f32 } else { self.directions[lane] };
+            self.costs[lane] = if is_better { cost } else { self.costs[lane] };
         }
     }
 
-    /// Adds the values of the bins that a direction has won.
+    /// Adds the values of the bins that a direction fits best.
     #[inline(always)]
-    pub fn award(&self, number: usize, values: &Lanes, sums: &mut Lanes) {
-        *sums = each(|lane| sums[lane] + if self.winners[lane] == number as f32 { values[lane] } else { 0.0 });
+    pub fn accumulate(&self, number: usize, values: &Lanes, sums: &mut Lanes) {
+        *sums = each(|lane| sums[lane] + if self.directions[lane] == number as f32 { values[lane] } else { 0.0 });
     }
 }

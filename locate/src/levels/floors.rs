@@ -4,7 +4,7 @@
 //! waves. A steady source's own reverberation cannot be told from room tone, so it is left out.
 
 use super::Level;
-use super::patterns::{Patterns, Stokes, miss, power, product};
+use super::patterns::{Patterns, Stokes, power, product, residual};
 
 /// With more floors than this, neighbours are merged.
 const MOST_FLOORS: usize = 32;
@@ -12,7 +12,7 @@ const MOST_FLOORS: usize = 32;
 const SWEEPS: usize = 200;
 /// Above this, another head's patterns differ too much from the templates to be fitted. There, whatever is coherent
 /// beyond the next share is taken to be the likeliest source's.
-const ROUGH_HZ: f32 = 1_500.0;
+const APPROXIMATE_HZ: f32 = 1_500.0;
 const CHANCE_COHERENCE: f32 = 0.3;
 /// A source is heard throughout a floor in which it has this share of its greatest power.
 const HEARD_SHARE: f64 = 0.25;
@@ -46,16 +46,16 @@ impl Floors {
         if cells.is_empty() {
             return Vec::new();
         }
-        // What could be a source's or nobody's goes to whichever is fitted first.
+        // What could be a source's or the background's goes to whichever is fitted first.
         let mut parts = vec![patterns.diffuse(), patterns.unrelated()];
         parts.extend(cells.iter().map(|&cell| patterns.wave(cell)));
         let powers: Vec<Vec<f64>> = self.0.iter().map(|floor| floor.powers(patterns, &parts)).collect();
         let level = |source: usize| {
             let over_time = || powers.iter().zip(&self.0).map(|(powers, floor)| (powers[source], floor.seconds));
-            let bar = HEARD_SHARE * over_time().map(|(power, _)| power).fold(1e-30, f64::max);
+            let threshold = HEARD_SHARE * over_time().map(|(power, _)| power).fold(1e-30, f64::max);
             Level {
                 energy: over_time().map(|(power, seconds)| power * seconds).sum(),
-                heard_seconds: over_time().filter(|&(power, _)| power > bar).map(|(_, seconds)| seconds).sum(),
+                heard_seconds: over_time().filter(|&(power, _)| power > threshold).map(|(_, seconds)| seconds).sum(),
                 is_steady: true,
             }
         };
@@ -64,18 +64,21 @@ impl Floors {
 }
 
 impl Floor {
-    /// The power of each part after the first two, which are nobody's.
+    /// The power of each part after the first two, which are the background's.
     fn powers(&self, patterns: &Patterns, parts: &[Vec<Stokes>]) -> Vec<f64> {
         let pairs = patterns.pairs.len();
         let mut totals = vec![0.0; parts.len() - 2];
         for ((index, bin), hertz) in self.bins.chunks(pairs).enumerate().zip(patterns.hertz()) {
             let parts: Vec<&[Stokes]> = parts.iter().map(|part| &part[index * pairs..][..pairs]).collect();
             let mut powers = fit(bin, &parts).split_off(2);
-            if patterns.is_rough() && hertz > ROUGH_HZ {
+            if patterns.is_approximate() && hertz > APPROXIMATE_HZ {
                 let [whole, level, in_phase, quadrature] = bin[0];
                 let coherent = level.hypot(in_phase).hypot(quadrature);
-                let by_miss = |a: &usize, b: &usize| miss(bin, parts[2 + a]).total_cmp(&miss(bin, parts[2 + b]));
-                if let Some(best) = (0..powers.len()).min_by(by_miss).filter(|_| coherent > CHANCE_COHERENCE * whole) {
+                let by_residual =
+                    |a: &usize, b: &usize| residual(bin, parts[2 + a]).total_cmp(&residual(bin, parts[2 + b]));
+                if let Some(best) =
+                    (0..powers.len()).min_by(by_residual).filter(|_| coherent > CHANCE_COHERENCE * whole)
+                {
                     powers[best] += (coherent - powers.iter().sum::<f32>()).max(0.0);
                 }
             }

@@ -6,28 +6,28 @@
 
 mod blocks;
 mod floors;
-mod passage;
 mod patterns;
+mod segment;
 
 use std::sync::Arc;
 
 use earspan_design::recording::Receivers;
 use earspan_dsp::signal::{Isa, Spectra, hann};
 
-pub(super) use self::blocks::Heard;
+pub(super) use self::blocks::LevelFrame;
 use self::floors::Floors;
-use self::passage::{Passage, Sums};
 use self::patterns::Patterns;
+use self::segment::{Segment, Sums};
 use crate::axis::Axis;
-use crate::census::Finding;
+use crate::detection::Detection;
 use crate::histogram::{Histogram, Vote};
 
 /// A spectrum spans so many of the locator's hops, and one is taken every so many. At a third, the squares of Hann
 /// windows add up to a constant, so a click counts the same wherever it falls.
 pub(super) const WINDOW_HOPS: usize = 12;
 pub(super) const FRAME_HOPS: usize = 4;
-/// The frames of a passage: 4 s. In less, talkers in a room leave no floor bare; in more, the floor may change.
-const PASSAGE_FRAMES: usize = 250;
+/// The frames of a segment: 4 s. In less, talkers in a room leave no floor bare; in more, the floor may change.
+const SEGMENT_FRAMES: usize = 250;
 /// How long a fault of a microphone may take to show: half a second.
 const SUSPECT_FRAMES: usize = 32;
 /// A source shares in the floor if this many of its votes came from it, and this share of them.
@@ -52,12 +52,12 @@ pub(super) struct Meter {
 
 impl Meter {
     /// Takes each channel's last [`WINDOW_HOPS`].
-    pub fn hear(&mut self, frame: &[&[f32]]) -> Heard {
+    pub fn hear(&mut self, frame: &[&[f32]]) -> LevelFrame {
         Isa::best().vectorise(
             #[inline(always)]
             || {
                 self.spectra.analyse(|channel| [frame[channel], &[]]);
-                Heard::new(&self.patterns, &self.spectra)
+                LevelFrame::new(&self.patterns, &self.spectra)
             },
         )
     }
@@ -68,7 +68,7 @@ pub(super) struct Levels {
     channels: usize,
     size: usize,
     patterns: Arc<Patterns>,
-    passage: Passage,
+    segment: Segment,
     sums: Sums,
     floors: Floors,
     /// What was heard with more microphones than now.
@@ -84,7 +84,7 @@ impl Levels {
             channels,
             size,
             patterns: Arc::new(patterns),
-            passage: Passage::default(),
+            segment: Segment::default(),
             sums: Sums::new(axis),
             floors: Floors::default(),
             earlier: None,
@@ -97,16 +97,16 @@ impl Levels {
     }
 
     /// Goes on from what was heard until a microphone failed.
-    pub fn follow(&mut self, mut earlier: Self) {
-        earlier.passage.drop_last(SUSPECT_FRAMES);
+    pub fn continue_from(&mut self, mut earlier: Self) {
+        earlier.segment.drop_last(SUSPECT_FRAMES);
         self.earlier = Some(Box::new(earlier));
     }
 
-    /// Takes all that has been heard away, to be put back after it has heard more elsewhere.
-    pub fn lend(&mut self) -> Self {
+    /// Moves its state out, so that another thread can update it.
+    pub fn take(&mut self) -> Self {
         let empty = Self {
             patterns: self.patterns.clone(),
-            passage: Passage::default(),
+            segment: Segment::default(),
             sums: Sums::new(self.patterns.axis),
             floors: Floors::default(),
             earlier: None,
@@ -116,36 +116,37 @@ impl Levels {
     }
 
     /// Takes a hop's votes, and the frame that ends with it if there is one.
-    pub fn hear(&mut self, votes: &[Vote], frame: Option<Heard>) {
-        votes.iter().for_each(|&vote| self.passage.add(vote));
+    pub fn hear(&mut self, votes: &[Vote], frame: Option<LevelFrame>) {
+        votes.iter().for_each(|&vote| self.segment.add(vote));
         let Some(frame) = frame else { return };
-        self.passage.hear(frame);
-        // The next passage has begun, so that the last one of a take is never too short to have a floor.
-        if self.passage.frames() == PASSAGE_FRAMES + PASSAGE_FRAMES / 2 {
-            self.floors.add(self.passage.share(PASSAGE_FRAMES, &self.patterns, self.frame_seconds, &mut self.sums));
-            self.passage.drop_first(PASSAGE_FRAMES);
+        self.segment.hear(frame);
+        // The next segment has begun, so that the last one of a take is never too short to have a floor.
+        if self.segment.frames() == SEGMENT_FRAMES + SEGMENT_FRAMES / 2 {
+            self.floors.add(self.segment.share(SEGMENT_FRAMES, &self.patterns, self.frame_seconds, &mut self.sums));
+            self.segment.drop_first(SEGMENT_FRAMES);
         }
     }
 
-    /// All that has been heard, with the open passage shared out too.
-    pub fn account(&self) -> Account<'_> {
+    /// All that has been heard, with the open segment shared out too.
+    pub fn totals(&self) -> Totals<'_> {
         let (mut sums, mut floors) = (self.sums.clone(), self.floors.clone());
-        if self.passage.frames() > 0 {
-            floors.add(self.passage.share(self.passage.frames(), &self.patterns, self.frame_seconds, &mut sums));
+        if self.segment.frames() > 0 {
+            floors.add(self.segment.share(self.segment.frames(), &self.patterns, self.frame_seconds, &mut sums));
         }
-        let earlier = self.earlier.as_ref().map(|earlier| Box::new(earlier.account()));
-        Account { patterns: &self.patterns, sums, floors, earlier }
+        let earlier = self.earlier.as_ref().map(|earlier| Box::new(earlier.totals()));
+        Totals { patterns: &self.patterns, sums, floors, earlier }
     }
 }
 
-pub(super) struct Account<'a> {
+/// The energies, votes and floors of all that has been heard.
+pub(super) struct Totals<'a> {
     patterns: &'a Patterns,
     sums: Sums,
     floors: Floors,
     earlier: Option<Box<Self>>,
 }
 
-impl Account<'_> {
+impl Totals<'_> {
     /// The votes that steady sounds gave.
     pub fn steady_votes(&self) -> Histogram {
         let mut votes = self.sums.steady_votes.clone();
@@ -154,11 +155,11 @@ impl Account<'_> {
         votes
     }
 
-    /// The level of each of these sources. What lies beyond their reach is nobody's.
-    pub fn levels(&self, sources: &[Finding]) -> Vec<Level> {
+    /// The level of each of these sources. What lies beyond their reach counts for none.
+    pub fn levels(&self, sources: &[Detection]) -> Vec<Level> {
         let Self { patterns, sums, floors, .. } = self;
         let owner = |cell: usize| {
-            let distance = |index: usize| patterns.axis.distance(cell as f32, sources[index].support.cell);
+            let distance = |index: usize| patterns.axis.distance(cell as f32, sources[index].statistics.cell);
             let near = (0..sources.len()).filter(|&index| distance(index) < sources[index].reach);
             near.min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
         };
@@ -177,7 +178,7 @@ impl Account<'_> {
             own(index, &sums.steady_votes) > LEAST_STEADY_VOTES.max(LEAST_STEADY_SHARE * own(index, &sums.votes))
         };
         let steady: Vec<usize> = (0..sources.len()).filter(is_in_floor).collect();
-        let cells: Vec<f32> = steady.iter().map(|&index| sources[index].support.cell).collect();
+        let cells: Vec<f32> = steady.iter().map(|&index| sources[index].statistics.cell).collect();
         for (index, floor) in steady.into_iter().zip(floors.share(patterns, &cells)) {
             let level = &mut levels[index];
             if floor.energy > level.energy {

@@ -36,7 +36,7 @@ pub(super) fn product(a: &[Stokes], b: &[Stokes]) -> f32 {
 }
 
 /// The share of a bin's power that a plane wave does not explain.
-pub(super) fn miss(bin: &[Stokes], wave: &[Stokes]) -> f32 {
+pub(super) fn residual(bin: &[Stokes], wave: &[Stokes]) -> f32 {
     let most = 2.0 * bin.iter().zip(wave).map(|(bin, wave)| bin[0] * wave[0]).sum::<f32>();
     (1.0 - product(bin, wave) / (most + 1e-35)).max(0.0)
 }
@@ -64,7 +64,7 @@ impl Patterns {
     }
 
     /// Whether a direction's pattern is only roughly known, as on a head that may be another.
-    pub fn is_rough(&self) -> bool {
+    pub fn is_approximate(&self) -> bool {
         matches!(self.receivers, Receivers::Ears { .. })
     }
 

@@ -10,19 +10,19 @@ use earspan_dsp::wiring::Wiring;
 
 pub use self::stretches::Stretches;
 use crate::axis::Axis;
-use crate::census::{self, Finding};
 use crate::cues::Cues;
 use crate::delays::Delays;
-use crate::health::{Fault, Health};
+use crate::detection::{self, Detection};
+use crate::faults::{Fault, FaultDetector};
 use crate::histogram::{Histogram, Vote};
-use crate::journeys::Journeys;
+use crate::history::TrackHistory;
 use crate::levels::{FRAME_HOPS, Level, Levels, WINDOW_HOPS};
-use crate::likelihood::{Likelihood, Occasion};
+use crate::likelihood::{FitMode, Likelihood};
 use crate::observer::{Observation, Observer, Plan};
 use crate::pan::PanSpectrum;
 use crate::source::{Method, Sighting, Source};
 use crate::sphere::Sphere;
-use crate::uncertainty::Support;
+use crate::uncertainty::VoteStatistics;
 use crate::voting::Voting;
 use crate::window::Window;
 
@@ -30,7 +30,7 @@ const HOP_SECONDS: f32 = 0.004;
 /// The hops between two updates of the tracks: about a thirtieth of a second.
 const HOPS_PER_UPDATE: u64 = 8;
 /// The number of votes at which a source is 63 % sure to be there.
-const SURE_VOTES: f32 = 4.0;
+const PRESENCE_VOTES: f32 = 4.0;
 /// A track is half settled at this strength, or at this speed in cells a second.
 const SETTLED_STRENGTH: f32 = 40.0;
 const SETTLED_SPEED: f32 = 6.0;
@@ -40,8 +40,8 @@ pub struct Locator {
     plan: Plan,
     receivers: Receivers,
     pair: [usize; 2],
-    health: Option<Health>,
-    /// The receivers that are listened to, once some have been left out.
+    fault_detector: Option<FaultDetector>,
+    /// The receivers that are analysed, once some have been left out.
     rest: Option<Receivers>,
     wiring: Wiring,
     cues: Cues,
@@ -50,7 +50,7 @@ pub struct Locator {
     delays: Delays,
     pan: Option<PanSpectrum>,
     sphere: Option<Sphere>,
-    journeys: Journeys,
+    history: TrackHistory,
     window: Window,
     hops: u64,
     levels: Levels,
@@ -92,7 +92,7 @@ impl Locator {
             axis,
             pan: is_coincident.then(|| PanSpectrum::new(rate_hz, size)),
             window: Window::new(receivers.count(), WINDOW_HOPS * hop, hop),
-            health: array.map(|capsules| Health::new(capsules, rate_hz, WINDOW_HOPS * hop)),
+            fault_detector: array.map(|capsules| FaultDetector::new(capsules, rate_hz, WINDOW_HOPS * hop)),
             rest: None,
             receivers,
             pair,
@@ -100,7 +100,7 @@ impl Locator {
             cues: Cues::All,
             delays: Delays::new(axis.cells()),
             sphere: has_sphere.then(|| Sphere::new(&recording.head, rate_hz)),
-            journeys: Journeys::new(axis),
+            history: TrackHistory::new(axis),
             hops: 0,
             levels,
             column: Histogram::new(Axis::Lateral),
@@ -136,7 +136,7 @@ impl Locator {
             let window = self.window.last(WINDOW_HOPS * self.plan.hop);
             let mut observation = self.observer.observe(&self.plan, &window, self.hops + 1);
             self.levels.hear(&observation.votes, observation.levels.take());
-            self.conclude(&observation);
+            self.integrate(&observation);
             self.window.advance();
         }
     }
@@ -157,15 +157,15 @@ impl Locator {
         *start = end;
         let is_complete = self.window.missing() == 0;
         if is_complete {
-            self.window.mend();
+            self.window.remove_glitch();
         }
         is_complete
     }
 
     /// Looks for a fault in the window that ends with the hop of this number.
     fn examine(&mut self, number: u64) -> Option<Fault> {
-        let health = self.health.as_mut().filter(|_| number.is_multiple_of(FRAME_HOPS as u64))?;
-        health.hear(&self.window.last(WINDOW_HOPS * self.plan.hop))
+        let fault_detector = self.fault_detector.as_mut().filter(|_| number.is_multiple_of(FRAME_HOPS as u64))?;
+        fault_detector.hear(&self.window.last(WINDOW_HOPS * self.plan.hop))
     }
 
     fn new_observer(&self) -> Observer {
@@ -175,12 +175,13 @@ impl Locator {
     /// The channels of an array, counted from 0, that have proven noisy or dead. Each is left out from then on, if the
     /// others tell the same directions apart.
     pub fn faulty_microphones(&self) -> Vec<usize> {
-        let mut faulty = self.health.as_ref().map(|health| health.faulty.clone()).unwrap_or_default();
+        let mut faulty =
+            self.fault_detector.as_ref().map(|fault_detector| fault_detector.faulty.clone()).unwrap_or_default();
         faulty.sort_unstable();
         faulty
     }
 
-    /// Goes on without the faulty microphones. What was found with one that was never sound is forgotten.
+    /// Goes on without the faulty microphones. What was found with one that was never healthy is forgotten.
     fn leave_out(&mut self, fault: Fault) {
         let (Receivers::Microphones(capsules), faulty) = (&self.receivers, self.faulty_microphones()) else { return };
         let kept: Vec<usize> = (0..capsules.len()).filter(|channel| !faulty.contains(channel)).collect();
@@ -200,22 +201,21 @@ impl Locator {
         self.delays = Delays::new(self.axis.cells());
         self.pan.iter_mut().for_each(|pan| *pan = PanSpectrum::new(rate_hz, size));
         if fault.is_new {
-            self.levels.follow(earlier);
+            self.levels.continue_from(earlier);
         } else {
-            self.journeys = Journeys::new(self.axis);
+            self.history = TrackHistory::new(self.axis);
         }
     }
 
-    /// Takes in what the next hop says, apart from its levels, and tells whether the tracks were updated.
-    fn conclude(&mut self, seen: &Observation) -> bool {
+    /// Takes in the next hop's results, apart from its levels, and tells whether the tracks were updated.
+    fn integrate(&mut self, seen: &Observation) -> bool {
         let Plan { method, rate_hz, size, hop, .. } = self.plan;
         self.hops += 1;
         let frames = self.hops * hop as u64;
         let middle = frames.saturating_sub(size as u64 / 2);
-        if let (Some(sphere), Voting::Spectra(voter), [_, ..]) =
-            (&mut self.sphere, &self.observer.voting, &*seen.onsets)
+        if let (Some(sphere), Voting::Phase(voter), [_, ..]) = (&mut self.sphere, &self.observer.voting, &*seen.onsets)
         {
-            let cells = sounding_cells(&self.journeys, self.axis, &seen.votes);
+            let cells = sounding_cells(&self.history, self.axis, &seen.votes);
             sphere.attribute(&seen.onsets, &cells, voter, &seen.spectrum);
         }
         if let Some(scores) = &seen.scores {
@@ -226,7 +226,7 @@ impl Locator {
         seen.delays.iter().for_each(|&delay| self.delays.add(delay));
         self.column_hops += 1;
         for &vote in &seen.votes {
-            self.journeys.add(vote, middle as f64 / f64::from(rate_hz));
+            self.history.add(vote, middle as f64 / f64::from(rate_hz));
             if method != Method::Correlation {
                 self.column.add(Vote { cell: self.axis.lateral_cell(vote.cell), ..vote });
             }
@@ -234,7 +234,7 @@ impl Locator {
         let is_update = self.hops.is_multiple_of(HOPS_PER_UPDATE);
         if is_update {
             let interval_seconds = self.update_frames() as f32 / rate_hz as f32;
-            self.journeys.update(frames as f64 / f64::from(rate_hz), interval_seconds);
+            self.history.update(frames as f64 / f64::from(rate_hz), interval_seconds);
             self.sphere.iter_mut().for_each(|sphere| sphere.forget(interval_seconds));
             self.pan.iter_mut().for_each(|pan| pan.forget(interval_seconds));
         }
@@ -246,43 +246,43 @@ impl Locator {
         self.plan.hop * HOPS_PER_UPDATE as usize
     }
 
-    fn likelihood(&self, cell: f32, occasion: Occasion) -> Likelihood {
+    fn likelihood(&self, cell: f32, mode: FitMode) -> Likelihood {
         match &self.sphere {
-            Some(sphere) => sphere.likelihood(cell, self.cues, occasion),
+            Some(sphere) => sphere.likelihood(cell, self.cues, mode),
             None if self.axis == Axis::Circle => Likelihood::bearing(self.axis.azimuth(cell)),
             None => Likelihood::cone(self.axis.lateral_cell(cell)),
         }
     }
 
     /// The sources of all that has been heard, strongest first: the best `count` of them if that is given, as far as
-    /// there is any sign of so many, and else all that stand out or have had the floor for a sentence. A moving
+    /// there is any sign of so many, and else all that stand out or were the strongest for a sentence. A moving
     /// source is given at its mean position.
     pub fn sources(&self, count: Option<usize>) -> Vec<Source> {
-        let steady = self.levels.account().steady_votes();
-        self.describe(&census::findings(&self.journeys, &steady, self.axis, self.plan.method, count))
+        let steady = self.levels.totals().steady_votes();
+        self.describe(&detection::detect(&self.history, &steady, self.axis, self.plan.method, count))
     }
 
     /// The sources at these azimuths, whether or not they stand out, strongest first.
     pub fn sources_at(&self, azimuths: &[f32]) -> Vec<Source> {
-        self.describe(&census::named(&self.journeys, self.axis, azimuths))
+        self.describe(&detection::at_azimuths(&self.history, self.axis, azimuths))
     }
 
-    fn describe(&self, found: &[Finding]) -> Vec<Source> {
-        let account = self.levels.account();
+    fn describe(&self, found: &[Detection]) -> Vec<Source> {
+        let totals = self.levels.totals();
         let [hop_seconds, seconds] =
             [1, self.hops].map(|hops| (hops * self.plan.hop as u64) as f64 / f64::from(self.plan.rate_hz));
-        let source = |(&Finding { support, evidence, .. }, level): (&Finding, Level)| {
+        let source = |(&Detection { statistics, evidence, .. }, level): (&Detection, Level)| {
             let heard_seconds = level.heard_seconds.max(FRAME_HOPS as f64 * hop_seconds).min(seconds);
             let decibels_over = |seconds: f64| 10.0 * (level.energy / seconds).max(1e-20).log10() as f32;
             let likelihood =
-                self.likelihood(support.cell, if found.len() == 1 { Occasion::Alone } else { Occasion::InCompany });
+                self.likelihood(statistics.cell, if found.len() == 1 { FitMode::Alone } else { FitMode::AmongOthers });
             Source {
                 lateral: likelihood.direction().lateral(),
-                lateral_sd: self.lateral_sd(support, &likelihood),
+                lateral_sd: self.lateral_sd(statistics, &likelihood),
                 azimuth: likelihood.direction().azimuth(),
                 is_front_back_known: likelihood.tells_front_from_back(),
                 elevation: likelihood.has_elevation().then(|| likelihood.direction().elevation()),
-                itd_us: self.itd_us(support.cell),
+                itd_us: self.itd_us(statistics.cell),
                 level_db: decibels_over(seconds),
                 heard_level_db: decibels_over(heard_seconds),
                 heard_seconds: heard_seconds as f32,
@@ -291,15 +291,17 @@ impl Locator {
                 likelihood,
             }
         };
-        let mut sources: Vec<Source> = found.iter().zip(account.levels(found)).map(source).collect();
+        let mut sources: Vec<Source> = found.iter().zip(totals.levels(found)).map(source).collect();
         sources.sort_by(|a, b| b.level_db.total_cmp(&a.level_db));
         sources
     }
 
     /// Microphones are where they are said to be, but a head is unknown until its templates have been found to fit.
-    fn lateral_sd(&self, support: Support, likelihood: &Likelihood) -> f32 {
+    fn lateral_sd(&self, statistics: VoteStatistics, likelihood: &Likelihood) -> f32 {
         let is_known = matches!(self.receivers, Receivers::PanPot | Receivers::Microphones(_));
-        support.lateral_sd(self.axis, if is_known { 0.0 } else { likelihood.misfit() }).hypot(likelihood.dissent())
+        statistics
+            .lateral_sd(self.axis, if is_known { 0.0 } else { likelihood.head_mismatch() })
+            .hypot(likelihood.lateral_discrepancy())
     }
 
     /// Only the likelihood method's spectra are long enough to measure it; the other methods' peaks are delays already.
@@ -316,24 +318,24 @@ impl Locator {
             let settled = track.strength.powi(2)
                 / (track.strength.powi(2) + SETTLED_STRENGTH.powi(2))
                 / (1.0 + (track.speed() / SETTLED_SPEED).powi(2));
-            let likelihood = self.likelihood(track.last_cell(), Occasion::Live { settled });
+            let likelihood = self.likelihood(track.last_cell(), FitMode::Live { settled });
             Sighting {
                 number: track.number.unwrap_or_default(),
                 seconds: track.seconds,
                 direction: likelihood.direction(),
-                lateral_sd: self.lateral_sd(Support::of(track), &likelihood),
+                lateral_sd: self.lateral_sd(VoteStatistics::of(track), &likelihood),
                 has_elevation: likelihood.has_elevation(),
                 confidence: presence(track.strength) * likelihood.concentration,
                 activity: presence(track.activity),
                 likelihood,
             }
         };
-        self.journeys.sounding().map(sighting).collect()
+        self.history.sounding().map(sighting).collect()
     }
 
     /// The numbers of all sources that are known, also of those that have long been silent.
     pub fn seats(&self) -> Vec<usize> {
-        self.journeys.tracker.sources().filter_map(|track| track.number).collect()
+        self.history.tracker.sources().filter_map(|track| track.number).collect()
     }
 
     /// The direction-time image's mean column since the last call, from right to left, from 0 to about 1.
@@ -361,13 +363,13 @@ impl Locator {
 }
 
 /// The cells among which a frame's onsets are divided: those of the sources, and that of a clear vote for a new one.
-fn sounding_cells(journeys: &Journeys, axis: Axis, votes: &[Vote]) -> Vec<f32> {
-    let mut cells: Vec<f32> = journeys.sounding().map(Track::cell).collect();
+fn sounding_cells(history: &TrackHistory, axis: Axis, votes: &[Vote]) -> Vec<f32> {
+    let mut cells: Vec<f32> = history.sounding().map(Track::cell).collect();
     let is_new = |vote: &&Vote| cells.iter().all(|&cell| axis.distance(vote.cell, cell) > 2.0 * SPREAD);
     cells.extend(votes.first().filter(is_new).filter(|vote| vote.weight > 0.2).map(|vote| vote.cell));
     cells
 }
 
 fn presence(votes: f32) -> f32 {
-    1.0 - (-votes / SURE_VOTES).exp()
+    1.0 - (-votes / PRESENCE_VOTES).exp()
 }

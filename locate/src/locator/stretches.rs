@@ -1,4 +1,4 @@
-//! Hears a whole take in stretches, which are observed side by side and then concluded in order.
+//! Hears a whole take in stretches, which are observed side by side and then integrated in order.
 //!
 //! Each stretch is observed afresh, after a lead-in. Their bounds depend on the take alone, and so does the result.
 
@@ -16,7 +16,7 @@ use crate::window::GLITCH_REACH;
 const STRETCH_HOPS: usize = 1024;
 /// Four times the longest memory of an observer, that for steady tones.
 const LEAD_IN_HOPS: usize = 80;
-/// The most stretches under way, times their channels. It bounds the memory, and concluding keeps up with no more.
+/// The most stretches under way, times their channels. It bounds the memory, and integration keeps up with no more.
 const MOST_CHANNELS: usize = 32;
 
 #[derive(Default)]
@@ -34,7 +34,7 @@ impl Stretch {
     fn observe(&self, observer: &mut Observer, plan: &Plan) -> Vec<Observation> {
         let window = |hop: usize| self.sound.iter().map(|it| &it[..(hop + WINDOW_HOPS) * plan.hop]).collect::<Vec<_>>();
         observer.reset(plan);
-        (0..self.lead_in).for_each(|hop| observer.overhear(plan, &window(hop)));
+        (0..self.lead_in).for_each(|hop| observer.warm_up(plan, &window(hop)));
         let observe = |hop: usize| observer.observe(plan, &window(hop), self.earlier + hop as u64 + 1);
         (self.lead_in..self.hops).map(observe).collect()
     }
@@ -105,7 +105,7 @@ impl Stretches {
                 self.locator.leave_out(fault);
                 self.idle.clear();
             }
-            // Mending a hop may change the last frames of the one before.
+            // Removing a glitch may change the last frames of the one before.
             let (hop, is_first) = (self.locator.plan.hop, self.open.hops == 0);
             let newest = self.locator.window.last(if is_first { WINDOW_HOPS * hop } else { GLITCH_REACH + hop });
             self.open.sound.resize(newest.len(), Vec::new());
@@ -133,7 +133,7 @@ impl Stretches {
         std::mem::replace(&mut self.open, next)
     }
 
-    /// Gives the open stretch to a thread. The oldest one is concluded meanwhile, if all threads were busy.
+    /// Gives the open stretch to a thread. The oldest one is integrated meanwhile, if all threads were busy.
     fn hand_out<E>(&mut self, update: &mut impl FnMut(&mut Locator) -> Result<(), E>) -> Result<(), E> {
         let oldest = if self.under_way.len() == self.threads { self.take_oldest() } else { None };
         let observer = self.idle.pop().unwrap_or_else(|| self.locator.new_observer());
@@ -141,7 +141,7 @@ impl Stretches {
         let shared = job.clone();
         let thread = std::thread::Builder::new().spawn(move || work(&shared));
         self.under_way.push_back(thread.map_or(UnderWay::Waiting(job), UnderWay::Running));
-        self.conclude(oldest.unwrap_or_default(), update)
+        self.integrate(oldest.unwrap_or_default(), update)
     }
 
     fn take_oldest(&mut self) -> Option<Vec<Observation>> {
@@ -153,22 +153,22 @@ impl Stretches {
         Some(observations)
     }
 
-    /// Observes the open stretch on this thread, and concludes all.
+    /// Observes the open stretch on this thread, and integrates all.
     fn catch_up<E>(&mut self, update: &mut impl FnMut(&mut Locator) -> Result<(), E>) -> Result<(), E> {
         let last = self.close().observe(&mut self.locator.observer, &self.locator.plan);
         while let Some(observations) = self.take_oldest() {
-            self.conclude(observations, update)?;
+            self.integrate(observations, update)?;
         }
-        self.conclude(last, update)
+        self.integrate(last, update)
     }
 
-    fn conclude<E>(
+    fn integrate<E>(
         &mut self,
         mut observations: Vec<Observation>,
         update: &mut impl FnMut(&mut Locator) -> Result<(), E>,
     ) -> Result<(), E> {
         let mut frames: Vec<_> = observations.iter_mut().map(|it| it.levels.take()).collect();
-        let mut levels = self.locator.levels.lend();
+        let mut levels = self.locator.levels.take();
         let mut hops = observations.iter().zip(frames.drain(..));
         let mut hear_levels = || hops.by_ref().for_each(|(observation, frame)| levels.hear(&observation.votes, frame));
         let outcome = std::thread::scope(|scope| {
@@ -176,8 +176,8 @@ impl Stretches {
             if self.threads > 1 {
                 std::thread::Builder::new().spawn_scoped(scope, &mut hear_levels).ok();
             }
-            let mut conclude = |it| if self.locator.conclude(it) { update(&mut self.locator) } else { Ok(()) };
-            observations.iter().try_for_each(&mut conclude)
+            let mut integrate = |it| if self.locator.integrate(it) { update(&mut self.locator) } else { Ok(()) };
+            observations.iter().try_for_each(&mut integrate)
         });
         // Whatever no other thread has done.
         hear_levels();

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 use earspan_design::Setup;
-use earspan_design::recording::{Misfit, Recogniser, Surroundings};
+use earspan_design::recording::{Mismatch, Recogniser, Surroundings};
 use earspan_dsp::stages::Stage;
 use earspan_dsp::{Coefficients, Control, Settings};
 
@@ -21,7 +21,7 @@ const JUDGED_SECONDS: f32 = 0.25;
 pub struct Hints {
     /// Whether the fixed filters raise a room, or would without Follow and Bypass.
     pub is_room_raised: bool,
-    pub misfits: Vec<Misfit>,
+    pub mismatches: Vec<Mismatch>,
     /// The spacing to start from, if the track is a spaced pair.
     pub spacing_m: f32,
     /// The inputs to invert, if one has the wrong polarity.
@@ -38,8 +38,8 @@ pub struct HintWatch {
     is_room_raised: Steady<bool>,
     /// How much had been heard when the kind was last judged.
     judged_at_seconds: f32,
-    latest_misfits: Vec<Misfit>,
-    misfits: Steady<Vec<Misfit>>,
+    latest_mismatches: Vec<Mismatch>,
+    mismatches: Steady<Vec<Mismatch>>,
     spacing_m: f32,
 }
 
@@ -52,8 +52,8 @@ impl HintWatch {
             judged: None,
             is_room_raised: Steady::default(),
             judged_at_seconds: 0.0,
-            latest_misfits: Vec::new(),
-            misfits: Steady::default(),
+            latest_mismatches: Vec::new(),
+            mismatches: Steady::default(),
             spacing_m: 0.0,
         }
     }
@@ -73,13 +73,13 @@ impl HintWatch {
         let is_raised = self.has_room && self.raises_room(fixed);
         if self.recogniser.heard_seconds() >= self.judged_at_seconds + JUDGED_SECONDS {
             self.judged_at_seconds = self.recogniser.heard_seconds();
-            self.latest_misfits = self.recogniser.misfits();
+            self.latest_mismatches = self.recogniser.mismatches();
             self.spacing_m = self.recogniser.guessed_spacing_m();
         }
         let now = Instant::now();
         Hints {
             is_room_raised: self.is_room_raised.update(is_raised, now),
-            misfits: self.misfits.update(self.latest_misfits.clone(), now),
+            mismatches: self.mismatches.update(self.latest_mismatches.clone(), now),
             spacing_m: self.spacing_m,
             inverted: self.recogniser.corrected_inversions(),
         }

@@ -41,7 +41,7 @@ pub struct Reception {
 }
 
 /// The ports that any instance listens on. No port's thread locks this, so one may be waited for while it is held.
-static LISTENERS: Mutex<Vec<Listener>> = Mutex::new(Vec::new());
+static SERVERS: Mutex<Vec<Server>> = Mutex::new(Vec::new());
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -92,14 +92,14 @@ impl Member {
 
 type Members = Mutex<Vec<Arc<Mutex<Member>>>>;
 
-struct Listener {
+struct Server {
     port: u16,
     members: Arc<Members>,
     /// What the thread listens on, or is waiting for.
     running: Option<(SocketAddr, Task)>,
 }
 
-impl Listener {
+impl Server {
     /// Listens as widely as any member wants and no wider. Without members, the port is closed.
     fn suit_members(&mut self) {
         let addresses: Vec<_> = lock(&self.members).iter().map(|member| lock(member).address).collect();
@@ -119,18 +119,18 @@ impl Receiver {
     /// If the port is free, or open for another instance, this one hears it from now on.
     pub fn start(address: SocketAddr, values: Arc<LiveValues>, link: Arc<HostLink>) -> Self {
         let member = Member::new(address, values, link);
-        let (member, mut listeners) = (Arc::new(Mutex::new(member)), lock(&LISTENERS));
-        let index = listeners.iter().position(|listener| listener.port == address.port()).unwrap_or_else(|| {
-            listeners.push(Listener { port: address.port(), members: Arc::default(), running: None });
-            listeners.len() - 1
+        let (member, mut servers) = (Arc::new(Mutex::new(member)), lock(&SERVERS));
+        let index = servers.iter().position(|server| server.port == address.port()).unwrap_or_else(|| {
+            servers.push(Server { port: address.port(), members: Arc::default(), running: None });
+            servers.len() - 1
         });
         {
-            let mut members = lock(&listeners[index].members);
+            let mut members = lock(&servers[index].members);
             lock(&member).reception.port =
                 members.first().map(|it| lock(it).reception.port.clone()).unwrap_or_default();
             members.push(member.clone());
         }
-        listeners[index].suit_members();
+        servers[index].suit_members();
         Self(member)
     }
 
@@ -141,10 +141,10 @@ impl Receiver {
 
 impl Drop for Receiver {
     fn drop(&mut self) {
-        lock(&LISTENERS).retain_mut(|listener| {
-            lock(&listener.members).retain(|member| !Arc::ptr_eq(member, &self.0));
-            listener.suit_members();
-            listener.running.is_some()
+        lock(&SERVERS).retain_mut(|server| {
+            lock(&server.members).retain(|member| !Arc::ptr_eq(member, &self.0));
+            server.suit_members();
+            server.running.is_some()
         });
     }
 }

@@ -6,7 +6,7 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use earspan_design::recording::Misfit;
+use earspan_design::recording::Mismatch;
 use earspan_design::{Error, Microphones, Preset, Setup};
 use earspan_dsp::{Coefficients, Engine, Settings};
 
@@ -60,7 +60,7 @@ pub struct SetupStore {
     /// Kept here so that it outlasts the editor's window. It is not saved.
     pub is_room_hint_dismissed: AtomicBool,
     /// Likewise, the hints about the track that have been declined.
-    dismissed_misfits: Mutex<Vec<Misfit>>,
+    dismissed_mismatches: Mutex<Vec<Mismatch>>,
     history: Mutex<History>,
 }
 
@@ -73,8 +73,8 @@ impl SetupStore {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn dismissed_misfits(&self) -> MutexGuard<'_, Vec<Misfit>> {
-        self.dismissed_misfits.lock().unwrap_or_else(PoisonError::into_inner)
+    pub fn dismissed_mismatches(&self) -> MutexGuard<'_, Vec<Mismatch>> {
+        self.dismissed_mismatches.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn history(&self) -> MutexGuard<'_, History> {

@@ -7,7 +7,7 @@ use earspan_dsp::signal::{Isa, LANES, Spectra, hann, keep_lanes, sanitise};
 const FRAME_SECONDS: f32 = 0.032;
 /// Frames overlap by half.
 const HOP_SECONDS: f32 = FRAME_SECONDS / 2.0;
-/// Sound is forgotten over this long. Shorter, the verdict would follow single phrases; longer, it would outlast a take.
+/// Sound is forgotten over this long. Shorter, the result would follow single phrases; longer, it would outlast a take.
 pub const MEMORY_SECONDS: f32 = 15.0;
 /// What is left of a sum after one row of cells.
 pub const KEPT_PER_ROW: f64 = (1.0 - CELL_FRAMES as f32 * HOP_SECONDS / MEMORY_SECONDS) as f64;
@@ -50,7 +50,7 @@ pub struct Frames {
     once_loudest: [f32; 2],
     weighed: u64,
     /// How many frames in a row have been taken for a glitch.
-    doubted: usize,
+    sudden_frames: usize,
 }
 
 impl Frames {
@@ -71,13 +71,13 @@ impl Frames {
             loudest: 0.0,
             once_loudest: [0.0; 2],
             weighed: 0,
-            doubted: 0,
+            sudden_frames: 0,
         }
     }
 
     pub fn reset(&mut self) {
         self.waiting.iter_mut().for_each(Vec::clear);
-        (self.heard, self.loudest, self.once_loudest, self.weighed, self.doubted) = Default::default();
+        (self.heard, self.loudest, self.once_loudest, self.weighed, self.sudden_frames) = Default::default();
     }
 
     pub fn bins(&self) -> usize {
@@ -96,8 +96,8 @@ impl Frames {
     /// Weighs a frame's power against the sound so far.
     fn is_sound(&mut self, power: f32) -> bool {
         let is_sudden = self.heard > 0 && power > GLITCH * self.loudest;
-        self.doubted = if is_sudden { self.doubted + 1 } else { 0 };
-        if !POSSIBLE.contains(&power) || (1..=GLITCH_FRAMES).contains(&self.doubted) {
+        self.sudden_frames = if is_sudden { self.sudden_frames + 1 } else { 0 };
+        if !POSSIBLE.contains(&power) || (1..=GLITCH_FRAMES).contains(&self.sudden_frames) {
             return false;
         }
         self.loudest = power.max((1.0 - HOP_SECONDS / LOUDEST_SECONDS) * self.loudest);

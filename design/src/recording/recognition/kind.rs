@@ -53,8 +53,8 @@ impl Kind {
     }
 }
 
-/// What the sound says of itself.
-pub struct Verdict {
+/// What the differences between the channels show.
+pub struct Classification {
     pub kind: Kind,
     /// Whether sources showed the kind. An ambience alone can be that of spaced omnis too.
     pub is_from_sources: bool,
@@ -65,7 +65,7 @@ pub struct Verdict {
     pub brightness_db: Option<f64>,
 }
 
-struct Evidence {
+struct Features {
     low: Band,
     high: Band,
     /// The agreements of the three lowest bands.
@@ -74,8 +74,8 @@ struct Evidence {
     middle: f64,
 }
 
-pub fn judge(differences: &Differences) -> Verdict {
-    let mut evidence = Evidence {
+pub fn classify(differences: &Differences) -> Classification {
+    let mut features = Features {
         low: differences.band(LOW_HZ),
         high: differences.band(HIGH_HZ),
         bass: differences.band(BASS_HZ).agreement,
@@ -83,32 +83,32 @@ pub fn judge(differences: &Differences) -> Verdict {
         middle: differences.band(MIDDLE_HZ).agreement,
     };
     let peaks = differences.peaks();
-    let is_inverted = evidence.is_inverted(&peaks);
+    let is_inverted = features.is_inverted(&peaks);
     if is_inverted {
-        evidence.flip();
+        features.flip();
     }
-    let has_sources = evidence.has_sources();
+    let has_sources = features.has_sources();
     let (kind, is_from_sources) = if differences.band(HEARD_HZ).correlation.abs() > SAME {
         (Kind::Mono, true)
-    } else if has_sources && (evidence.is_panned() || evidence.has_panned_treble()) {
+    } else if has_sources && (features.is_panned() || features.has_panned_treble()) {
         (Kind::Stereo, true)
-    } else if has_sources && evidence.is_delayed_without_shadow() {
+    } else if has_sources && features.is_delayed_without_shadow() {
         (Kind::Spaced, true)
-    } else if has_sources && evidence.is_shadowed() {
+    } else if has_sources && features.is_shadowed() {
         (Kind::Head, true)
-    } else if has_sources && evidence.has_ambience_of_a_mix() {
+    } else if has_sources && features.has_ambience_of_a_mix() {
         (Kind::Stereo, false)
-    } else if evidence.has_ambience_of_a_head() {
+    } else if features.has_ambience_of_a_head() {
         (Kind::Head, false)
     } else {
         (Kind::Unknown, false)
     };
     let peak = if is_inverted { peaks.flipped } else { peaks.upright };
-    let brightness_db = has_sources.then(|| 10.0 * (evidence.high.density / evidence.low.density).log10());
-    Verdict { kind, is_from_sources, is_inverted, delay_seconds: peak.delay_seconds, brightness_db }
+    let brightness_db = has_sources.then(|| 10.0 * (features.high.density / features.low.density).log10());
+    Classification { kind, is_from_sources, is_inverted, delay_seconds: peak.delay_seconds, brightness_db }
 }
 
-impl Evidence {
+impl Features {
     fn has_sources(&self) -> bool {
         self.low.coherent_cells >= LEAST_CELLS && self.high.coherent_cells >= LEAST_CELLS
     }
@@ -119,7 +119,7 @@ impl Evidence {
         const LEAST_PEAK: f64 = 0.2;
         /// Upright recordings stay below a ratio of 1, and inverted talkers reach 1.7 to 5.
         const CLEAR_RATIO: f64 = 1.5;
-        /// An inverted street reaches only 1.2, so the bass must bear it out.
+        /// An inverted street reaches only 1.2, so the bass must confirm it.
         const FAINT_RATIO: f64 = 1.1;
 
         let ratio = peaks.flipped.height / peaks.upright.height;

@@ -1,13 +1,13 @@
 //! What a recording itself sounds like, whatever the setup says. It gives hints, and never changes the sound.
 //!
 //! `frames` cuts the sound into short spectra, once. The engine's room detector and `differences` keep running sums of them.
-//! `kind` judges the differences, and `misfit` holds that verdict against the setup.
+//! `kind` classifies the differences, and `mismatch` compares the result with the setup.
 
 mod differences;
 mod field;
 mod frames;
 mod kind;
-mod misfit;
+mod mismatch;
 #[cfg(test)]
 mod tests;
 
@@ -20,9 +20,9 @@ use earspan_dsp::{Coefficients, Settings};
 use self::differences::Differences;
 use self::field::DiffuseField;
 use self::frames::Frames;
+use self::kind::Classification;
 pub use self::kind::Kind;
-use self::kind::Verdict;
-pub use self::misfit::Misfit;
+pub use self::mismatch::Mismatch;
 use super::ends::Recording;
 use super::microphones::{SPACING_M, SPEED_OF_SOUND};
 
@@ -31,7 +31,7 @@ const NOTICED_DB: f32 = 1.0;
 /// How much sound a kind or a polarity needs. Sooner, one word or one chord would decide.
 pub const LEAST_SECONDS: f32 = 1.5;
 
-/// Listens to a recording as it streams by, in constant memory. Any split into blocks gives the same verdicts.
+/// Listens to a recording as it streams by, in constant memory. Any split into blocks gives the same classifications.
 pub struct Recogniser {
     recording: Recording,
     ear_inputs: [usize; 2],
@@ -100,30 +100,32 @@ impl Recogniser {
         self.room.surroundings()
     }
 
-    fn verdict(&self) -> Option<Verdict> {
+    fn classification(&self) -> Option<Classification> {
         let has_two_channels = self.differences.silent_channel().is_none();
-        (self.heard_seconds() >= LEAST_SECONDS && has_two_channels).then(|| kind::judge(&self.differences))
+        (self.heard_seconds() >= LEAST_SECONDS && has_two_channels).then(|| kind::classify(&self.differences))
     }
 
     /// The input of two that is silent beside the other. None for a mix or a coincident pair, where a source may be so.
     pub fn silent_input(&self) -> Option<usize> {
         let microphones = &self.recording.microphones;
-        let is_telling =
+        let is_decisive =
             self.heard_seconds() >= LEAST_SECONDS && microphones.count() == 2 && !microphones.is_coincident();
-        self.differences.silent_channel().filter(|_| is_telling).map(|channel| self.ear_inputs[channel])
+        self.differences.silent_channel().filter(|_| is_decisive).map(|channel| self.ear_inputs[channel])
     }
 
     /// What the latest sound looks like, whatever the setup says, and even with a channel inverted.
     pub fn kind(&self) -> Kind {
-        self.verdict().map_or(Kind::Unknown, |verdict| verdict.kind)
+        self.classification().map_or(Kind::Unknown, |classification| classification.kind)
     }
 
     /// Where the latest sound clearly contradicts the setup: the polarity first, then the kind.
-    pub fn misfits(&self) -> Vec<Misfit> {
-        self.verdict().map(|verdict| misfit::misfits(&verdict, &self.recording)).unwrap_or_default()
+    pub fn mismatches(&self) -> Vec<Mismatch> {
+        self.classification()
+            .map(|classification| mismatch::mismatches(&classification, &self.recording))
+            .unwrap_or_default()
     }
 
-    /// The inputs to invert, in place of the setup's, that answer [`Misfit::Inverted`].
+    /// The inputs to invert, in place of the setup's, that answer [`Mismatch::Inverted`].
     pub fn corrected_inversions(&self) -> BTreeSet<usize> {
         let is_one_inverted = self.recording.wiring.polarities[0] != self.recording.wiring.polarities[1];
         if is_one_inverted { BTreeSet::new() } else { BTreeSet::from([1]) }
@@ -132,7 +134,7 @@ impl Recogniser {
     /// A first guess at a pair's spacing, to 10 cm. A delay does not give it, so the strongest source is taken to be
     /// at 30°.
     pub fn guessed_spacing_m(&self) -> f32 {
-        let delay_seconds = self.verdict().map_or(0.0, |verdict| verdict.delay_seconds);
+        let delay_seconds = self.classification().map_or(0.0, |classification| classification.delay_seconds);
         let spacing_m = (2.0 * delay_seconds * SPEED_OF_SOUND) as f32;
         ((10.0 * spacing_m).round() / 10.0).clamp(0.1, SPACING_M[1])
     }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use earspan_design::Microphones;
-use earspan_design::recording::Misfit;
+use earspan_design::recording::Mismatch;
 use earspan_dsp::{Control, Settings};
 use earspan_locate::Cues;
 
@@ -164,18 +164,18 @@ impl Model {
 
     fn accept(&mut self, hint: Hint) {
         match hint {
-            Hint::Misfit(Misfit::Inverted) => {
+            Hint::Mismatch(Mismatch::Inverted) => {
                 let inverted = self.hints.found.inverted.clone();
                 self.actions.change(|setup| setup.inverted = inverted);
             }
-            Hint::Misfit(Misfit::Head) => self.actions.change(|setup| setup.microphones = Microphones::Ears),
-            Hint::Misfit(Misfit::Stereo) => self.actions.change(|setup| setup.microphones = Microphones::Stereo),
-            Hint::Misfit(Misfit::Spaced) => {
+            Hint::Mismatch(Mismatch::Head) => self.actions.change(|setup| setup.microphones = Microphones::Ears),
+            Hint::Mismatch(Mismatch::Stereo) => self.actions.change(|setup| setup.microphones = Microphones::Stereo),
+            Hint::Mismatch(Mismatch::Spaced) => {
                 let pair = Microphones::Line { spacing_m: self.hints.found.spacing_m, count: 2 };
                 self.actions.change(|setup| setup.microphones = pair);
                 self.page = Page::Recording;
             }
-            Hint::Misfit(Misfit::Mono) => self.gestures.hold(Control::Place, 1.0),
+            Hint::Mismatch(Mismatch::Mono) => self.gestures.hold(Control::Place, 1.0),
             Hint::Displaced(..) => self.gestures.hold(Control::Expand, 0.0),
             Hint::RaisedRoom => self.gestures.hold(Control::Follow, 1.0),
         }

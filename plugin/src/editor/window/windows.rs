@@ -54,7 +54,7 @@ pub fn visibility(window: &WindowContext) -> Option<impl FnMut() -> bool + Send 
     Some(move || unsafe { IsWindowVisible(window as HWND) != 0 && IsIconic(GetAncestor(window as HWND, GA_ROOT)) == 0 })
 }
 
-struct Listener {
+struct KeyTarget {
     window: isize,
     focus: Focus,
     /// By virtual key, whether the editor had its last press. The release goes the same way.
@@ -62,7 +62,7 @@ struct Listener {
 }
 
 thread_local! {
-    static LISTENERS: RefCell<Vec<Listener>> = const { RefCell::new(Vec::new()) };
+    static KEY_TARGETS: RefCell<Vec<KeyTarget>> = const { RefCell::new(Vec::new()) };
 }
 
 /// Readdresses the host's keys to the window's parent, where its message loop finds them.
@@ -80,14 +80,14 @@ impl KeyRelay {
         // SAFETY: the hook is for this thread alone, and is removed with the window, before the library can go.
         let hook = unsafe { SetWindowsHookExW(WH_GETMESSAGE, Some(on_message), null_mut(), GetCurrentThreadId()) };
         (!hook.is_null()).then(|| {
-            LISTENERS
-                .with_borrow_mut(|all| all.push(Listener { window, focus: Focus::Nowhere, is_kept: [false; 256] }));
+            KEY_TARGETS
+                .with_borrow_mut(|all| all.push(KeyTarget { window, focus: Focus::Nowhere, is_kept: [false; 256] }));
             Self { window, hook: hook as isize }
         })
     }
 
     pub fn set_focus(&self, focus: Focus) {
-        LISTENERS.with_borrow_mut(|all| {
+        KEY_TARGETS.with_borrow_mut(|all| {
             all.iter_mut().filter(|it| it.window == self.window).for_each(|it| it.focus = focus)
         });
     }
@@ -95,7 +95,7 @@ impl KeyRelay {
 
 impl Drop for KeyRelay {
     fn drop(&mut self) {
-        LISTENERS.try_with(|all| all.borrow_mut().retain(|it| it.window != self.window)).ok();
+        KEY_TARGETS.try_with(|all| all.borrow_mut().retain(|it| it.window != self.window)).ok();
         // SAFETY: the hook is ours.
         unsafe { UnhookWindowsHookEx(self.hook as HHOOK) };
     }
@@ -118,13 +118,13 @@ fn is_hosts(message: &MSG, with_command: bool) -> bool {
     if !is_press && !matches!(message.message, WM_KEYUP | WM_SYSKEYUP) {
         return false;
     }
-    LISTENERS.with_borrow_mut(|all| {
-        let Some(listener) = all.iter_mut().find(|it| it.window == message.hwnd as isize) else { return false };
+    KEY_TARGETS.with_borrow_mut(|all| {
+        let Some(target) = all.iter_mut().find(|it| it.window == message.hwnd as isize) else { return false };
         let code = message.wParam as u8;
         if is_press {
-            listener.is_kept[usize::from(code)] = listener.focus.keeps(&key_of(code), with_command);
+            target.is_kept[usize::from(code)] = target.focus.keeps(&key_of(code), with_command);
         }
-        !listener.is_kept[usize::from(code)]
+        !target.is_kept[usize::from(code)]
     })
 }
 

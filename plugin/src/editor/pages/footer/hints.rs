@@ -1,6 +1,6 @@
 //! Hints: what Earspan has noticed about the sound or the settings, each with a button that fixes it.
 
-use earspan_design::recording::Misfit;
+use earspan_design::recording::Mismatch;
 use earspan_dsp::stages::Stage;
 use egui::{Button, Label, RichText, Ui};
 
@@ -21,7 +21,7 @@ struct Offer {
 /// Draws from right to left.
 pub fn show(ui: &mut Ui, hint: Hint, commands: &Commands) {
     let offer = match hint {
-        Hint::Misfit(misfit) => for_misfit(misfit),
+        Hint::Mismatch(mismatch) => for_mismatch(mismatch),
         Hint::Displaced(stage, angles) => for_displacement(stage, angles),
         Hint::RaisedRoom => Offer {
             finding: "The fixed filters are raising the room.".into(),
@@ -51,29 +51,29 @@ fn for_displacement(stage: Stage, angles: [f32; 2]) -> Offer {
     Offer { finding, button: "Turn Expand off", help }
 }
 
-fn for_misfit(misfit: Misfit) -> Offer {
-    match misfit {
-        Misfit::Inverted => Offer {
+fn for_mismatch(mismatch: Mismatch) -> Offer {
+    match mismatch {
+        Mismatch::Inverted => Offer {
             finding: "One channel seems to be inverted.".into(),
             button: "Flip its polarity",
             help: "Inverts the right input, or undoes the inversion that is set",
         },
-        Misfit::Head => Offer {
+        Mismatch::Head => Offer {
             finding: "This sounds like a head's two ears.".into(),
             button: "Treat as a head",
             help: "Takes the track to be recorded with the head on the Recording page",
         },
-        Misfit::Stereo => Offer {
+        Mismatch::Stereo => Offer {
             finding: "This sounds like a pan-potted mix.".into(),
             button: "Treat as a mix",
             help: "Takes directions from the pan, which suits a coincident pair too",
         },
-        Misfit::Spaced => Offer {
+        Mismatch::Spaced => Offer {
             finding: "This sounds like spaced microphones.".into(),
             button: "Treat as a pair",
             help: "Starts from a guess at their spacing, and opens the page where you can correct it",
         },
-        Misfit::Mono => Offer {
+        Mismatch::Mono => Offer {
             finding: "Both channels are the same.".into(),
             button: "Turn Place on",
             help: "Place gives a mono sound a direction",

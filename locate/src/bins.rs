@@ -2,15 +2,15 @@
 
 use earspan_dsp::signal::{LANES, Spectra, keep_lanes};
 
-/// A value for each line of a block.
+/// A value for each bin of a block.
 pub(crate) type Lanes = [f32; LANES];
 /// Real parts, and imaginary parts.
 pub(crate) type Phases = [Lanes; 2];
 
-/// Consecutive bins of one pair. The last block of a pair is padded with silent lines.
+/// Consecutive bins of one pair. The last block of a pair is padded with silent bins.
 #[derive(Clone, Default)]
 #[repr(C, align(64))]
-pub(crate) struct Lines {
+pub(crate) struct BinBlock {
     pub hertz: Lanes,
     /// The mean of the phase's cosine in a diffuse field.
     pub diffuse: Lanes,
@@ -27,19 +27,19 @@ pub(crate) struct Lines {
     pub count: usize,
 }
 
-/// What is kept of a block's frame, to tell later whose its bins are.
-pub(crate) struct Glimpse {
+/// A block's cross-spectrum in one frame, from which its bins are later assigned to sources.
+pub(crate) struct CrossSpectrum {
     pub phase: Phases,
     pub power: Lanes,
 }
 
-/// The cosine of each line's phase error against a template.
+/// The cosine of each bin's phase error against a template.
 #[inline(always)]
 pub(crate) fn agreement(phase: &Phases, [cosines, sines]: &Phases) -> Lanes {
     each(|lane| phase[0][lane] * cosines[lane] + phase[1][lane] * sines[lane])
 }
 
-impl Lines {
+impl BinBlock {
     #[inline(always)]
     pub fn hear(&mut self, spectra: &Spectra) {
         let mut parts = [[[0.0; LANES]; 2]; 2];
@@ -74,13 +74,13 @@ pub(crate) fn each(value: impl Fn(usize) -> f32) -> Lanes {
     lanes
 }
 
-/// The sum of a value over all lines. It is given each block's number, and the block.
+/// The sum of a value over all bins. It is given each block's number, and the block.
 #[inline(always)]
-pub(crate) fn sum(blocks: &[Lines], values: impl Fn(usize, &Lines) -> Lanes) -> f32 {
+pub(crate) fn sum(blocks: &[BinBlock], values: impl Fn(usize, &BinBlock) -> Lanes) -> f32 {
     let mut sums = [0.0; LANES];
-    for (block, lines) in blocks.iter().enumerate() {
+    for (block, bins) in blocks.iter().enumerate() {
         keep_lanes();
-        let values = values(block, lines);
+        let values = values(block, bins);
         sums = each(|lane| sums[lane] + values[lane]);
     }
     sums.iter().sum()

@@ -1,4 +1,4 @@
-//! Where a verdict contradicts the setup. A wrong hint is worse than none, so whatever the setup could have recorded fits.
+//! Where the sound contradicts the setup. A wrong hint is worse than none, so all that the setup could record fits.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -6,7 +6,7 @@ use std::ops::Range;
 use earspan_dsp::direction::Direction;
 use rustfft::num_complex::Complex64;
 
-use super::kind::{HIGH_HZ, Kind, LOW_HZ, Verdict};
+use super::kind::{Classification, HIGH_HZ, Kind, LOW_HZ};
 use crate::recording::ends::Recording;
 use crate::recording::head::Head;
 use crate::recording::measure::measurements;
@@ -18,7 +18,7 @@ const DULLEST_DB: f64 = -35.0;
 
 /// How a recording differs from its setup.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Misfit {
+pub enum Mismatch {
     /// One channel has the opposite polarity, after the setup's own inversions.
     Inverted,
     /// It was made with a head.
@@ -32,7 +32,7 @@ pub enum Misfit {
 }
 
 /// The polarity first, then the kind.
-pub fn misfits(verdict: &Verdict, recording: &Recording) -> Vec<Misfit> {
+pub fn mismatches(classification: &Classification, recording: &Recording) -> Vec<Mismatch> {
     let microphones = &recording.microphones;
     // Two channels of an array do not say which of them is at fault.
     if microphones.count() != 2 {
@@ -42,25 +42,26 @@ pub fn misfits(verdict: &Verdict, recording: &Recording) -> Vec<Misfit> {
     let has_rear_lobes = capsules.iter().any(|capsule| capsule.omni_share() < 0.5);
     let are_omnis = matches!(microphones, Microphones::Line { .. } | Microphones::Plane(_));
     let is_head = *microphones == Microphones::Ears;
-    // Pairs with both delay and level can look like any kind, so they are left in peace.
-    let is_sure = verdict.is_from_sources;
-    let kind = match verdict.kind {
-        Kind::Head if is_sure && (are_omnis || microphones.is_coincident()) => Some(Misfit::Head),
-        Kind::Stereo if is_head || (is_sure && are_omnis) => Some(Misfit::Stereo),
-        Kind::Spaced if is_head || microphones.is_coincident() => Some(Misfit::Spaced),
-        Kind::Mono if is_head && !could_face(&recording.head, verdict) => Some(Misfit::Mono),
+    // Pairs with both delay and level can look like any kind, so they get no hint.
+    let is_sure = classification.is_from_sources;
+    let kind = match classification.kind {
+        Kind::Head if is_sure && (are_omnis || microphones.is_coincident()) => Some(Mismatch::Head),
+        Kind::Stereo if is_head || (is_sure && are_omnis) => Some(Mismatch::Stereo),
+        Kind::Spaced if is_head || microphones.is_coincident() => Some(Mismatch::Spaced),
+        Kind::Mono if is_head && !could_face(&recording.head, classification) => Some(Mismatch::Mono),
         _ => None,
     };
-    let polarity = (verdict.is_inverted && !has_rear_lobes && !recording.wiring.decodes()).then_some(Misfit::Inverted);
+    let polarity =
+        (classification.is_inverted && !has_rear_lobes && !recording.wiring.decodes()).then_some(Mismatch::Inverted);
     polarity.into_iter().chain(kind).collect()
 }
 
 /// Whether equal channels could be a source in front of this head. One with a mirrored ear, as the built-in one has,
 /// hears that alike on both sides, and only the resonance of the ear tells it from dual mono.
-fn could_face(head: &Head, verdict: &Verdict) -> bool {
+fn could_face(head: &Head, classification: &Classification) -> bool {
     let off_front = |direction: Direction| direction.angle_to(Direction::from_degrees(0.0, 0.0));
     let front = measurements(head).into_iter().min_by(|a, b| off_front(a.direction).total_cmp(&off_front(b.direction)));
-    let (Some(front), Some(brightness_db)) = (front, verdict.brightness_db) else { return true };
+    let (Some(front), Some(brightness_db)) = (front, classification.brightness_db) else { return true };
     let [left, right] = front.ears;
     let density = |band: Range<f32>| {
         let power = |step: u8| {
