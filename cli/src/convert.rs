@@ -6,11 +6,11 @@ use anyhow::Result;
 use earspan_design::Preset;
 use earspan_dsp::Control;
 use earspan_offline::{Job, Operation, Remedy, Tail};
-use earspan_sound_files::{Container, Depth, Foreign, Format, Routing, Writer, is_wav_or_flac};
+use earspan_sound_files::{Container, Depth, Format, Routing, Writer, Written};
 
 use crate::batch::Mode;
 use crate::input::ensure_not_read;
-use crate::output::is_among;
+use crate::output::Outputs;
 use crate::provenance::InputHashes;
 use crate::{progress, relay, remedies, takes};
 
@@ -21,7 +21,7 @@ pub struct Converter {
     pub table_sha256: Option<String>,
     pub routing: Routing,
     pub depth: Depth,
-    pub foreign: Foreign,
+    pub overwrite: bool,
     pub tail: Tail,
 }
 
@@ -29,8 +29,10 @@ impl Converter {
     pub fn convert(&self, inputs: &[PathBuf], output: &Path, mode: Mode) -> Result<()> {
         ensure_not_read(output)?;
         let mut take = takes::open(inputs, &self.routing)?;
-        let mut hashes = InputHashes::start(inputs, mode);
+        let outputs = Outputs::of_take(inputs, self.overwrite);
+        let mut hashes = outputs.input_hashes();
         // Pipes may play live, and a batch has no core to spare.
+        hashes.iter().filter(|_| mode == Mode::Single).for_each(|hashes| hashes.start());
         let is_relayed = hashes.is_some() && mode == Mode::Single && has_several_cores();
         let input = &inputs[0];
         let rate_hz = take.first().rate_hz();
@@ -38,7 +40,6 @@ impl Converter {
         let explain = |error| remedies::of_take(error, &take, self.job.setup(), &self.routing);
         let rendering = self.job.start(rate_hz, take.channels()).map_err(explain)?;
 
-        let is_mixed_down = rendering.is_one_source() && take.channels() > 1;
         if !rendering.is_one_source() {
             takes::warn_of_other_head(&take, self.job.setup());
         }
@@ -46,12 +47,11 @@ impl Converter {
         let mut parts = self.provenance(rendering.preset());
         // A header that is written only once has to wait for the hashes.
         parts.extend(hashes.take_if(|_| !Writer::can_revise(output)).map(InputHashes::wait).transpose()?);
-        let comment =
-            parts.iter().cloned().chain(hashes.as_ref().map(InputHashes::placeholder)).collect::<Vec<_>>().join("; ");
+        let comment = parts.iter().cloned().chain(hashes.map(InputHashes::placeholder)).collect::<Vec<_>>().join("; ");
         let used_channels = if rendering.is_one_source() { Vec::new() } else { take.channels_of_first() };
         let metadata = take.first().metadata().for_stereo_from(&used_channels);
         let format = Format { rate_hz, channels: 2, depth: self.depth, frames, metadata, comment };
-        let mut writer = Writer::create(output, format, self.foreign)?;
+        let mut writer = Writer::create(output, format)?;
         let bar = progress::file_bar(frames.filter(|_| mode == Mode::Single), rate_hz);
         let channels = take.channels();
         let read = |block: &mut [Vec<f32>]| take.read(block).inspect(|&frames| bar.inc(frames as u64));
@@ -66,32 +66,18 @@ impl Converter {
             writer.revise_comment(parts.join("; "))?;
         }
         let warnings: Vec<_> = take.warnings().into_iter().chain(takes::lost_metadata(&take, output)).collect();
-        let is_whole = take.uses_all_of_first() && take.channels() <= 2 && !is_mixed_down && warnings.is_empty();
-        // The output may replace an input, which Windows does not do on every disk while that is open.
+        // The output may have an input's name, and Windows does not rename an open file on every disk.
         drop(take);
-        let written = writer.complete()?.with(self.foreign_at(output, inputs, is_whole)).commit()?;
+        let Written { file, clipped } = writer.finish()?;
         drop(bar);
-        crate::output::warn_of(written.kept);
+        outputs.commit(vec![file], &[])?;
         for warning in warnings {
             eprintln!("warning: {warning}");
         }
-        warn_about(output, written.clipped);
+        warn_about(output, clipped);
         let spell = if self.operation == Operation::Render { Remedy::in_preset } else { remedies::as_flag };
         remedies::print_hints(input, &hints, spell);
         Ok(())
-    }
-
-    /// A WAV or FLAC input that is named as its own output is meant to be replaced, if the result stands for the whole
-    /// of it. A text whose name is not that of a sound is never meant to be.
-    fn foreign_at(&self, output: &Path, inputs: &[PathBuf], is_whole: bool) -> Foreign {
-        let is_named_as_sound = Container::of(output) != Container::Other;
-        match (is_among(output, inputs), is_wav_or_flac(output)) {
-            _ if self.foreign == Foreign::Replace => Foreign::Replace,
-            (true, _) if !is_whole => Foreign::KeepAny,
-            (true, true) if is_named_as_sound => Foreign::Replace,
-            (false, false) if !is_named_as_sound => Foreign::KeepAny,
-            _ => Foreign::Keep,
-        }
     }
 
     /// The settings that made a file, for its metadata.

@@ -13,6 +13,7 @@ mod patterns;
 mod plot;
 mod progress;
 mod provenance;
+mod receipts;
 mod relay;
 mod remedies;
 mod signals;

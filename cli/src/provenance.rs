@@ -3,49 +3,46 @@
 use std::fs::File;
 use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
-use std::thread::{self, JoinHandle};
+use std::sync::{Arc, LazyLock};
+use std::thread;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use sha2::{Digest, Sha256};
-
-use crate::batch::Mode;
 
 /// The SHA-256 of some bytes, as `sha256sum` prints it.
 pub fn sha256(bytes: &[u8]) -> String {
     format!("{:x}", Sha256::digest(bytes))
 }
 
-/// The comment's part on a take's files, which is worked out beside the other work.
-pub enum InputHashes {
-    Due(Vec<PathBuf>),
-    Running { files: usize, thread: JoinHandle<Result<String>> },
+type Lazy<T> = LazyLock<T, Box<dyn FnOnce() -> T + Send>>;
+
+/// The comment's part on a take's files, which is worked out when it is first needed, or beside the other work.
+pub struct InputHashes {
+    files: usize,
+    part: Arc<Lazy<Result<String>>>,
 }
 
 impl InputHashes {
-    /// There are none if an input is a pipe, which can be read only once. A batch has no core to spare for them.
-    pub fn start(inputs: &[PathBuf], mode: Mode) -> Option<Self> {
-        if inputs.iter().any(|input| input == Path::new("-") || !input.is_file()) {
-            return None;
-        }
-        let (files, paths) = (inputs.len(), inputs.to_vec());
-        let thread = (mode == Mode::Single).then(|| thread::Builder::new().spawn(move || of_files(&paths)).ok());
-        Some(thread.flatten().map_or_else(|| Self::Due(inputs.into()), |thread| Self::Running { files, thread }))
+    /// There are none if an input is a pipe, which can be read only once.
+    pub fn new(inputs: &[PathBuf]) -> Option<Self> {
+        let paths = inputs.to_vec();
+        let are_files = inputs.iter().all(|input| input != Path::new("-") && input.is_file());
+        are_files.then(|| Self { files: inputs.len(), part: Arc::new(Lazy::new(Box::new(move || of_files(&paths)))) })
+    }
+
+    /// Starts on them in another thread, if there is one to be had.
+    pub fn start(&self) {
+        let part = Arc::clone(&self.part);
+        thread::Builder::new().spawn(move || _ = LazyLock::force(&part)).ok();
     }
 
     /// A text of the result's length, to hold its place.
     pub fn placeholder(&self) -> String {
-        let files = match self {
-            Self::Due(paths) => paths.len(),
-            Self::Running { files, .. } => *files,
-        };
-        part(&vec!["0".repeat(2 * Sha256::output_size()); files])
+        part(&vec!["0".repeat(2 * Sha256::output_size()); self.files])
     }
 
-    pub fn wait(self) -> Result<String> {
-        match self {
-            Self::Due(paths) => of_files(&paths),
-            Self::Running { thread, .. } => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        }
+    pub fn wait(&self) -> Result<String> {
+        LazyLock::force(&self.part).as_ref().cloned().map_err(|error| anyhow!("{error:#}"))
     }
 }
 

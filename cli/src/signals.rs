@@ -6,14 +6,12 @@ use earspan_sound_files::delete_temporary_files;
 
 #[cfg(unix)]
 pub fn watch() -> io::Result<()> {
-    use std::io::IsTerminal;
-
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 
     // Catching SIGXFSZ turns a limit on file size into an error from `write`.
     let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ])?;
-    // `nohup` takes standard error off the terminal, and its job must outlive a hang-up.
-    if io::stderr().is_terminal() {
+    // A job that `nohup` started must outlive a hang-up.
+    if !is_ignored(SIGHUP) {
         signals.add_signal(SIGHUP)?;
     }
     std::thread::Builder::new().name("signals".into()).spawn(move || {
@@ -25,6 +23,16 @@ pub fn watch() -> io::Result<()> {
         }
     })?;
     Ok(())
+}
+
+#[cfg(unix)]
+#[expect(unsafe_code, reason = "neither the standard library nor signal-hook tells what a signal is set to do")]
+fn is_ignored(signal: libc::c_int) -> bool {
+    // SAFETY: zeros are a valid `sigaction`. With no new action given, the call only writes the present one there.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &raw mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+    }
 }
 
 #[cfg(not(unix))]

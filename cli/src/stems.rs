@@ -1,13 +1,11 @@
-//! The files of a split. They appear together or not at all, and those of an earlier split go.
+//! The files of a split.
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use earspan_offline::MOST_STEMS;
-use earspan_sound_files::{Complete, Foreign, Format, Reader, Writer, is_foreign_sound, uninterrupted};
-
-use crate::output::warn_of;
+use earspan_sound_files::{Format, Pending, Reader, Writer};
 
 /// The first words of a stem's comment, apart from the version between them.
 const MADE_BY: [&str; 2] = ["earspan", "split;"];
@@ -30,34 +28,31 @@ impl StemNames<'_> {
         (1..=sources).map(|number| self.path(number)).chain([self.path("rest")]).collect()
     }
 
-    /// The stems beyond so many that an earlier split has left.
-    fn left_over(&self, sources: usize) -> Vec<PathBuf> {
+    /// The stems beyond so many that an earlier split has left. Among the new ones, they would pass for a part of the take.
+    pub fn left_over(&self, sources: usize) -> Vec<PathBuf> {
         let is_stem = |path: &PathBuf| {
             let provenance = || Reader::open(path).ok()?.metadata().provenance();
-            path.is_file()
-                && !is_foreign_sound(path)
-                && provenance().is_some_and(|it| it.split(' ').step_by(2).take(2).eq(MADE_BY))
+            path.is_file() && provenance().is_some_and(|it| it.split(' ').step_by(2).take(2).eq(MADE_BY))
         };
         (sources + 1..=MOST_STEMS).map(|number| self.path(number)).filter(is_stem).collect()
     }
 }
 
-pub struct StemFiles<'a> {
-    names: StemNames<'a>,
+pub struct StemFiles {
     writers: Vec<Writer>,
 }
 
-impl<'a> StemFiles<'a> {
+impl StemFiles {
     /// `format` gives that of the stem with a name, and its comment says how the take was split.
-    pub fn create(names: StemNames<'a>, sources: usize, format: impl Fn(&str) -> Format) -> Result<Self> {
+    pub fn create(names: &StemNames<'_>, sources: usize, format: impl Fn(&str) -> Format) -> Result<Self> {
         let create = |(path, number): (PathBuf, usize)| {
             let name = if number > sources { "Rest".into() } else { format!("Source {number}") };
             let (mut format, [program, command]) = (format(&name), MADE_BY);
             let (version, stem) = (env!("CARGO_PKG_VERSION"), name.to_lowercase());
             format.comment = format!("{program} {version} {command} stem={stem}; {}", format.comment);
-            Writer::create(&path, format, Foreign::Keep)
+            Writer::create(&path, format)
         };
-        Ok(Self { writers: names.paths(sources).into_iter().zip(1..).map(create).collect::<Result<_>>()?, names })
+        Ok(Self { writers: names.paths(sources).into_iter().zip(1..).map(create).collect::<Result<_>>()? })
     }
 
     /// Appends to each stem.
@@ -66,20 +61,8 @@ impl<'a> StemFiles<'a> {
         stems.try_for_each(|(writer, stem)| writer.write(&stem.iter().map(Vec::as_slice).collect::<Vec<_>>()))
     }
 
-    pub fn finish(self) -> Result<()> {
-        let left_over = self.names.left_over(self.writers.len() - 1);
-        let complete: Vec<Complete> = self.writers.into_iter().map(Writer::complete).collect::<Result<_>>()?;
-        uninterrupted(|| {
-            for path in left_over {
-                let advice = || {
-                    format!(
-                        "cannot delete {}, a stem of an earlier split; delete it, or choose another folder",
-                        path.display()
-                    )
-                };
-                std::fs::remove_file(&path).with_context(advice)?;
-            }
-            complete.into_iter().try_for_each(|stem| stem.commit().map(|written| warn_of(written.kept)))
-        })
+    /// The files, which are still to be committed.
+    pub fn finish(self) -> Result<Vec<Pending>> {
+        self.writers.into_iter().map(|writer| Ok(writer.finish()?.file)).collect()
     }
 }

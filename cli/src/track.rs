@@ -33,12 +33,8 @@ impl TrackFile {
         writeln!(self.file, "{line}").with_context(|| self.path.display().to_string())
     }
 
-    pub fn finish(self) -> Result<()> {
-        self.file
-            .into_inner()
-            .map_err(|error| error.into_error())
-            .with_context(|| self.path.display().to_string())?
-            .commit()
-            .map(crate::output::warn_of)
+    /// The file, which is still to be committed.
+    pub fn finish(self) -> Result<Pending> {
+        self.file.into_inner().map_err(|error| error.into_error()).with_context(|| self.path.display().to_string())
     }
 }

@@ -1,7 +1,7 @@
 //! Any bytes as a sound file, read to its end, with its metadata carried into both kinds of output.
 #![no_main]
 
-use earspan_sound_files::{Depth, Foreign, Format, Routing, Take, Writer};
+use earspan_sound_files::{Depth, Format, Routing, Take, Writer};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let file = tempfile::NamedTempFile::new().expect("a temporary file");
@@ -19,7 +19,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             };
             // A writer that is not finished leaves no file.
             let path = file.path().with_file_name(name);
-            Writer::create(&path, format, Foreign::Keep).expect("any metadata can be written");
+            Writer::create(&path, format).expect("any metadata can be written");
         }
         let mut channels = vec![Vec::new(); take.channels()];
         while let Ok(frames @ 1..) = take.read(&mut channels) {

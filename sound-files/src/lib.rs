@@ -7,15 +7,15 @@
 //! change in any version. It prints no message and handles no signal: warnings are returned.
 //!
 //! ```
-//! use earspan_sound_files::{Depth, Foreign, Format, Metadata, Reader, Writer};
+//! use earspan_sound_files::{Depth, Format, Metadata, Reader, Writer};
 //!
 //! let folder = tempfile::tempdir()?;
 //! let path = folder.path().join("take.flac");
 //! let (metadata, comment) = (Metadata::default(), String::new());
 //! let format = Format { rate_hz: 48_000, channels: 1, depth: Depth::Int24, frames: None, metadata, comment };
-//! let mut writer = Writer::create(&path, format, Foreign::Keep)?;
+//! let mut writer = Writer::create(&path, format)?;
 //! writer.write(&[&[0.5; 100]])?;
-//! assert_eq!(writer.finish()?.clipped, 0);
+//! writer.finish()?.file.commit()?;
 //!
 //! let mut block = [Vec::new()];
 //! assert_eq!(Reader::open(&path)?.read(&mut block)?, 100);
@@ -32,7 +32,6 @@ mod edit;
 mod encode;
 mod flac;
 mod flac_header;
-mod keep;
 mod matroska;
 mod metadata;
 mod mp4;
@@ -55,11 +54,10 @@ mod wave64;
 mod writer;
 
 pub use decoder::MAX_FILE_CHANNELS;
-pub use keep::{Foreign, is_foreign_sound, is_wav_or_flac};
 pub use metadata::Metadata;
-pub use pending::{Kept, Pending, write_whole};
+pub use pending::Pending;
 pub use reader::{Reader, read_start};
 pub use take::{Routing, Take};
 pub use temporary::{delete_temporary_files, uninterrupted};
 pub use wav_header::{Depth, Format};
-pub use writer::{Complete, Container, Writer, Written};
+pub use writer::{Container, Writer, Written};

@@ -3,45 +3,18 @@
 //! Nothing is synced to the disk, which would take longer than the processing. The promise therefore covers errors
 //! and signals, but not a loss of power.
 
-use std::fmt;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, ensure};
 
-use super::keep::{self, Foreign};
 use super::temporary::Temporary;
 
 /// As many symbolic links as Linux follows.
 const MOST_LINKS: usize = 40;
 /// Windows' error for a file that another program has open.
 const SHARING_VIOLATION: i32 = 32;
-
-/// A warning: a file that must not be lost had an output's name, and was renamed.
-#[derive(Debug)]
-pub struct Kept {
-    name: String,
-    path: PathBuf,
-    foreign: Foreign,
-}
-
-impl fmt::Display for Kept {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let reason = match self.foreign {
-            Foreign::KeepAny => "held what the result does not",
-            _ => "was a file that Earspan did not write",
-        };
-        write!(formatter, "{} {reason}; it is kept as {}", self.name, self.path.display())
-    }
-}
-
-/// Writes a file that appears whole or not at all.
-pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<Option<Kept>> {
-    let mut pending = Pending::create(path)?;
-    pending.write_all(bytes)?;
-    pending.commit()
-}
 
 /// A buffered output that takes its place on [`Pending::commit`], and otherwise leaves no trace.
 ///
@@ -66,32 +39,17 @@ impl Pending {
         Ok(Self { name, file: Some(BufWriter::new(file)), replacement })
     }
 
-    /// Puts the file in place. A sound file there that Earspan did not write is kept under another name.
-    pub fn commit(self) -> Result<Option<Kept>> {
-        self.commit_over(Foreign::Keep)
+    /// Where the file is while it is written, and where it will be. Pipes and devices have neither.
+    pub fn paths(&self) -> Option<(&Path, &Path)> {
+        self.replacement.as_ref().map(|(temporary, target)| (temporary.path(), target.as_path()))
     }
 
-    /// The same, with a choice of what becomes of such a file.
-    pub(super) fn commit_over(mut self, foreign: Foreign) -> Result<Option<Kept>> {
+    /// Puts the file in place of whatever has its name.
+    pub fn commit(mut self) -> Result<()> {
         self.flush()?;
         drop(self.file);
-        let Some((temporary, target)) = self.replacement else { return Ok(None) };
-        let must_keep = match foreign {
-            Foreign::Keep => keep::is_foreign_sound(&target),
-            Foreign::KeepAny => target.exists(),
-            Foreign::Replace => false,
-        };
-        let mut kept_as = None;
-        let result = temporary.rename(&target, || {
-            kept_as = must_keep.then(|| keep::set_aside(&target)).transpose()?;
-            Ok(())
-        });
-        let result = result.map_err(|error| explain(&self.name, &error));
-        match (result, kept_as.map(|path| Kept { name: self.name, path, foreign })) {
-            (Ok(()), kept) => Ok(kept),
-            (Err(error), None) => Err(error.into()),
-            (Err(error), Some(kept)) => bail!("{error}. {kept}"),
-        }
+        let Some((temporary, target)) = self.replacement else { return Ok(()) };
+        Ok(temporary.rename(&target).map_err(|error| explain(&self.name, &error))?)
     }
 
     /// Fails if the output is a terminal, which binary data would garble.

@@ -34,12 +34,13 @@ impl Temporary {
         Ok((file, Self(path)))
     }
 
+    pub fn path(&self) -> &Path {
+        &self.0
+    }
+
     /// Gives the file its lasting name, in one step that replaces any file of that name.
-    ///
-    /// No signal ends the process between `prepare` and that step.
-    pub fn rename(self, target: &Path, prepare: impl FnOnce() -> io::Result<()>) -> io::Result<()> {
+    pub fn rename(self, target: &Path) -> io::Result<()> {
         let mut files = files();
-        prepare()?;
         fs::rename(&self.0, target)?;
         files.retain(|path| *path != self.0);
         Ok(())

@@ -7,8 +7,7 @@ use anyhow::{Result, ensure};
 
 use super::encode::Encoder;
 use super::flac::Flac;
-use super::keep::Foreign;
-use super::pending::{Kept, Pending};
+use super::pending::Pending;
 use super::wav_header::{Depth, Format};
 
 const MOST_CHANNELS: usize = 16;
@@ -50,19 +49,17 @@ impl Sink {
     }
 }
 
-/// What there is to warn of in a finished file.
-#[derive(Debug)]
+/// A sound file that is whole on the disk, but does not have its name yet.
 pub struct Written {
+    /// The file, which is still to be committed.
+    pub file: Pending,
     /// The number of samples that clipped.
     pub clipped: u64,
-    /// The file that had its name before.
-    pub kept: Option<Kept>,
 }
 
-/// Writes sound in blocks. Nothing appears at the path until [`Writer::finish`].
+/// Writes sound in blocks.
 pub struct Writer {
     sink: Sink,
-    foreign: Foreign,
     format: Format,
     encoder: Encoder,
     frames: u64,
@@ -72,7 +69,7 @@ impl Writer {
     /// Starts a file, or standard output for `-`. A pipe gets a header with unfilled sizes.
     ///
     /// FLAC has no floats, and gets 24 bits in their place.
-    pub fn create(path: &Path, mut format: Format, foreign: Foreign) -> Result<Self> {
+    pub fn create(path: &Path, mut format: Format) -> Result<Self> {
         ensure!(
             (1..=MOST_CHANNELS).contains(&format.channels),
             "cannot write {}: it would have {} channels; use 1 to {MOST_CHANNELS}",
@@ -91,7 +88,7 @@ impl Writer {
             Sink::Wav(output)
         };
         let encoder = Encoder::new(format.depth, BLOCK_FRAMES * format.channels);
-        Ok(Self { sink, foreign, encoder, format, frames: 0 })
+        Ok(Self { sink, encoder, format, frames: 0 })
     }
 
     /// Whether an output at this path will be a WAV file, whose comment can be revised.
@@ -128,13 +125,8 @@ impl Writer {
         Ok(())
     }
 
-    /// Completes the file and puts it in place.
-    pub fn finish(self) -> Result<Written> {
-        self.complete()?.commit()
-    }
-
     /// Completes the file, but leaves it to be put in place. A full disk shows here.
-    pub fn complete(mut self) -> Result<Complete> {
+    pub fn finish(mut self) -> Result<Written> {
         self.sink.write(self.encoder.drain())?;
         let mut output = match self.sink {
             Sink::Flac(flac) => flac.finish()?,
@@ -149,25 +141,6 @@ impl Writer {
             Sink::Wav(pipe) => pipe,
         };
         output.flush()?;
-        Ok(Complete { output, foreign: self.foreign, clipped: self.encoder.clipped() })
-    }
-}
-
-/// A sound file that is whole on the disk, but does not have its name yet.
-pub struct Complete {
-    output: Pending,
-    foreign: Foreign,
-    clipped: u64,
-}
-
-impl Complete {
-    /// Changes what becomes of a file that has its name.
-    pub fn with(self, foreign: Foreign) -> Self {
-        Self { foreign, ..self }
-    }
-
-    /// Puts it in place.
-    pub fn commit(self) -> Result<Written> {
-        Ok(Written { kept: self.output.commit_over(self.foreign)?, clipped: self.clipped })
+        Ok(Written { file: output, clipped: self.encoder.clipped() })
     }
 }

@@ -9,12 +9,15 @@ use crate::sound::{RATE_HZ, Sound};
 pub struct Desk {
     program: PathBuf,
     folder: tempfile::TempDir,
+    /// In place of the user's, on Linux.
+    cache: tempfile::TempDir,
 }
 
 impl Desk {
     /// An empty folder for this program.
     pub fn new(program: impl Into<PathBuf>) -> Self {
-        Self { program: program.into(), folder: tempfile::tempdir().expect("a temporary folder") }
+        let [folder, cache] = [(); 2].map(|()| tempfile::tempdir().expect("a temporary folder"));
+        Self { program: program.into(), folder, cache }
     }
 
     /// Where a file of this name is.
@@ -35,7 +38,10 @@ impl Desk {
     /// The command with these arguments, which are split at spaces.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(&self.program);
-        command.args(arguments.split_whitespace()).current_dir(self.folder.path());
+        command
+            .args(arguments.split_whitespace())
+            .current_dir(self.folder.path())
+            .env("XDG_CACHE_HOME", self.cache.path());
         command
     }
 
@@ -54,7 +60,7 @@ impl Desk {
     /// What a command such as `expand --factor 3` makes of a sound.
     pub fn process(&self, arguments: &str, sound: &Sound) -> Sound {
         self.put_sound("in.wav", sound);
-        self.run(&format!("{arguments} in.wav out.wav"));
+        self.run(&format!("{arguments} in.wav out.wav --overwrite"));
         read_wav(&self.path("out.wav"))
     }
 }

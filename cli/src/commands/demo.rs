@@ -12,11 +12,10 @@ use earspan_design::{Head, HeardAs, Microphones, Preset, Room, Setup};
 use earspan_dsp::{Control, Settings};
 use earspan_locate::{Locator, Method};
 use earspan_offline::{Automation, Job, Operation, Splitting, choose_stems, names};
-use earspan_sound_files::Foreign;
 
 use super::help::examples;
 use crate::flags::Overwrite;
-use crate::output::{make_folder, write_sound, write_whole};
+use crate::output::{Outputs, make_folder};
 use crate::plot::{self, Coordinates};
 use crate::stdout;
 use crate::stems::StemNames;
@@ -70,7 +69,7 @@ pub struct Demo {
 
 impl Demo {
     pub fn run(&self) -> Result<()> {
-        write_demo(&self.folder, self.overwrite.foreign())
+        write_demo(&self.folder, &Outputs::of_command("demo", self.overwrite.overwrite))
     }
 }
 
@@ -84,7 +83,7 @@ fn render(settings: Settings, sound: &[Vec<f32>]) -> Result<Ears> {
 }
 
 /// The voices as a mix, and what Expand makes of that for loudspeakers and for headphones.
-fn save_panned(folder: &Path, foreign: Foreign, speech: &[[Vec<f32>; 1]; 3]) -> Result<()> {
+fn save_panned(folder: &Path, outputs: &Outputs, speech: &[[Vec<f32>; 1]; 3]) -> Result<()> {
     let mut setup = Setup::default();
     setup.microphones = Microphones::Stereo;
     let render =
@@ -94,14 +93,14 @@ fn save_panned(folder: &Path, foreign: Foreign, speech: &[[Vec<f32>; 1]; 3]) -> 
     };
     let voices: Vec<Ears> = speech.iter().zip(VOICES).map(pan).collect::<Result<_>>()?;
     let panned = mix(&voices);
-    save(&folder.join("9-mix.wav"), foreign, &panned)?;
-    save(&folder.join("10-mix-widened.wav"), foreign, &render(&setup, Settings::paper(), &panned)?)?;
+    save(&folder.join("9-mix.wav"), outputs, &panned)?;
+    save(&folder.join("10-mix-widened.wav"), outputs, &render(&setup, Settings::paper(), &panned)?)?;
     setup.heard_as = HeardAs::Head;
     let followed = Operation::Expand.settings();
-    save(&folder.join("11-mix-on-headphones.wav"), foreign, &render(&setup, followed, &panned)?)
+    save(&folder.join("11-mix-on-headphones.wav"), outputs, &render(&setup, followed, &panned)?)
 }
 
-fn save_stems(folder: &Path, foreign: Foreign, sound: &Ears) -> Result<()> {
+fn save_stems(folder: &Path, outputs: &Outputs, sound: &Ears) -> Result<()> {
     let mut locator = Locator::new(&Setup::default(), RATE_HZ, Method::Likelihood)?;
     locator.hear(&[&sound[0], &sound[1]]);
     let [sources, _] = choose_stems(locator.sources(None));
@@ -111,10 +110,10 @@ fn save_stems(folder: &Path, foreign: Foreign, sound: &Ears) -> Result<()> {
     paths
         .iter()
         .zip(&stems[..laterals.len()])
-        .try_for_each(|(path, stem)| write_sound(path, foreign, stem, RATE_HZ, "earspan demo"))
+        .try_for_each(|(path, stem)| outputs.write_sound(path, stem, RATE_HZ, "earspan demo"))
 }
 
-fn write_demo(folder: &Path, foreign: Foreign) -> Result<()> {
+fn write_demo(folder: &Path, outputs: &Outputs) -> Result<()> {
     make_folder(folder)?;
     let expand = Settings::paper();
     let speech = speech(RATE_HZ).map(|voice| [voice]);
@@ -135,40 +134,40 @@ fn write_demo(folder: &Path, foreign: Foreign) -> Result<()> {
     let walk = Automation::from_table(WALK.as_bytes(), &names::PLACE, &mut Vec::new())?;
     let walker = render_with(&Setup::default(), Operation::Place.settings(), walk, &speech[0])?;
 
-    save(&folder.join("1-before.wav"), foreign, &before)?;
-    save(&folder.join("2-expanded.wav"), foreign, &expanded)?;
-    save(&folder.join("3-followed.wav"), foreign, &followed)?;
-    save(&folder.join("4-focused.wav"), foreign, &focused)?;
-    save(&folder.join("5-moving.wav"), foreign, &mix(&[walker, voices[1].clone(), voices[2].clone()]))?;
+    save(&folder.join("1-before.wav"), outputs, &before)?;
+    save(&folder.join("2-expanded.wav"), outputs, &expanded)?;
+    save(&folder.join("3-followed.wav"), outputs, &followed)?;
+    save(&folder.join("4-focused.wav"), outputs, &focused)?;
+    save(&folder.join("5-moving.wav"), outputs, &mix(&[walker, voices[1].clone(), voices[2].clone()]))?;
     let in_room = in_room(&Head::kemar(), RATE_HZ)?;
-    save(&folder.join("6-room.wav"), foreign, &in_room)?;
-    save(&folder.join("7-room-fixed.wav"), foreign, &render(expand, &in_room)?)?;
-    save(&folder.join("8-room-followed.wav"), foreign, &render(expand.with(Control::Follow, 1.0), &in_room)?)?;
-    save_panned(folder, foreign, &speech)?;
-    save(&folder.join("12-room-focused.wav"), foreign, &render(focus, &in_room)?)?;
+    save(&folder.join("6-room.wav"), outputs, &in_room)?;
+    save(&folder.join("7-room-fixed.wav"), outputs, &render(expand, &in_room)?)?;
+    save(&folder.join("8-room-followed.wav"), outputs, &render(expand.with(Control::Follow, 1.0), &in_room)?)?;
+    save_panned(folder, outputs, &speech)?;
+    save(&folder.join("12-room-focused.wav"), outputs, &render(focus, &in_room)?)?;
     let mut studio = Setup::default();
     studio.studio = true;
-    save(&folder.join("13-room-studio.wav"), foreign, &render_with(&studio, focus, Automation::default(), &in_room)?)?;
-    save_stems(folder, foreign, &in_room)?;
+    save(&folder.join("13-room-studio.wav"), outputs, &render_with(&studio, focus, Automation::default(), &in_room)?)?;
+    save_stems(folder, outputs, &in_room)?;
     let mut hall = Setup::default();
     hall.room = Some(Room::Hall);
     let walk = Automation::from_table(HALL_WALK.as_bytes(), &names::PLACE, &mut Vec::new())?;
     let with_pause = [&speech[0][0][..], &[0.0; RATE_HZ as usize]].concat();
-    save(&folder.join("15-hall.wav"), foreign, &render_with(&hall, Operation::Place.settings(), walk, &[with_pause])?)?;
+    save(&folder.join("15-hall.wav"), outputs, &render_with(&hall, Operation::Place.settings(), walk, &[with_pause])?)?;
     let band_hz = Setup::default().expanded_below_hz();
-    map(&folder.join("before.png"), "Before", &before, f32::INFINITY)?;
-    map(&folder.join("expanded.png"), &format!("Expanded, below {band_hz} Hz"), &expanded, band_hz)?;
-    map(&folder.join("focused.png"), "Focused", &focused, f32::INFINITY)?;
+    map(&folder.join("before.png"), outputs, "Before", &before, f32::INFINITY)?;
+    map(&folder.join("expanded.png"), outputs, &format!("Expanded, below {band_hz} Hz"), &expanded, band_hz)?;
+    map(&folder.join("focused.png"), outputs, "Focused", &focused, f32::INFINITY)?;
     stdout::print(&format!("{report}\nListen on headphones. In {}:\n{GUIDE}", folder.display()))
 }
 
-fn save(path: &Path, foreign: Foreign, ears: &Ears) -> Result<()> {
-    write_sound(path, foreign, ears, RATE_HZ, "earspan demo")
+fn save(path: &Path, outputs: &Outputs, ears: &Ears) -> Result<()> {
+    outputs.write_sound(path, ears, RATE_HZ, "earspan demo")
 }
 
-fn map(path: &Path, name: &str, [left, right]: &Ears, below_hz: f32) -> Result<()> {
+fn map(path: &Path, outputs: &Outputs, name: &str, [left, right]: &Ears, below_hz: f32) -> Result<()> {
     let mut locator = Locator::new(&Setup::default(), RATE_HZ, Method::Likelihood)?;
     locator.listen_below(below_hz);
     locator.hear(&[left, right]);
-    write_whole(path, &plot::map(name, &locator.sources(None), Coordinates::AzimuthElevation)?)
+    outputs.write(path, &plot::map(name, &locator.sources(None), Coordinates::AzimuthElevation)?)
 }

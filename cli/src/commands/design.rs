@@ -8,14 +8,13 @@ use earspan_design::expand::{ExactFilters, PaperDesign};
 use earspan_dsp::Settings;
 use earspan_dsp::timing::{MAX_CHANNELS, RATES_HZ};
 use earspan_offline::{Lattice, LatticeOptions, PAPER_MICROPHONES, fit_channels};
-use earspan_sound_files::Foreign;
 
 use super::help::examples;
 use crate::flags::controls::{Controls, Warp};
 use crate::flags::setup::{BandAndCurve, HeardAsFlags, Recording};
 use crate::flags::values::ArgExt;
 use crate::flags::{Overwrite, RECORDED};
-use crate::output::{make_folder, write_sound, write_whole};
+use crate::output::{Outputs, make_folder};
 use crate::{plot, stdout};
 
 const PAPER: &str = "The paper's design";
@@ -85,10 +84,11 @@ impl Design {
         let method = rank.map_or("the plugin's".into(), |rank| format!("the paper's, at rank {rank}"));
 
         let folder = &self.folder;
+        let outputs = Outputs::of_command("design", self.overwrite.overwrite);
         make_folder(folder)?;
-        save(&folder.join("filters.wav"), self.overwrite.foreign(), &filters)?;
-        write_whole(&folder.join("filters.csv"), filters.to_csv().as_bytes())?;
-        write_whole(&folder.join("response.png"), &plot::response(&assessment, &setup)?)?;
+        save(&folder.join("filters.wav"), &outputs, &filters)?;
+        outputs.write(&folder.join("filters.csv"), filters.to_csv().as_bytes())?;
+        outputs.write(&folder.join("response.png"), &plot::response(&assessment, &setup)?)?;
         stdout::print(&format!(
             "Recording     {}\n\
              Design        {method}: 2 × {} filters of {} taps at {} Hz, delayed by {} samples\n\
@@ -118,8 +118,8 @@ impl Design {
 }
 
 /// Writes a channel for each input and ear, in the order of the table's columns.
-fn save(path: &Path, foreign: Foreign, filters: &ExactFilters) -> Result<()> {
+fn save(path: &Path, outputs: &Outputs, filters: &ExactFilters) -> Result<()> {
     let channels: Vec<Vec<f32>> =
         filters.taps.iter().flatten().map(|filter| filter.iter().map(|&tap| tap as f32).collect()).collect();
-    write_sound(path, foreign, &channels, filters.rate_hz, "earspan design")
+    outputs.write_sound(path, &channels, filters.rate_hz, "earspan design")
 }

@@ -9,14 +9,14 @@ use earspan_design::{Microphones, Setup};
 use earspan_locate::{Cues, Method};
 use earspan_offline::names::{CUES, METHODS};
 use earspan_offline::{LocateOptions, Located, Locating, Update, has_pan_map, has_templates, rules};
+use earspan_sound_files::Pending;
 
 use super::help::examples;
 use crate::flags::setup::Recording;
 use crate::flags::take::TakeFlags;
 use crate::flags::values::{ArgExt, one_of};
-use crate::flags::{OUTPUT, exit_with_usage_error};
-use crate::input::ensure_not_read;
-use crate::output::{is_among, write_whole};
+use crate::flags::{OUTPUT, Overwrite, exit_with_usage_error};
+use crate::output::{Outputs, ensure_apart, pending};
 use crate::plot::{self, Coordinates, Image, Positions};
 use crate::sources::{as_json, as_pan_table, as_table};
 use crate::track::TrackFile;
@@ -72,6 +72,8 @@ pub struct Locate {
     /// Raises --image to this power
     #[arg(long, value_name = "POWER", within = [0.1, 10.0], default_value_t = 1.0, help_heading = OUTPUT)]
     contrast: f32,
+    #[command(flatten)]
+    overwrite: Overwrite,
 }
 
 impl Locate {
@@ -110,8 +112,9 @@ impl Locate {
         drop(bar);
 
         let is_mix = setup.microphones == Microphones::Stereo;
-        self.draw(input, &located, &image, if is_mix { Positions::Pans } else { Positions::Angles })?;
-        track.map(TrackFile::finish).transpose()?;
+        let mut files = self.draw(input, &located, &image, if is_mix { Positions::Pans } else { Positions::Angles })?;
+        files.extend(track.map(TrackFile::finish).transpose()?);
+        Outputs::of_take(&inputs, self.overwrite.overwrite).commit(files, &[])?;
         for warning in take.warnings() {
             eprintln!("warning: {warning}");
         }
@@ -141,17 +144,12 @@ impl Locate {
             let message = "locate takes one recording; name one file, or add --join if these are its channels";
             exit_with_usage_error(ErrorKind::TooManyValues, message);
         }
-        let outputs =
-            [("--track", &self.track), ("--map", &self.map), ("--blur", &self.blur), ("--image", &self.image)];
-        for (flag, output) in outputs {
-            let is_input = output.as_ref().is_some_and(|output| is_among(output, inputs));
-            ensure!(!is_input, "{flag} would replace the recording; name another file");
-            output.as_deref().map(ensure_not_read).transpose()?;
-        }
-        Ok(())
+        let outputs = [&self.track, &self.map, &self.blur, &self.image];
+        ensure_apart(outputs.into_iter().flatten().map(PathBuf::as_path), inputs)
     }
 
-    fn draw(&self, input: &Path, located: &Located, image: &Image, positions: Positions) -> Result<()> {
+    fn draw(&self, input: &Path, located: &Located, image: &Image, positions: Positions) -> Result<Vec<Pending>> {
+        let mut files = Vec::new();
         let name = input.file_name().unwrap_or_default().to_string_lossy();
         let coordinates = self.coordinates.unwrap_or(COORDINATES[0].1);
         if let Some(path) = &self.map {
@@ -159,14 +157,14 @@ impl Locate {
                 Some(rows) => plot::pan_map(&name, rows, &located.sources, positions),
                 None => plot::map(&name, &located.sources, coordinates),
             };
-            write_whole(path, &map?)?;
+            files.push(pending(path, &map?)?);
         }
         if let Some(path) = &self.blur {
-            write_whole(path, &plot::blur(&name, located.sources.first(), coordinates)?)?;
+            files.push(pending(path, &plot::blur(&name, located.sources.first(), coordinates)?)?);
         }
         if let Some(path) = &self.image {
-            write_whole(path, &image.plot(&name, self.contrast)?)?;
+            files.push(pending(path, &image.plot(&name, self.contrast)?)?);
         }
-        Ok(())
+        Ok(files)
     }
 }

@@ -18,7 +18,7 @@ use crate::flags::take::TakeFlags;
 use crate::flags::values::{ArgExt, one_of};
 use crate::flags::{OUTPUT, Overwrite};
 use crate::input::{open_preset, open_room, read_table};
-use crate::output::is_among;
+use crate::output::ensure_apart;
 use crate::{patterns, provenance, remedies};
 
 const DEPTHS: [(&str, Depth); 3] = [("32", Depth::Float32), ("24", Depth::Int24), ("16", Depth::Int16)];
@@ -206,11 +206,7 @@ impl Files {
         if self.take.join {
             ensure!(inputs.len() > 1, "--join needs two or more inputs and then the output; name them all");
             return batch::run(&inputs[..1], output, |_, output, _| {
-                ensure!(
-                    !is_among(output, &inputs),
-                    "{} is one of the joined inputs, and would be replaced; name another output",
-                    output.display()
-                );
+                ensure_apart([output], &inputs)?;
                 converter.convert(&inputs, output, Mode::Single)
             });
         }
@@ -235,7 +231,7 @@ impl Files {
             table_sha256,
             routing,
             depth: self.bits.unwrap_or(DEPTHS[0].1),
-            foreign: self.overwrite.foreign(),
+            overwrite: self.overwrite.overwrite,
             tail: if self.tail { Tail::RingOut } else { Tail::Cut },
         })
     }

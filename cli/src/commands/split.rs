@@ -14,14 +14,12 @@ use earspan_sound_files::{Depth, Format, Pending, Take};
 use indicatif::ProgressBar;
 
 use super::help::examples;
-use crate::batch::Mode;
 use crate::flags::setup::Recording;
 use crate::flags::take::TakeFlags;
 use crate::flags::values::{ArgExt, rivals};
-use crate::flags::{OUTPUT, exit_with_usage_error};
-use crate::input::ensure_not_read;
+use crate::flags::{OUTPUT, Overwrite, exit_with_usage_error};
 use crate::labels::labels;
-use crate::output::{is_among, make_folder, warn_of};
+use crate::output::{Outputs, ensure_apart, make_folder};
 use crate::provenance::InputHashes;
 use crate::sources::{as_json, as_stem_table};
 use crate::stems::{StemFiles, StemNames};
@@ -59,6 +57,8 @@ pub struct Split {
     /// Who is heard when: labels for Audacity, or in a .csv file regions for Reaper
     #[arg(long, value_name = "FILE.txt", help_heading = OUTPUT)]
     labels: Option<PathBuf>,
+    #[command(flatten)]
+    overwrite: Overwrite,
 }
 
 impl Split {
@@ -70,7 +70,8 @@ impl Split {
         self.check(&inputs, &names)?;
         let take = takes::open(&inputs, &self.take.routing())?;
         takes::warn_of_other_head(&take, &setup);
-        let hashes = InputHashes::start(&inputs, Mode::Single);
+        let outputs = Outputs::of_take(&inputs, self.overwrite.overwrite);
+        let hashes = outputs.input_hashes().inspect(|hashes| hashes.start());
         let bar = take.frames().map_or_else(progress::spinner, |frames| progress::bar((1 + SPLITTING_COST) * frames));
         let located = self.locate(take, &setup, &bar)?;
 
@@ -83,7 +84,7 @@ impl Split {
         let mut label_file = self.labels.as_deref().map(Pending::create).transpose()?;
         let paths: Vec<String> = names.paths(laterals.len()).iter().map(|path| path.display().to_string()).collect();
         let comment = self.comment(&setup, &laterals, hashes)?;
-        let mut files = StemFiles::create(names, laterals.len(), |name| {
+        let mut files = StemFiles::create(&names, laterals.len(), |name| {
             let metadata = take.first().metadata().for_stem(name, channels, &take.channels_of_first());
             Format { rate_hz, channels, depth: Depth::Float32, frames, metadata, comment: comment.clone() }
         })?;
@@ -92,10 +93,8 @@ impl Split {
         drop(bar);
         if let Some((file, path)) = label_file.as_mut().zip(self.labels.as_deref()) {
             file.write_all(labels(path, &located.sources, &turns).as_bytes())?;
-            file.flush()?;
         }
-        files.finish()?;
-        label_file.map(|file| file.commit().map(warn_of)).transpose()?;
+        outputs.commit(files.finish()?.into_iter().chain(label_file).collect(), &names.left_over(laterals.len()))?;
 
         let lost = takes::lost_metadata(&take, paths[0].as_ref());
         take.warnings().into_iter().chain(lost).for_each(|warning| eprintln!("warning: {warning}"));
@@ -121,18 +120,7 @@ impl Split {
             "split reads a take twice, which a pipe cannot give; save it as a file first"
         );
         ensure!(!self.folder.is_file(), "{} is a file; name a folder for the stems", self.folder.display());
-        let stems = names.paths(MOST_STEMS);
-        for output in stems.iter().chain(&self.labels) {
-            ensure!(
-                !is_among(output, inputs),
-                "{} is an input, and would be replaced; choose another place",
-                output.display()
-            );
-            ensure_not_read(output)?;
-        }
-        let is_stem = self.labels.as_ref().is_some_and(|labels| stems.contains(labels));
-        ensure!(!is_stem, "--labels has the name of a stem; name a .txt or a .csv file");
-        Ok(())
+        ensure_apart(names.paths(MOST_STEMS).iter().chain(&self.labels).map(PathBuf::as_path), inputs)
     }
 
     /// The sources that get a stem, from left to right.
@@ -151,7 +139,7 @@ impl Split {
     }
 
     /// How a take was split, for the stems' metadata.
-    fn comment(&self, setup: &Setup, laterals: &[f32], hashes: Option<InputHashes>) -> Result<String> {
+    fn comment(&self, setup: &Setup, laterals: &[f32], hashes: Option<&InputHashes>) -> Result<String> {
         let angles: Vec<String> = laterals.iter().map(|lateral| format!("{lateral:.1}")).collect();
         let is_of_recording = |row: &String| {
             ["head", "spacing", "mic", "mid-side", "stereo", "pair", "invert"].iter().any(|name| row.starts_with(name))

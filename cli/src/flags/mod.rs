@@ -7,7 +7,6 @@ pub mod values;
 
 use clap::Args;
 use clap::error::ErrorKind;
-use earspan_sound_files::Foreign;
 
 // The headings in `--help`.
 pub const RECORDED: &str = "What was recorded";
@@ -17,15 +16,9 @@ pub const OUTPUT: &str = "Output";
 #[derive(Args)]
 #[group(skip)]
 pub struct Overwrite {
-    /// Replace a sound file that Earspan did not write, instead of keeping it under another name
-    #[arg(long)]
-    overwrite: bool,
-}
-
-impl Overwrite {
-    pub fn foreign(&self) -> Foreign {
-        if self.overwrite { Foreign::Replace } else { Foreign::Keep }
-    }
+    /// Replace any file that has an output's name, instead of keeping it as NAME.kept.wav or the like
+    #[arg(long, help_heading = OUTPUT)]
+    pub overwrite: bool,
 }
 
 /// Ends the process as clap does, for a usage error that clap cannot see.

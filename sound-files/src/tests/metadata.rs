@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use super::super::{Depth, Foreign, Format, Metadata, Writer};
+use super::super::{Depth, Format, Metadata, Writer};
 use super::writing::{contains, format};
 use super::{Via, decode};
 
@@ -43,9 +43,9 @@ pub fn metadata(file: &[u8]) -> Metadata {
 fn written(name: &str, format: Format, sound: &[&[f32]]) -> Vec<u8> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join(name);
-    let mut writer = Writer::create(&path, format, Foreign::Keep).unwrap();
+    let mut writer = Writer::create(&path, format).unwrap();
     writer.write(sound).unwrap();
-    writer.finish().unwrap();
+    writer.finish().unwrap().file.commit().unwrap();
     fs::read(path).unwrap()
 }
 

@@ -2,7 +2,6 @@
 
 mod cameras;
 mod chunks;
-mod keeping;
 mod metadata;
 mod oddities;
 mod pending;

@@ -4,7 +4,13 @@ use std::fs;
 use std::io::Write;
 use std::path::Path;
 
-use super::super::{Pending, write_whole};
+use super::super::Pending;
+
+fn write_whole(path: &Path, bytes: &[u8]) -> anyhow::Result<()> {
+    let mut pending = Pending::create(path)?;
+    pending.write_all(bytes)?;
+    pending.commit()
+}
 
 fn entries(folder: &Path) -> usize {
     fs::read_dir(folder).unwrap().count()

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use super::super::{Depth, Foreign, Format, Metadata, Writer};
+use super::super::{Depth, Format, Metadata, Writer, Written};
 use super::{Reader, Via, decode, read_all};
 
 pub fn format(channels: usize, depth: Depth) -> Format {
@@ -13,12 +13,13 @@ pub fn format(channels: usize, depth: Depth) -> Format {
 fn written(format: Format, channels: &[&[f32]], block: usize) -> (Vec<u8>, u64) {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("Überfahrt 録音.wav");
-    let mut writer = Writer::create(&path, format, Foreign::Keep).unwrap();
+    let mut writer = Writer::create(&path, format).unwrap();
     for start in (0..channels[0].len()).step_by(block) {
         let parts: Vec<_> = channels.iter().map(|channel| &channel[start..channel.len().min(start + block)]).collect();
         writer.write(&parts).unwrap();
     }
-    let clipped = writer.finish().unwrap().clipped;
+    let Written { file, clipped } = writer.finish().unwrap();
+    file.commit().unwrap();
     (fs::read(path).unwrap(), clipped)
 }
 
@@ -111,9 +112,9 @@ fn the_input_can_be_the_output() {
     let path = folder.path().join("take.wav");
     fs::write(&path, written(format(1, Depth::Float32), &[&[0.25; 30_000]], 999).0).unwrap();
     let reader = Reader::open(&path).unwrap();
-    let mut writer = Writer::create(&path, format(2, Depth::Float32), Foreign::Replace).unwrap();
+    let mut writer = Writer::create(&path, format(2, Depth::Float32)).unwrap();
     let sound = read_all(reader).unwrap().1;
     writer.write(&[&sound[0], &sound[0]]).unwrap();
-    writer.finish().unwrap();
+    writer.finish().unwrap().file.commit().unwrap();
     assert_eq!(read_all(Reader::open(&path).unwrap()).unwrap().1, [[0.25; 30_000]; 2]);
 }

@@ -71,14 +71,6 @@ fn the_output_is_as_long_as_the_input_unless_it_rings_out() {
 }
 
 #[test]
-fn the_input_may_be_the_output() {
-    let desk = desk();
-    let wanted = desk.process("expand", &stereo());
-    desk.run("expand in.wav in.wav");
-    assert!(read_wav(&desk.path("in.wav")) == wanted);
-}
-
-#[test]
 fn many_files_go_into_a_folder_and_a_bad_one_stops_no_other() {
     let desk = desk();
     let wanted = desk.process("expand", &stereo());
@@ -103,7 +95,7 @@ fn a_cut_off_file_gives_what_it_holds_with_a_warning() {
     let whole = desk.process("expand", &stereo());
     let bytes = std::fs::read(desk.path("in.wav")).unwrap();
     desk.put("cut.wav", &bytes[..bytes.len() - 8 * 1000 - 3]);
-    let output = desk.attempt("expand cut.wav out.wav");
+    let output = desk.attempt("expand cut.wav out.wav --overwrite");
     assert!(output.status.success() && String::from_utf8_lossy(&output.stderr).starts_with("warning: cut.wav"));
     let out = read_wav(&desk.path("out.wav"));
     assert!(out[0].len() == 1999 && part(&out, 0..1800) == part(&whole, 0..1800));
@@ -147,6 +139,32 @@ fn an_interrupt_or_a_full_disk_leaves_no_file_behind() {
     let output = Command::new("sh").args(["-c", &script]).current_dir(desk.path("")).output().unwrap();
     assert!(output.status.code() == Some(1) && String::from_utf8_lossy(&output.stderr).contains("out.wav"));
     assert!(files() == 2 && std::fs::read(desk.path("out.wav")).unwrap() == b"precious");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_hang_up_leaves_no_file_behind_and_does_not_stop_a_job_that_ignores_it() {
+    use std::io::Write;
+    use std::os::unix::process::ExitStatusExt;
+    use std::process::{Command, Stdio};
+    let desk = desk();
+    desk.put_sound("in.wav", &vec![noise(1, 100_000); 2]);
+    let files = || std::fs::read_dir(desk.path("")).unwrap().count();
+    let take = std::fs::read(desk.path("in.wav")).unwrap();
+    for (setting, signal, left) in [("--default-signal=HUP", Some(1), 1), ("--ignore-signal=HUP", None, 2)] {
+        let mut command = Command::new("env");
+        command.args([setting, env!("CARGO_BIN_EXE_earspan-tested"), "expand", "-", "out.wav"]);
+        let mut child = command.current_dir(desk.path("")).stdin(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        let mut pipe = child.stdin.take().unwrap();
+        pipe.write_all(&take[..700_000]).unwrap();
+        assert_eq!(files(), 2, "it has read more than a pipe holds, so it is writing");
+        Command::new("sh").args(["-c", &format!("kill -HUP {}", child.id())]).status().unwrap();
+        if signal.is_none() {
+            pipe.write_all(&take[700_000..]).unwrap();
+        }
+        assert_eq!((child.wait().unwrap().signal(), files()), (signal, left), "{setting}");
+    }
+    assert_eq!(read_wav(&desk.path("out.wav"))[0].len(), 100_000);
 }
 
 #[test]

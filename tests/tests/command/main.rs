@@ -11,6 +11,7 @@ mod focus;
 mod follow;
 mod front_back;
 mod hints;
+mod keeping;
 mod levels;
 mod live;
 mod locate;

@@ -30,29 +30,8 @@ fn count(desk: &Desk, folder: &str) -> usize {
 }
 
 #[test]
-fn a_take_that_is_named_as_the_output_is_kept_once() {
-    let (desk, take) = with_takes();
-    assert!(warnings(&desk, "expand 1.wav 2.wav").contains("2.kept.wav"));
-    assert!(!warnings(&desk, "expand 1.wav 2.wav --factor 3").contains("kept"));
-    assert_eq!((fs::read(desk.path("2.kept.wav")).unwrap(), count(&desk, "")), (take, 3));
-}
-
-#[test]
-fn a_take_is_replaced_on_request_or_as_its_own_output() {
-    let (desk, take) = with_takes();
-    desk.run("expand 1.wav 2.wav --overwrite");
-    desk.run("expand 1.wav ./1.wav");
-    assert_eq!(count(&desk, ""), 2);
-    assert!(["1.wav", "2.wav"].iter().all(|name| fs::read(desk.path(name)).unwrap() != take));
-}
-
-#[test]
-fn a_name_that_is_not_written_gets_a_warning_and_its_input_is_kept() {
-    let (desk, take) = with_takes();
-    desk.put("memo.mp3", &take);
-    let said = warnings(&desk, "expand memo.mp3 memo.mp3");
-    assert!(said.contains("holds WAV") && said.contains("memo.kept.mp3"), "{said}");
-    assert_eq!(fs::read(desk.path("memo.kept.mp3")).unwrap(), take);
+fn flac_gets_24_bits_in_place_of_floats() {
+    let (desk, _) = with_takes();
     assert!(warnings(&desk, "expand 1.wav out.flac --bits 32").contains("24 bits"));
     assert!(fs::read(desk.path("out.flac")).unwrap().starts_with(b"fLaC"));
 }
@@ -78,16 +57,7 @@ fn a_batch_that_wrote_nothing_says_so() {
 }
 
 #[test]
-fn an_input_outlives_a_result_of_its_name_that_does_not_hold_all_of_it() {
-    for (channels, command) in
-        [(8, "expand --channels 3,4"), (2, "expand --channels 1,1"), (3, "expand --spacing 0.1"), (2, "place")]
-    {
-        let desk = desk();
-        desk.put_sound("take.wav", &vec![vec![0.25; 2000]; channels]);
-        let take = fs::read(desk.path("take.wav")).unwrap();
-        assert!(warnings(&desk, &format!("{command} take.wav take.wav")).contains("take.kept.wav"), "{command}");
-        assert_eq!(fs::read(desk.path("take.kept.wav")).unwrap(), take);
-    }
+fn metadata_that_is_left_out_is_named() {
     let (desk, take) = with_takes();
     desk.put("1.wav", [&take[..], b"chna\x02\0\0\0\x01\0"].concat());
     assert!(warnings(&desk, "split 1.wav stems --azimuths 0").contains("left out: chna"));
@@ -151,7 +121,7 @@ fn a_silent_channel_is_named_and_surround_is_led_to_its_front_pair() {
     for hiss in [0.0, 1e-3] {
         let other = talker(2, 4 * SECOND).iter().map(|sample| hiss * sample).collect();
         desk.put_sound("half.wav", &vec![voice.clone(), other]);
-        let said = warnings(&desk, "expand half.wav out.wav");
+        let said = warnings(&desk, "expand half.wav out.wav --overwrite");
         assert!(said.contains("channel 2 is silent") && said.lines().count() == 1, "{said}");
     }
     desk.put_sound("film.wav", &vec![vec![0.25; 2000]; 6]);

@@ -41,10 +41,10 @@ fn an_input_that_another_program_has_open_is_read() {
 }
 
 #[test]
-fn the_input_is_replaced_although_the_command_itself_opened_it() {
+fn the_input_is_set_aside_although_the_command_itself_opened_it() {
     let desk = desk();
     let wanted = desk.process("expand", &stereo());
     desk.run("expand in.wav IN.WAV");
     assert!(read_wav(&desk.path("in.wav")) == wanted);
-    assert_eq!(names(&desk, "").len(), 2);
+    assert!(read_wav(&desk.path("in.kept.wav")) == stereo());
 }
