@@ -74,7 +74,7 @@ impl Converter {
         for warning in warnings {
             eprintln!("warning: {warning}");
         }
-        warn_about(output, clipped);
+        warn_of_clipping(output, clipped);
         let spell = if self.operation == Operation::Render { Remedy::in_preset } else { remedies::as_flag };
         remedies::print_hints(input, &hints, spell);
         Ok(())
@@ -100,15 +100,9 @@ fn has_several_cores() -> bool {
     std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1)
 }
 
-/// Says where a finished output is not what was asked for.
-fn warn_about(output: &Path, clipped: u64) {
-    let container = Container::of(output);
-    let name = output.display();
-    if container == Container::Other {
-        eprintln!("warning: {name} holds WAV, since Earspan writes only WAV and FLAC; name it .wav or .flac");
-    }
+fn warn_of_clipping(output: &Path, clipped: u64) {
     if clipped > 0 {
-        let floats = if container == Container::Flac { "name a .wav file" } else { "use --bits 32" };
-        eprintln!("warning: {name}: {clipped} samples clipped; lower --gain, or {floats}");
+        let floats = if Container::of(output) == Container::Flac { "name a .wav file" } else { "use --bits 32" };
+        eprintln!("warning: {}: {clipped} samples clipped; lower --gain, or {floats}", output.display());
     }
 }

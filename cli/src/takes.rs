@@ -33,9 +33,7 @@ pub fn warn_of_other_head(take: &Take, setup: &Setup) {
 
 /// The warning about a take's metadata that an output of this name cannot hold, if there is any.
 pub fn lost_metadata(take: &Take, output: &Path) -> Option<String> {
-    let metadata = take.first().metadata();
-    let is_flac = Container::of(output) == Container::Flac;
-    let names = if is_flac { metadata.left_out_of_flac() } else { metadata.left_out_of_wav() };
+    let names = take.first().metadata().left_out_of(Container::of(output));
     (!names.is_empty())
         .then(|| format!("{}: some of its metadata was left out: {}", take.first().name(), names.join(", ")))
 }

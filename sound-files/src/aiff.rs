@@ -5,7 +5,7 @@
 
 use anyhow::{Result, bail, ensure};
 
-use super::decoder::{CONVERT, Description, REPLACE};
+use super::decoder::{Description, REPLACE, needs_ffmpeg};
 use super::metadata::Metadata;
 use super::pcm::{Encoding, Endian, Layout, Number};
 use super::source::Source;
@@ -78,7 +78,7 @@ fn read_format(source: &mut Source, names_encoding: bool) -> Result<(Description
         b"23ni" => (Number::Signed, 4, Endian::Little),
         b"fl32" | b"FL32" => (Number::Float, 4, Endian::Big),
         b"fl64" | b"FL64" => (Number::Float, 8, Endian::Big),
-        _ => bail!("it is a compressed AIFF file ({}); {CONVERT}", name.escape_ascii()),
+        _ => bail!(needs_ffmpeg(format!("it is a compressed AIFF file ({})", name.escape_ascii()))),
     };
     Ok((Description::new(rate_hz.round() as u32, channels.into())?, Encoding::new(number, sample_bytes, endian)?))
 }

@@ -5,7 +5,7 @@
 
 use anyhow::{Result, ensure};
 
-use super::decoder::{CONVERT, Description, REPLACE};
+use super::decoder::{Description, REPLACE, needs_ffmpeg};
 use super::metadata::{CafNotes, Metadata};
 use super::pcm::{Encoding, Endian, Layout, Number};
 use super::source::Source;
@@ -19,7 +19,7 @@ pub fn read_header(source: &mut Source, metadata: &mut Metadata) -> Result<Layou
     source.go_to(DESCRIPTION_OFFSET)?;
     let rate_hz = f64::from_be_bytes(source.array()?);
     let name = source.array()?;
-    ensure!(&name == b"lpcm", "it is a compressed CAF file ({}); {CONVERT}", name.escape_ascii());
+    ensure!(&name == b"lpcm", needs_ffmpeg(format!("it is a compressed CAF file ({})", name.escape_ascii())));
     let flags = u32::from_be_bytes(source.array()?);
     let frame_bytes = u32::from_be_bytes(source.array()?) as usize;
     let _frames_per_packet: [u8; 4] = source.array()?;

@@ -5,7 +5,7 @@
 use std::collections::VecDeque;
 use std::io::ErrorKind;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 use symphonia::core::codecs::audio::AudioCodecId;
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_MP3, CODEC_ID_VORBIS};
 use symphonia::core::errors::Error;
@@ -18,7 +18,7 @@ use symphonia::core::packet::Packet;
 use symphonia::core::units::Duration;
 
 use super::codecs::{Codec, contain, he_aac, unsupported};
-use super::decoder::{BLOCK_FRAMES, CONVERT, Decoder, Description, REPLACE, cut_off, unknown_format};
+use super::decoder::{BLOCK_FRAMES, CONVERT, Decoder, Description, cut_off, needs_ffmpeg, unknown_format};
 use super::opening::{Opening, SoundTrack};
 
 /// A longer jump in time is taken for a broken time stamp, not for lost sound.
@@ -34,20 +34,15 @@ struct VideoClock {
     first_tick: Option<i64>,
 }
 
-/// Why a container gives no sound.
-pub fn no_sound() -> String {
-    format!("it has no sound, or none in an encoding that is supported; if it has any, {CONVERT}")
-}
-
 /// Reads a container's header.
 pub fn probe(media: Box<dyn MediaSource>) -> Result<Box<dyn FormatReader>> {
     let stream = MediaSourceStream::new(media, MediaSourceStreamOptions::default());
     let (format, metadata) = (FormatOptions::default(), MetadataOptions::default());
     contain(|| symphonia::default::get_probe().probe(&Hint::new(), stream, format, metadata)).map_err(|error| {
         match error {
-            Error::IoError(error) => error.into(),
+            Error::IoError(error) if error.kind() != ErrorKind::UnexpectedEof => error.into(),
             Error::Unsupported(_) => unknown_format(),
-            error => anyhow!("its header is damaged ({error}); {REPLACE}"),
+            error => needs_ffmpeg(format!("its header is damaged or of an unknown kind ({error})")),
         }
     })
 }
@@ -74,7 +69,7 @@ struct Track {
 
 impl Track {
     fn find(container: &dyn FormatReader, id: Option<u32>) -> Result<Self> {
-        let track = container.tracks().iter().find(|track| Some(track.id) == id).with_context(no_sound)?;
+        let track = container.tracks().iter().find(|track| Some(track.id) == id).ok_or_else(unsupported)?;
         let codec = track.codec_params.as_ref().and_then(|codec| codec.audio()).ok_or_else(unsupported)?;
         let (decoder, mut description) = Codec::new(codec)?;
         let is_video = [FORMAT_ID_ISOMP4, FORMAT_ID_MKV].contains(&container.format_info().format);
@@ -145,15 +140,14 @@ impl Compressed {
             has_ended: false,
             is_cut_off: false,
         };
-        opening.notes.extend(sound.note_on_he_aac());
+        ensure!(!sound.is_he_aac(), needs_ffmpeg("its sound is HE-AAC"));
         Ok(sound)
     }
 
-    /// Looks ahead for an upper half of the spectrum that will not be decoded.
-    fn note_on_he_aac(&mut self) -> Option<String> {
-        let Description { rate_hz, channels, .. } = self.description;
-        if self.track.encoding != CODEC_ID_AAC || rate_hz > he_aac::HIGHEST_RATE_HZ {
-            return None;
+    /// Looks ahead for an upper half of the spectrum that would not be decoded.
+    fn is_he_aac(&mut self) -> bool {
+        if self.track.encoding != CODEC_ID_AAC || self.description.rate_hz > he_aac::HIGHEST_RATE_HZ {
+            return false;
         }
         while self.ahead.len() < he_aac::TELLING_PACKETS && matches!(self.ahead.back(), None | Some(Ok(Some(_)))) {
             match contain(|| self.container.next_packet()) {
@@ -161,10 +155,7 @@ impl Compressed {
                 next => self.ahead.push_back(next),
             }
         }
-        let packets = self.ahead.iter().flatten().flatten().map(|packet| &packet.data[..]);
-        let stereo = if channels == 1 { ", and so is any stereo" } else { "" };
-        let top_hz = rate_hz / 2;
-        he_aac::is_in(packets).then(|| format!("is HE-AAC, of which all above {top_hz} Hz is lost{stereo}; {CONVERT}"))
+        he_aac::is_in(self.ahead.iter().flatten().flatten().map(|packet| &packet.data[..]))
     }
 
     /// The encoder's delay in frames, if the encoding's header states it.

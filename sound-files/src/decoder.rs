@@ -4,6 +4,8 @@ use std::ops::RangeInclusive;
 
 use anyhow::{Result, anyhow, ensure};
 
+use super::ffmpeg::NeedsFfmpeg;
+
 /// The most channels in a file.
 pub const MAX_FILE_CHANNELS: usize = 64;
 const CHANNELS: RangeInclusive<usize> = 1..=MAX_FILE_CHANNELS;
@@ -11,7 +13,7 @@ const RATES_HZ: RangeInclusive<u32> = 8_000..=384_000;
 
 /// The most frames in one read of uncompressed sound or silence.
 pub const BLOCK_FRAMES: usize = 4096;
-/// The remedy for a format or an encoding that cannot be read.
+/// The remedy for a file that is beyond a limit.
 pub const CONVERT: &str = "convert it to PCM WAV or FLAC, for example with ffmpeg";
 /// The remedy for a file that is broken.
 pub const REPLACE: &str = "copy or export it again";
@@ -53,7 +55,12 @@ pub trait Decoder: Send {
 
 /// The error for content that is in none of the formats.
 pub fn unknown_format() -> anyhow::Error {
-    anyhow!("it is not WAV, Wave64, FLAC, AIFF, CAF, MP3, Ogg, MP4 or Matroska; if it is sound, {CONVERT}")
+    needs_ffmpeg("it is not WAV, Wave64, FLAC, AIFF, CAF, MP3, Ogg, MP4 or Matroska")
+}
+
+/// The error for a file that is handed to ffmpeg.
+pub fn needs_ffmpeg(reason: impl Into<String>) -> anyhow::Error {
+    anyhow!(NeedsFfmpeg(reason.into()))
 }
 
 /// Says that a file ended early, after `frames`.

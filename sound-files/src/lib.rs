@@ -2,6 +2,7 @@
 //!
 //! Uncompressed sound (WAV, Wave64, AIFF, CAF, QuickTime) is read here, because Symphonia reads no RF64 and fails on many of these files
 //! when they are piped or cut off: `aiff`, `caf` and `mp4_pcm` say how. Compressed sound is Symphonia's, but see `codecs`.
+//! All other formats, in and out, are left to `ffmpeg`.
 //!
 //! This crate is shared between Earspan's command and its standalone. It is no part of the stable interface, and may
 //! change in any version. It prints no message and handles no signal: warnings are returned.
@@ -30,6 +31,7 @@ mod compressed;
 mod decoder;
 mod edit;
 mod encode;
+mod ffmpeg;
 mod flac;
 mod flac_header;
 mod matroska;

@@ -19,6 +19,8 @@ pub struct Opening {
     pub notes: Vec<String>,
     /// How many sound tracks there were to choose from.
     pub tracks: usize,
+    /// The one that is read, counted from 0.
+    pub chosen_track: usize,
 }
 
 impl Opening {
@@ -28,6 +30,7 @@ impl Opening {
         self.ensure_wanted_track()?;
         let default = tracks.iter().position(|track| track.is_default);
         let index = self.wanted_track.or(default).unwrap_or(0);
+        self.chosen_track = index;
         if self.wanted_track.is_none() && tracks.len() > 1 {
             let which = if default.is_some() { "the default" } else { "the first" };
             let (count, number) = (tracks.len(), index + 1);

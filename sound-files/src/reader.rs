@@ -4,12 +4,13 @@ use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal};
 use std::path::Path;
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use earspan_dsp::timing::{MAX_CHANNELS, RATES_HZ};
 use symphonia::core::io::{MediaSource, ReadOnlySource};
 
 use super::compressed::Compressed;
 use super::decoder::{Decoder, REPLACE, unknown_format};
+use super::ffmpeg::{Decoding, NeedsFfmpeg};
 use super::metadata::Metadata;
 use super::opening::Opening;
 use super::pcm::Pcm;
@@ -17,7 +18,19 @@ use super::source::Source;
 use super::{aiff, caf, flac_header, video, wav, wave64};
 
 /// How much of a file tells its format.
-const SIGNATURE_BYTES: usize = 12;
+const SIGNATURE_BYTES: usize = 400;
+/// The starts of AVI, AC-3, DTS, MPEG program streams, Flash video, Windows Media, MXF and others.
+const OTHER_FORMATS: [&[u8]; 9] = [
+    b"RIFF",
+    b"RIFX",
+    b"riff",
+    b"\x0B\x77",
+    b"\x7F\xFE\x80\x01",
+    b"\0\0\x01\xBA",
+    b"FLV",
+    b"\x30\x26\xB2\x75",
+    b"\x06\x0E\x2B\x34",
+];
 
 /// Reads a sound file in blocks, in constant memory.
 pub struct Reader {
@@ -37,24 +50,39 @@ impl Reader {
     pub(super) fn open_track(path: &Path, track: Option<usize>) -> Result<Self> {
         if path == Path::new("-") {
             ensure!(!io::stdin().is_terminal(), "standard input is a terminal; pipe sound into it, or name a file");
-            return Self::from_track("standard input", Box::new(ReadOnlySource::new(io::stdin())), track);
+            return Self::from_track("standard input", Box::new(ReadOnlySource::new(io::stdin())), track, None);
         }
         let name = path.display().to_string();
         ensure!(!path.is_dir(), "cannot read {name}: it is a folder; name a sound file in it");
         let file = File::open(path).map_err(|error| explain(&name, error.into()))?;
-        Self::from_track(&name, Box::new(file), track)
+        Self::from_track(&name, Box::new(file), track, path.is_file().then_some(path))
     }
 
     #[cfg(test)]
     pub(super) fn from_media(name: &str, media: Box<dyn MediaSource>) -> Result<Self> {
-        Self::from_track(name, media, None)
+        Self::from_track(name, media, None, None)
     }
 
-    /// Reads the header of a stream, which messages call `name`.
-    pub(super) fn from_track(name: &str, media: Box<dyn MediaSource>, wanted_track: Option<usize>) -> Result<Self> {
+    /// Reads the header of a stream, which messages call `name`. ffmpeg can take it over only if it is a `file`.
+    pub(super) fn from_track(
+        name: &str,
+        media: Box<dyn MediaSource>,
+        wanted_track: Option<usize>,
+        file: Option<&Path>,
+    ) -> Result<Self> {
         let mut opening = Opening { wanted_track, ..Opening::default() };
-        let decoder = choose_decoder(Source::new(media), &mut opening);
-        let decoder = decoder.and_then(|decoder| opening.ensure_wanted_track().map(|()| decoder)).map_err(|error| {
+        let decoder = match choose_decoder(Source::new(media), &mut opening) {
+            Ok(decoder) => opening.ensure_wanted_track().map(|()| decoder),
+            Err(reason) if reason.is::<NeedsFfmpeg>() => file
+                .context("that needs ffmpeg and a file; save it as one, or have ffmpeg pipe it as WAV")
+                .and_then(|path| {
+                    Decoding::start(path, wanted_track.unwrap_or(opening.chosen_track), &mut opening.metadata)
+                })
+                .map(|decoding| Box::new(decoding) as _)
+                .map_err(|error| anyhow!("{reason}, and {error}")),
+            Err(error) => Err(error),
+        };
+        let decoder = decoder.map_err(|error| {
             let notes: String = opening.notes.iter().map(|note| format!(". It {note}")).collect();
             anyhow!("{}{notes}", explain(name, error))
         })?;
@@ -135,6 +163,9 @@ fn choose_decoder(mut source: Source, opening: &mut Opening) -> Result<Box<dyn D
     metadata.peek_flac_chapters(&mut source)?;
     let start = source.peek(SIGNATURE_BYTES)?.to_vec();
     let word = |offset: usize| start.get(offset..offset + 4).unwrap_or_default();
+    // Each packet of a broadcast or a camcorder's file has a mark at the same place.
+    let is_transport_stream =
+        [[0, 188, 376], [4, 196, 388]].iter().any(|marks| marks.iter().all(|&at| start.get(at) == Some(&0x47)));
     let layout = match (word(0), word(4), word(8)) {
         _ if start.is_empty() => bail!("it is empty; check the program that made it"),
         (b"RIFF" | b"RF64" | b"BW64", _, b"WAVE") => wav::read_header(&mut source, metadata)?,
@@ -144,7 +175,10 @@ fn choose_decoder(mut source: Source, opening: &mut Opening) -> Result<Box<dyn D
         (_, b"ftyp", _) => return video::open_mp4(source, opening),
         (b"\x1A\x45\xDF\xA3", ..) => return Ok(Box::new(video::open_matroska(source, opening)?)),
         // These hold bytes that a search for MP3 frames could take for sound.
-        (b"RIFF" | b"RIFX" | b"riff", ..) | (_, b"moov" | b"mdat" | b"wide", _) => return Err(unknown_format()),
+        (_, b"moov" | b"mdat" | b"wide", _) => return Err(unknown_format()),
+        _ if OTHER_FORMATS.iter().any(|it| start.starts_with(it)) || is_transport_stream => {
+            return Err(unknown_format());
+        }
         (b"OggS", ..) => return Ok(Box::new(Compressed::open(source.into_seekable()?, None, opening)?)),
         _ => {
             let mut source = source.without_trailer()?;

@@ -27,11 +27,20 @@ pub struct Temporary(PathBuf);
 impl Temporary {
     /// Makes a hidden file in `folder`, with the permissions of any new file.
     pub fn create(folder: &Path) -> io::Result<(File, Self)> {
+        Self::make(folder, |path| File::create_new(path))
+    }
+
+    /// Makes a hidden folder there, which is deleted with all that it holds.
+    pub fn create_folder(folder: &Path) -> io::Result<Self> {
+        Ok(Self::make(folder, |path| fs::create_dir(path))?.1)
+    }
+
+    fn make<T>(folder: &Path, make: impl FnOnce(&Path) -> io::Result<T>) -> io::Result<(T, Self)> {
         let path = folder.join(format!(".earspan-{:016x}.part", fastrand::u64(..)));
         let mut files = files();
-        let file = File::create_new(&path)?;
+        let made = make(&path)?;
         files.push(path.clone());
-        Ok((file, Self(path)))
+        Ok((made, Self(path)))
     }
 
     pub fn path(&self) -> &Path {
@@ -49,8 +58,12 @@ impl Temporary {
 
 impl Drop for Temporary {
     fn drop(&mut self) {
-        files().extract_if(.., |path| *path == self.0).for_each(|path| drop(fs::remove_file(path)));
+        files().extract_if(.., |path| *path == self.0).for_each(|path| delete(&path));
     }
+}
+
+fn delete(path: &Path) {
+    fs::remove_file(path).or_else(|_| fs::remove_dir_all(path)).ok();
 }
 
 /// Deletes every unfinished output, for a process that is about to exit.
@@ -59,6 +72,6 @@ impl Drop for Temporary {
 pub fn delete_temporary_files() {
     std::mem::forget(TOGETHER.lock());
     let files = files();
-    files.iter().for_each(|path| drop(fs::remove_file(path)));
+    files.iter().for_each(|path| delete(path));
     std::mem::forget(files);
 }

@@ -5,7 +5,7 @@ use std::io::Cursor;
 use anyhow::{Context, Result, ensure};
 
 use super::compressed::{self, Compressed};
-use super::decoder::{CONVERT, Decoder};
+use super::decoder::{Decoder, needs_ffmpeg};
 use super::edit::{Cut, Edited};
 use super::matroska;
 use super::mp4::{self, Index};
@@ -21,10 +21,10 @@ const ENCODER_DELAYS: [u64; 4] = [1024, 1105, 2048, 2112];
 pub fn open_mp4(source: Source, opening: &mut Opening) -> Result<Box<dyn Decoder>> {
     let mut source = source.into_file()?;
     let index = Index::read(&mut source)?;
-    let id = opening.choose(&index.sound_tracks())?.with_context(compressed::no_sound)?;
+    let id = opening.choose(&index.sound_tracks())?.context("it has no sound track; name another file")?;
     match PcmTrack::new(index.track(id).unwrap_or_default())? {
         Some(track) if index.is_fragmented() => {
-            ensure!(!track.is_wide_and_big_endian(), "its sound is big-endian and in fragments; {CONVERT}");
+            ensure!(!track.is_wide_and_big_endian(), needs_ffmpeg("its sound is big-endian and in fragments"));
         }
         Some(track) => {
             let sound = track.open(source)?;

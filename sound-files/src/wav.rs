@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::decoder::{CONVERT, Description, REPLACE};
+use super::decoder::{Description, REPLACE, needs_ffmpeg};
 use super::metadata::Metadata;
 use super::pcm::{Encoding, Endian, Layout, Number};
 use super::source::{CHUNK_HEADER_BYTES, Source};
@@ -147,7 +147,7 @@ pub fn read_format(source: &mut Source, size: u64) -> Result<(Description, Encod
         INTEGER if sample_bytes == 1 => Number::Unsigned,
         INTEGER => Number::Signed,
         FLOAT => Number::Float,
-        _ => bail!("it is a compressed WAV file (format {tag:#06x}); {CONVERT}"),
+        _ => bail!(needs_ffmpeg(format!("it is a compressed WAV file (format {tag:#06x})"))),
     };
     let encoding = Encoding::new(number, sample_bytes, Endian::Little)?;
     Ok((description, if tag == INTEGER { encoding.with_bits(bits) } else { encoding }))

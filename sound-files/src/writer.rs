@@ -1,4 +1,4 @@
-//! Writes a FLAC file, or a WAV file, which becomes RF64 when it passes 4 GiB.
+//! Writes a FLAC file, a WAV file, which becomes RF64 when it passes 4 GiB, or through ffmpeg another format.
 
 use std::io::Write;
 use std::path::Path;
@@ -6,6 +6,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 
 use super::encode::Encoder;
+use super::ffmpeg::Encoding;
 use super::flac::Flac;
 use super::pending::Pending;
 use super::wav_header::{Depth, Format};
@@ -20,7 +21,7 @@ pub enum Container {
     Wav,
     /// FLAC.
     Flac,
-    /// Something that Earspan does not write. It gets WAV.
+    /// Something that only ffmpeg writes, or no format at all.
     Other,
 }
 
@@ -38,6 +39,7 @@ impl Container {
 enum Sink {
     Wav(Pending),
     Flac(Box<Flac>),
+    Ffmpeg(Box<Encoding>),
 }
 
 impl Sink {
@@ -45,6 +47,7 @@ impl Sink {
         match self {
             Self::Wav(output) => Ok(output.write_all(samples)?),
             Self::Flac(flac) => flac.write(samples),
+            Self::Ffmpeg(encoding) => encoding.write(samples),
         }
     }
 }
@@ -76,24 +79,29 @@ impl Writer {
             path.display(),
             format.channels
         );
-        let mut output = Pending::create(path)?;
+        let output = Pending::create(path)?;
         output.refuse_terminal()?;
-        let sink = if Container::of(path) == Container::Flac {
-            if format.depth == Depth::Float32 {
-                format.depth = Depth::Int24;
+        let container = Container::of(path);
+        let mut sink = match container {
+            Container::Wav => Sink::Wav(output),
+            Container::Flac => {
+                if format.depth == Depth::Float32 {
+                    format.depth = Depth::Int24;
+                }
+                Sink::Flac(Box::new(Flac::new(output, &format)?))
             }
-            Sink::Flac(Box::new(Flac::new(output, &format)?))
-        } else {
-            output.write_all(&format.header(None))?;
-            Sink::Wav(output)
+            Container::Other => Sink::Ffmpeg(Box::new(Encoding::start(path, format.depth, output)?)),
         };
+        if container != Container::Flac {
+            sink.write(&format.header(None))?;
+        }
         let encoder = Encoder::new(format.depth, BLOCK_FRAMES * format.channels);
         Ok(Self { sink, encoder, format, frames: 0 })
     }
 
     /// Whether an output at this path will be a WAV file, whose comment can be revised.
     pub fn can_revise(path: &Path) -> bool {
-        path != Path::new("-") && Container::of(path) != Container::Flac && (path.is_file() || !path.exists())
+        path != Path::new("-") && Container::of(path) == Container::Wav && (path.is_file() || !path.exists())
     }
 
     /// Replaces the comment by one of the same length.
@@ -130,6 +138,7 @@ impl Writer {
         self.sink.write(self.encoder.drain())?;
         let mut output = match self.sink {
             Sink::Flac(flac) => flac.finish()?,
+            Sink::Ffmpeg(encoding) => encoding.finish()?,
             Sink::Wav(mut output) if output.can_rewind() => {
                 if self.frames * self.format.frame_bytes() % 2 == 1 {
                     output.write_all(&[0])?;

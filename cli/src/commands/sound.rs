@@ -170,7 +170,7 @@ type Given<'a> = [&'a [(Control, f32)]];
 struct Files {
     #[command(flatten)]
     take: TakeFlags,
-    /// A WAV or FLAC file, a folder for several inputs, or - for standard output
+    /// A WAV or FLAC file (with ffmpeg also MP3, m4a, Opus or Ogg), a folder for several inputs, or - for standard output
     #[arg(id = "OUT", value_name = "OUT", help_heading = None)]
     output: PathBuf,
     /// Settings over time: a time column in seconds, and columns named like the flags

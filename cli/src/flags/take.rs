@@ -12,7 +12,7 @@ use super::RECORDED;
 #[group(skip)]
 #[command(next_help_heading = RECORDED)]
 pub struct TakeFlags {
-    /// WAV, Wave64, FLAC, AIFF, CAF, MP3, Ogg, Opus, m4a or a video; - is standard input
+    /// WAV, Wave64, FLAC, AIFF, CAF, MP3, Ogg, Opus, m4a, a video, or more with ffmpeg; - is standard input
     #[arg(id = "IN", value_name = "IN", required = true, help_heading = None)]
     pub inputs: Vec<PathBuf>,
     /// Of a video's sound tracks, use this one, counted from 1 [default: the file's own]

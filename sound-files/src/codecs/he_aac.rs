@@ -15,11 +15,6 @@ const LONGEST_FILL_BYTES: usize = 269;
 /// An encoder at a constant bit rate pads with further fill elements, at most so many in a packet's 6144 bits a channel.
 const MOST_PADDINGS: usize = 6;
 
-/// Whether a header opens with the object type of HE-AAC, or that of its second version.
-pub fn is_declared(header: &[u8]) -> bool {
-    header.first().is_some_and(|byte| matches!(byte >> 3, 5 | 29))
-}
-
 /// Whether most of these packets carry an upper half.
 pub fn is_in<'a>(packets: impl Iterator<Item = &'a [u8]>) -> bool {
     let found: Vec<bool> = packets.map(has_replication).collect();

@@ -5,7 +5,7 @@ pub mod he_aac;
 mod opus;
 mod vorbis;
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, bail};
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_OPUS, CODEC_ID_VORBIS};
 use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder, AudioDecoderOptions};
 use symphonia::core::errors::Error;
@@ -14,7 +14,7 @@ use symphonia::core::packet::Packet;
 pub use self::contain::contain;
 use self::opus::Opus;
 use self::vorbis::Vorbis;
-use super::decoder::{CONVERT, Description};
+use super::decoder::{Description, needs_ffmpeg};
 
 /// The decoder of one track.
 pub enum Codec {
@@ -25,7 +25,7 @@ pub enum Codec {
 
 /// The error for an encoding that has no decoder.
 pub fn unsupported() -> anyhow::Error {
-    anyhow!("its sound is in an encoding that is not supported; {CONVERT}")
+    needs_ffmpeg("Earspan has no decoder for its sound")
 }
 
 impl Codec {
@@ -38,14 +38,11 @@ impl Codec {
             return Ok((Self::Opus(opus), description));
         }
         let options = AudioDecoderOptions::default();
-        let decoder =
-            contain(|| symphonia::default::get_codecs().make_audio_decoder(parameters, &options)).map_err(|_| {
-                match parameters.codec {
-                    CODEC_ID_AAC if he_aac::is_declared(header) => anyhow!("its sound is HE-AAC; {CONVERT}"),
-                    CODEC_ID_AAC => anyhow!("its sound is not plain mono or stereo AAC (AAC-LC); {CONVERT}"),
-                    _ => unsupported(),
-                }
-            })?;
+        let decoder = contain(|| symphonia::default::get_codecs().make_audio_decoder(parameters, &options));
+        let decoder = decoder.map_err(|_| match parameters.codec {
+            CODEC_ID_AAC => needs_ffmpeg("its sound is not plain mono or stereo AAC (AAC-LC)"),
+            _ => unsupported(),
+        })?;
         // An MP4 file may state two channels and any rate, and leave the truth to the encoding's own header.
         let decoded = decoder.last_decoded().spec().clone();
         let stated = parameters.channels.as_ref().map_or(0, |channels| channels.count());

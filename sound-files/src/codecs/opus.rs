@@ -3,7 +3,7 @@
 use anyhow::{Result, anyhow, bail, ensure};
 use opus_rs::multistream::{ChannelMappingTable, MultistreamDecoder};
 
-use super::super::decoder::{CONVERT, MAX_FILE_CHANNELS, REPLACE};
+use super::super::decoder::{MAX_FILE_CHANNELS, REPLACE, needs_ffmpeg};
 
 /// Opus is decoded at this rate, whatever the encoder was given.
 pub const RATE_HZ: u32 = 48_000;
@@ -36,7 +36,7 @@ impl Opus {
             (1 | 2 | 255, [streams, coupled, mapping @ ..]) if mapping.len() >= count => {
                 (usize::from(*streams), usize::from(*coupled), &mapping[..count])
             }
-            _ => bail!("its Opus channels are mapped in a way that is not supported (family {family}); {CONVERT}"),
+            _ => bail!(needs_ffmpeg(format!("its Opus channels are mapped by family {family}"))),
         };
         ensure!(
             streams + coupled <= MAX_FILE_CHANNELS,

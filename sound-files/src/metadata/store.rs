@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::super::Container;
 use super::{bext, ixml};
 
 /// The name of the tag that holds free text.
@@ -53,16 +54,23 @@ impl Metadata {
         self.is_incomplete
     }
 
-    /// The names of what a WAV file will not hold of the input's metadata.
-    pub fn left_out_of_wav(&self) -> Vec<String> {
-        self.left_out.iter().cloned().chain(self.is_incomplete.then(|| "what is too large".into())).collect()
-    }
-
-    /// The same for a FLAC file, which has a place for markers but for no other chunk.
-    pub fn left_out_of_flac(&self) -> Vec<String> {
-        let chunks = self.chunks.iter().filter(|chunk| !matches!(&chunk.name, b"cue " | b"LIST"));
-        let names: BTreeSet<_> = chunks.map(|chunk| chunk.name.trim_ascii().escape_ascii().to_string()).collect();
-        self.left_out_of_wav().into_iter().chain(names).collect()
+    /// The names of what an output will not hold of the input's metadata. FLAC has a place for markers, the broadcast
+    /// chunk and iXML, and ffmpeg's formats only for tags.
+    pub fn left_out_of(&self, container: Container) -> Vec<String> {
+        let described = self.bext.iter().map(|_| b"bext").chain(self.ixml.iter().map(|_| b"iXML"));
+        let is_left_out = |name: &&[u8; 4]| match container {
+            Container::Wav => false,
+            Container::Flac => !matches!(*name, b"bext" | b"iXML" | b"cue " | b"LIST"),
+            Container::Other => true,
+        };
+        let chunks = self.chunks.iter().map(|chunk| &chunk.name).chain(described).filter(is_left_out);
+        let names: BTreeSet<_> = chunks.map(|name| name.trim_ascii().escape_ascii().to_string()).collect();
+        self.left_out
+            .iter()
+            .cloned()
+            .chain(self.is_incomplete.then(|| "what is too large".into()))
+            .chain(names)
+            .collect()
     }
 
     /// Notes that something is not carried.

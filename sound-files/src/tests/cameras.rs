@@ -78,7 +78,7 @@ fn surround_has_each_loudspeaker_in_the_order_of_wav() {
 
 #[test]
 fn the_default_track_is_read_and_named_unless_another_is_chosen() {
-    let open = |bytes: &[u8], track| Reader::from_track("take", Box::new(Cursor::new(bytes.to_vec())), track);
+    let open = |bytes: &[u8], track| Reader::from_track("take", Box::new(Cursor::new(bytes.to_vec())), track, None);
     for (name, bytes) in TWO_TRACKS {
         let (reader, sound) = decode(bytes, Via::File).unwrap();
         assert!(error_db(&sound, 0) < -90.0, "{name}");
@@ -107,8 +107,22 @@ fn he_aac_is_told_by_its_fill_elements() {
     assert!(is_found(&[short]) && is_found(&[&long]) && is_found(&[short, padding, "1100000"]));
     assert!(!is_found(&[]) && !is_found(&[padding]));
     for (name, bytes) in fixtures!("aac.m4a", "aac.mkv", "fragments.mp4") {
-        assert!(decode(bytes, Via::File).unwrap().0.notes().is_empty(), "{name}");
+        assert!(decode(bytes, Via::File).is_ok(), "{name}");
     }
+}
+
+#[test]
+fn he_aac_is_not_read_by_half() {
+    // Each packet of plain AAC gets the end of one of HE-AAC: a fill element with an upper half.
+    let mut bytes = include_bytes!("../fixtures/aac.m4a").to_vec();
+    let after = |name: &[u8; 4]| bytes.windows(4).rposition(|word| word == name).unwrap() + 4;
+    let (mut end, table) = (after(b"mdat"), after(b"stsz") + 8);
+    let words: Vec<u32> = bytes[table..].as_chunks().0.iter().map(|&word| u32::from_be_bytes(word)).collect();
+    for &size in &words[1..=words[0] as usize] {
+        end += size as usize;
+        bytes[end - 4..end].copy_from_slice(&0xC5A0_01C0_u32.to_be_bytes());
+    }
+    assert!(decode(&bytes, Via::File).err().unwrap().to_string().contains("is HE-AAC, and that needs ffmpeg"));
 }
 
 #[test]

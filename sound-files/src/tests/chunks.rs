@@ -1,5 +1,6 @@
 //! Sizes, padding and tags that could cost sound or metadata, and the metadata of AIFF and CAF.
 
+use super::super::Container;
 use super::metadata::{assert_holds, carried, metadata};
 use super::reading::{chunk, format, wav, wav_stating};
 use super::writing::contains;
@@ -42,7 +43,7 @@ fn any_byte_may_be_padding() {
         let info = [b"INFO".to_vec(), odd(b"INAM", b"Dawn\0"), chunk(b"IART", b"Ann\0")].concat();
         let input = with_chunks(&[odd(b"iXML", b"<BWFXML/>"), chunk(b"LIST", &info)]);
         assert!(metadata(&input).to_comments(8000, 16, "").contains(&"ARTIST=Ann".into()), "{padding}");
-        assert!(metadata(&input).left_out_of_wav().is_empty(), "{padding}");
+        assert!(metadata(&input).left_out_of(Container::Wav).is_empty(), "{padding}");
     }
 }
 
@@ -54,9 +55,9 @@ fn what_stays_true_is_carried_and_the_rest_is_named() {
     let output = carried("out.wav", &input, &[0, 1]);
     assert_holds(&output, &[&true_ones[0], &true_ones[1]]);
     assert!(others.iter().all(|chunk| !contains(&output, chunk)));
-    assert_eq!(metadata(&input).left_out_of_wav(), ["axml", "chna", "dbmd"]);
-    assert_eq!(metadata(&with_chunks(&true_ones)).left_out_of_flac(), ["axml", "guan"]);
-    assert_eq!(metadata(&with_chunks(&[vec![1; 20]])).left_out_of_wav(), ["damaged chunks after the sound"]);
+    assert_eq!(metadata(&input).left_out_of(Container::Wav), ["axml", "chna", "dbmd"]);
+    assert_eq!(metadata(&with_chunks(&true_ones)).left_out_of(Container::Flac), ["axml", "guan"]);
+    assert_eq!(metadata(&with_chunks(&[vec![1; 20]])).left_out_of(Container::Wav), ["damaged chunks after the sound"]);
 }
 
 #[test]

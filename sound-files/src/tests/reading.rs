@@ -192,7 +192,7 @@ fn refusals_name_the_file_the_cause_and_the_remedy() {
     let with_format = |format: Vec<u8>| wav(&format, &[chunk(b"data", &[0; 64])]);
     let cases = [
         (vec![], "it is empty"),
-        (b"not audio\n".repeat(20), "convert it"),
+        (b"not audio\n".repeat(20), "needs ffmpeg"),
         (b"\0\0\0\x20ftypM4A ".to_vec(), "no index"),
         (with_format(format(1, 65, 48000, 16)), "65 channels"),
         (with_format(format(1, 0, 48000, 16)), "0 channels"),

@@ -6,6 +6,7 @@ mod conversation;
 mod counting;
 mod expand;
 mod faulty;
+mod ffmpeg;
 mod files;
 mod focus;
 mod follow;

@@ -78,7 +78,7 @@ fn no_table_is_written_over() {
         assert!(String::from_utf8_lossy(&desk.attempt(arguments).stderr).contains("holds settings"), "{arguments}");
         assert_eq!(fs::read_to_string(desk.path("a.csv")).unwrap(), table);
     }
-    assert!(warnings(&desk, "expand 1.wav a.csv").contains("a.kept.csv"));
+    assert!(warnings(&desk, "split 1.wav stems --azimuths 0 --labels a.csv").contains("a.kept.csv"));
 }
 
 #[test]
