@@ -10,7 +10,7 @@ use symphonia::core::codecs::audio::AudioCodecId;
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_MP3, CODEC_ID_VORBIS};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Hint;
-use symphonia::core::formats::well_known::{FORMAT_ID_ISOMP4, FORMAT_ID_MKV};
+use symphonia::core::formats::well_known::{FORMAT_ID_ISOMP4, FORMAT_ID_MKV, FORMAT_ID_OGG};
 use symphonia::core::formats::{FormatOptions, FormatReader};
 use symphonia::core::io::{MediaSource, MediaSourceStream, MediaSourceStreamOptions};
 use symphonia::core::meta::MetadataOptions;
@@ -141,7 +141,21 @@ impl Compressed {
             is_cut_off: false,
         };
         ensure!(!sound.is_he_aac(), needs_ffmpeg("its sound is HE-AAC"));
+        if sound.container.format_info().format == FORMAT_ID_OGG {
+            // Symphonia gives the time of an Ogg file's end as its length, but a piece of a stream begins later than 0.
+            let first = sound.first_packet()?;
+            let start = first.map_or(0, |packet| packet.pts.get().saturating_add_unsigned(packet.trim_start.get()));
+            let frames = &mut sound.description.frames;
+            *frames = frames.map(|end| end.saturating_sub(start.max(0).unsigned_abs()));
+        }
         Ok(sound)
+    }
+
+    fn first_packet(&mut self) -> Result<Option<&Packet>> {
+        while self.waiting.is_none() && !self.has_ended {
+            self.advance()?;
+        }
+        Ok(self.waiting.as_ref())
     }
 
     /// Looks ahead for an upper half of the spectrum that would not be decoded.
@@ -170,9 +184,7 @@ impl Compressed {
 
     /// Before any is read: when a video's sound begins, in frames. An encoder's delay makes it negative.
     pub fn first_frame(&mut self) -> Result<i64> {
-        while self.waiting.is_none() && !self.has_ended {
-            self.advance()?;
-        }
+        self.first_packet()?;
         let clock = self.track.video_clock;
         let frame = clock.map_or(0, |clock| (clock.first_tick.unwrap_or(0) as f64 * clock.frames_per_tick) as i64);
         // A Vorbis decoder leaves out the delay by itself.

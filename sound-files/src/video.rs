@@ -41,7 +41,11 @@ pub fn open_mp4(source: Source, opening: &mut Opening) -> Result<Box<dyn Decoder
     if index.is_fragmented() {
         sound.forget_length();
     }
-    let cuts = index.cuts(id, sound.description().rate_hz)?;
+    let mut cuts = index.cuts(id, sound.description().rate_hz)?;
+    // Where the container states no delay, that in the encoding's own header holds.
+    if let [Cut::Sound { start: start @ 0, .. }] = &mut cuts[..] {
+        *start = sound.stated_delay().unwrap_or(0);
+    }
     Ok(Box::new(Edited::new(sound, cuts)?))
 }
 
@@ -52,8 +56,10 @@ pub fn open_matroska(source: Source, opening: &mut Opening) -> Result<Edited<Com
     let id = if tracks.is_empty() { None } else { opening.choose(&tracks)? };
     let mut sound = Compressed::open(source.into_seekable()?, id, opening)?;
     let first_frame = sound.first_frame()?;
-    let cuts = if first_frame >= 0 {
+    let cuts = if first_frame > 0 {
         vec![Cut::Silence { frames: first_frame.unsigned_abs() }, Cut::WHOLE]
+    } else if first_frame == 0 {
+        vec![Cut::Sound { start: sound.stated_delay().unwrap_or(0), frames: u64::MAX }]
     } else {
         // Times are rounded to milliseconds.
         let millisecond = u64::from(sound.description().rate_hz / 1000);

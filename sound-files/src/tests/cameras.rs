@@ -63,6 +63,32 @@ fn opus_comes_in_time_and_at_its_length() {
 }
 
 #[test]
+fn opus_is_in_time_when_only_its_own_header_states_the_delay() {
+    let [_, (_, webm), (_, mp4)] = OPUS;
+    let replaced = |bytes: &[u8], old: &[u8], new: &[u8]| {
+        let at = bytes.windows(old.len()).position(|it| it == old).unwrap();
+        [&bytes[..at], new, &bytes[at + new.len()..]].concat()
+    };
+    // Padding takes the place of Matroska's CodecDelay, and of the edit list.
+    let forms = [(webm, replaced(webm, b"\x56\xAA\x83", b"\xEC\x84")), (mp4, replaced(mp4, b"edts", b"free"))];
+    for (stated, unstated) in forms {
+        let [wanted, sound] = [stated, &unstated].map(|bytes| decode(bytes, Via::File).unwrap().1);
+        assert!(sound[0][..18_000] == wanted[0][..18_000]);
+    }
+}
+
+#[test]
+fn an_ogg_file_may_begin_at_a_later_time() {
+    for ((name, late), (_, plain)) in
+        fixtures!("late.ogg", "late.opus").into_iter().zip(fixtures!("tones.ogg", "tones.opus"))
+    {
+        let [(reader, sound), (_, wanted)] = [late, plain].map(|bytes| decode(bytes, Via::File).unwrap());
+        assert_eq!((reader.frames(), reader.warning()), (Some(wanted[0].len() as u64), None), "{name}");
+        assert!(sound == wanted, "{name}");
+    }
+}
+
+#[test]
 fn surround_has_each_loudspeaker_in_the_order_of_wav() {
     for (name, bytes) in SURROUND {
         let (reader, sound) = decode(bytes, Via::File).unwrap();
