@@ -34,8 +34,13 @@ def columns(channels: Sequence[int], count: int) -> list[int]:
     return [int(number) - 1 for number in picked]
 
 
-def samples(sound: ArrayLike, channels: Sequence[int] | None = None, name: str = "sound") -> Floats:
-    """Some channels of a sound, by frame and channel, with full scale at 1."""
+def samples(
+    sound: ArrayLike, channels: Sequence[int] | None = None, name: str = "sound", narrow_peak: int = 2**23
+) -> Floats:
+    """Some channels of a sound, by frame and channel, with full scale at 1.
+
+    32-bit integers that stay within `narrow_peak` are taken for narrower samples, and refused.
+    """
     array = numbers(name, sound)
     if array.ndim == 1:
         array = array[:, None]
@@ -44,11 +49,21 @@ def samples(sound: ArrayLike, channels: Sequence[int] | None = None, name: str =
         raise ValueError(f"{name} has the shape {array.shape}, and must be [frames, channels] or [frames]{remedy}")
     if channels is not None:
         array = array[:, columns(channels, array.shape[1])]
-    # Python's own whole numbers have no width, so they are no file's samples.
-    if array.dtype.kind in "iu" and not isinstance(sound, list | tuple):
-        half = 2.0 ** (8 * array.itemsize - 1)
-        centred = array - half if array.dtype.kind == "u" else array
-        return np.multiply(centred, 1 / half, dtype=np.float32)
+    if array.dtype.kind in "iu":
+        peak = max(int(array.max(initial=0)), -int(array.min(initial=0)))
+        # Python's own whole numbers have no width, and no file's samples have 64 bits.
+        has_width = array.itemsize < (4 if isinstance(sound, list | tuple) else 8)
+        # A quiet file of 24 bits is known by its empty lowest byte.
+        is_narrower = array.itemsize == 4 and 0 < peak <= narrow_peak and (array & 0xFF).any()
+        if is_narrower if has_width else peak > 1:
+            raise ValueError(
+                f"{name} has whole numbers up to {peak}, and their type ({array.dtype}) does not show their full scale;"
+                " divide them by it, such as 32768 for 16 bits"
+            )
+        if has_width:
+            half = 2.0 ** (8 * array.itemsize - 1)
+            centred = array - half if array.dtype.kind == "u" else array
+            return np.multiply(centred, 1 / half, dtype=np.float32)
     floats = array.astype(np.float32, copy=False)
     if not np.isfinite(floats).all():
         warn(f"{name} has samples that are not finite; they count as silence")

@@ -43,6 +43,7 @@ class Processor:
         self._name, self._inputs, channels = name, operator.index(inputs), keywords.get("channels")
         self._columns = None if channels is None else columns(channels, inputs)
         used = inputs if self._columns is None else len(self._columns)
+        self._has_sounded = False
         self._handle = _native.Processor(name, used, given(operation, keywords | {"rate": rate}))
 
     @property
@@ -62,7 +63,9 @@ class Processor:
 
     def process(self, block: ArrayLike) -> Floats:
         """Takes the next [frames, inputs], and returns as many frames of both ears."""
-        sound = samples(block, name="block")
+        # A block may well be quiet, so only values of 16 bits are refused, and only at the start of the sound.
+        sound = samples(block, name="block", narrow_peak=0 if self._has_sounded else 2**15)
+        self._has_sounded = self._has_sounded or bool(sound.any())
         if sound.shape[1] != self._inputs:
             raise ValueError(f"block has {sound.shape[1]} channels, and the processor has inputs={self._inputs}")
         used = sound if self._columns is None else sound[:, self._columns]

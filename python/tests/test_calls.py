@@ -36,6 +36,28 @@ def test_any_type_and_layout_is_the_same_sound_and_is_left_alone(form):
     assert result.dtype == np.float32 and result.flags.writeable and result.flags.c_contiguous
 
 
+@pytest.mark.parametrize("form", [np.int64, np.int32, np.ndarray.tolist, lambda x: np.uint32(x + 2**15)])
+def test_16_bit_values_in_a_wider_type_are_refused(form):
+    given = form((STEREO * 2**15).astype("i8"))
+    with pytest.raises(ValueError, match="divide.*32768"):
+        earspan.expand(given, RATE)
+
+
+def test_integers_that_show_their_scale_are_played_however_quiet():
+    for given, scale in [([0, 1, 0, -1], 1), (np.array([0, 1, 0, -1]), 1), (np.int32([0, 256, 0, -256]), 2**-23)]:
+        wanted = earspan.place(scale * np.array([0.0, 1, 0, -1]), RATE)
+        np.testing.assert_array_equal(earspan.place(given, RATE), wanted)
+
+
+def test_a_stream_of_32_bits_may_fade_out_but_not_begin_with_16_bit_values():
+    processor, narrow = earspan.Processor(earspan.expand, RATE), (STEREO * 2**15).astype("i4")
+    processor.process(0 * narrow)
+    with pytest.raises(ValueError, match="divide.*32768"):
+        processor.process(narrow)
+    processor.process(narrow << 16)
+    assert processor.process(narrow).shape == narrow.shape
+
+
 @pytest.mark.parametrize("frames", [0, 1])
 def test_a_take_may_be_empty(frames):
     sound = np.zeros((frames, 2))
