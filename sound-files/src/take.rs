@@ -111,11 +111,6 @@ impl Take {
         channels.collect::<Option<_>>().unwrap_or_default()
     }
 
-    /// Whether every channel of the first file is used.
-    pub fn uses_all_of_first(&self) -> bool {
-        (0..self.first().channels()).all(|channel| self.picks.iter().any(|it| (it.part, it.channel) == (0, channel)))
-    }
-
     /// Its files.
     pub fn readers(&self) -> impl Iterator<Item = &Reader> {
         self.parts.iter().map(|part| &part.reader)

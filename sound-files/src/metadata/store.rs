@@ -49,11 +49,6 @@ impl Metadata {
         self.bext.as_deref().map(bext::time_reference)
     }
 
-    /// Whether something was too large to be carried.
-    pub fn is_incomplete(&self) -> bool {
-        self.is_incomplete
-    }
-
     /// The names of what an output will not hold of the input's metadata. FLAC has a place for markers, the broadcast
     /// chunk and iXML, and ffmpeg's formats only for tags.
     pub fn left_out_of(&self, container: Container) -> Vec<String> {

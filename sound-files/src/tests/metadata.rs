@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use super::super::{Depth, Format, Metadata, Writer};
+use super::super::{Container, Depth, Format, Metadata, Writer};
 use super::writing::{contains, format};
 use super::{Via, decode};
 
@@ -93,7 +93,9 @@ fn flac_has_it_all_as_tags_and_gives_it_back() {
 #[test]
 fn an_oversized_chunk_is_left_out_and_the_rest_arrives() {
     let input = wav(&chunk(b"iXML", &vec![b' '; 5 << 20]), &chunk(b"cue ", CUE));
-    assert!(metadata(&input).is_incomplete() && !metadata(&take()).is_incomplete());
+    assert_eq!(metadata(&input).left_out_of(Container::Wav), ["what is too large"]);
+    assert_eq!(metadata(&take()).left_out_of(Container::Flac), [""; 0]);
+    assert_eq!(metadata(&take()).left_out_of(Container::Other), ["LIST", "bext", "cue", "iXML"]);
     let file = carried("out.wav", &input, &[]);
     assert!(file.len() < 1000 && contains(&file, CUE));
 }
