@@ -62,11 +62,14 @@ impl Outputs {
                 || path.metadata().is_ok_and(|file| file.len() == 0)
                 || receipt(path).is_some_and(|earlier| receipts.contains(&earlier) || earlier.is_stored())
         };
-        let names = targets.into_iter().chain(outdated.iter().map(PathBuf::as_path));
-        let to_keep: Vec<PathBuf> = names.filter(|path| !may_go(path)).map(Path::to_owned).collect();
+        let names = targets.into_iter().chain(outdated.iter().map(PathBuf::as_path)).map(Path::to_owned);
+        let (results, others): (Vec<_>, Vec<_>) = names.partition(|path| may_go(path));
         uninterrupted(|| {
-            set_aside(&to_keep)?;
-            for path in outdated.iter().filter(|path| !to_keep.contains(path)) {
+            let others: Vec<_> = others.into_iter().filter(|path| path.exists()).collect();
+            if !others.is_empty() {
+                set_aside(&others, &results)?;
+            }
+            for path in outdated.iter().filter(|path| path.exists()) {
                 let advice =
                     || format!("cannot delete the earlier {}; delete it, or choose another folder", path.display());
                 fs::remove_file(path).with_context(advice)?;
@@ -109,12 +112,12 @@ pub fn pending(path: &Path, bytes: &[u8]) -> Result<Pending> {
     Ok(file)
 }
 
-/// Renames those of the files that exist, as `take.kept.wav` or `take.kept-2.wav`. All get one number, so that a set of
-/// stems stays a set.
-fn set_aside(paths: &[PathBuf]) -> Result<()> {
-    let paths: Vec<&PathBuf> = paths.iter().filter(|path| path.exists()).collect();
+/// Renames files, as `take.kept.wav` or `take.kept-2.wav`. Stems add up only as a set, so the untouched `results` beside
+/// the `others` are kept too, and all get one number.
+fn set_aside(others: &[PathBuf], results: &[PathBuf]) -> Result<()> {
+    let paths = others.iter().chain(results).filter(|path| path.exists());
     let mut number = 1;
-    while paths.iter().any(|path| kept_name(path, number).symlink_metadata().is_ok()) {
+    while paths.clone().any(|path| kept_name(path, number).symlink_metadata().is_ok()) {
         number += 1;
     }
     for path in paths {
@@ -125,9 +128,10 @@ fn set_aside(paths: &[PathBuf]) -> Result<()> {
             .map(drop)
             .and_then(|()| fs::rename(path, &kept).inspect_err(|_| drop(fs::remove_file(&kept))))
             .with_context(|| format!("cannot keep {name} as {kept_as}; name another output"))?;
+        let reason =
+            if others.contains(path) { "was not an untouched result of this input" } else { "is of the same set" };
         // A closed standard error must not stop the files halfway.
-        let warning = format!("warning: {name} was not an untouched result of this input, so it is kept as {kept_as}");
-        writeln!(std::io::stderr(), "{warning}").ok();
+        writeln!(std::io::stderr(), "warning: {name} {reason}, so it is kept as {kept_as}").ok();
     }
     Ok(())
 }

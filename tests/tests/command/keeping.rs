@@ -83,17 +83,18 @@ fn a_result_that_differs_in_one_bit_is_kept_unless_it_is_to_be_overwritten() {
 }
 
 #[test]
-fn stems_that_are_left_over_are_deleted_only_if_they_are_untouched_and_of_this_take() {
+fn earlier_stems_go_only_if_all_are_untouched_and_of_this_take() {
     let desk = desk();
+    desk.run("split monday/take.wav out --azimuths 40,0,-40");
+    desk.run("split monday/take.wav out --azimuths 40");
+    assert!(results(&desk).keys().eq(["take-1.wav", "take-rest.wav"]));
     desk.run("split monday/take.wav out --azimuths 40,0,-40");
     let mut edited = fs::read(desk.path("out/take-3.wav")).unwrap();
     edited[100_000..108_000].fill(0);
     desk.put("out/take-3.wav", &edited);
-    desk.run("split monday/take.wav out --azimuths 40");
-    assert!(results(&desk).keys().eq(["take-1.wav", "take-3.kept.wav", "take-rest.wav"]));
-    assert!(results(&desk)["take-3.kept.wav"] == edited);
-    desk.run("split monday/take.wav out --azimuths 40,0,-40");
+    assert_keeps_all(&desk, "split monday/take.wav out --azimuths 40,-40", "kept");
     assert_keeps_all(&desk, "split tuesday/take.wav out --azimuths 30", "kept-2");
+    assert!(!desk.path("out/take-2.wav").exists() && !desk.path("out/take-3.wav").exists());
 }
 
 #[test]

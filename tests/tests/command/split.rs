@@ -130,7 +130,7 @@ fn the_stems_are_the_same_on_any_number_of_threads_and_finite_after_faults() {
 }
 
 #[test]
-fn an_earlier_splits_stems_go_and_other_files_stay() {
+fn an_earlier_splits_stems_make_way_and_other_files_stay() {
     let (desk, sound) = (desk(), mix(&talkers(&[40.0, 0.0, -40.0], SECOND)));
     let (_, printed) = split(&desk, &sound, "--azimuths -40,40,0 --labels turns.csv");
     assert!(printed["sources"][0]["lateral"].as_f64().unwrap() > 35.0);
@@ -141,7 +141,10 @@ fn an_earlier_splits_stems_go_and_other_files_stay() {
     desk.put_sound("stems/take-4.wav", &sound);
     desk.run("expand take.wav stems/take-5.wav");
     split(&desk, &sound, "--sources 1");
-    assert_eq!(names(&desk), ["take-1.kept.wav", "take-1.wav", "take-4.wav", "take-5.wav", "take-rest.wav"]);
+    assert_eq!(
+        names(&desk),
+        ["1.kept", "1", "2.kept", "3.kept", "4", "5", "rest.kept", "rest"].map(|part| format!("take-{part}.wav"))
+    );
     assert!(read_wav(&desk.path("stems/take-1.kept.wav")) == sound);
 }
 
