@@ -137,3 +137,16 @@ fn no_frames_give_a_flac_file_of_only_a_header() {
     let header = flac_codec::metadata::read_info(&file[..]).unwrap();
     assert_eq!((header.sample_rate, header.total_samples), (48000, None));
 }
+
+#[test]
+fn a_title_in_a_code_page_reaches_flac_as_it_was_typed() {
+    for (title, bytes) in [
+        ("Überfahrt 録音", &b"\xC3\x9Cberfahrt \xE9\x8C\xB2\xE9\x9F\xB3"[..]),
+        ("Straße – Köln", b"Stra\xDFe \x96 K\xF6ln"),
+        ("Запись в зале", b"\xC7\xE0\xEF\xE8\xF1\xFC \xE2 \xE7\xE0\xEB\xE5"),
+        ("会議の録音です", b"\x89\xEF\x8Bc\x82\xCC\x98^\x89\xB9\x82\xC5\x82\xB7"),
+    ] {
+        let input = wav(&chunk(b"LIST", &[&b"INFO"[..], &chunk(b"INAM", bytes)].concat()), &[]);
+        assert_holds(&carried("out.flac", &input, &[0, 1]), &[format!("TITLE={title}").as_bytes()]);
+    }
+}
