@@ -44,5 +44,5 @@ pub fn open_room(name: &Path) -> Result<Room> {
 }
 
 pub fn open_preset(path: &Path) -> Result<Preset> {
-    read(path, |warnings| Preset::open_with_warnings(path, warnings))
+    read(path, |warnings| Preset::open(path, warnings))
 }

@@ -220,7 +220,7 @@ impl Setup {
             Microphones::Pair(pair) => format!("a pair in {}", pair.title()),
             listed => format!("{} microphones", listed.count()),
         };
-        let is_listed = matches!(self.microphones, Microphones::Plane(_) | Microphones::Directional(_));
+        let is_listed = matches!(self.microphones, Microphones::Array(_));
         match &self.heard_as {
             HeardAs::Recorded if !is_listed => recorded,
             HeardAs::Recorded | HeardAs::Head => format!("{recorded}, heard as {}", self.head.name()),

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use earspan_design::expand::{Assessor, ExactFilters, PaperDesign, unconstrained};
-use earspan_design::{Microphones, Setup, WarpCurve};
+use earspan_design::{Capsule, Microphones, Setup, WarpCurve};
 use earspan_dsp::{Control, Settings};
 
 /// The paper rounds its pair's greatest delay to 500 µs, which this spacing has at 343 m/s.
@@ -12,9 +12,7 @@ const SPACING_M: f32 = 0.1715;
 const EDGE_SECONDS: f64 = 125e-6;
 
 fn line(count: usize) -> Setup {
-    let mut setup = Setup::default();
-    setup.microphones = Microphones::Line { spacing_m: SPACING_M, count };
-    setup
+    Setup { microphones: Microphones::Line { spacing_m: SPACING_M, count }, ..Setup::default() }
 }
 
 fn in_use(setup: &Setup, settings: Settings, rate_hz: u32) -> ExactFilters {
@@ -92,8 +90,13 @@ fn one_sided() -> Setup {
     let row =
         |from: u8| format!("{from},{}\n", (2.0 * f32::from(from).to_radians().sin()).min(1.0).asin().to_degrees());
     let mut setup = line(2);
-    setup.warp =
-        Some(WarpCurve::from_table(format!("from,to\n{}", (0..=30).map(row).collect::<String>()).as_bytes()).unwrap());
+    setup.warp = Some(
+        WarpCurve::read_table(
+            format!("from,to\n{}", (0..=30).map(row).collect::<String>()).as_bytes(),
+            &mut Vec::new(),
+        )
+        .unwrap(),
+    );
     setup
 }
 
@@ -124,7 +127,7 @@ fn weights_move_the_error_away_from_the_directions_that_count() {
     let reached = |weights: [f32; 3]| {
         let mut setup = line(2);
         let table = format!("from,to,weight\n-40,-80,{}\n0,0,{}\n40,80,{}", weights[0], weights[1], weights[2]);
-        setup.warp = Some(WarpCurve::from_table(table.as_bytes()).unwrap());
+        setup.warp = Some(WarpCurve::read_table(table.as_bytes(), &mut Vec::new()).unwrap());
         Assessor::new(&setup.expand_goal()).destinations(&in_use(&setup, Settings::paper(), 48_000), &[25.0])[0]
     };
     assert!((reached([0.0, 0.0, 1.0]) - 50.0).abs() + 1.0 < (reached([1.0, 0.0, 0.0]) - 50.0).abs());
@@ -147,18 +150,17 @@ fn between_the_banks_entries_the_error_stays_near_the_optimum() {
 #[test]
 fn no_setting_raises_any_frequency_by_more_than_18_db() {
     let mut random = fastrand::Rng::with_seed(4);
-    let scattered = (0..8).map(|_| [0.6 * random.f32() - 0.3, 0.6 * random.f32() - 0.3]).collect();
+    let scattered = (0..8).map(|_| Capsule::omni([0.6 * random.f32() - 0.3, 0.6 * random.f32() - 0.3])).collect();
     let geometries = [
         (Microphones::Ears, 1000.0, 48_000),
         (Microphones::Ears, 2000.0, 8_000),
         (Microphones::Line { spacing_m: 0.01, count: 8 }, 500.0, 16_000),
         (Microphones::Line { spacing_m: 1.8, count: 2 }, 2000.0, 16_000),
-        (Microphones::Plane(vec![[0.0, 0.005], [0.0, -0.005]]), 1000.0, 16_000),
-        (Microphones::Plane(scattered), 1000.0, 16_000),
+        (Microphones::Array([[0.0, 0.005], [0.0, -0.005]].map(Capsule::omni).into()), 1000.0, 16_000),
+        (Microphones::Array(scattered), 1000.0, 16_000),
     ];
     for (microphones, band_hz, rate_hz) in geometries {
-        let mut setup = Setup::default();
-        (setup.microphones, setup.band_hz) = (microphones, band_hz);
+        let setup = Setup { microphones, band_hz, ..Setup::default() };
         let coefficients = setup.design(rate_hz).unwrap();
         for trial in 0..60 {
             // The first 27 are the ends and the middle of each range, in every combination.

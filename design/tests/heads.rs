@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use earspan_design::expand::{Assessor, ExactFilters};
 use earspan_design::recording::{measure_itd_us, measurements};
-use earspan_design::{Head, HeardAs, Interpolation, Microphones, Preset, Setup, WarpCurve};
+use earspan_design::{Capsule, Head, HeardAs, Interpolation, Microphones, Preset, Setup, WarpCurve};
 use earspan_dsp::{Control, Engine, Settings};
 use earspan_locate::{Locator, Method};
 use hdf5_pure::{AttrValue, FileBuilder};
@@ -143,9 +143,7 @@ impl Sofa {
 }
 
 fn with_head(head: Head) -> Setup {
-    let mut setup = Setup::default();
-    setup.head = head;
-    setup
+    Setup { head, ..Setup::default() }
 }
 
 #[test]
@@ -446,8 +444,8 @@ fn a_heads_name_stays_text_in_a_spreadsheet_and_comes_back_the_same() {
 #[test]
 fn a_preset_carries_its_whole_setup_exactly() {
     let mut setup = with_head(Sofa::ring().read().unwrap());
-    setup.microphones = Microphones::Plane(vec![[0.0, 0.1], [0.033, -0.07], [-0.125, 0.0]]);
-    setup.warp = Some(WarpCurve::from_table(b"from,to,weight\n-10,-33.3,2\n25,60,0.5").unwrap());
+    setup.microphones = Microphones::Array([[0.0, 0.1], [0.033, -0.07], [-0.125, 0.0]].map(Capsule::omni).into());
+    setup.warp = Some(WarpCurve::read_table(b"from,to,weight\n-10,-33.3,2\n25,60,0.5", &mut Vec::new()).unwrap());
     setup.band_hz = 1234.5;
     let preset = Preset::new(setup, Settings::paper().with(Control::Factor, 1.234).with(Control::Follow, 1.0));
     let table = preset.to_table();

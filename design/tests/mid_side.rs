@@ -18,9 +18,7 @@ const TABLES: [Table; 6] = [
 ];
 
 fn setup_of(microphones: Microphones) -> Setup {
-    let mut setup = Setup::default();
-    setup.microphones = microphones;
-    setup
+    Setup { microphones, ..Setup::default() }
 }
 
 /// Half a second of bursts of white noise, from an azimuth.
@@ -69,7 +67,7 @@ fn unchanged_mid_and_side_come_out_as_their_sum_and_difference_and_bypass_leaves
 fn a_source_is_found_where_it_is_and_stays_on_its_own_side() {
     let listed = |table: Table| {
         let rows: String = table.iter().map(|(pattern, _, aim)| format!("0,0,{pattern},{aim}\n")).collect();
-        (table, Microphones::from_table(format!("x,y,pattern,aim\n{rows}").as_bytes()).unwrap())
+        (table, Microphones::read_table(format!("x,y,pattern,aim\n{rows}").as_bytes(), &mut Vec::new()).unwrap())
     };
     for (table, microphones) in TABLES.map(listed).into_iter().chain([(MID_SIDE, Microphones::MidSide)]) {
         let setup = setup_of(microphones);

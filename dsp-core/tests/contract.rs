@@ -1,6 +1,6 @@
 //! The engine's rules, as seeded properties over random setups, rates, automation and block sizes.
 
-use earspan_design::{Microphones, Setup};
+use earspan_design::{Capsule, Microphones, Setup};
 use earspan_dsp::{Coefficients, Control, Engine, Settings};
 use fastrand::Rng;
 
@@ -28,7 +28,7 @@ fn cases() -> impl Iterator<Item = Case> {
         let (mut random, mut setup) = (Rng::with_seed(seed), Setup::default());
         setup.microphones = match seed % 4 {
             1 => Microphones::Line { spacing_m: 0.05 + 0.1 * random.f32(), count: random.usize(2..=8) },
-            3 => Microphones::Plane(vec![[0.0, 0.1], [0.1, 0.0], [0.0, -0.08]]),
+            3 => Microphones::Array([[0.0, 0.1], [0.1, 0.0], [0.0, -0.08]].map(Capsule::omni).into()),
             _ => Microphones::Ears,
         };
         let rate_hz = [8_000, 48_000, 44_100, 16_000, 192_000, 22_050, 96_000][seed as usize % 7];

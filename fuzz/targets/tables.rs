@@ -6,7 +6,7 @@ use earspan_dsp::{Control, Settings};
 use earspan_offline::Automation;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let _ = (Microphones::from_table(bytes), WarpCurve::from_table(bytes));
+    let _ = (Microphones::read_table(bytes, &mut Vec::new()), WarpCurve::read_table(bytes, &mut Vec::new()));
     if let Ok(preset) = Preset::from_table(bytes) {
         assert_eq!(Preset::from_table(preset.to_table().as_bytes()).expect("its own text is read"), preset);
     }

@@ -23,7 +23,7 @@ pub fn show(unit: Unit, value: f32) -> String {
         Unit::Decibels => format!("{tenths:.1} dB"),
         Unit::Percent => format!("{value:.0} %"),
         Unit::Metres => format!("{value:.2} m"),
-        _ => format!("{value:.2} ×"),
+        Unit::Times | Unit::Switch => format!("{value:.2} ×"),
     }
 }
 

@@ -114,8 +114,7 @@ impl<'py> Keywords<'py> {
     /// What was recorded, who listens, and the choices of each stage. `can_be_heard_as` says that the call has a listener.
     pub fn setup(&self, can_be_heard_as: bool) -> PyResult<Setup> {
         self.check_rivals()?;
-        let mut setup = Setup::default();
-        setup.heard_as = self.heard_as()?;
+        let mut setup = Setup { heard_as: self.heard_as()?, ..Setup::default() };
         let head = self.get::<Py<Head>>("head", "a Head or a path")?;
         let headless = Headless {
             stereo: self.switch("stereo")?,

@@ -102,7 +102,7 @@ impl Preset {
     #[new]
     fn new(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
         let mut warnings = Vec::new();
-        let preset = py.detach(|| design::Preset::open_with_warnings(&path, &mut warnings));
+        let preset = py.detach(|| design::Preset::open(&path, &mut warnings));
         warn(py, warnings.iter().map(|warning| format!("{}: {warning}", path.display())))?;
         preset.map(Self).map_err(|error| of(path.display(), error))
     }

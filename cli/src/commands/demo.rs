@@ -84,8 +84,7 @@ fn render(settings: Settings, sound: &[Vec<f32>]) -> Result<Ears> {
 
 /// The voices as a mix, and what Expand makes of that for loudspeakers and for headphones.
 fn save_panned(folder: &Path, outputs: &Outputs, speech: &[[Vec<f32>; 1]; 3]) -> Result<()> {
-    let mut setup = Setup::default();
-    setup.microphones = Microphones::Stereo;
+    let mut setup = Setup { microphones: Microphones::Stereo, ..Setup::default() };
     let render =
         |setup: &Setup, settings, sound: &[Vec<f32>]| render_with(setup, settings, Automation::default(), sound);
     let pan = |(speech, (_, azimuth)): (&[Vec<f32>; 1], (_, f32))| {
@@ -145,12 +144,10 @@ fn write_demo(folder: &Path, outputs: &Outputs) -> Result<()> {
     save(&folder.join("8-room-followed.wav"), outputs, &render(expand.with(Control::Follow, 1.0), &in_room)?)?;
     save_panned(folder, outputs, &speech)?;
     save(&folder.join("12-room-focused.wav"), outputs, &render(focus, &in_room)?)?;
-    let mut studio = Setup::default();
-    studio.studio = true;
+    let studio = Setup { studio: true, ..Setup::default() };
     save(&folder.join("13-room-studio.wav"), outputs, &render_with(&studio, focus, Automation::default(), &in_room)?)?;
     save_stems(folder, outputs, &in_room)?;
-    let mut hall = Setup::default();
-    hall.room = Some(Room::Hall);
+    let hall = Setup { room: Some(Room::Hall), ..Setup::default() };
     let walk = Automation::from_table(HALL_WALK.as_bytes(), &names::PLACE, &mut Vec::new())?;
     let with_pause = [&speech[0][0][..], &[0.0; RATE_HZ as usize]].concat();
     save(&folder.join("15-hall.wav"), outputs, &render_with(&hall, Operation::Place.settings(), walk, &[with_pause])?)?;

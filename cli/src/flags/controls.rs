@@ -52,7 +52,7 @@ fn flag((name, control): Named) -> Arg {
         Unit::Decibels => ("DB", ""),
         Unit::Percent => ("PERCENT", ""),
         Unit::Metres => ("METRES", ""),
-        _ => ("NUMBER", ""),
+        Unit::Times => ("NUMBER", ""),
     };
     let flag = flag.value_name(unit).help(format!("{}{sign}", spec.help)).within([spec.min, spec.max]);
     let default = Operation::Expand.settings().get(control).to_string();

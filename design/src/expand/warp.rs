@@ -61,11 +61,7 @@ impl WarpCurve {
     }
 
     /// Parses a table with the columns `from` and `to` in degrees, and optionally `weight`.
-    pub fn from_table(bytes: &[u8]) -> Result<Self, Error> {
-        Self::read_table(bytes, &mut Vec::new())
-    }
-
-    /// The same, and adds what the user should be told to `warnings`.
+    /// What the user should be told is added to `warnings`.
     pub fn read_table(bytes: &[u8], warnings: &mut Vec<String>) -> Result<Self, Error> {
         let table = Table::parse(bytes, &["from", "to", "weight"])?;
         warnings.extend(table.warning());

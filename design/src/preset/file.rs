@@ -28,12 +28,8 @@ impl Preset {
     }
 
     /// Reads a preset file. A head that it names without carrying it is looked for beside the file.
-    pub fn open(path: &Path) -> Result<Self, Error> {
-        Self::open_with_warnings(path, &mut Vec::new())
-    }
-
-    /// The same, and adds what the user should be told to `warnings`.
-    pub fn open_with_warnings(path: &Path, warnings: &mut Vec<String>) -> Result<Self, Error> {
+    /// What the user should be told is added to `warnings`.
+    pub fn open(path: &Path, warnings: &mut Vec<String>) -> Result<Self, Error> {
         Self::read(&read_file(path, MAX_BYTES)?, Some(path.parent().unwrap_or(Path::new(""))), warnings)
     }
 

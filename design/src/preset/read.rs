@@ -178,7 +178,7 @@ impl Draft {
         let line = self.spacing_m.map(|spacing_m| Microphones::Line { spacing_m, count: self.count.unwrap_or(2) });
         let kinds = [
             ("spacing", line),
-            ("mic", (!self.capsules.is_empty()).then(|| Microphones::from_capsules(self.capsules.clone()))),
+            ("mic", (!self.capsules.is_empty()).then(|| Microphones::Array(self.capsules.clone()))),
             ("stereo", self.is_stereo.then_some(Microphones::Stereo)),
             ("mid-side", self.is_mid_side.then_some(Microphones::MidSide)),
             ("pair", self.pair.map(Microphones::Pair)),

@@ -95,11 +95,10 @@ fn setting_rows(setup: &Setup, settings: &Settings, controls: &[Control]) -> Row
         Microphones::Line { spacing_m, count } => {
             rows.extend([("spacing", spacing_m.to_string()), ("microphones", count.to_string())]);
         }
-        Microphones::Plane(positions) => rows.extend(positions.iter().map(|[x, y]| ("mic", format!(",{x},{y}")))),
         Microphones::Stereo => rows.push(("stereo", on_or_off(true))),
         Microphones::MidSide => rows.push(("mid-side", on_or_off(true))),
         Microphones::Pair(pair) => rows.push(("pair", name_of(&Pair::NAMES, *pair).into())),
-        Microphones::Directional(capsules) => {
+        Microphones::Array(capsules) => {
             for &Capsule { position: [x, y], pattern, aim, .. } in capsules {
                 rows.push(("mic", format!(",{x},{y},,,,{},{aim}", name_of(&Pattern::NAMES, pattern))));
             }

@@ -82,7 +82,8 @@ impl Capsule {
         [omni, (1.0 - omni) * forward, (1.0 - omni) * left]
     }
 
-    pub(crate) fn omni(position: [f32; 2]) -> Self {
+    /// An omnidirectional microphone.
+    pub fn omni(position: [f32; 2]) -> Self {
         Self::new(position, Pattern::Omni, 0.0)
     }
 

@@ -33,41 +33,25 @@ pub enum Microphones {
         /// How many there are, from 2 to 8.
         count: usize,
     },
-    /// Omnidirectional microphones at these x (forward) and y (left), in metres. The output is heard as the head.
-    Plane(Vec<[f32; 2]>),
     /// A pan-potted mix, or any coincident pair, in which a source at θ has sin θ = (L − R) / (L + R).
     Stereo,
     /// A stereo microphone technique, with true azimuths. The output is heard as the same pair.
     Pair(Pair),
     /// Microphones of any pattern, anywhere in a plane. The output is heard as the head.
-    Directional(Vec<Capsule>),
+    Array(Vec<Capsule>),
     /// A forward cardioid and a figure of eight aimed left, with true azimuths. The output is left and right.
     MidSide,
 }
 
 impl Microphones {
     /// Parses a table with a row for each microphone: the columns `x` and `y`, and optionally `pattern` and `aim`.
-    pub fn from_table(bytes: &[u8]) -> Result<Self, Error> {
-        Self::read_table(bytes, &mut Vec::new())
-    }
-
-    /// The same, and adds what the user should be told to `warnings`.
+    /// What the user should be told is added to `warnings`.
     pub fn read_table(bytes: &[u8], warnings: &mut Vec<String>) -> Result<Self, Error> {
         let table = Table::parse(bytes, &["x", "y", "pattern", "aim"])?;
         warnings.extend(table.warning());
-        let microphones =
-            Self::from_capsules(table.rows().map(|row| Capsule::from_row(&row)).collect::<Result<_, _>>()?);
+        let microphones = Self::Array(table.rows().map(|row| Capsule::from_row(&row)).collect::<Result<_, _>>()?);
         microphones.check()?;
         Ok(microphones)
-    }
-
-    /// These microphones, heard as the head.
-    pub fn from_capsules(capsules: Vec<Capsule>) -> Self {
-        if capsules.iter().all(|capsule| capsule.pattern == Pattern::Omni) {
-            Self::Plane(capsules.iter().map(|capsule| capsule.position).collect())
-        } else {
-            Self::Directional(capsules)
-        }
     }
 
     /// How many channels the recording has.
@@ -75,8 +59,7 @@ impl Microphones {
         match self {
             Self::Ears | Self::Stereo | Self::Pair(_) | Self::MidSide => 2,
             Self::Line { count, .. } => *count,
-            Self::Plane(positions) => positions.len(),
-            Self::Directional(capsules) => capsules.len(),
+            Self::Array(capsules) => capsules.len(),
         }
     }
 
@@ -113,8 +96,7 @@ impl Microphones {
     /// The microphones as they were given, where they were given one by one.
     fn listed(&self) -> Option<Vec<Capsule>> {
         match self {
-            Self::Plane(positions) => Some(positions.iter().copied().map(Capsule::omni).collect()),
-            Self::Directional(capsules) => Some(capsules.clone()),
+            Self::Array(capsules) => Some(capsules.clone()),
             Self::MidSide => Some(vec![
                 Capsule::new([0.0; 2], Pattern::Cardioid, 0.0),
                 Capsule::new([0.0; 2], Pattern::Figure8, 90.0),
@@ -142,10 +124,7 @@ impl Microphones {
             return None;
         }
         let (decoded, wiring) = mid_side::decode(&capsules)?;
-        Some((
-            if *self == Self::MidSide { Self::Pair(Pair::DecodedMidSide) } else { Self::Directional(decoded) },
-            wiring,
-        ))
+        Some((if *self == Self::MidSide { Self::Pair(Pair::DecodedMidSide) } else { Self::Array(decoded) }, wiring))
     }
 
     /// The inputs that the left and the right ear hear wherever nothing is changed: the pair most like two ears.

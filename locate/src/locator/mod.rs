@@ -186,7 +186,7 @@ impl Locator {
         let (Receivers::Microphones(capsules), faulty) = (&self.receivers, self.faulty_microphones()) else { return };
         let kept: Vec<usize> = (0..capsules.len()).filter(|channel| !faulty.contains(channel)).collect();
         let capsules: Vec<_> = kept.iter().map(|&channel| capsules[channel]).collect();
-        let rest = Microphones::from_capsules(capsules.clone());
+        let rest = Microphones::Array(capsules.clone());
         let receivers = Receivers::Microphones(capsules.clone());
         if Axis::of(&receivers) != Axis::of(&self.receivers) || !rest.tells_sides() {
             return;

@@ -43,9 +43,7 @@ impl Entry {
     pub fn read(&self, current: &Setup, warnings: &mut Vec<String>) -> Result<Preset, String> {
         match self {
             Self::Factory(factory) => Ok(factory.for_recording(current)),
-            Self::File(path) => {
-                Preset::open_with_warnings(path, warnings).map_err(|error| files::not_loaded(path, &error))
-            }
+            Self::File(path) => Preset::open(path, warnings).map_err(|error| files::not_loaded(path, &error)),
         }
     }
 }

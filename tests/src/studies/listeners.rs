@@ -47,9 +47,7 @@ pub fn compare() -> [Conversion; 3] {
         ("Omnis 41 cm apart as stereo", omnis, HeardAs::Stereo, &on_line(&dry[0], 2, DELAY_SAMPLES), &panned),
     ];
     cases.map(|(name, microphones, heard_as, input, wanted)| {
-        let mut setup = Setup::default();
-        setup.microphones = microphones;
-        setup.heard_as = heard_as;
+        let setup = Setup { microphones, heard_as, ..Setup::default() };
         let cues = |sound: &Sound| direct_cues(&dry, sound)[0];
         let unchanged = Settings::paper().with(Control::Factor, 1.0);
         let converted = |follow| cues(&render(&setup, input, |_| unchanged.with(Control::Follow, follow)));

@@ -76,8 +76,7 @@ fn correlation(sound: &Sound) -> Sound {
 
 /// The measured responses, both interpolations and a plain crossfade, in that order.
 pub fn compare() -> [Outcome; 4] {
-    let mut full = Setup::default();
-    full.raw = true;
+    let full = Setup { raw: true, ..Setup::default() };
     let on_ring = |azimuth: f32| (azimuth.round() as i32).rem_euclid(15) == 0;
     let ring =
         thinned(&Head::kemar(), |_, at| at.elevation().abs() < 1.0 && on_ring(at.azimuth())).expect("a ring is a head");

@@ -30,8 +30,7 @@ pub fn table() -> Vec<(&'static str, [f64; 2])> {
         ("Three talkers", talkers(&[30.0, -20.0, 75.0], FRAMES)),
     ];
     let setups = [FocusMethod::Steered, FocusMethod::TwoSource].map(|method| {
-        let mut setup = Setup::default();
-        setup.focus_method = method;
+        let setup = Setup { focus_method: method, ..Setup::default() };
         (setup.design(RATE_HZ), setup)
     });
     let row = |(name, sources): (_, Vec<Sound>)| {

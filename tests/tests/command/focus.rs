@@ -154,8 +154,7 @@ fn the_gain_is_bounded_on_any_input() {
     ];
     let all: [(Control, f32); 4] = [(Follow, 1.0), (Move, 1.0), (MoveTo, -90.0), (Factor, 4.0)];
     for method in [FocusMethod::Steered, FocusMethod::TwoSource] {
-        let mut setup = Setup::default();
-        setup.focus_method = method;
+        let setup = Setup { focus_method: method, ..Setup::default() };
         let _shared_tables = setup.design(RATE_HZ);
         for (index, input) in inputs.iter().enumerate() {
             let settings = |seconds: f32| {

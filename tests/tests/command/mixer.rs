@@ -21,9 +21,7 @@ fn seated() -> Settings {
 }
 
 fn mode(is_studio: bool) -> Setup {
-    let mut setup = Setup::default();
-    setup.studio = is_studio;
-    setup
+    Setup { studio: is_studio, ..Setup::default() }
 }
 
 /// Each talker's gain in dB: the least-squares weights with which their voices make up the output.

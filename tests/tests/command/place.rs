@@ -45,8 +45,10 @@ fn from_a_15_degree_grid_aligned_beats_minimum_phase_and_a_crossfade_as_in_the_p
 
 #[test]
 fn regions_that_a_head_lacks_keep_the_delay_of_their_lateral_angle() {
-    let mut ring = Setup::default();
-    ring.head = thinned(&Head::kemar(), |_, direction| direction.elevation().abs() < 1.0).unwrap();
+    let ring = Setup {
+        head: thinned(&Head::kemar(), |_, direction| direction.elevation().abs() < 1.0).unwrap(),
+        ..Setup::default()
+    };
     let hiss = vec![noise(1, SECOND / 4)];
     for (setup, elevation) in [(&ring, 60.0), (&ring, -60.0), (&Setup::default(), -60.0)] {
         let ratio = itd_us(&render(setup, &hiss, |_| placed(90.0, elevation))) / itd_us(&heard(&hiss[0], 30.0, 0.0));
@@ -73,8 +75,7 @@ fn no_path_and_no_switch_clicks() {
 
 #[test]
 fn bare_microphones_get_a_plane_wave() {
-    let mut setup = Setup::default();
-    setup.microphones = Microphones::Line { spacing_m: 0.343, count: 3 };
+    let setup = Setup { microphones: Microphones::Line { spacing_m: 0.343, count: 3 }, ..Setup::default() };
     let out = render(&setup, &vec![noise(1, SECOND / 4)], |_| placed(150.0, 0.0));
     assert!((itd_us(&out) - 500.0).abs() < 3.0, "{}", itd_us(&out));
 }

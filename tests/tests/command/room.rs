@@ -23,9 +23,7 @@ fn ring() -> RoomFile {
 }
 
 fn with_room(room: Room) -> Setup {
-    let mut setup = Setup::default();
-    (setup.raw, setup.room) = (matches!(room, Room::Measured(_)), Some(room));
-    setup
+    Setup { raw: matches!(room, Room::Measured(_)), room: Some(room), ..Setup::default() }
 }
 
 fn measured(file: &RoomFile, arrangement: Arrangement) -> Setup {

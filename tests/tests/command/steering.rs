@@ -30,8 +30,7 @@ fn a_glitch_is_forgotten_within_a_second() {
 
 #[test]
 fn a_removed_source_falls_up_to_the_highest_frequency() {
-    let mut setup = Setup::default();
-    setup.microphones = Microphones::Stereo;
+    let setup = Setup { microphones: Microphones::Stereo, ..Setup::default() };
     let centred = vec![noise(1, 2 * SECOND); 2];
     for (setup, sound) in [(setup, centred.clone()), (Setup::default(), heard(&centred[0], 0.0, 0.0))] {
         let out = render(&setup, &sound, |_| focused(0.0).with(Remove, 1.0));

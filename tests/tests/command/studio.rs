@@ -15,9 +15,7 @@ use earspan_tests::studies::separation::{focused, gain_db};
 use crate::desk;
 
 fn studio() -> Setup {
-    let mut setup = Setup::default();
-    setup.studio = true;
-    setup
+    Setup { studio: true, ..Setup::default() }
 }
 
 fn seconds(span: Range<usize>) -> Range<usize> {
@@ -85,8 +83,7 @@ fn dry_talkers_are_no_worse_than_live_on_a_head_and_on_lines_of_microphones() {
     let voices = talkers(&[15.0, -30.0], 5 * SECOND);
     assert!(lead_db(&Setup::default(), &voices[0], &mix(&voices), focused(15.0), 1..5) > 0.0);
     for count in [3, 6] {
-        let mut setup = Setup::default();
-        setup.microphones = Microphones::Line { spacing_m: 0.0686, count };
+        let mut setup = Setup { microphones: Microphones::Line { spacing_m: 0.0686, count }, ..Setup::default() };
         let voices = [(0, 4), (1, -3)].map(|(number, step)| on_line(&talker(number, 3 * SECOND), count, step));
         let target = render(&setup, &voices[0], |_| focused(27.0).with(FocusDepth, 0.0));
         let [live, late] = [false, true].map(|is_studio| {

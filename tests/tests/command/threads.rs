@@ -61,8 +61,7 @@ fn locate_is_the_same_on_any_number_of_threads_and_agrees_with_one_pass() {
 
 #[test]
 fn a_microphone_that_dies_in_a_later_stretch_is_left_out_on_any_number_of_threads() {
-    let mut setup = Setup::default();
-    setup.microphones = Microphones::Line { spacing_m: 0.05, count: 4 };
+    let setup = Setup { microphones: Microphones::Line { spacing_m: 0.05, count: 4 }, ..Setup::default() };
     // 3 frames from one microphone to the next are 2.33 cm of their 5.
     let voice = mix(&talkers(&[0.0], 3 * SECOND))[0].repeat(6);
     let mut sound: Vec<Vec<f32>> = (0..4).map(|index| voice[9 - 3 * index..][..17 * SECOND].to_vec()).collect();

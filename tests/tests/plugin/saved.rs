@@ -52,7 +52,7 @@ fn share_in(sound: &Sound, part: &Sound) -> f64 {
 /// The first promise that a new render of a sample breaks.
 fn broken_promise(folder: &Path, now: &Sound) -> Option<String> {
     let (input, then) = (input(folder), read_wav(&folder.join("render.wav")));
-    let settings = Preset::open(&folder.join("preset.csv")).unwrap().settings;
+    let settings = Preset::open(&folder.join("preset.csv"), &mut Vec::new()).unwrap().settings;
     if !settings.is_on(Control::Follow) && !settings.is_on(Control::Focus) && !settings.is_active(Stage::Mixer) {
         let error = error_db(&then, now);
         return (error.is_nan() || error >= SAME_DB).then(|| format!("the samples differ by {error} dB"));

@@ -7,6 +7,7 @@ use earspan_dsp::direction::Direction;
 use rustfft::num_complex::Complex64;
 
 use super::kind::{Classification, HIGH_HZ, Kind, LOW_HZ};
+use crate::recording::capsule::Pattern;
 use crate::recording::ends::Recording;
 use crate::recording::head::Head;
 use crate::recording::measure::measurements;
@@ -40,7 +41,8 @@ pub fn mismatches(classification: &Classification, recording: &Recording) -> Vec
     }
     let capsules = microphones.capsules().unwrap_or_default();
     let has_rear_lobes = capsules.iter().any(|capsule| capsule.omni_share() < 0.5);
-    let are_omnis = matches!(microphones, Microphones::Line { .. } | Microphones::Plane(_));
+    let are_omnis = matches!(microphones, Microphones::Line { .. } | Microphones::Array(_))
+        && capsules.iter().all(|capsule| capsule.pattern == Pattern::Omni);
     let is_head = *microphones == Microphones::Ears;
     // Pairs with both delay and level can look like any kind, so they get no hint.
     let is_sure = classification.is_from_sources;

@@ -31,9 +31,10 @@ impl Track {
     const ALL: [Self; 3] = [Self::Dry, Self::Room, Self::Mix];
 
     fn setup(self) -> Setup {
-        let mut setup = Setup::default();
-        setup.microphones = if self == Self::Mix { Microphones::Stereo } else { Microphones::Ears };
-        setup
+        Setup {
+            microphones: if self == Self::Mix { Microphones::Stereo } else { Microphones::Ears },
+            ..Setup::default()
+        }
     }
 
     fn heard(self, source: &[f32], azimuth: f32) -> Sound {
@@ -189,7 +190,7 @@ fn a_sources_destination_is_where_the_engines_output_has_it() {
     let fixed = Settings::paper();
     let follow = fixed.with(Follow, 1.0);
     let moved = fixed.with(Focus, 1.0).with(FocusAzimuth, 15.0).with(Move, 1.0).with(MoveTo, -20.0);
-    let curve = earspan_design::WarpCurve::from_table(b"from,to\n-40,-50\n0,-15\n40,10\n").unwrap();
+    let curve = earspan_design::WarpCurve::read_table(b"from,to\n-40,-50\n0,-15\n40,10\n", &mut Vec::new()).unwrap();
     let mut misses = Vec::new();
     for (track, heard_as, warp, settings) in [
         (Track::Dry, HeardAs::Recorded, None, fixed),

@@ -320,7 +320,7 @@ fn a_saved_preset_brings_back_the_settings_and_the_setup() {
         .for_each(|label| session.click(label));
     session.harness.get_by_label_contains("  Save").click();
     session.settle();
-    let saved = Preset::open(&session.presets.path().join("preset.csv")).unwrap();
+    let saved = Preset::open(&session.presets.path().join("preset.csv"), &mut Vec::new()).unwrap();
     assert!(saved.settings.is_on(Follow) && matches!(saved.setup.microphones, Microphones::Line { .. }));
 
     ["Presets", "Keep the front talker"].into_iter().for_each(|label| session.click(label));

@@ -107,7 +107,7 @@ fn the_name_and_its_mark_outlast_the_window_and_the_project() {
 fn a_name_without_an_ending_gets_it_and_replaces_a_file_only_when_told_to() {
     let mut session = Session::new();
     let path = session.presets.path().join("take 1.2.csv");
-    let saved_factor = || Preset::open(&path).unwrap().settings.get(Factor);
+    let saved_factor = || Preset::open(&path, &mut Vec::new()).unwrap().settings.get(Factor);
     session.click_all(&["Presets", "Save…"]);
     session.save_as("take 1.2");
     assert_eq!((session.preset().as_str(), saved_factor()), ("take 1.2", 2.0));

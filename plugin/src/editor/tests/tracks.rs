@@ -187,23 +187,23 @@ fn the_output_is_mapped_in_the_band_only_while_filters_that_end_there_are_active
         (Microphones::Stereo, HeardAs::Head, neutral.with(Bypass, 1.0), false),
         (Microphones::Line { spacing_m: 0.1, count: 4 }, HeardAs::Recorded, neutral, false),
     ] {
-        let mut setup = Setup::default();
-        setup.microphones = microphones;
-        setup.heard_as = heard_as;
+        let setup = Setup { microphones, heard_as, ..Setup::default() };
         assert_eq!(output_band_hz(&setup, &settings).is_some(), is_limited, "{}", setup.describe());
     }
 }
 
 #[test]
 fn a_factory_preset_changes_of_the_recording_only_what_it_is_about() {
-    let mut own = Setup::default();
-    own.microphones = Microphones::Pair(Pair::Xy);
-    own.heard_as = HeardAs::Listener(Head::kemar());
-    own.inverted = [1].into();
-    own.band_hz = 1500.0;
-    own.raw = true;
-    own.interpolation = earspan_design::Interpolation::MinimumPhase;
-    own.focus_method = earspan_dsp::FocusMethod::TwoSource;
+    let own = Setup {
+        microphones: Microphones::Pair(Pair::Xy),
+        heard_as: HeardAs::Listener(Head::kemar()),
+        inverted: [1].into(),
+        band_hz: 1500.0,
+        raw: true,
+        interpolation: earspan_design::Interpolation::MinimumPhase,
+        focus_method: earspan_dsp::FocusMethod::TwoSource,
+        ..Setup::default()
+    };
     for factory in &FACTORY {
         let mut wanted = own.clone();
         if factory.subject == Subject::Example {

@@ -34,8 +34,7 @@ fn map() -> Result<impl FnMut() -> f64> {
 }
 
 pub fn costs() -> Result<String> {
-    let mut eight = Setup::default();
-    eight.microphones = Microphones::Line { spacing_m: 0.1, count: 8 };
+    let eight = Setup { microphones: Microphones::Line { spacing_m: 0.1, count: 8 }, ..Setup::default() };
     let run =
         |setup: &Setup, script| Player::new(setup, RATE_HZ, 128, script).map(|mut player| move || player.play(|| {}));
     let [convolvers, everything, recording, map, array, array_recording] = in_turns(

@@ -76,8 +76,7 @@ pub fn convolvers(block: usize) -> Result<impl FnMut() -> f64> {
 
 /// Both follow the same path with the measured responses. The peer's partitions are as long as the block.
 fn place(block: usize, script: Script) -> Result<[Samples; 2]> {
-    let mut setup = Setup::default();
-    setup.raw = true;
+    let setup = Setup { raw: true, ..Setup::default() };
     let mut player = Player::new(&setup, RATE_HZ, block, script)?;
     let head = OpenOptions::new().sample_rate(RATE_HZ as f32).open_data(earspan_assets::KEMAR_SOFA)?;
     let plan =

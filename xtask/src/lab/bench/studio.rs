@@ -14,8 +14,7 @@ use super::timing::{ROUNDS, Samples, in_turns};
 use crate::output::table;
 
 pub fn real_time() -> Result<String> {
-    let mut setup = Setup::default();
-    setup.studio = true;
+    let setup = Setup { studio: true, ..Setup::default() };
     let player = |azimuths: &[f32]| {
         let mut player = Player::new(&setup, RATE_HZ, 64, ALL_BUT_PLACE)?;
         player.sound = mix(&talkers_in_room(azimuths, FRAMES));

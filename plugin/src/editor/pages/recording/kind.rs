@@ -32,7 +32,7 @@ impl Kind {
             Microphones::Pair(pair) => Self::Pair(pair),
             Microphones::MidSide => Self::MidSide,
             Microphones::Line { .. } => Self::Line,
-            _ => Self::Table,
+            Microphones::Array(_) => Self::Table,
         }
     }
 

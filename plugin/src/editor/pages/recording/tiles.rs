@@ -69,5 +69,5 @@ fn cross() -> Microphones {
         let (left, forward) = aim.to_radians().sin_cos();
         Capsule::new([0.14 * forward, 0.14 * left], Pattern::Cardioid, aim)
     };
-    Microphones::Directional([45.0, -45.0, 135.0, -135.0].map(capsule).into())
+    Microphones::Array([45.0, -45.0, 135.0, -135.0].map(capsule).into())
 }
