@@ -6,7 +6,7 @@ use anyhow::Result;
 use earspan_design::Preset;
 use earspan_dsp::Control;
 use earspan_offline::{Job, Operation, Remedy, Tail};
-use earspan_sound_files::{Container, Depth, Format, Routing, Writer, Written};
+use earspan_sound_files::{Depth, Format, Routing, Writer};
 
 use crate::batch::Mode;
 use crate::input::ensure_not_read;
@@ -68,13 +68,12 @@ impl Converter {
         let warnings: Vec<_> = take.warnings().into_iter().chain(takes::lost_metadata(&take, output)).collect();
         // The output may have an input's name, and Windows does not rename an open file on every disk.
         drop(take);
-        let Written { file, clipped } = writer.finish()?;
+        let file = writer.finish()?;
         drop(bar);
         outputs.commit(vec![file], &[])?;
         for warning in warnings {
             eprintln!("warning: {warning}");
         }
-        warn_of_clipping(output, clipped);
         let spell = if self.operation == Operation::Render { Remedy::in_preset } else { remedies::as_flag };
         remedies::print_hints(input, &hints, spell);
         Ok(())
@@ -98,11 +97,4 @@ impl Converter {
 
 fn has_several_cores() -> bool {
     std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1)
-}
-
-fn warn_of_clipping(output: &Path, clipped: u64) {
-    if clipped > 0 {
-        let floats = if Container::of(output) == Container::Flac { "name a .wav file" } else { "use --bits 32" };
-        eprintln!("warning: {}: {clipped} samples clipped; lower --gain, or {floats}", output.display());
-    }
 }

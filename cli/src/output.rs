@@ -100,7 +100,7 @@ impl Outputs {
         };
         let mut writer = Writer::create(path, format)?;
         writer.write(&sound.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
-        self.commit(vec![writer.finish()?.file], &[])
+        self.commit(vec![writer.finish()?], &[])
     }
 }
 

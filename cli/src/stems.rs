@@ -63,6 +63,6 @@ impl StemFiles {
 
     /// The files, which are still to be committed.
     pub fn finish(self) -> Result<Vec<Pending>> {
-        self.writers.into_iter().map(|writer| Ok(writer.finish()?.file)).collect()
+        self.writers.into_iter().map(Writer::finish).collect()
     }
 }

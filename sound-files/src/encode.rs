@@ -23,7 +23,7 @@ pub struct Encoder {
     random: Rng,
     /// Two uniform 16-bit numbers for each sample.
     noise: Vec<[u8; 4]>,
-    clipped: u64,
+    peak: f32,
 }
 
 impl Encoder {
@@ -31,12 +31,12 @@ impl Encoder {
     pub fn new(depth: Depth, block_samples: usize) -> Self {
         let noise = vec![[0; 4]; if depth == Depth::Float32 { 0 } else { block_samples }];
         let samples = vec![[0; 4]; block_samples];
-        Self { depth, samples, filled: 0, random: Rng::with_seed(DITHER_SEED), noise, clipped: 0 }
+        Self { depth, samples, filled: 0, random: Rng::with_seed(DITHER_SEED), noise, peak: 0.0 }
     }
 
-    /// How many samples so far lay beyond full scale in an integer depth.
-    pub fn clipped(&self) -> u64 {
-        self.clipped
+    /// The largest sample so far, in an integer depth. Beyond 1 it has clipped.
+    pub fn peak(&self) -> f32 {
+        self.peak
     }
 
     /// Adds as many of these frames as the block has room for, and returns their number.
@@ -75,17 +75,18 @@ impl Encoder {
     fn quantise<const N: usize>(&mut self, count: usize) -> &[u8] {
         let full_scale = f64::from(1u32 << (8 * N - 1));
         self.random.fill(self.noise.as_flattened_mut());
-        let mut clipped = 0u32;
+        // Positive floats are in the order of their bits, which vectorises.
+        let mut peak = self.peak.to_bits();
         for (sample, noise) in self.samples[..count].iter_mut().zip(&self.noise) {
             let value = f32::from_le_bytes(*sample);
             let value = if value.is_nan() { 0.0 } else { value };
-            clipped += u32::from(value.abs() > 1.0);
+            peak = peak.max(value.abs().to_bits());
             let noise = u32::from_le_bytes(*noise);
             let dither = f64::from((noise >> 16).cast_signed() - (noise & 0xFFFF).cast_signed()) / 65536.0;
             let level = (f64::from(value) * full_scale + dither).clamp(-full_scale, full_scale - 1.0);
             *sample = ((level + ROUNDER).to_bits() as u32).to_le_bytes();
         }
-        self.clipped += u64::from(clipped);
+        self.peak = f32::from_bits(peak);
         // The noise has been used, so its memory can hold the result.
         let packed = &mut self.noise.as_flattened_mut()[..count * N];
         for (bytes, sample) in packed.as_chunks_mut::<N>().0.iter_mut().zip(&self.samples) {

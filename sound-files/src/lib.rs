@@ -16,7 +16,7 @@
 //! let format = Format { rate_hz: 48_000, channels: 1, depth: Depth::Int24, frames: None, metadata, comment };
 //! let mut writer = Writer::create(&path, format)?;
 //! writer.write(&[&[0.5; 100]])?;
-//! writer.finish()?.file.commit()?;
+//! writer.finish()?.commit()?;
 //!
 //! let mut block = [Vec::new()];
 //! assert_eq!(Reader::open(&path)?.read(&mut block)?, 100);
@@ -62,4 +62,4 @@ pub use reader::{Reader, read_start};
 pub use take::{Routing, Take};
 pub use temporary::{delete_temporary_files, uninterrupted};
 pub use wav_header::{Depth, Format};
-pub use writer::{Container, Writer, Written};
+pub use writer::{Container, Writer};

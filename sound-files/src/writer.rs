@@ -52,16 +52,9 @@ impl Sink {
     }
 }
 
-/// A sound file that is whole on the disk, but does not have its name yet.
-pub struct Written {
-    /// The file, which is still to be committed.
-    pub file: Pending,
-    /// The number of samples that clipped.
-    pub clipped: u64,
-}
-
 /// Writes sound in blocks.
 pub struct Writer {
+    name: String,
     sink: Sink,
     format: Format,
     encoder: Encoder,
@@ -96,7 +89,7 @@ impl Writer {
             sink.write(&format.header(None))?;
         }
         let encoder = Encoder::new(format.depth, BLOCK_FRAMES * format.channels);
-        Ok(Self { sink, encoder, format, frames: 0 })
+        Ok(Self { name: path.display().to_string(), sink, encoder, format, frames: 0 })
     }
 
     /// Whether an output at this path will be a WAV file, whose comment can be revised.
@@ -133,9 +126,15 @@ impl Writer {
         Ok(())
     }
 
-    /// Completes the file, but leaves it to be put in place. A full disk shows here.
-    pub fn finish(mut self) -> Result<Written> {
+    /// Completes the file, but leaves it to be put in place. A full disk shows here, and so does clipping.
+    pub fn finish(mut self) -> Result<Pending> {
         self.sink.write(self.encoder.drain())?;
+        ensure!(
+            self.encoder.peak() <= 1.0,
+            "cannot write {}: it would clip; lower --gain by {:.1} dB, or write a .wav file of 32 bits",
+            self.name,
+            (200.0 * self.encoder.peak().log10()).ceil() / 10.0
+        );
         let mut output = match self.sink {
             Sink::Flac(flac) => flac.finish()?,
             Sink::Ffmpeg(encoding) => encoding.finish()?,
@@ -150,6 +149,6 @@ impl Writer {
             Sink::Wav(pipe) => pipe,
         };
         output.flush()?;
-        Ok(Written { file: output, clipped: self.encoder.clipped() })
+        Ok(output)
     }
 }

@@ -45,7 +45,7 @@ fn written(name: &str, format: Format, sound: &[&[f32]]) -> Vec<u8> {
     let path = folder.path().join(name);
     let mut writer = Writer::create(&path, format).unwrap();
     writer.write(sound).unwrap();
-    writer.finish().unwrap().file.commit().unwrap();
+    writer.finish().unwrap().commit().unwrap();
     fs::read(path).unwrap()
 }
 
@@ -122,7 +122,7 @@ fn flac_holds_the_samples_that_wav_does() {
     let mut random = fastrand::Rng::with_seed(3);
     for (depth, as_wav) in [(Depth::Int16, Depth::Int16), (Depth::Float32, Depth::Int24)] {
         for frames in [1, 15, 4096, 8193, 20_001] {
-            let mut noise = || (0..frames).map(|_| 2.2 * random.f32() - 1.1).collect::<Vec<_>>();
+            let mut noise = || (0..frames).map(|_| (2.2 * random.f32() - 1.1).clamp(-1.0, 1.0)).collect::<Vec<_>>();
             let sound = [&noise()[..], &noise()[..]];
             let (reader, flac) = decode(&written("out.flac", format(2, depth), &sound), Via::File).unwrap();
             assert!(flac == decode(&written("out.wav", format(2, as_wav), &sound), Via::File).unwrap().1, "{frames}");

@@ -2,15 +2,15 @@
 
 use std::fs;
 
-use super::super::{Depth, Format, Metadata, Writer, Written};
+use super::super::{Depth, Format, Metadata, Writer};
 use super::{Reader, Via, decode, read_all};
 
 pub fn format(channels: usize, depth: Depth) -> Format {
     Format { rate_hz: 48000, channels, depth, frames: None, metadata: Metadata::default(), comment: String::new() }
 }
 
-/// The file made from these channels, written `block` frames at a time, and the number of samples that clipped.
-fn written(format: Format, channels: &[&[f32]], block: usize) -> (Vec<u8>, u64) {
+/// The file made from these channels, written `block` frames at a time.
+fn written(format: Format, channels: &[&[f32]], block: usize) -> Vec<u8> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("Überfahrt 録音.wav");
     let mut writer = Writer::create(&path, format).unwrap();
@@ -18,9 +18,8 @@ fn written(format: Format, channels: &[&[f32]], block: usize) -> (Vec<u8>, u64) 
         let parts: Vec<_> = channels.iter().map(|channel| &channel[start..channel.len().min(start + block)]).collect();
         writer.write(&parts).unwrap();
     }
-    let Written { file, clipped } = writer.finish().unwrap();
-    file.commit().unwrap();
-    (fs::read(path).unwrap(), clipped)
+    writer.finish().unwrap().commit().unwrap();
+    fs::read(path).unwrap()
 }
 
 pub fn contains(bytes: &[u8], part: &[u8]) -> bool {
@@ -32,7 +31,7 @@ fn a_float_file_has_the_bytes_of_the_specification() {
     let mut metadata = Metadata::default();
     metadata.read_chunk(*b"bext", 346, &[&[0; 338][..], &(1u64 << 33).to_le_bytes()].concat()[..]).unwrap();
     let format = Format { metadata, comment: "factor 2".into(), ..format(2, Depth::Float32) };
-    let (bytes, clipped) = written(format, &[&[1.0], &[-2.0]], 1);
+    let bytes = written(format, &[&[1.0], &[-2.0]], 1);
     assert_eq!(bytes[..16], [b"RIFF", &(bytes.len() as u32 - 8).to_le_bytes(), b"WAVE", b"JUNK"].map(|b| *b).concat());
     assert!(contains(
         &bytes,
@@ -41,7 +40,7 @@ fn a_float_file_has_the_bytes_of_the_specification() {
     assert!(contains(&bytes, b"ICMT\x09\0\0\0factor 2\0\0"));
     assert!(contains(&bytes, concat!("\0Earspan ", env!("CARGO_PKG_VERSION"), "\0").as_bytes()));
     assert!(bytes.ends_with(b"data\x08\0\0\0\0\0\x80\x3F\0\0\0\xC0"));
-    assert_eq!((decode(&bytes, Via::Pipe).unwrap().0.metadata().time_reference(), clipped), (Some(1 << 33), 0));
+    assert_eq!(decode(&bytes, Via::Pipe).unwrap().0.metadata().time_reference(), Some(1 << 33));
 }
 
 #[test]
@@ -51,8 +50,8 @@ fn every_depth_and_layout_reads_back_whatever_the_blocks() {
         for count in [1, 2, 5] {
             let sound: Vec<Vec<f32>> = (0..count).map(|_| (0..20_001).map(|_| random.f32() - 0.5).collect()).collect();
             let channels: Vec<_> = sound.iter().map(Vec::as_slice).collect();
-            let bytes = written(format(count, depth), &channels, 20_001).0;
-            assert!(bytes == written(format(count, depth), &channels, 37).0 && bytes.len().is_multiple_of(2));
+            let bytes = written(format(count, depth), &channels, 20_001);
+            assert!(bytes == written(format(count, depth), &channels, 37) && bytes.len().is_multiple_of(2));
             let back = decode(&bytes, Via::File).unwrap().1.concat();
             assert_eq!(back.len(), count * 20_001);
             assert!(back.iter().zip(sound.concat()).all(|(back, sample)| (back - sample).abs() <= 1.5 * step));
@@ -64,7 +63,7 @@ fn every_depth_and_layout_reads_back_whatever_the_blocks() {
 fn dither_leaves_an_error_with_no_mean_and_a_power_of_a_quarter() {
     for level in [0.0, 0.25, -0.5] {
         let steady = [level / 32768.0; 50_000];
-        let sound = decode(&written(format(2, Depth::Int16), &[&steady, &steady], 4096).0, Via::File).unwrap().1;
+        let sound = decode(&written(format(2, Depth::Int16), &[&steady, &steady], 4096), Via::File).unwrap().1;
         let errors = || sound[0].iter().zip(&sound[1]).map(|(left, right)| [left, right].map(|x| x * 32768.0 - level));
         let mean = |term: fn([f32; 2]) -> f32| errors().map(term).sum::<f32>() / 50_000.0;
         assert!(mean(|[left, _]| left).abs() < 0.01);
@@ -74,12 +73,13 @@ fn dither_leaves_an_error_with_no_mean_and_a_power_of_a_quarter() {
 }
 
 #[test]
-fn clipping_is_counted_and_does_not_wrap() {
-    let (bytes, clipped) = written(format(1, Depth::Int16), &[&[1.0, 1.5, -3.0, f32::INFINITY, f32::NAN]], 9);
-    let sound = decode(&bytes, Via::File).unwrap().1.concat();
-    let top = 32767.0 / 32768.0;
-    assert_eq!((&sound[..4], clipped), (&[top, top, -1.0, top][..], 3));
-    assert!(sound[4].abs() <= 1.0 / 32768.0);
+fn full_scale_does_not_wrap_and_more_is_refused() {
+    let sound = decode(&written(format(1, Depth::Int16), &[&[1.0, -1.0, f32::NAN]], 9), Via::File).unwrap().1.concat();
+    assert!(sound.iter().zip([1.0, -1.0, 0.0]).all(|(sample, wanted)| (sample - wanted).abs() <= 1.0 / 32768.0));
+    let folder = tempfile::tempdir().unwrap();
+    let mut writer = Writer::create(&folder.path().join("out.flac"), format(1, Depth::Float32)).unwrap();
+    writer.write(&[&[&[1.5, -2.0][..], &[0.0; 20_000]].concat()]).unwrap();
+    assert!(writer.finish().err().unwrap().to_string().contains("lower --gain by 6.1 dB"));
 }
 
 #[test]
@@ -110,11 +110,11 @@ fn a_stream_has_unfilled_sizes() {
 fn the_input_can_be_the_output() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("take.wav");
-    fs::write(&path, written(format(1, Depth::Float32), &[&[0.25; 30_000]], 999).0).unwrap();
+    fs::write(&path, written(format(1, Depth::Float32), &[&[0.25; 30_000]], 999)).unwrap();
     let reader = Reader::open(&path).unwrap();
     let mut writer = Writer::create(&path, format(2, Depth::Float32)).unwrap();
     let sound = read_all(reader).unwrap().1;
     writer.write(&[&sound[0], &sound[0]]).unwrap();
-    writer.finish().unwrap().file.commit().unwrap();
+    writer.finish().unwrap().commit().unwrap();
     assert_eq!(read_all(Reader::open(&path).unwrap()).unwrap().1, [[0.25; 30_000]; 2]);
 }

@@ -102,16 +102,18 @@ fn a_cut_off_file_gives_what_it_holds_with_a_warning() {
 }
 
 #[test]
-fn integer_output_warns_of_clipping_and_the_metadata_says_what_made_the_file() {
+fn integer_output_that_would_clip_is_refused_and_the_metadata_says_what_made_the_file() {
     let desk = desk();
     desk.put_sound("in.wav", &stereo());
     assert!(desk.attempt("expand in.wav out.wav --bits 16").stderr.is_empty());
-    let output = desk.attempt("expand in.wav out.wav --bits 24 --gain 24 --factor 3");
-    assert!(output.status.success() && String::from_utf8_lossy(&output.stderr).contains("samples clipped"));
+    let output = desk.attempt("expand in.wav loud.flac --gain 24 --factor 3");
+    assert!(!output.status.success() && String::from_utf8_lossy(&output.stderr).contains("would clip"));
+    assert!(!desk.path("loud.flac").exists());
+    desk.run("expand in.wav out.wav --bits 24 --gain -3 --factor 3");
     assert_eq!(hound::WavReader::open(desk.path("out.wav")).unwrap().spec().bits_per_sample, 24);
     let text = String::from_utf8_lossy(&std::fs::read(desk.path("out.wav")).unwrap()).into_owned();
     let hash = format!("head-sha256={}", earspan_design::Head::kemar().hash());
-    for fact in [concat!("earspan ", env!("CARGO_PKG_VERSION"), " expand"), "factor=3;", "output=24;", &hash] {
+    for fact in [concat!("earspan ", env!("CARGO_PKG_VERSION"), " expand"), "factor=3;", "output=-3;", &hash] {
         assert!(text.contains(fact), "{fact}");
     }
 }
