@@ -2,7 +2,7 @@
 //! presets and the manual.
 
 use crate::direction::Direction;
-use crate::mixer::{OFF_DB, STRIPS};
+use crate::mixer::OFF_DB;
 use crate::room::tables::REFERENCE_METRES;
 
 /// A value that may change while sound plays.
@@ -240,13 +240,13 @@ static SPECS: [Spec; COUNT] = [
         "How far away the source is, in a room; each doubling lowers its direct sound by 6 dB"),
 ];
 
-/// A value for every control, each within its range, and where a preset has put the mixer's seats.
+/// A value for every control, each within its range.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Settings(pub(crate) [f32; COUNT], pub(crate) [Option<f32>; STRIPS]);
+pub struct Settings(pub(crate) [f32; COUNT]);
 
 impl Default for Settings {
     fn default() -> Self {
-        Self(SPECS.map(|spec| spec.default), [None; STRIPS])
+        Self(SPECS.map(|spec| spec.default))
     }
 }
 

@@ -1,6 +1,6 @@
 //! What steering knows beforehand about each direction.
 
-pub use crate::analyse::shapes::invert_shapes;
+pub use crate::analyse::precisions::invert_covariances;
 use crate::signal::lanes::{LANES, Real};
 use crate::timing::Timing;
 
@@ -117,13 +117,13 @@ pub struct SteeringTables {
     /// How Focus works.
     pub method: FocusMethod,
     /// By block and direction, the inverse of the covariance that a source from there has, with a determinant of 1.
-    pub shapes: Vec<Real>,
+    pub precisions: Vec<Real>,
     /// By block, the covariance of a diffuse field, with a trace of 1.
     pub diffuse: Vec<Real>,
     /// By block, the inverse of a diffuse field's covariance, with a determinant of 1.
-    pub diffuse_shapes: Vec<Real>,
-    /// By block and direction, what scales a diffuse field's misfit with that direction to its misfit with itself.
-    pub misfit_scales: Vec<Real>,
+    pub diffuse_precisions: Vec<Real>,
+    /// By block and direction, what scales a diffuse field's distance with that direction to its distance with itself.
+    pub distance_scales: Vec<Real>,
     /// By block, from 0 to 1: how well the inputs tell neighbouring directions apart without aliasing.
     pub clarity: Vec<Real>,
     /// How sound reaches the inputs.
@@ -136,4 +136,10 @@ pub struct SteeringTables {
     pub fixed_shares: Vec<f32>,
     /// Where a warp curve sends each direction, in degrees.
     pub curve: Option<[f32; DIRECTIONS]>,
+}
+
+impl SteeringTables {
+    pub(crate) fn is_two_source(&self) -> bool {
+        self.method == FocusMethod::TwoSource
+    }
 }

@@ -119,7 +119,13 @@ impl Axis {
     }
 
     pub fn row(self) -> Row {
-        Row { cells: self.cells(), is_closed: self.is_closed() }
+        let lateral = match self {
+            Self::Lateral => lateral_of_cell,
+            Self::Pan => |cell| Self::Pan.azimuth(cell),
+            Self::HalfCircle => |cell| Self::HalfCircle.azimuth(cell),
+            Self::Circle => |cell| Direction::from_degrees(Self::Circle.azimuth(cell), 0.0).lateral(),
+        };
+        Row { cells: self.cells(), is_closed: self.is_closed(), lateral }
     }
 
     pub fn distance(self, from: f32, to: f32) -> f32 {

@@ -49,6 +49,8 @@ pub struct Source {
 /// A source as it is now.
 #[derive(Clone)]
 pub struct Sighting {
+    /// Its id in the tracker's table.
+    pub id: u64,
     /// The same through its pauses, from 1 up.
     pub number: usize,
     /// When it was last heard, in seconds of input.

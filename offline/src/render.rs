@@ -113,7 +113,9 @@ impl Job {
         let Preset { setup, settings, .. } = &preset;
         let coefficients = setup.design_between(rate_hz, &self.automation.span(*settings))?;
         let none = Spares::default();
-        let stream = Stream::new(spares.unwrap_or(&none).engine(&coefficients), *settings, &self.automation);
+        let mut engine = spares.unwrap_or(&none).engine(&coefficients);
+        engine.set_mixer(&preset.seats.mixer());
+        let stream = Stream::new(engine, *settings, &self.automation);
         let hints = (has_hints && !is_one_source).then(|| {
             spares.unwrap_or(&none).hints(setup, rate_hz).with_room(&coefficients, *settings, &self.automation)
         });
@@ -128,7 +130,9 @@ impl Job {
             span[0].set(control, control.spec().min);
             span[1].set(control, control.spec().max);
         }
-        Ok(Live { engine: Engine::new(&preset.setup.design_between(rate_hz, &span)?) })
+        let mut engine = Engine::new(&preset.setup.design_between(rate_hz, &span)?);
+        engine.set_mixer(&preset.seats.mixer());
+        Ok(Live { engine })
     }
 
     /// Renders channels of one length that are held in memory, to that length. For hints or a tail, use [`Self::start`].

@@ -6,7 +6,8 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use earspan_design::Setup;
-use earspan_dsp::split::{SEATS, Splitter, Task, splitter};
+use earspan_dsp::sources::SLOTS;
+use earspan_dsp::split::{Splitter, Task, splitter};
 use earspan_dsp::{Control, FocusMethod};
 use earspan_locate::Source;
 
@@ -17,7 +18,7 @@ use crate::operation::Operation;
 use crate::turns::{Turn, TurnFinder};
 
 /// The most sources that a take can be split into.
-pub const MOST_STEMS: usize = SEATS;
+pub const MOST_STEMS: usize = SLOTS;
 
 /// Steering knows lateral angles only, and cannot tell sources apart that are closer than this in theirs.
 const LEAST_DEGREES: f32 = 4.0;

@@ -96,7 +96,6 @@ def test_a_take_may_be_empty(frames):
         (earspan.expand, dict(channels=[0, 1]), ValueError, "channels"),
         (earspan.place, dict(invert=[3]), ValueError, "invert"),
         (earspan.place, dict(room="cave"), ValueError, "room.*hall"),
-        (earspan.render, dict(preset=None), TypeError, "preset"),
         (earspan.render, dict(preset="setting,value\nfactor,2\n", facter=2), TypeError, "facter.*factor"),
         (earspan.locate, dict(sources=17), ValueError, "sources"),
         (earspan.locate, dict(stereo=True, blur=True), ValueError, "blur"),

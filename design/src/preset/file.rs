@@ -2,10 +2,9 @@
 
 use std::path::Path;
 
-use earspan_dsp::mixer::STRIPS;
 use earspan_dsp::{Control, Settings};
 
-use super::{read, write};
+use super::{Seating, read, write};
 use crate::error::{Error, read_file};
 use crate::setup::Setup;
 use crate::text::MAX_BYTES;
@@ -17,35 +16,31 @@ pub struct Preset {
     pub setup: Setup,
     /// What can be automated.
     pub settings: Settings,
-    /// What the mixer's seats are called. An empty name is none.
-    pub seat_names: [String; STRIPS],
+    /// Who sits where.
+    pub seats: Seating,
 }
 
 impl Preset {
     /// A preset of these parts.
     pub fn new(setup: Setup, settings: Settings) -> Self {
-        Self { setup, settings, seat_names: Default::default() }
+        Self { setup, settings, seats: Default::default() }
     }
 
     /// Reads a preset file. A head that it names without carrying it is looked for beside the file.
     /// What the user should be told is added to `warnings`.
     pub fn open(path: &Path, warnings: &mut Vec<String>) -> Result<Self, Error> {
-        Self::read(&read_file(path, MAX_BYTES)?, Some(path.parent().unwrap_or(Path::new(""))), warnings)
+        read::table(&read_file(path, MAX_BYTES)?, Some(path.parent().unwrap_or(Path::new(""))), warnings)
     }
 
     /// Parses a preset that refers to no file. Whatever it leaves out keeps its default.
     pub fn from_table(bytes: &[u8]) -> Result<Self, Error> {
-        Self::read(bytes, None, &mut Vec::new())
-    }
-
-    fn read(bytes: &[u8], folder: Option<&Path>, warnings: &mut Vec<String>) -> Result<Self, Error> {
-        read::table(bytes, folder, warnings).map(|(setup, settings, seat_names)| Self { setup, settings, seat_names })
+        read::table(bytes, None, &mut Vec::new())
     }
 
     /// Names each setting that cannot act, where the controls stay between these lowest and highest values.
     pub fn idle_settings(&self, span: &[Settings; 2]) -> Vec<String> {
         let is_set = |control: &Control| span.iter().any(|end| end.get(*control) != control.spec().default);
-        let seats = self.settings.seats();
+        let seats = self.seats.laterals();
         let cause = |control: Control| -> Option<String> {
             match control.seat() {
                 _ if control == Control::PlaceDistance && self.setup.room.is_none() => {
@@ -54,7 +49,7 @@ impl Preset {
                 _ if !control.is_of_mixer() => None,
                 _ if span[0].is_on(Control::Place) => Some("the mixer does not act while Place is on".into()),
                 Some(seat) if seats[seat].is_none() => Some(format!("add the row seat-{} with its azimuth", seat + 1)),
-                None if seats == [None; STRIPS] => Some("add a seat, such as the row seat-1 with its azimuth".into()),
+                None if self.seats.is_empty() => Some("add a seat, such as the row seat-1 with its azimuth".into()),
                 _ => None,
             }
         };
@@ -69,11 +64,11 @@ impl Preset {
 
     /// The setup, the seats and only these controls. A plugin's state holds the others as host parameters.
     pub fn to_table_with(&self, controls: &[Control]) -> String {
-        write::table(&self.setup, &self.settings, &self.seat_names, controls)
+        write::table(self, controls)
     }
 
     /// Every setting as `name=value`, with each head by its name and hashes, for a file's metadata.
     pub fn summary(&self) -> Vec<String> {
-        write::summary(&self.setup, &self.settings)
+        write::summary(self)
     }
 }

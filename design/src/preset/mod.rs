@@ -11,3 +11,4 @@ mod write;
 
 pub use cells::{automated_range, control_value};
 pub use file::Preset;
+pub use seats::{Seat, Seating};

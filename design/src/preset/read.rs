@@ -4,10 +4,10 @@ use std::path::Path;
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use earspan_dsp::mixer::STRIPS;
 use earspan_dsp::timing::MAX_CHANNELS;
 use earspan_dsp::{Control, FocusMethod, Settings};
 
+use super::Preset;
 use super::cells::{BUILT_IN, COLUMNS, DATA_MARK, FORMAT, control_value, switch, unguarded};
 use super::seats::SeatRows;
 use crate::error::{Error, within};
@@ -24,11 +24,7 @@ use crate::text::{Row, Table, key, named};
 const LISTS: [&str; 6] = ["mic", "warp", "invert", "head-data", "heard-as-data", "room-data"];
 
 /// Heads that are named but not carried are looked for in `folder`, if there is one.
-pub(super) fn table(
-    bytes: &[u8],
-    folder: Option<&Path>,
-    warnings: &mut Vec<String>,
-) -> Result<(Setup, Settings, [String; STRIPS]), Error> {
+pub(super) fn table(bytes: &[u8], folder: Option<&Path>, warnings: &mut Vec<String>) -> Result<Preset, Error> {
     let table = Table::parse(bytes, &COLUMNS)?;
     if !table.has("setting") {
         return Err(Error::Table("it has no column 'setting', so it is no preset; save one from the plugin".into()));
@@ -40,7 +36,7 @@ pub(super) fn table(
             _ => Error::in_row(row.line(), error),
         })?;
     }
-    let seat_names = draft.seats.finish(&mut draft.settings)?;
+    let seats = draft.seats.finish()?;
     let (setup, settings) = draft.finish(folder)?;
     warnings.extend(table.warning());
     let sets_nothing = table.rows().all(|row| key(row.text("setting")) == "format");
@@ -51,7 +47,7 @@ pub(super) fn table(
     }
     warnings
         .extend(setup.room.as_ref().and_then(|room| Some(format!("the room '{}': {}", room.name(), room.warning()?))));
-    Ok((setup, settings, seat_names))
+    Ok(Preset { setup, settings, seats })
 }
 
 fn choice<T: Copy>(names: &[(&str, T)], row: &Row<'_>) -> Result<T, Error> {

@@ -1,7 +1,6 @@
-//! The rows of the mixer's seats: `seat-1` has its azimuth, and `seat-1-name` its name.
+//! The mixer's seats, and their rows: `seat-1` has its azimuth, and `seat-1-name` its name.
 
-use earspan_dsp::Settings;
-use earspan_dsp::mixer::STRIPS;
+use earspan_dsp::mixer::{Mixer, STRIPS};
 
 use super::cells::{text_cell, unguarded};
 use crate::error::{Error, within};
@@ -10,6 +9,51 @@ use crate::text::Row;
 const PLACES: [&str; STRIPS] = ["seat-1", "seat-2", "seat-3", "seat-4", "seat-5", "seat-6"];
 const NAMES: [&str; STRIPS] =
     ["seat-1-name", "seat-2-name", "seat-3-name", "seat-4-name", "seat-5-name", "seat-6-name"];
+
+/// Where a person sat, and what they are called.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Seat {
+    /// In degrees, positive to the left.
+    pub lateral: f32,
+    /// It may be empty.
+    pub name: String,
+}
+
+/// The seats of a project. A seat's index is its strip's number less one.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Seating(pub [Option<Seat>; STRIPS]);
+
+impl Seating {
+    /// Seats with no names at the first of these lateral angles.
+    pub fn at(laterals: &[f32]) -> Self {
+        Self(std::array::from_fn(|seat| laterals.get(seat).map(|&lateral| Seat { lateral, name: String::new() })))
+    }
+
+    /// The lateral angle of each seat that there is.
+    pub fn laterals(&self) -> [Option<f32>; STRIPS] {
+        self.0.each_ref().map(|seat| seat.as_ref().map(|seat| seat.lateral))
+    }
+
+    /// What the engine needs of them.
+    pub fn mixer(&self) -> Mixer {
+        Mixer { seats: self.laterals(), ..Mixer::default() }
+    }
+
+    /// Whether there is none.
+    pub fn is_empty(&self) -> bool {
+        self.0.iter().all(Option::is_none)
+    }
+
+    pub(super) fn place_rows(&self) -> impl Iterator<Item = (&'static str, String)> {
+        PLACES.into_iter().zip(self.laterals()).filter_map(|(row, lateral)| Some((row, lateral?.to_string())))
+    }
+
+    pub(super) fn name_rows(&self) -> impl Iterator<Item = (&'static str, String)> {
+        let rows =
+            NAMES.into_iter().zip(&self.0).filter_map(|(row, seat)| Some((row, text_cell(&seat.as_ref()?.name))));
+        rows.filter(|(_, cell)| !cell.is_empty())
+    }
+}
 
 /// The seats while their rows are read.
 #[derive(Default)]
@@ -33,26 +77,11 @@ impl SeatRows {
         Ok(true)
     }
 
-    /// Puts the seats into the settings, and gives their names.
-    pub fn finish(&mut self, settings: &mut Settings) -> Result<[String; STRIPS], Error> {
-        for (seat, lateral) in self.laterals.into_iter().enumerate() {
-            if lateral.is_none() && !self.names[seat].is_empty() {
-                let place = PLACES[seat];
-                return Err(Error::Setting(format!(
-                    "{place} has a name but no place; add a row {place} with its azimuth"
-                )));
-            }
-            settings.set_seat(seat, lateral);
+    pub fn finish(&self) -> Result<Seating, Error> {
+        let has_name_alone = |&seat: &usize| self.laterals[seat].is_none() && !self.names[seat].is_empty();
+        if let Some(place) = (0..STRIPS).find(has_name_alone).map(|seat| PLACES[seat]) {
+            return Err(Error::Setting(format!("{place} has a name but no place; add a row {place} with its azimuth")));
         }
-        Ok(std::mem::take(&mut self.names))
+        Ok(Seating(std::array::from_fn(|it| Some(Seat { lateral: self.laterals[it]?, name: self.names[it].clone() }))))
     }
-}
-
-pub(super) fn place_rows(settings: &Settings) -> impl Iterator<Item = (&'static str, String)> {
-    PLACES.into_iter().zip(settings.seats()).filter_map(|(row, lateral)| Some((row, lateral?.to_string())))
-}
-
-pub(super) fn name_rows(settings: &Settings, names: &[String; STRIPS]) -> Vec<(&'static str, String)> {
-    let seated = (0..STRIPS).filter(|&seat| settings.seats()[seat].is_some());
-    seated.map(|seat| (NAMES[seat], text_cell(&names[seat]))).filter(|(_, cell)| !cell.is_empty()).collect()
 }

@@ -2,18 +2,16 @@
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
-use earspan_dsp::mixer::STRIPS;
-use earspan_dsp::{Control, FocusMethod, Settings, Unit};
+use earspan_dsp::{Control, FocusMethod, Unit};
 
+use super::Preset;
 use super::cells::{BUILT_IN, COLUMNS, DATA_MARK, FORMAT, text_cell};
-use super::seats;
 use crate::expand::warp::{WarpCurve, WarpPoint};
 use crate::place::{Interpolation, Room};
 use crate::recording::capsule::{Capsule, Pair, Pattern};
 use crate::recording::ends::HeardAs;
 use crate::recording::head::Head;
 use crate::recording::microphones::Microphones;
-use crate::setup::Setup;
 use crate::text::name_of;
 
 /// Bytes of a head in one row. As base64 they stay below a spreadsheet's 32,767 characters.
@@ -22,10 +20,10 @@ const ROW_BYTES: usize = 22_500;
 /// Each row's name, and its other cells with commas between them.
 type Rows = Vec<(&'static str, String)>;
 
-pub(super) fn table(setup: &Setup, settings: &Settings, seat_names: &[String; STRIPS], controls: &[Control]) -> String {
+pub(super) fn table(preset @ Preset { setup, seats, .. }: &Preset, controls: &[Control]) -> String {
     let mut rows = vec![("format", FORMAT.to_string())];
-    rows.extend(setting_rows(setup, settings, controls));
-    rows.extend(seats::name_rows(settings, seat_names));
+    rows.extend(setting_rows(preset, controls));
+    rows.extend(seats.name_rows());
     if setup.head == Head::kemar() {
         rows.push(("head", BUILT_IN.into()));
     } else {
@@ -46,8 +44,8 @@ pub(super) fn table(setup: &Setup, settings: &Settings, seat_names: &[String; ST
     format!("{}\n{}", COLUMNS.join(","), rows.into_iter().map(line).collect::<String>())
 }
 
-pub(super) fn summary(setup: &Setup, settings: &Settings) -> Vec<String> {
-    let mut rows = setting_rows(setup, settings, Control::ALL);
+pub(super) fn summary(preset @ Preset { setup, .. }: &Preset) -> Vec<String> {
+    let mut rows = setting_rows(preset, Control::ALL);
     rows.extend([("head", setup.head.name().into()), ("head-sha256", setup.head.hash().into())]);
     rows.extend(setup.head.file_hash().map(|hash| ("head-file-sha256", hash.into())));
     if let HeardAs::Listener(head) = &setup.heard_as {
@@ -68,15 +66,14 @@ fn carrying([name, data]: [&'static str; 2], title: &str, packed: &[u8]) -> Rows
 }
 
 /// All but the format, the names of seats, the heads and a measured room.
-fn setting_rows(setup: &Setup, settings: &Settings, controls: &[Control]) -> Rows {
+fn setting_rows(Preset { setup, settings, seats }: &Preset, controls: &[Control]) -> Rows {
     let control_row = |&control: &Control| match control.spec() {
         spec if spec.unit == Unit::Switch => (spec.id, on_or_off(settings.is_on(control))),
         spec => (spec.id, settings.get(control).to_string()),
     };
     // The strip of a seat that is not there has no rows, unless it has been moved.
     let is_needed = |&&control: &&Control| {
-        control.seat().is_none_or(|seat| settings.seats()[seat].is_some())
-            || settings.get(control) != control.spec().default
+        control.seat().is_none_or(|seat| seats.0[seat].is_some()) || settings.get(control) != control.spec().default
     };
     let mut rows: Rows = controls.iter().filter(is_needed).map(control_row).collect();
     rows.extend([
@@ -85,7 +82,7 @@ fn setting_rows(setup: &Setup, settings: &Settings, controls: &[Control]) -> Row
         ("focus-method", name_of(&FocusMethod::NAMES, setup.focus_method).into()),
         ("raw", on_or_off(setup.raw)),
     ]);
-    rows.extend(seats::place_rows(settings));
+    rows.extend(seats.place_rows());
     rows.extend(setup.studio.then(|| ("studio", on_or_off(true))));
     rows.extend(
         setup.room.iter().filter(|room| Room::BUILT_IN.contains(room)).map(|room| ("room", room.name().into())),

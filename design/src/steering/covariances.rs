@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use earspan_dsp::signal::{LANES, Real};
-use earspan_dsp::tables::{DIRECTIONS, Grid, direction_degrees, invert_shapes};
+use earspan_dsp::tables::{DIRECTIONS, Grid, direction_degrees, invert_covariances};
 use rustfft::num_complex::Complex64;
 
 use super::responses::{Table, sine};
@@ -15,10 +15,10 @@ const NOISE_SHARE: f32 = 0.02;
 
 /// The fields of the same names in `SteeringTables`.
 pub(super) struct Covariances {
-    pub shapes: Vec<Real>,
+    pub precisions: Vec<Real>,
     pub diffuse: Vec<Real>,
-    pub diffuse_shapes: Vec<Real>,
-    pub misfit_scales: Vec<Real>,
+    pub diffuse_precisions: Vec<Real>,
+    pub distance_scales: Vec<Real>,
 }
 
 impl Covariances {
@@ -26,14 +26,14 @@ impl Covariances {
         let inputs = receivers.count();
         let padded = inputs.next_power_of_two();
         let size = padded * padded;
-        let mut shapes = sources(receivers, responses, grid);
+        let mut precisions = sources(receivers, responses, grid);
         let mut diffuse = vec![Real::default(); grid.blocks * size];
         // A direction's share of the sphere goes with the cosine of its lateral angle.
         let areas: [f32; DIRECTIONS] = std::array::from_fn(|it| direction_degrees(it as f32).to_radians().cos() + 0.1);
         let whole_area: f32 = areas.iter().sum();
         let mut backgrounds = diffuse.clone();
         let blocks = diffuse.chunks_mut(size).zip(backgrounds.chunks_mut(size));
-        for ((field, background), sources) in blocks.zip(shapes.chunks_mut(DIRECTIONS * size)) {
+        for ((field, background), sources) in blocks.zip(precisions.chunks_mut(DIRECTIONS * size)) {
             for (source, area) in sources.chunks(size).zip(areas) {
                 field.iter_mut().zip(source).for_each(|(sum, &entry)| *sum += entry * (area / whole_area));
             }
@@ -43,23 +43,23 @@ impl Covariances {
             }
             sources.iter_mut().zip(background.iter().cycle()).for_each(|(entry, &background)| *entry += background);
         }
-        let mut diffuse_shapes = backgrounds.clone();
-        invert_shapes(&mut shapes, inputs);
-        invert_shapes(&mut diffuse_shapes, inputs);
+        let mut diffuse_precisions = backgrounds.clone();
+        invert_covariances(&mut precisions, inputs);
+        invert_covariances(&mut diffuse_precisions, inputs);
 
-        // The trace of a shape times the diffuse field's covariance. Entries off the diagonal stand for two.
-        let misfit = |shape: &[Real], block: usize| {
-            let terms = shape.iter().zip(&backgrounds[block * size..]).enumerate();
+        // The trace of a precision times the diffuse field's covariance. Entries off the diagonal stand for two.
+        let distance = |precision: &[Real], block: usize| {
+            let terms = precision.iter().zip(&backgrounds[block * size..]).enumerate();
             terms.fold(Real::default(), |sum, (entry, (&a, &b))| {
                 sum + a * b * if entry % (padded + 1) == 0 { 1.0 } else { 2.0 }
             })
         };
-        let scale = |(index, shape): (usize, &[Real])| {
+        let scale = |(index, precision): (usize, &[Real])| {
             let block = index / DIRECTIONS;
-            misfit(&diffuse_shapes[block * size..][..size], block) / misfit(shape, block)
+            distance(&diffuse_precisions[block * size..][..size], block) / distance(precision, block)
         };
-        let misfit_scales = shapes.chunks(size).enumerate().map(scale).collect();
-        Self { shapes, diffuse, diffuse_shapes, misfit_scales }
+        let distance_scales = precisions.chunks(size).enumerate().map(scale).collect();
+        Self { precisions, diffuse, diffuse_precisions, distance_scales }
     }
 }
 

@@ -16,7 +16,8 @@ pub(crate) fn design_steering(goal: &Goal, method: FocusMethod, timing: Timing) 
     let grid = Grid::new(timing);
     let (input, output) = (goal.recording.input(), goal.recording.output());
     let arriving = tabulate(&input, grid);
-    let Covariances { shapes, diffuse, diffuse_shapes, misfit_scales } = Covariances::new(&input, &arriving, grid);
+    let Covariances { precisions, diffuse, diffuse_precisions, distance_scales } =
+        Covariances::new(&input, &arriving, grid);
     let is_broadband = goal.is_broadband();
     let fixed_share = |block: usize| {
         let hertz = grid.hertz(block, LANES / 2).into();
@@ -27,10 +28,10 @@ pub(crate) fn design_steering(goal: &Goal, method: FocusMethod, timing: Timing) 
     SteeringTables {
         grid,
         method,
-        shapes,
+        precisions,
         diffuse,
-        diffuse_shapes,
-        misfit_scales,
+        diffuse_precisions,
+        distance_scales,
         clarity: clarity(&input, grid),
         arriving: plain(&input, grid).unwrap_or_else(|| smoothed(&arriving, grid)),
         wanted: plain(&output, grid).unwrap_or_else(|| smoothed(&tabulate(&output, grid), grid)),

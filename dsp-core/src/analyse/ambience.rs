@@ -1,10 +1,10 @@
 //! Tells sources from ambience, so that only sources are re-panned.
 //!
-//! A direction's contrast is 1 − (a bin's misfit with it) / (what a diffuse field's would be), in the mean over the
+//! A direction's contrast is 1 − (a bin's Mahalanobis distance from it) / (what a diffuse field's would be), in the mean over the
 //! bins: a steered response power, after whitening by the diffuse field. It is 0 for sound from everywhere on any head,
 //! 0.3 to 0.6 for a talker in a room, and near 1 for a dry one.
 
-use crate::analyse::bin::Bin;
+use crate::analyse::block::BinBlock;
 use crate::signal::lanes::{Real, keep_lanes, with_neighbours};
 use crate::signal::peak::peak_position;
 use crate::tables::{DIRECTIONS, SteeringTables};
@@ -34,9 +34,9 @@ pub(crate) struct Ambience {
     mean_powers: Vec<Real>,
     /// By block, from 0 for a bin that fits only the diffuse field to 1 for one that fits the scene's sources.
     fits: Vec<Real>,
-    /// This hop's sum of the bins' weights, and for each direction that of their weighted misfits.
+    /// This hop's sum of the bins' weights, and for each direction that of their weighted distances.
     weight: Real,
-    misfits: [Real; DIRECTIONS],
+    distances: [Real; DIRECTIONS],
     fast: [f32; DIRECTIONS],
     slow: [f32; DIRECTIONS],
     /// From 0 to 1: how far there is an ambience to keep.
@@ -49,12 +49,12 @@ fn ramp(value: f32, [start, end]: [f32; 2]) -> f32 {
     ((value - start) / (end - start)).clamp(0.0, 1.0)
 }
 
-/// What the scene has found in one block.
+/// What the spatial model has found in one block.
 pub(crate) struct Match<'a> {
-    /// The bins' misfit with each direction.
-    pub misfits: &'a [Real; DIRECTIONS],
-    /// The same with the diffuse field.
-    pub diffuse_misfit: Real,
+    /// The bins' Mahalanobis distance from each direction.
+    pub distances: &'a [Real; DIRECTIONS],
+    /// The same from the diffuse field.
+    pub diffuse_distance: Real,
     /// Their likelihood under the scene's directions together.
     pub likelihood: Real,
     /// How much each counts as evidence, if it is audible.
@@ -70,7 +70,7 @@ impl Ambience {
             mean_powers: vec![Real::ZERO; blocks],
             fits: vec![Real::ZERO; blocks],
             weight: Real::ZERO,
-            misfits: [Real::ZERO; DIRECTIONS],
+            distances: [Real::ZERO; DIRECTIONS],
             fast: [0.0; DIRECTIONS],
             slow: [0.0; DIRECTIONS],
             guarded: 0.0,
@@ -83,11 +83,6 @@ impl Ambience {
         (self.fast, self.slow) = ([0.0; DIRECTIONS], [0.0; DIRECTIONS]);
     }
 
-    /// For a scene that is known to have no ambience.
-    pub fn rule_out(&mut self) {
-        self.guarded = 0.0;
-    }
-
     /// From 0 to 1: whether a source is sounding in a direction.
     pub fn presence(&self, direction: usize) -> f32 {
         let contrast = self.fast[direction].max(0.0) + SLOW_WEIGHT * self.slow[direction];
@@ -96,9 +91,15 @@ impl Ambience {
 
     /// Sets one block against the diffuse field.
     #[inline(always)]
-    pub fn compare<const N: usize>(&mut self, tables: &SteeringTables, block: usize, bin: &Bin<N>, found: Match<'_>) {
-        let diffuse_misfit = found.diffuse_misfit;
-        self.fits[block] = (found.likelihood * diffuse_misfit * diffuse_misfit).map(|ratio| ramp(ratio, DIRECT));
+    pub fn compare<const N: usize>(
+        &mut self,
+        tables: &SteeringTables,
+        block: usize,
+        bin: &BinBlock<N>,
+        found: Match<'_>,
+    ) {
+        let diffuse_distance = found.diffuse_distance;
+        self.fits[block] = (found.likelihood * diffuse_distance * diffuse_distance).map(|ratio| ramp(ratio, DIRECT));
         if found.worth.sum() == 0.0 {
             return;
         }
@@ -107,11 +108,11 @@ impl Ambience {
         let rise = bin.power / (bin.power + *mean + found.masked);
         let weight = (found.worth * rise * rise).flushed();
         self.weight += weight;
-        let weight = weight / diffuse_misfit;
-        let scales = &tables.misfit_scales[block * DIRECTIONS..][..DIRECTIONS];
-        for ((sum, misfit), scale) in self.misfits.iter_mut().zip(found.misfits).zip(scales) {
+        let weight = weight / diffuse_distance;
+        let scales = &tables.distance_scales[block * DIRECTIONS..][..DIRECTIONS];
+        for ((sum, distance), scale) in self.distances.iter_mut().zip(found.distances).zip(scales) {
             keep_lanes();
-            *sum += weight * *misfit * *scale;
+            *sum += weight * *distance * *scale;
         }
     }
 
@@ -123,7 +124,7 @@ impl Ambience {
     /// The position of this hop's highest contrast, and from 0 to 1 how clearly a source is there.
     pub fn clearest(&self) -> (f32, f32) {
         let weight = self.weight.sum() + 1e-9;
-        let contrasts = self.misfits.map(|misfit| 1.0 - (misfit.sum() + 1e-9) / weight);
+        let contrasts = self.distances.map(|distance| 1.0 - (distance.sum() + 1e-9) / weight);
         let position = peak_position(&contrasts);
         (position, ramp(contrasts[position.round() as usize], CLEAR).powi(2))
     }
@@ -131,13 +132,13 @@ impl Ambience {
     /// Ends a hop whose blocks have all been compared, and gives each bin its directness. In a dry recording, with a
     /// `wetness` of 0, what fits badly is two sources or a flaw of the head, so everything counts as a source.
     #[inline(always)]
-    pub fn conclude<const N: usize>(&mut self, bins: &mut [Bin<N>], wetness: f32) {
+    pub fn conclude<const N: usize>(&mut self, bins: &mut [BinBlock<N>], wetness: f32) {
         self.guarded = wetness;
         let weight = std::mem::take(&mut self.weight).sum();
         // In silence the contrasts stay as they are, so that a talker who goes on is moved from the first sound.
         let pace = weight / (weight + 1e-6);
-        for (direction, misfit) in self.misfits.iter_mut().enumerate() {
-            let contrast = 1.0 - (std::mem::take(misfit).sum() + 1e-9) / (weight + 1e-9);
+        for (direction, distance) in self.distances.iter_mut().enumerate() {
+            let contrast = 1.0 - (std::mem::take(distance).sum() + 1e-9) / (weight + 1e-9);
             let (fast, slow) = (&mut self.fast[direction], &mut self.slow[direction]);
             *fast += pace * (self.hop_seconds / FAST_SECONDS) * (contrast - *fast);
             // A source elsewhere can make the contrast negative, which says nothing against one here.

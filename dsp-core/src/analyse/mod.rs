@@ -1,9 +1,13 @@
-//! Step 1: each bin's shares among the lateral angles.
+//! Step 1, analyse: for each bin of a short frame, its shares among the lateral angles.
+//!
+//! `analyser` takes the spectra, `spatial` matches them with each direction's covariance, `ambience` tells sources from
+//! sound that comes from everywhere, and `mismatch` learns how the microphones' gains differ.
 
-pub mod ambience;
-pub mod bin;
+mod ambience;
+pub mod analyser;
+pub mod block;
 pub mod level;
-pub mod listener;
+mod mismatch;
+pub mod precisions;
 pub mod scene;
-pub mod shapes;
-pub mod trims;
+mod spatial;

@@ -1,14 +1,13 @@
 //! The whole chain: Place, the lattice, then Mix, Output and Bypass.
 
 use super::coefficients::Coefficients;
-use super::late::Late;
+use super::delay::DelayCompensation;
+use super::pipeline::{Steered, Steering, steering};
 use super::ramp::{Glide, Ramp};
 use crate::controls::{Control, Settings};
-use crate::engine::live::{Steering, steering};
-use crate::expand::bank::BANK_AXES;
-use crate::mixer::STRIPS;
+use crate::expand::bank::Bank;
+use crate::mixer::Mixer;
 use crate::place::panner::Panner;
-use crate::remix::demand::Demand;
 use crate::room::tables::REFERENCE_METRES;
 use crate::signal::filters::Filters;
 use crate::signal::gain::decibels_to_gain;
@@ -19,15 +18,14 @@ use crate::stages::Stage;
 use crate::timing::{MAX_CHANNELS, TICKS_PER_HOP, Timing};
 use crate::wiring::Wire;
 
-/// Steering listens on for this long after Yaw or the mixer has come to rest at 0, so that a head or a fader that passes
-/// there keeps its scene.
-const REST_SECONDS: f32 = 5.0;
-
 /// Earspan's processor. Only [`Engine::new`] allocates, and the output depends on the input and the settings alone.
 pub struct Engine {
     isa: Isa,
     timing: Timing,
     coefficients: Coefficients,
+    settings: Settings,
+    mixer: Mixer,
+    /// The settings as they act.
     target: Settings,
     ramp: Ramp,
     /// The values that Expand's filters were made for, once there has been sound.
@@ -37,12 +35,9 @@ pub struct Engine {
     steering: Option<Box<dyn Steering>>,
     /// Room for its filters with Expand's, while it fades in or out.
     blended: Filters,
-    /// Takes steering's place in Studio.
-    late: Option<Late>,
+    delay: Option<DelayCompensation>,
+    /// Whether steering chooses the lattice's filters.
     is_steering: bool,
-    /// For how many more ticks Yaw and the mixer keep steering on.
-    yawed_ticks: usize,
-    mixed_ticks: usize,
     /// Whether the lattice has other filters than Expand's latest.
     is_lattice_stale: bool,
     is_lattice_steered: bool,
@@ -64,6 +59,8 @@ impl Engine {
             isa,
             timing,
             coefficients: coefficients.clone(),
+            settings: Settings::default(),
+            mixer: Mixer::default(),
             target: Settings::default(),
             ramp: Ramp::new(timing),
             filtered: None,
@@ -71,16 +68,10 @@ impl Engine {
             expand: coefficients.bank.silent_filters(),
             lattice: Lattice::new(isa, timing.tick, inputs, coefficients.longest_filter())
                 .remembering(coefficients.latency()),
-            late: coefficients.is_studio.then(|| Late::new(isa, coefficients)),
-            steering: coefficients
-                .steering
-                .clone()
-                .filter(|_| !coefficients.is_studio)
-                .map(|tables| steering(isa, &coefficients.bank, tables)),
+            delay: DelayCompensation::new(coefficients),
+            steering: steering(isa, coefficients),
             blended: Filters::silent(inputs, coefficients.longest_filter()),
             is_steering: false,
-            yawed_ticks: 0,
-            mixed_ticks: 0,
             is_lattice_stale: true,
             is_lattice_steered: false,
             input: History::new(MAX_CHANNELS, timing.latency + timing.tick),
@@ -100,7 +91,7 @@ impl Engine {
     pub fn tail(&self) -> usize {
         // A long frame spreads a sound over its own length.
         let spread =
-            if self.late.is_some() { 2 * self.coefficients.latency() } else { self.coefficients.longest_filter() };
+            if self.delay.is_some() { 2 * self.coefficients.latency() } else { self.coefficients.longest_filter() };
         self.placed_frames().max(self.coefficients.room_frames()) + spread
     }
 
@@ -108,7 +99,7 @@ impl Engine {
     /// is not waited for: its reverberation builds up after the fade.
     pub(super) fn warm_up(&self) -> usize {
         let filter = self.coefficients.longest_filter();
-        self.placed_frames() + if self.late.is_some() { self.coefficients.latency() + 2 * filter } else { filter }
+        self.placed_frames() + if self.delay.is_some() { self.coefficients.latency() + 2 * filter } else { filter }
     }
 
     fn placed_frames(&self) -> usize {
@@ -127,15 +118,21 @@ impl Engine {
 
     /// The lateral angle that Lock has taken the focus to, while it is at work.
     pub fn locked_azimuth(&self) -> Option<f32> {
-        match &self.late {
-            Some(late) => late.studio.as_ref()?.locked_azimuth(),
-            None => self.steering.as_ref().filter(|_| self.is_steering)?.locked_azimuth(),
-        }
+        self.steering.as_ref()?.locked_azimuth()
     }
 
     /// Sets where the controls are heading. They get there in 20 ms, or at once before the first frame.
     pub fn set(&mut self, settings: &Settings) {
-        self.target = if self.coefficients.is_neutral() { settings.with_idle_follow_off() } else { *settings };
+        self.settings = *settings;
+        let target = self.mixer.apply(*settings);
+        self.target = if self.coefficients.is_neutral() { target.with_idle_follow_off() } else { target };
+    }
+
+    /// Sets where the mixer's seats are, and which are soloed. A solo holds whatever the controls do.
+    pub fn set_mixer(&mut self, mixer: &Mixer) {
+        if std::mem::replace(&mut self.mixer, *mixer) != *mixer {
+            self.set(&{ self.settings });
+        }
     }
 
     /// Forgets all sound and all that it has learned, as if new.
@@ -146,14 +143,12 @@ impl Engine {
 
     /// Forgets who sits where, while the sound goes on.
     pub fn forget(&mut self) {
-        self.steering.iter_mut().for_each(|steering| steering.reset());
-        self.late.iter_mut().flat_map(|late| &mut late.studio).for_each(|studio| studio.forget());
+        self.steering.iter_mut().for_each(|steering| steering.forget());
     }
 
-    /// Takes over what an older engine has learned, if both are Studio's and have the same input. Nothing allocates.
+    /// Takes over what an older engine has learned, if it has the same input. Nothing allocates.
     pub fn inherit(&mut self, older: &mut Self) {
-        if let (Some(Late { studio: Some(new), .. }), Some(Late { studio: Some(old), .. })) =
-            (&mut self.late, &mut older.late)
+        if let (Some(new), Some(old)) = (&mut self.steering, &mut older.steering)
             && self.coefficients.has_input_of(&older.coefficients)
         {
             new.inherit(old.as_mut());
@@ -164,9 +159,9 @@ impl Engine {
     pub fn flush(&mut self) {
         self.filtered = None;
         self.is_steering = false;
-        (self.yawed_ticks, self.mixed_ticks) = (0, 0);
+        self.steering.iter_mut().for_each(|steering| steering.flush());
         self.place.iter_mut().for_each(Panner::stop);
-        self.late.iter_mut().for_each(Late::flush);
+        self.delay.iter_mut().for_each(DelayCompensation::flush);
         self.lattice.reset();
         self.input.reset();
     }
@@ -216,57 +211,43 @@ impl Engine {
             }
         }
         self.choose_filters();
-        self.late.iter_mut().for_each(|late| late.begin_tick(&self.lattice.heard, &self.ramp.glide.end));
     }
 
     fn choose_filters(&mut self) {
         let now = &self.ramp.glide.end;
         let is_first = self.filtered.is_none();
-        let mut shaping = BANK_AXES.into_iter().chain([Control::Expand]);
         // Follow has no use for the fixed filters, so they wait until it lets go.
         let is_wanted = !self.is_steering || now.share(Stage::Follow) < 1.0;
-        if self
-            .filtered
-            .as_ref()
-            .is_none_or(|then| is_wanted && shaping.any(|control| then.get(control) != now.get(control)))
-        {
+        if self.filtered.as_ref().is_none_or(|then| is_wanted && Bank::differs(then, now)) {
             self.coefficients.bank.interpolate(self.isa, now, &mut self.expand);
-            self.steering.iter_mut().for_each(|steering| steering.expand_changed());
             self.filtered = Some(*now);
             self.is_lattice_stale = true;
         }
-        for (ticks, stage) in [(&mut self.yawed_ticks, Stage::Yaw), (&mut self.mixed_ticks, Stage::Mixer)] {
-            *ticks = if now.is_active(stage) { self.timing.ticks(REST_SECONDS) } else { ticks.saturating_sub(1) };
+        if is_first {
+            self.lattice.fade_to(&self.expand, 0);
+            (self.is_lattice_stale, self.is_lattice_steered) = (false, false);
         }
-        let steered = now.share(Stage::Steering);
-        let steering = self.steering.as_mut().filter(|_| steered > 0.0 || self.yawed_ticks + self.mixed_ticks > 0);
-        let was_steering = std::mem::replace(&mut self.is_steering, steering.is_some());
-        if is_first || (!self.is_steering && self.is_lattice_stale && !self.lattice.is_fading()) {
-            if std::mem::take(&mut self.is_lattice_steered) && !is_first {
-                self.lattice.ease_to(&self.expand, TICKS_PER_HOP);
-            } else {
-                self.lattice.fade_to(&self.expand, usize::from(!is_first));
-            }
-            self.is_lattice_stale = false;
-        }
-        if let Some(steering) = steering {
-            let mut demand = Demand::new(now).in_room(self.coefficients.room_frames() > 0);
-            if self.mixed_ticks > 0 {
-                demand.seats[..STRIPS].copy_from_slice(&now.seats());
-            }
-            if !was_steering {
-                steering.start(&self.expand, &demand);
-            }
+        let steered = self.steering.as_mut().map_or(Steered::Not, |it| it.tick(&self.lattice.heard, now, &self.mixer));
+        self.is_steering = !matches!(steered, Steered::Not);
+        match steered {
             // Only a switch that flutters can find the last fade unfinished, and then this hop's filters are skipped.
-            if let Some(filters) =
-                steering.tick(&self.lattice.heard, &self.expand, &demand).filter(|_| !self.lattice.is_fading())
-            {
-                if steered < 1.0 {
-                    self.blended.set_blend(filters, steered, &self.expand);
+            _ if self.lattice.is_fading() => {}
+            Steered::Anew(filters) => {
+                let share = now.share(Stage::Steering);
+                if share < 1.0 {
+                    self.blended.set_blend(filters, share, &self.expand);
                 }
-                self.lattice.ease_to(if steered < 1.0 { &self.blended } else { filters }, TICKS_PER_HOP);
+                self.lattice.ease_to(if share < 1.0 { &self.blended } else { filters }, TICKS_PER_HOP);
                 (self.is_lattice_stale, self.is_lattice_steered) = (true, true);
             }
+            Steered::Not if std::mem::take(&mut self.is_lattice_stale) => {
+                if std::mem::take(&mut self.is_lattice_steered) {
+                    self.lattice.ease_to(&self.expand, TICKS_PER_HOP);
+                } else {
+                    self.lattice.fade_to(&self.expand, 1);
+                }
+            }
+            _ => {}
         }
     }
 
@@ -282,7 +263,7 @@ impl Engine {
         let gain = line(|settings| decibels_to_gain(settings.get(Control::Output)));
         let bypass = line(|settings| settings.get(Control::Bypass));
 
-        let steered = self.late.as_ref().map(|_| line(|settings| settings.share(Stage::Steering)));
+        let steered = self.delay.as_ref().map(|_| line(|settings| settings.share(Stage::Steering)));
 
         let inputs = self.coefficients.inputs();
         for (index, channel) in channels.iter().enumerate() {
@@ -361,13 +342,13 @@ impl Engine {
                 bypass.apply(out, |frame, sample, bypass| bypass * input[frame] + (1.0 - bypass) * sample);
             }
         }
-        if let Some((late, steered)) = self.late.as_mut().zip(steered) {
-            let gains = late.gains(frames);
+        if let Some((delay, steered)) = self.delay.as_mut().zip(steered) {
+            let gains = delay.gains(frames);
             steered.apply(gains, |_, _, steered| steered);
             mix.apply(gains, |_, product, mix| product * mix);
             gain.apply(gains, |_, product, gain| product * gain);
             bypass.apply(gains, |_, product, bypass| product * (1.0 - bypass));
-            late.exchange(channels, span, position);
+            delay.exchange(self.steering.as_deref(), channels, span, position);
         }
     }
 }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use crate::controls::Settings;
 use crate::expand::bank::Bank;
+use crate::lengths::Lengths;
 use crate::place::interpolation::PlaceTables;
-use crate::separate::long::lengths::Lengths;
 use crate::signal::filters::{Ear, Filters};
 use crate::signal::lanes::LANES;
 use crate::signal::simd::{Isa, add_scaled};

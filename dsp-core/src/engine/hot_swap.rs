@@ -6,6 +6,7 @@
 use super::chain::Engine;
 use super::ramp::RAMP_SECONDS;
 use crate::controls::Settings;
+use crate::mixer::Mixer;
 use crate::signal::gain::ease;
 use crate::timing::{MAX_CHANNELS, MAX_TICK};
 
@@ -37,9 +38,10 @@ impl HotSwap {
     }
 
     /// Changes to another engine: at once if nothing has played since the last reset. Call it only when ready.
-    pub fn change_to(&mut self, mut engine: Box<Engine>) {
+    /// It takes over what the `parked` engine has learned, or else the one that runs.
+    pub fn change_to(&mut self, mut engine: Box<Engine>, parked: Option<&mut Engine>) {
         assert!(self.is_ready());
-        engine.inherit(&mut self.current);
+        engine.inherit(parked.unwrap_or(&mut self.current));
         self.previous = Some(std::mem::replace(&mut self.current, engine));
         self.elapsed = if self.has_played { 0 } else { usize::MAX };
     }
@@ -76,16 +78,18 @@ impl HotSwap {
         self.previous.is_some() && self.elapsed < self.current.warm_up() + self.fade_frames()
     }
 
-    /// As [`Engine::set`] and [`Engine::process`].
-    pub fn process(&mut self, settings: &Settings, channels: &mut [&mut [f32]]) {
+    /// As [`Engine::set`], [`Engine::set_mixer`] and [`Engine::process`].
+    pub fn process(&mut self, settings: &Settings, mixer: &Mixer, channels: &mut [&mut [f32]]) {
         let total = channels.first().map_or(0, |channel| channel.len());
         self.has_played |= total > 0;
+        self.current.set_mixer(mixer);
         self.current.set(settings);
         let fading = self.is_fading();
         let wait = self.current.warm_up() as f32;
         let fade = self.fade_frames() as f32;
         let Some(previous) = self.previous.as_mut().filter(|_| fading) else { return self.current.process(channels) };
 
+        previous.set_mixer(mixer);
         previous.set(settings);
         let count = channels.len().min(MAX_CHANNELS);
         for start in (0..total).step_by(MAX_TICK) {

@@ -2,11 +2,10 @@
 
 pub(crate) mod chain;
 pub(crate) mod coefficients;
+mod delay;
 pub(crate) mod hot_swap;
-mod late;
-mod live;
+mod pipeline;
 mod ramp;
-mod studio;
 
 pub use chain::mix_down;
 pub use hot_swap::HotSwap;

@@ -45,7 +45,6 @@ impl Ramp {
     #[inline(always)]
     pub fn advance(&mut self, target: &Settings) {
         let Glide { start, end } = &mut self.glide;
-        (start.1, end.1) = (end.1, target.1);
         // With no early exit, the comparison vectorises.
         if target.0.iter().zip(&self.target.0).fold(false, |differs, (new, old)| differs | (new != old)) {
             self.unsettled = self.changes.len() + 2;

@@ -38,6 +38,12 @@ impl Bank {
         Filters::silent(self.inputs, self.timing.expand_taps())
     }
 
+    /// Whether two settings have other filters.
+    #[inline]
+    pub fn differs(first: &Settings, second: &Settings) -> bool {
+        BANK_AXES.into_iter().chain([Control::Expand]).any(|control| first.get(control) != second.get(control))
+    }
+
     /// Writes the filters for these settings. Beyond the bank's ends they stay as at the end. Expand's switch scales the
     /// whole correction.
     pub fn interpolate(&self, isa: Isa, settings: &Settings, filters: &mut Filters) {

@@ -98,11 +98,6 @@ impl RoomDetector {
         (self.frames, self.totals) = Default::default();
     }
 
-    /// Takes the verdict of another that has heard the same input.
-    pub(crate) fn inherit(&mut self, older: &Self) {
-        self.totals = older.totals;
-    }
-
     /// Takes two channels of a frame that is not silent, and their power at all frequencies.
     pub fn hear(&mut self, spectra: &Spectra, channels: [usize; 2], power: f32) {
         for cell in &mut self.row {

@@ -1,10 +1,9 @@
 //! Where the sources of each direction are sent in this hop.
 
-use crate::analyse::bin::SEATS;
+use super::Remix;
 use crate::analyse::scene::Scene;
-use crate::controls::wrap_degrees;
 use crate::expand::warp::Magnification;
-use crate::remix::demand::Demand;
+use crate::sources::layout::{Layout, SLOTS};
 use crate::tables::{DIRECTIONS, SteeringTables, direction_degrees, direction_index};
 
 /// In a room, some of each talker's bins are taken for another's and go that one's way, which draws the talkers
@@ -47,11 +46,10 @@ pub(crate) enum Path {
 
 /// The index of the source that Move has taken, after those of the directions.
 pub(crate) const MOVED: usize = DIRECTIONS;
-/// The seats follow it.
-pub(crate) const SEATED: usize = MOVED + 1;
-const ROUTES: usize = SEATED + SEATS;
+/// The sources that have a part of their own follow it.
+pub(crate) const FIRST_SLOT: usize = MOVED + 1;
+const ROUTES: usize = FIRST_SLOT + SLOTS;
 
-#[derive(Clone)]
 pub(crate) struct Routes {
     followed: [Route; ROUTES],
     fixed: [FixedRoute; ROUTES],
@@ -60,51 +58,53 @@ pub(crate) struct Routes {
 }
 
 impl Routes {
-    /// `wetness` runs from 0 for a dry recording to 1 for a room.
-    pub fn new(tables: &SteeringTables, scene: &Scene, wetness: f32, demand: &Demand) -> Self {
-        let route = |from: f32, to: f32| Route { from, to, presence: scene.ambience.presence(from.round() as usize) };
-        let mut moved = route(scene.focused_centre(demand), direction_index(demand.move_to));
-        let focused = demand.seats.iter().flatten().map(|&degrees| (demand.focus_share(degrees), degrees));
+    pub fn new(
+        tables: &SteeringTables,
+        scene: &Scene,
+        layout: &Layout,
+        remix: &Remix,
+        has_whole_sources: bool,
+    ) -> Self {
+        let route = |from: f32, to: f32| Route { from, to, presence: scene.presence[from.round() as usize] };
+        let in_focus = (0..DIRECTIONS).map(|index| (index, layout.focus.share(direction_degrees(index as f32)) + 1e-9));
+        let mut moved = route(scene.centre(in_focus), direction_index(remix.move_to));
+        let focused = layout.taken().map(|(_, source)| (layout.focus.share(source.degrees), source.degrees));
         let (shares, sum) = focused.fold((0.0, 0.0), |(shares, sum), (share, at)| (shares + share, sum + share * at));
-        if shares > 0.0 && demand.are_seats_whole {
-            let (from, to) = (sum / shares, demand.move_to);
-            let to = to + ROOM_OVERSHOOT * wetness * (to - from);
+        if shares > 0.0 && has_whole_sources {
+            let (from, to) = (sum / shares, remix.move_to);
+            let to = to + ROOM_OVERSHOOT * scene.wetness * (to - from);
             moved = Route { from: direction_index(from), to: direction_index(to), presence: 1.0 };
         }
         let mut routes = Self { followed: [moved; ROUTES], fixed: [FixedRoute::default(); ROUTES], moved };
-        if demand.following == 0.0 && demand.yaw == 0.0 {
+        if remix.following == 0.0 && !remix.moves_after_expand() {
             return routes;
         }
         for (index, still) in routes.followed[..DIRECTIONS].iter_mut().enumerate() {
             let from = scene.centre_near(index);
             *still = route(from, from);
         }
-        for (still, seat) in routes.followed[SEATED..].iter_mut().zip(demand.seats) {
-            let from = direction_index(seat.unwrap_or(0.0));
+        for (still, source) in routes.followed[FIRST_SLOT..].iter_mut().zip(layout.sources) {
+            let from = direction_index(source.map_or(0.0, |source| source.degrees));
             *still = Route { from, to: from, presence: 1.0 };
         }
         let warp = |index: f32, of_sine: fn(&Magnification, f32) -> f32| {
             let below = (index as usize).min(DIRECTIONS - 2);
             direction_index(match &tables.curve {
                 Some(curve) => curve[below] + (index - below as f32) * (curve[below + 1] - curve[below]),
-                None => of_sine(&demand.magnification, direction_degrees(index).to_radians().sin()).asin().to_degrees(),
+                None => of_sine(&remix.magnification, direction_degrees(index).to_radians().sin()).asin().to_degrees(),
             })
         };
-        // A source that the turn takes behind an ear has the lateral angle of its mirror image in front.
-        let yawed = |index: f32| {
-            let azimuth = wrap_degrees(direction_degrees(index) - demand.yaw);
-            direction_index(if azimuth.abs() > 90.0 { 180f32.copysign(azimuth) - azimuth } else { azimuth })
-        };
-        if demand.following < 1.0 {
+        let yawed = |index: f32| direction_index(remix.after_expand(direction_degrees(index)));
+        if remix.following < 1.0 {
             routes.fixed = routes.followed.map(|Route { to: above, presence, .. }| {
-                let within = above + demand.expanding * (warp(above, Magnification::apply) - above);
+                let within = above + remix.expanding * (warp(above, Magnification::apply) - above);
                 FixedRoute { above, within, yawed_above: yawed(above), yawed_within: yawed(within), presence }
             });
         }
-        if demand.following > 0.0 {
+        if remix.following > 0.0 {
             routes.followed.iter_mut().for_each(|route| route.to = warp(route.to, Magnification::lens));
-            emphasise(&mut routes.followed[..DIRECTIONS], scene.sounding(), ROOM_EMPHASIS * wetness);
-            if demand.yaw != 0.0 {
+            emphasise(&mut routes.followed[..DIRECTIONS], &scene.fast, ROOM_EMPHASIS * scene.wetness);
+            if remix.moves_after_expand() {
                 routes.followed.iter_mut().for_each(|route| route.to = yawed(route.to));
             }
         }

@@ -1,10 +1,10 @@
 //! Make-up gain: gives each bin back the power that re-panning cost it.
 //!
-//! Turns that disagree cancel in part when they are summed, smoothed and cut to a filter's taps. So the power that the
-//! real filter gives is measured against the power before any turn, and the next wish is scaled by the shortfall.
+//! Transfer ratios that disagree cancel in part when they are summed, smoothed and cut to a filter's taps. So the power that the
+//! real filter gives is measured against the power before re-panning, and the next target is scaled by the shortfall.
 //! Without it, Follow colours a room by up to 2 dB.
 
-use crate::analyse::bin::SILENCE;
+use crate::analyse::block::SILENCE;
 use crate::signal::lanes::{Real, with_neighbours};
 
 /// The limits of the gain, as power ratios. A filter that misses by more has a null there, which no gain would fill.
@@ -12,7 +12,7 @@ const LEAST_GAIN: f32 = 0.4;
 const MOST_GAIN: f32 = 3.0;
 
 pub(crate) struct Makeup {
-    /// By block, the smoothed power before any turn.
+    /// By block, the smoothed power before re-panning.
     wanted: Vec<Real>,
     /// The smoothed power that the filter would have given without this gain.
     given: Vec<Real>,
@@ -45,7 +45,7 @@ impl Makeup {
 
     /// A block's gain in amplitude, where a share from 0 to 1 of the shortfall is made up.
     #[inline(always)]
-    pub fn gain(&mut self, block: usize, share: f32) -> Real {
+    pub fn gain(&mut self, block: usize, share: Real) -> Real {
         let (wanted, given) =
             (with_neighbours(&self.wanted, block) + SILENCE, with_neighbours(&self.given, block) + SILENCE);
         self.gains[block] = ((wanted / given).at_least(LEAST_GAIN).at_most(MOST_GAIN) - 1.0) * share + 1.0;

@@ -7,7 +7,9 @@
 //! W′ is the last filter as it was really run, cut to its taps. Wherever there is little sound, the new one keeps to
 //! it, so the error of cutting moves to where nobody hears it, and in silence the filter holds still.
 
-use crate::analyse::bin::{Bin, SILENCE};
+use super::{TOP_BLOCKS, top_gain};
+use crate::analyse::block::SILENCE;
+use crate::separate::frame::PartsBlock;
 use crate::signal::lanes::{Complex, Real, keep_lanes, with_neighbours};
 use crate::signal::matrix::{Hermitian, Vector, product};
 
@@ -15,9 +17,6 @@ use crate::signal::matrix::{Hermitian, Vector, product};
 const HOLD: f32 = 0.08;
 /// No bin's lattice has a larger sum of squares than this, 17 dB, beyond what the mixer's strips add.
 const MAX_POWER_GAIN: f32 = 50.0;
-/// What lies above the analysed bins goes with so many blocks below it, but is never raised.
-const TOP_BLOCKS: usize = 4;
-const MAX_TOP_GAIN: f32 = 1.0;
 
 /// For each block, each ear's response to each input.
 pub(crate) type Response<const N: usize> = Vec<[Vector<N>; 2]>;
@@ -45,7 +44,7 @@ impl<const N: usize> Solver<N> {
 
     /// Takes a block and what it should give into the means, by a step from 0 to 1.
     #[inline(always)]
-    pub fn add(&mut self, block: usize, step: f32, bin: &Bin<N>, ears: [Complex; 2]) {
+    pub fn add(&mut self, block: usize, step: f32, bin: &PartsBlock<N>, ears: [Complex; 2]) {
         let (kept, added) = (Real::all(1.0 - step), Real::all(step));
         self.heard[block].blend_outer(kept, &bin.heard, added);
         self.powers[block] = self.heard[block].trace();
@@ -67,13 +66,13 @@ impl<const N: usize> Solver<N> {
                 given += product(&ears[ear], &heard.times(&ears[ear].map(Complex::conj))).re;
                 own += heard.0[ear_inputs[ear]][ear_inputs[ear]];
             }
-            (given.sum() / own.sum()).max(0.0).sqrt().min(MAX_TOP_GAIN)
+            top_gain(given, own)
         })
     }
 
     /// Replaces the last filter's response by the next one's. `raised` is the highest of the mixer's gains.
     #[inline(always)]
-    pub fn solve(&self, bins: &[Bin<N>], response: &mut Response<N>, raised: f32) {
+    pub fn solve(&self, bins: &[PartsBlock<N>], response: &mut Response<N>, raised: f32) {
         let (most, mut held) = (MAX_POWER_GAIN * raised * raised, Hermitian::ZERO);
         for (block, ears) in response.iter_mut().enumerate().filter(|(block, _)| bins[*block].hops > 0) {
             keep_lanes();

@@ -3,7 +3,7 @@
 use rustfft::num_complex::Complex32;
 
 use crate::analyse::level::GAIN;
-use crate::separate::long::lengths::SHORT_OVERLAP;
+use crate::lengths::SHORT_OVERLAP;
 use crate::signal::fft::Fourier;
 use crate::signal::lanes::{Complex, LANES};
 use crate::signal::simd::Aligned;

@@ -5,11 +5,12 @@
 
 use rustfft::num_complex::Complex64;
 
-use crate::analyse::bin::{Bin, Class, SILENCE};
+use super::frame::PartsBlock;
+use crate::analyse::block::SILENCE;
 use crate::hearing::two_cross_powers;
-use crate::remix::demand::Demand;
 use crate::signal::lanes::{Complex, LANES, Real};
 use crate::signal::matrix::Hermitian;
+use crate::sources::layout::{FocusRegion, LEFT, PARTS, RIGHT};
 use crate::tables::{SteeringTables, direction_index};
 
 /// Each of two smoothers in a row.
@@ -62,48 +63,47 @@ impl TwoSourceProcessor {
         &mut self,
         tables: &SteeringTables,
         pair: [usize; 2],
-        bins: &mut [Bin<N>],
-        demand: &Demand,
+        focus: FocusRegion,
+        block: usize,
+        shares: &[Real; PARTS],
+        bin: &mut PartsBlock<N>,
     ) {
-        let edges = [-1.0, 1.0].map(|side| direction_index(demand.azimuth + side * demand.half_width));
-        for (block, (bin, means)) in bins.iter_mut().zip(&mut self.means).enumerate() {
-            let [right, left] = edges.map(|edge| {
-                tables.arriving.at(block, pair[0], edge).phase - tables.arriving.at(block, pair[1], edge).phase
-            });
-            let heard = pair.map(|input| bin.heard[input]);
-            let (cross, powers) = (heard[0] * heard[1].conj(), heard.map(Complex::power));
-            let (mut kept, mut all) = (Hermitian::<2>::ZERO, Hermitian::<2>::ZERO);
-            for (lane, means) in means.iter_mut().enumerate() {
-                let wide = |re: Real, im: Real| Complex64::new(re.0[lane].into(), im.0[lane].into());
-                means.cross.add(self.share, wide(cross.re, cross.im));
-                means.cross_squared.add(self.share, wide(cross.re, cross.im).powi(2));
-                means.powers.add(self.share, wide(powers[0], powers[1]));
-                // The method knows no level differences, so both sources get the bin's.
-                let balance = (means.powers.value.re / means.powers.value.im).sqrt().clamp(0.03, 30.0);
-                let (middle, reach) =
-                    (0.5 * (left.0[lane] + right.0[lane]), 0.5 * (left.0[lane] - right.0[lane]).abs());
-                for source in two_cross_powers(means.cross.value, means.cross_squared.value) {
-                    let apart = (source * Complex64::cis((-middle).into())).arg().abs() as f32;
-                    let inside = (1.0 - (apart - reach) / EDGE).clamp(0.0, 1.0);
-                    let entries = [source.norm() * balance, source.re, source.im, source.norm() / balance];
-                    for (index, entry) in entries.into_iter().enumerate() {
-                        kept.0[index / 2][index % 2].0[lane] += inside * entry as f32;
-                        all.0[index / 2][index % 2].0[lane] += entry as f32;
-                    }
+        let edges = [-1.0, 1.0].map(|side| direction_index(focus.azimuth + side * focus.half_width));
+        let [right, left] = edges.map(|edge| {
+            tables.arriving.at(block, pair[0], edge).phase - tables.arriving.at(block, pair[1], edge).phase
+        });
+        let heard = pair.map(|input| bin.heard[input]);
+        let (cross, powers) = (heard[0] * heard[1].conj(), heard.map(Complex::power));
+        let (mut kept, mut all) = (Hermitian::<2>::ZERO, Hermitian::<2>::ZERO);
+        for (lane, means) in self.means[block].iter_mut().enumerate() {
+            let wide = |re: Real, im: Real| Complex64::new(re.0[lane].into(), im.0[lane].into());
+            means.cross.add(self.share, wide(cross.re, cross.im));
+            means.cross_squared.add(self.share, wide(cross.re, cross.im).powi(2));
+            means.powers.add(self.share, wide(powers[0], powers[1]));
+            // The method knows no level differences, so both sources get the bin's.
+            let balance = (means.powers.value.re / means.powers.value.im).sqrt().clamp(0.03, 30.0);
+            let (middle, reach) = (0.5 * (left.0[lane] + right.0[lane]), 0.5 * (left.0[lane] - right.0[lane]).abs());
+            for source in two_cross_powers(means.cross.value, means.cross_squared.value) {
+                let apart = (source * Complex64::cis((-middle).into())).arg().abs() as f32;
+                let inside = (1.0 - (apart - reach) / EDGE).clamp(0.0, 1.0);
+                let entries = [source.norm() * balance, source.re, source.im, source.norm() / balance];
+                for (index, entry) in entries.into_iter().enumerate() {
+                    kept.0[index / 2][index % 2].0[lane] += inside * entry as f32;
+                    all.0[index / 2][index % 2].0[lane] += entry as f32;
                 }
             }
-            let scale = Real::ONE / (all.trace() + SILENCE);
-            let share = kept.trace() * scale;
-            let inverse = all.scaled(scale, Real::all(UNEXPLAINED)).inverse().0;
-            let estimate = kept.scaled(scale, share * UNEXPLAINED).times(&inverse.times(&heard));
-            let mut kept = bin.heard.map(|input| input * share);
-            pair.into_iter().zip(estimate).for_each(|(input, estimate)| kept[input] = estimate);
-            let rest = |side: Class| {
-                let share = bin.classes[side] / (bin.classes[Class::Left] + bin.classes[Class::Right]);
-                std::array::from_fn(|input| (bin.heard[input] - kept[input]) * share)
-            };
-            let parts = [kept, rest(Class::Left), rest(Class::Right)];
-            bin.parts[..parts.len()].copy_from_slice(&parts);
         }
+        let scale = Real::ONE / (all.trace() + SILENCE);
+        let share = kept.trace() * scale;
+        let inverse = all.scaled(scale, Real::all(UNEXPLAINED)).inverse().0;
+        let estimate = kept.scaled(scale, share * UNEXPLAINED).times(&inverse.times(&heard));
+        let mut kept = bin.heard.map(|input| input * share);
+        pair.into_iter().zip(estimate).for_each(|(input, estimate)| kept[input] = estimate);
+        let rest = |side: usize| {
+            let share = shares[side] / (shares[LEFT] + shares[RIGHT]);
+            std::array::from_fn(|input| (bin.heard[input] - kept[input]) * share)
+        };
+        let parts = [kept, rest(LEFT), rest(RIGHT)];
+        bin.parts[..parts.len()].copy_from_slice(&parts);
     }
 }

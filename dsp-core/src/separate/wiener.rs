@@ -1,30 +1,54 @@
-//! Parts the classes of sources: x̂ₖ = vₖ Rₖ (Σⱼ vⱼ Rⱼ)⁻¹ x.
+//! Separates the sources of a short frame: x̂ₖ = vₖ Rₖ (Σⱼ vⱼ Rⱼ)⁻¹ x.
 //!
-//! Each class's spatial covariance Rₖ is learned from the recording, so the head and the room need not be the
+//! Each part's spatial covariance Rₖ is learned from the recording, so the head and the room need not be the
 //! templates'. Tyler's estimator weighs a bin by how well it fits so far, which lets Rₖ become as narrow as a dry source
 //! is, and so gives a deep null. The power vₖ is the bin's own.
 
-use crate::analyse::bin::{Bin, CLASSES, Classes, SILENCE};
-use crate::analyse::scene::Shares;
+use super::frame::{PartSet, PartsBlock};
+use crate::analyse::block::{BinBlock, SILENCE};
 use crate::signal::lanes::{Real, keep_lanes};
 use crate::signal::matrix::Hermitian;
+use crate::sources::layout::PARTS;
 use crate::tables::SteeringTables;
 
 const MEMORY_SECONDS: f32 = 0.6;
-/// No class is narrower than this, which limits a null to about 40 dB.
+/// No part is narrower than this, which limits a null to about 40 dB.
 const LEAST_WIDTH: f32 = 1e-4;
-/// A class that is there has at least this share of every bin, which keeps its null in place between its words:
+/// A part that is there has at least this share of every bin, which keeps its null in place between its words:
 /// 6 dB for two dry talkers.
 const LEAST_SHARE: f32 = 0.006;
-/// In a room, each class is widened toward the diffuse field by this much, which is worth 1 dB in a conversation.
+/// In a room, each part is widened toward the diffuse field by this much, which is worth 1 dB in a conversation.
 const WIDENING: f32 = 0.15;
-/// What has been learned falls by a factor of e when this share of the scene changes class: 1 dB just after
+/// What has been learned falls by a factor of e when this share of the scene changes part: 1 dB just after
 /// the focus has moved.
 const FORGOTTEN_AT: f32 = 0.05;
-/// With more than two inputs, inverting is most of the work, and a class's inverse serves for so many hops.
+/// A covariance with a smaller trace has lost entries to flushing, and may no longer be positive.
+const UNLEARNED: f32 = 1e-15;
+/// With more than two inputs, inverting is most of the work, and a part's inverse serves for so many hops.
 const HOPS_PER_INVERSE: i32 = 4;
 
-/// A class's inverse covariance in one block.
+/// How much of the scene each part has.
+pub(super) struct Occupancy {
+    pub parts: PartSet,
+    /// In this hop.
+    pub now: [f32; PARTS],
+    /// From 0 to 1: whether there is a source in it at all.
+    pub presence: [f32; PARTS],
+    /// The share of the scene that has changed its part since the last hop.
+    pub reassigned: f32,
+    pub wetness: f32,
+}
+
+/// What all blocks of a hop share.
+#[derive(Clone, Copy)]
+pub(super) struct Pace {
+    /// What a covariance keeps over a hop, and what it keeps of that as directions change their part.
+    aged: f32,
+    reassigned: f32,
+    least_share: f32,
+}
+
+/// A part's inverse covariance in one block.
 #[derive(Clone, Copy)]
 struct Inverse<const N: usize> {
     matrix: Hermitian<N>,
@@ -34,11 +58,12 @@ struct Inverse<const N: usize> {
 
 pub(crate) struct Wiener<const N: usize> {
     hop_seconds: f32,
-    covariances: Vec<[Hermitian<N>; CLASSES]>,
+    covariances: Vec<[Hermitian<N>; PARTS]>,
     /// By block. With two inputs there are none.
-    inverses: Vec<[Inverse<N>; CLASSES]>,
-    /// Room for the classes' covariances in one block, as the filter takes them.
-    models: Box<[Hermitian<N>; CLASSES]>,
+    inverses: Vec<[Inverse<N>; PARTS]>,
+    /// Room for the parts' covariances in one block, as the filter takes them.
+    models: Box<[Hermitian<N>; PARTS]>,
+    scratch: Box<[[Real; PARTS]; 3]>,
 }
 
 impl<const N: usize> Wiener<N> {
@@ -46,105 +71,108 @@ impl<const N: usize> Wiener<N> {
         let unknown = Inverse { matrix: Hermitian::ZERO, determinant: Real::ONE, hops_left: 0 };
         Self {
             hop_seconds,
-            inverses: vec![[unknown; CLASSES]; if N > 2 { blocks } else { 0 }],
-            covariances: vec![[Hermitian::ZERO; CLASSES]; blocks],
-            models: Box::new([Hermitian::ZERO; CLASSES]),
+            inverses: vec![[unknown; PARTS]; if N > 2 { blocks } else { 0 }],
+            covariances: vec![[Hermitian::ZERO; PARTS]; blocks],
+            models: Box::new([Hermitian::ZERO; PARTS]),
+            scratch: Box::default(),
         }
     }
 
     pub fn reset(&mut self) {
-        self.covariances.fill([Hermitian::ZERO; CLASSES]);
+        self.covariances.fill([Hermitian::ZERO; PARTS]);
         self.inverses.as_flattened_mut().iter_mut().for_each(|inverse| inverse.hops_left = 0);
     }
 
+    pub fn pace(&self, occupancy: &Occupancy) -> Pace {
+        let present: f32 = occupancy.parts.iter().map(|&part| occupancy.presence[part]).sum();
+        Pace {
+            aged: (-self.hop_seconds / MEMORY_SECONDS).exp(),
+            reassigned: (-occupancy.reassigned / FORGOTTEN_AT).exp(),
+            // Two microphones cannot hold two nulls, so with three parts each bin has to choose: 2 dB.
+            least_share: LEAST_SHARE * (1.0 - if N == 2 { 0.9 * (present - 2.0).clamp(0.0, 1.0) } else { 0.0 }),
+        }
+    }
+
+    /// Divides one block, of which each part has these `shares` by the analysis.
     #[inline(always)]
     pub fn separate(
         &mut self,
         tables: &SteeringTables,
-        shares: &Shares,
-        classes: Classes,
-        wetness: f32,
-        bins: &mut [Bin<N>],
+        Occupancy { parts, now, presence, wetness, .. }: &Occupancy,
+        Pace { aged, reassigned, least_share }: Pace,
+        (block, bin): (usize, &BinBlock<N>),
+        shares: &[Real; PARTS],
+        out: &mut PartsBlock<N>,
     ) {
-        let present: f32 = classes.iter().map(|&class| shares.presence[class]).sum();
-        let widening = Real::all(WIDENING * wetness);
-        let (aged, reassigned) =
-            ((-self.hop_seconds / MEMORY_SECONDS).exp(), (-shares.reassigned / FORGOTTEN_AT).exp());
-        // Two microphones cannot hold two nulls, so with three classes each bin has to choose: 2 dB.
-        let least_share = LEAST_SHARE * (1.0 - if N == 2 { 0.9 * (present - 2.0).clamp(0.0, 1.0) } else { 0.0 });
-        let models = &mut *self.models;
-        let [mut misfits, mut chances, mut powers] = [[Real::ZERO; CLASSES]; 3];
-        for (block, (bin, covariances)) in bins.iter_mut().zip(&mut self.covariances).enumerate() {
+        let (covariances, mut inverses) = (&mut self.covariances[block], self.inverses.get_mut(block));
+        for inverse in inverses.iter_mut().flat_map(|inverses| inverses.iter_mut()) {
+            inverse.hops_left = (inverse.hops_left - 1).max(0);
+        }
+        if bin.hops == 0 {
+            // A move of the focus must be forgotten in the blocks that are skipped too.
+            for &part in parts.iter().filter(|_| reassigned < 0.99) {
+                covariances[part].blend(Real::all(reassigned), &bin.normalised, Real::ZERO);
+            }
+            return;
+        }
+        let (models, [distances, chances, powers]) = (&mut *self.models, &mut *self.scratch);
+        let (kept, widening) = (Real::all(reassigned * aged.powi(bin.hops)), Real::all(WIDENING * wetness));
+        let diffuse = &tables.diffuse[block * N * N..];
+        for &part in parts.iter() {
             keep_lanes();
-            let mut inverses = self.inverses.get_mut(block);
-            for inverse in inverses.iter_mut().flat_map(|inverses| inverses.iter_mut()) {
-                inverse.hops_left = (inverse.hops_left - 1).max(0);
-            }
-            if bin.hops == 0 {
-                // A move of the focus must be forgotten in every block, whoever's turn it is.
-                for &class in classes.iter().filter(|_| reassigned < 0.99) {
-                    covariances[class].blend(Real::all(reassigned), &bin.shape, Real::ZERO);
+            let model = &mut models[part];
+            let size = covariances[part].trace();
+            let scale = Real::ONE / (size + UNLEARNED);
+            let learned = size * scale;
+            // Until something has been learned, a part is the diffuse field.
+            model.set_sum(&covariances[part], diffuse, [scale, widening + (Real::ONE - learned).at_least(0.0)]);
+            (0..N).for_each(|input| model.0[input][input] += Real::all(LEAST_WIDTH));
+            let (distance, determinant) = match &mut inverses {
+                Some(inverses) if N > 2 => {
+                    let inverse = &mut inverses[part];
+                    if inverse.hops_left == 0 {
+                        inverse.matrix = *model;
+                        inverse.determinant = inverse.matrix.invert();
+                        // Ages that differ from block to block spread the work over the hops.
+                        inverse.hops_left = HOPS_PER_INVERSE * bin.hops + (block % 3) as i32 - 1;
+                    }
+                    (inverse.matrix.inner(&bin.normalised), inverse.determinant)
                 }
-                continue;
-            }
-            let kept = Real::all(reassigned * aged.powi(bin.hops));
-            let diffuse = &tables.diffuse[block * N * N..];
-            for &class in classes.iter() {
-                keep_lanes();
-                let model = &mut models[class];
-                let size = covariances[class].trace();
-                let scale = Real::ONE / (size + 1e-17);
-                let learned = size * scale;
-                // Until something has been learned, a class is the diffuse field.
-                model.set_sum(&covariances[class], diffuse, [scale, widening + (Real::ONE - learned).at_least(0.0)]);
-                (0..N).for_each(|input| model.0[input][input] += Real::all(LEAST_WIDTH));
-                let (misfit, determinant) = match &mut inverses {
-                    Some(inverses) if N > 2 => {
-                        let inverse = &mut inverses[class];
-                        if inverse.hops_left == 0 {
-                            inverse.matrix = *model;
-                            inverse.determinant = inverse.matrix.invert();
-                            // Ages that differ from block to block spread the work over the hops.
-                            inverse.hops_left = HOPS_PER_INVERSE * bin.hops + (block % 3) as i32 - 1;
-                        }
-                        (inverse.matrix.inner(&bin.shape), inverse.determinant)
-                    }
-                    _ => {
-                        let (inverse, determinant) = model.inverse();
-                        (inverse.inner(&bin.shape), determinant)
-                    }
-                };
-                misfits[class] = misfit.at_least(0.01);
-                chances[class] =
-                    bin.classes[class] * shares.presence[class] / (misfits[class] * misfits[class] * determinant);
-            }
+                _ => {
+                    let (inverse, determinant) = model.inverse();
+                    (inverse.inner(&bin.normalised), determinant)
+                }
+            };
+            distances[part] = distance.at_least(0.01);
+            chances[part] = shares[part] * presence[part] / (distances[part] * distances[part] * determinant);
+        }
 
-            let scale = Real::ONE / classes.total(&chances);
-            for &class in classes.iter() {
+        let scale = Real::ONE / parts.total(chances);
+        for &part in parts.iter() {
+            keep_lanes();
+            powers[part] = (chances[part] * scale + least_share * presence[part]) * distances[part];
+            // Loud bins count for more, and so do the moments that a part has to itself: 1 and 2 to 4 dB when dry.
+            let loudness = (bin.power * bin.power / (bin.power + SILENCE)).sqrt();
+            let weight = shares[part] * loudness * now[part].powi(2) / distances[part];
+            covariances[part].blend(kept, &bin.normalised, weight);
+        }
+
+        let scale = Real::ONE / parts.total(powers);
+        let mut all = Hermitian::ZERO;
+        for &part in parts.iter() {
+            keep_lanes();
+            all.add_scaled(models[part].0.as_flattened(), powers[part] * scale);
+        }
+        let mut whitened = [out.heard];
+        all.solve(&mut whitened);
+        // The last is what remains, so that the parts add up exactly whatever the rounding.
+        let (others, last) = (&parts[..parts.len() - 1], parts[parts.len() - 1]);
+        out.parts[last] = out.heard;
+        for &part in others {
+            for (input, &own) in models[part].times(&whitened[0]).iter().enumerate() {
                 keep_lanes();
-                powers[class] = (chances[class] * scale + least_share * shares.presence[class]) * misfits[class];
-                // Loud bins count for more, and so do the moments that a class has to itself: 1 and 2 to 4 dB when dry.
-                let loudness = (bin.power * bin.power / (bin.power + SILENCE)).sqrt();
-                let weight = bin.classes[class] * loudness * shares.now[class].powi(2) / misfits[class];
-                covariances[class].blend(kept, &bin.shape, weight);
-            }
-            let scale = Real::ONE / classes.total(&powers);
-            let mut all = Hermitian::ZERO;
-            for &class in classes.iter() {
-                keep_lanes();
-                all.add_scaled(models[class].0.as_flattened(), powers[class] * scale);
-            }
-            let mut whitened = [bin.heard];
-            all.solve(&mut whitened);
-            // The last is what remains, so that the parts add up exactly whatever the rounding.
-            let (others, last) = (&classes[..classes.len() - 1], classes[classes.len() - 1]);
-            bin.parts[last] = bin.heard;
-            for &class in others {
-                for (input, &part) in models[class].times(&whitened[0]).iter().enumerate() {
-                    keep_lanes();
-                    bin.parts[class][input] = part * (powers[class] * scale);
-                    bin.parts[last][input] = bin.parts[last][input] - bin.parts[class][input];
-                }
+                out.parts[part][input] = own * (powers[part] * scale);
+                out.parts[last][input] = out.parts[last][input] - out.parts[part][input];
             }
         }
     }

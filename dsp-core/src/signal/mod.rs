@@ -5,6 +5,7 @@ pub(crate) mod fft;
 pub(crate) mod filters;
 pub(crate) mod gain;
 pub(crate) mod history;
+pub(crate) mod inputs;
 pub(crate) mod lane_fft;
 pub(crate) mod lanes;
 pub(crate) mod lattice;

@@ -31,11 +31,13 @@ pub struct Row {
     pub cells: usize,
     /// Whether the last is next to the first.
     pub is_closed: bool,
+    /// Gives the lateral angle of a position, in degrees.
+    pub lateral: fn(f32) -> f32,
 }
 
 impl Row {
     /// The lateral angles.
-    pub const LATERAL: Self = Self { cells: LATERAL_CELLS, is_closed: false };
+    pub const LATERAL: Self = Self { cells: LATERAL_CELLS, is_closed: false, lateral: lateral_of_cell };
 
     /// The shortest way from one position to another.
     pub fn offset(self, from: f32, to: f32) -> f32 {

@@ -1,12 +1,17 @@
-//! Follows sources through time: the one tracker behind Lock, Studio, `--track`, the editor's markers and OSC.
+//! Step 2, sources: who is where.
 //!
-//! Its model is a seat. A source that has stayed put is expected to stay put, for minutes, and silence is no evidence
-//! that it left. Only one that was seen moving coasts on, and it cannot take another's place.
+//! The [`Tracker`] is the table of sources, and gives each a lasting id. Its model is a seat: a source that has stayed
+//! put is expected to stay put, for minutes, and silence is no evidence that it left. Only one that was seen moving
+//! coasts on, and it cannot take another's place.
+//!
+//! A strip, a stem and Lock each hold one of those ids, through a [`Claim`]. A `Layout` then says which parts a frame is
+//! to be separated into.
 
 mod cells;
-pub(crate) mod lock;
+mod claim;
+pub(crate) mod layout;
 mod motion;
-pub(crate) mod seating;
+pub(crate) mod table;
 mod track;
 mod tracker;
 
@@ -14,5 +19,7 @@ mod tracker;
 mod tests;
 
 pub use cells::{LATERAL_CELLS, Row, SPREAD, cell_of_lateral, lateral_of_cell};
+pub use claim::{Claim, SEAT_REACH_DEGREES, Seats, nearest_seat};
+pub use layout::{FocusRegion, SLOTS};
 pub use track::Track;
 pub use tracker::{Clutter, Tracker, Vote};

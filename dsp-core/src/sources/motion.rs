@@ -9,7 +9,7 @@ const VOTE_VARIANCE: f32 = 12.0;
 const AGILITY: f32 = 30.0;
 const RELATIVE_AGILITY: f32 = 0.5;
 /// The position grows no less certain than this, however long nothing is heard.
-const MOST_DOUBT: f32 = 9.0;
+const MOST_DEVIATION: f32 = 9.0;
 
 #[derive(Clone, Copy)]
 pub(super) struct Motion {
@@ -32,13 +32,13 @@ impl Motion {
     }
 
     /// The position's standard deviation.
-    pub fn doubt(&self) -> f32 {
-        self.cell_variance.sqrt().min(MOST_DOUBT)
+    pub fn deviation(&self) -> f32 {
+        self.cell_variance.sqrt().min(MOST_DEVIATION)
     }
 
     pub fn predict(&mut self, row: Row, seconds: f32) {
         self.cell = row.confine(self.cell + self.speed * seconds);
-        if self.doubt() < MOST_DOUBT {
+        if self.deviation() < MOST_DEVIATION {
             self.cell_variance += seconds * (2.0 * self.covariance + seconds * self.speed_variance);
             self.covariance += seconds * self.speed_variance;
             self.speed_variance += seconds * (AGILITY + RELATIVE_AGILITY * self.speed * self.speed);

@@ -7,7 +7,7 @@ use super::motion::Motion;
 
 /// How far from a source a cluster is its own. Wider takes a neighbour's sound; narrower doubles a talker in a room.
 const GATE: f32 = 2.5 * SPREAD;
-/// A walker's gate is wider by twice its doubt, up to this.
+/// A walker's gate is wider by twice its deviation, up to this.
 const WALKERS_MARGIN: f32 = 6.0;
 /// Two seats this close are one.
 pub(super) const SAME_PLACE: f32 = 5.0;
@@ -56,7 +56,7 @@ pub(super) struct Cluster {
 
 /// A place, and how many votes it rests on.
 #[derive(Clone, Copy)]
-struct Seat {
+struct Place {
     cell: f32,
     votes: f32,
 }
@@ -91,9 +91,9 @@ pub struct Track {
     motion: Motion,
     /// Its speed over the last second of sound. The latest is too noisy to pass another source with.
     mean_speed: f32,
-    seat: Seat,
+    seat: Place,
     /// The seat that it got up from, until it has been heard more elsewhere. A passing car can lead a track away.
-    home: Option<Seat>,
+    home: Option<Place>,
     drift: f32,
     still_votes: f32,
 }
@@ -116,7 +116,7 @@ impl Track {
             last_cell: cell,
             motion: Motion::unknown(cell),
             mean_speed: 0.0,
-            seat: Seat { cell, votes: 0.0 },
+            seat: Place { cell, votes: 0.0 },
             home: None,
             drift: 0.0,
             still_votes: 0.0,
@@ -148,7 +148,7 @@ impl Track {
         if self.is_walking && self.paused_seconds > COASTING_SECONDS {
             return false;
         }
-        let margin = if self.is_walking { (2.0 * self.motion.doubt()).min(WALKERS_MARGIN) } else { 0.0 };
+        let margin = if self.is_walking { (2.0 * self.motion.deviation()).min(WALKERS_MARGIN) } else { 0.0 };
         row.distance(cell, self.motion.cell).min(row.distance(cell, self.cell())) < GATE + margin
     }
 
@@ -160,8 +160,8 @@ impl Track {
         self.paused_seconds += seconds;
         self.absorbed = None;
         // One who only leaned aside is back in the seat after a pause, and so is one who is not heard walking on.
-        let has_leaned = |home: &mut Seat| row.distance(home.cell, self.last_cell) < LEANING;
-        let is_back = |home: &mut Seat| has_leaned(home) || self.paused_seconds > LOST_SECONDS;
+        let has_leaned = |home: &mut Place| row.distance(home.cell, self.last_cell) < LEANING;
+        let is_back = |home: &mut Place| has_leaned(home) || self.paused_seconds > LOST_SECONDS;
         if self.is_walking
             && self.paused_seconds > COASTING_SECONDS
             && let Some(home) = self.home.take_if(is_back)
@@ -210,7 +210,7 @@ impl Track {
         }
         self.is_walking &= self.still_votes < STILL_VOTES;
         self.home =
-            self.home.map(|home| Seat { votes: home.votes - HOME_FADING * votes, ..home }).filter(|it| it.votes > 0.0);
+            self.home.map(|home| Place { votes: home.votes - HOME_FADING * votes, ..home }).filter(|it| it.votes > 0.0);
     }
 
     /// Notes that it has been clearly heard through an interval.
@@ -233,7 +233,7 @@ impl Track {
         }
         let way_back = row.offset(new.cell(), self.last_cell);
         let miss = row.distance(self.cell(), new.cell()).min(way_back.abs());
-        let has_walked_on = self.is_walking && miss < GATE + 2.0 * self.motion.doubt();
+        let has_walked_on = self.is_walking && miss < GATE + 2.0 * self.motion.deviation();
         let walked = new.speed() * (new.seconds - self.seconds) as f32;
         let is_leaving = new.speed().abs() > WALKING_SPEED && way_back * walked < 0.0;
         let has_got_up = is_leaving && gap < GOT_UP_SECONDS && way_back.abs() < walked.abs() + GATE;

@@ -89,11 +89,11 @@ impl Tracker {
         }
     }
 
-    /// Forgets everything.
+    /// Forgets everything. No id is given again.
     pub fn reset(&mut self) {
         self.tracks.clear();
         self.pending.clear();
-        (self.made, self.numbered, self.held) = (0, 0, None);
+        (self.numbered, self.held) = (0, None);
     }
 
     /// Takes the tracks of another on the same row.
@@ -101,6 +101,11 @@ impl Tracker {
         self.reset();
         self.tracks.extend_from_slice(&older.tracks);
         (self.made, self.numbered, self.held) = (older.made, older.numbered, older.held);
+    }
+
+    /// The lateral angle of a position, in degrees.
+    pub fn lateral(&self, cell: f32) -> f32 {
+        (self.row.lateral)(cell)
     }
 
     /// Keeps a vote for the next update.
@@ -258,14 +263,12 @@ impl Tracker {
             }
             _ => UNPROVEN_MEMORY_SECONDS,
         };
-        let takes_its_place = |other: &&Track| {
+        let takes_its_place = |other: &Track| {
             let is_same = !other.is_walking && row.distance(other.cell(), track.cell()) < SAME_PLACE;
             is_same && (other.heard_seconds, track.id) > (track.heard_seconds, other.id)
         };
-        let heir = self.sources().find(takes_its_place).filter(|_| !track.is_walking).map(|other| other.id);
-        let is_held = self.held == Some(track.id);
-        if heir.is_some() || (!is_held && track.paused_seconds > memory && track.activity < 1.0) {
-            self.held = if is_held { heir } else { self.held };
+        let is_replaced = !track.is_walking && self.sources().any(takes_its_place);
+        if is_replaced || (self.held != Some(track.id) && track.paused_seconds > memory && track.activity < 1.0) {
             self.tracks.remove(index);
         }
     }

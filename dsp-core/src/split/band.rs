@@ -23,7 +23,7 @@ const FRESH_SHARE: f32 = 0.2;
 
 /// What the blocks of a stretch share.
 #[derive(Clone, Copy)]
-pub(super) struct Circumstances<'a> {
+pub(super) struct Context<'a> {
     pub isa: Isa,
     pub tables: &'a SteeringTables,
     /// The short frames in a long one.
@@ -53,7 +53,7 @@ impl<const N: usize> Band<N> {
     }
 
     /// Replaces the rough parts by refined ones.
-    pub fn refine(&mut self, Circumstances { isa, tables, span, wetness }: Circumstances<'_>) {
+    pub fn refine(&mut self, Context { isa, tables, span, wetness }: Context<'_>) {
         let hertz = tables.grid.hertz(self.block, 0);
         let passes = PASSES.into_iter().find(|&(top_hz, _)| hertz < top_hz).map_or(1, |(_, passes)| passes);
         // The quietest moments of a dry take are its talkers' own.
@@ -93,10 +93,10 @@ impl<const N: usize> Band<N> {
         }
         for estimates in &mut self.estimates {
             for (estimate, rough) in estimates.iter_mut().zip(&long.rough) {
-                let mut shape = rough.scaled(Real::ONE / (rough.trace() + 1e-12), Real::all(FIRST_WIDTH));
-                estimate.earlier = if is_new { shape } else { estimate.shape };
-                shape.blend(Real::all(FRESH_SHARE), &estimate.earlier, Real::all(1.0 - FRESH_SHARE));
-                estimate.shape = shape;
+                let mut covariance = rough.scaled(Real::ONE / (rough.trace() + 1e-12), Real::all(FIRST_WIDTH));
+                estimate.earlier = if is_new { covariance } else { estimate.covariance };
+                covariance.blend(Real::all(FRESH_SHARE), &estimate.earlier, Real::all(1.0 - FRESH_SHARE));
+                estimate.covariance = covariance;
             }
         }
     }

@@ -26,7 +26,7 @@ const fn least_width(inputs: usize) -> f32 {
 /// One source in one fine bin.
 #[derive(Clone)]
 pub(super) struct Estimate<const N: usize> {
-    pub shape: Hermitian<N>,
+    pub covariance: Hermitian<N>,
     /// What the take's earlier stretches have made of it.
     pub earlier: Hermitian<N>,
     a: Hermitian<N>,
@@ -35,7 +35,7 @@ pub(super) struct Estimate<const N: usize> {
 
 impl<const N: usize> Estimate<N> {
     pub const UNKNOWN: Self =
-        Self { shape: Hermitian::ZERO, earlier: Hermitian::ZERO, a: Hermitian::ZERO, b: Hermitian::ZERO };
+        Self { covariance: Hermitian::ZERO, earlier: Hermitian::ZERO, a: Hermitian::ZERO, b: Hermitian::ZERO };
 }
 
 /// The inverse of a positive matrix of any size, and the N-th root of its determinant.
@@ -82,14 +82,14 @@ pub(super) fn improve<const N: usize>(
             // A step is cautious, and going twice as far gains 0.6 dB. That overshoots, so the last is a plain one,
             // and so are all with more inputs, where the product would lose too much precision.
             if step < STEPS && N == 2 {
-                mean = mean.around(&invert(&source.shape).0);
+                mean = mean.around(&invert(&source.covariance).0);
             }
             let size = mean.trace().at_least(1e-9);
             let kept = size.at_least(1.0 / MOST_SIZE).at_most(MOST_SIZE);
             let new = mean.scaled(kept / size, kept * least_width(N));
             // A positive matrix has no more than its trace's square as its squared norm. Rounding can break that.
             let margin = new.trace() * new.trace() * 1.001 - new.inner(&new);
-            for (old, &new) in source.shape.0.as_flattened_mut().iter_mut().zip(new.0.as_flattened()) {
+            for (old, &new) in source.covariance.0.as_flattened_mut().iter_mut().zip(new.0.as_flattened()) {
                 keep_lanes();
                 *old = margin.choose_above(Real::ZERO, [new, *old]);
             }
@@ -107,13 +107,13 @@ fn gather<const N: usize>(sources: &mut [Estimate<N>], rest: &Hermitian<N>, hear
     for (heard, shares) in heard.iter().zip(shares.chunks_exact(sources.len() + 1)) {
         let mut all = rest.scaled(shares[sources.len()], Real::ZERO);
         for (source, &share) in sources.iter().zip(shares) {
-            all.add_scaled(source.shape.0.as_flattened(), share);
+            all.add_scaled(source.covariance.0.as_flattened(), share);
         }
         let inverse = all.inverse().0;
         let whitened = inverse.times(heard);
         for (source, &share) in sources.iter_mut().zip(shares) {
             source.a.add_scaled(inverse.0.as_flattened(), share);
-            source.b.add_scaled(Hermitian::outer(&source.shape.times(&whitened)).0.as_flattened(), share);
+            source.b.add_scaled(Hermitian::outer(&source.covariance.times(&whitened)).0.as_flattened(), share);
         }
     }
 }

@@ -2,27 +2,25 @@
 
 use std::sync::Arc;
 
-use super::seats::Seats;
-use crate::analyse::bin::FIRST_SEAT;
-use crate::analyse::level::GAIN;
-use crate::analyse::listener::Listener;
-use crate::controls::Settings;
+use crate::analyse::analyser::Analyser;
 use crate::engine::coefficients::Coefficients;
-use crate::remix::demand::Demand;
+use crate::separate::frame::Frame;
+use crate::separate::separator::{Purpose, Separator};
 use crate::signal::history::{History, sanitise};
-use crate::signal::lanes::Real;
 use crate::signal::matrix::Vector;
 use crate::signal::simd::Isa;
-use crate::signal::spectra::hann;
+use crate::sources::layout::FIRST_SOURCE;
+use crate::sources::table::SourceTable;
 use crate::tables::SteeringTables;
 use crate::wiring::Wiring;
 
 pub(super) struct Rough<const N: usize> {
-    isa: Isa,
     wiring: Arc<Wiring>,
     history: History,
-    pub listener: Listener<N>,
-    seats: Seats,
+    pub analyser: Analyser<N>,
+    table: SourceTable,
+    separator: Separator<N>,
+    frame: Frame<N>,
     sources: usize,
     /// The frames that wait to be taken. In each, by block: what was heard, and then each source's part.
     frames: Vec<Vector<N>>,
@@ -34,14 +32,15 @@ pub(super) struct Rough<const N: usize> {
 impl<const N: usize> Rough<N> {
     pub fn new(isa: Isa, coefficients: &Coefficients, tables: Arc<SteeringTables>, laterals: &[f32]) -> Self {
         let history = History::new(coefficients.inputs(), tables.grid.size);
-        let mut listener = Listener::new(isa, tables, coefficients.bank.ear_inputs, hann);
-        listener.scene.be_prompt();
+        let (ear_inputs, mut table) = (coefficients.bank.ear_inputs, SourceTable::new(tables.grid.hop_seconds()));
+        table.seats.set_homes(&laterals.iter().copied().map(Some).collect::<Vec<_>>());
         Self {
-            isa,
             wiring: coefficients.wiring.clone(),
             history,
-            listener,
-            seats: Seats::new(laterals),
+            table,
+            frame: Frame::new(tables.grid.blocks),
+            analyser: Analyser::centred(isa, tables.clone(), ear_inputs),
+            separator: Separator::new(isa, tables, ear_inputs, true),
             sources: laterals.len(),
             frames: Vec::new(),
             wetness: Vec::new(),
@@ -50,7 +49,7 @@ impl<const N: usize> Rough<N> {
     }
 
     fn frame_length(&self) -> usize {
-        self.listener.bins.len() * (self.sources + 1)
+        self.frame.blocks.len() * (self.sources + 1)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -68,7 +67,6 @@ impl<const N: usize> Rough<N> {
     }
 
     fn hear_step(&mut self, channels: &[&[f32]], first: usize, hop: usize) {
-        let demand = Demand { seats: self.seats.degrees, are_seats_whole: true, ..Demand::new(&Settings::paper()) };
         for start in [first, first + hop] {
             for input in 0..channels.len() {
                 let clean = self.history.slot(input, hop);
@@ -79,26 +77,14 @@ impl<const N: usize> Rough<N> {
                 }
             }
             self.history.advance(hop);
-            self.listener.listen(&self.history, &demand);
+            self.analyser.analyse(&self.history, None);
+            self.table.hear(&self.analyser.votes, true);
         }
-        self.listener.separate(&demand);
-        self.wetness.push(self.listener.wetness());
-        self.seats.follow(&self.listener.tracker);
-        let isa = self.isa;
-        isa.vectorise(
-            #[inline(always)]
-            || self.store(),
-        );
-    }
-
-    #[inline(always)]
-    fn store(&mut self) {
-        let gain = Real::all(GAIN / self.listener.gain);
-        for bin in self.listener.bins.iter() {
-            self.frames.push(bin.heard.map(|input| input * gain));
-            for part in &bin.parts[FIRST_SEAT..][..self.sources] {
-                self.frames.push(part.map(|input| input * gain));
-            }
+        self.separator.separate(&self.analyser, &self.table.by_seat(), Purpose::STEMS, &mut self.frame);
+        self.wetness.push(self.frame.scene.wetness);
+        for block in &self.frame.blocks {
+            self.frames.push(block.heard);
+            self.frames.extend_from_slice(&block.parts[FIRST_SOURCE..][..self.sources]);
         }
     }
 

@@ -1,10 +1,10 @@
 //! One block of a stretch in long frames: from the short ones to the sources' powers, and from covariances back.
 
 use super::fit::Estimate;
-use crate::analyse::bin::SILENCE;
+use crate::analyse::block::SILENCE;
+use crate::lengths::LONG_OVERLAP;
 use crate::separate::long::fine::FineTransform;
-use crate::separate::long::lengths::LONG_OVERLAP;
-use crate::separate::long::model::{Model, Source};
+use crate::separate::long::model::{Model, SourceModel};
 use crate::signal::lanes::{Complex, Real, keep_lanes};
 use crate::signal::matrix::{Hermitian, Vector};
 use crate::tables::SteeringTables;
@@ -23,7 +23,7 @@ pub(super) struct Spectrogram<'a, const N: usize> {
     transform: FineTransform,
     model: Model<N>,
     /// The sources, and then the rest, in one long frame.
-    sources: Vec<Source<N>>,
+    sources: Vec<SourceModel<N>>,
     /// By fine bin and long frame: what was heard, the same over the root of its power, and each one's share of that.
     heard: Vec<Vec<Vector<N>>>,
     pub levelled: Vec<Vec<Vector<N>>>,
@@ -63,7 +63,7 @@ impl<'a, const N: usize> Spectrogram<'a, N> {
             span,
             transform,
             model: Model::new(span),
-            sources: vec![Source::new(span); sources + 1],
+            sources: vec![SourceModel::new(span); sources + 1],
             levelled: heard.clone(),
             heard,
             shares: vec![vec![Real::ZERO; ends.len() * (sources + 1)]; span],
@@ -97,11 +97,11 @@ impl<'a, const N: usize> Spectrogram<'a, N> {
                 }
             }
             model.weigh(sources, reach.min(span / 2 - 1), floor);
-            model.leave_to_nobody(&mut sources[count], &tables.diffuse[self.block * N * N..], tone, LEAST_REST);
-            self.rest.add_scaled(sources[count].shapes[0].0.as_flattened(), Real::all(1.0 / ends.len() as f32));
+            model.model_residual(&mut sources[count], &tables.diffuse[self.block * N * N..], tone, LEAST_REST);
+            self.rest.add_scaled(sources[count].covariances[0].0.as_flattened(), Real::all(1.0 / ends.len() as f32));
             for (rough, source) in self.rough.iter_mut().zip(&*sources) {
                 let share = source.shares.iter().fold(Real::ZERO, |sum, &share| sum + share) / span as f32;
-                let sum = source.covariance();
+                let sum = source.sample_covariance();
                 rough.add_scaled(sum.0.as_flattened(), share * share / (sum.trace() + SILENCE));
             }
             for bin in 0..span {
@@ -123,9 +123,12 @@ impl<'a, const N: usize> Spectrogram<'a, N> {
     pub fn divide(&mut self, estimates: &[Vec<Estimate<N>>], parts: &mut [Vec<Vector<N>>]) {
         let Self { tables, span, ends, transform, model, sources, heard, shares, .. } = self;
         let (span, count) = (*span, parts.len());
-        sources[count].shapes.fill(self.rest);
+        sources[count].covariances.fill(self.rest);
         for (bin, estimates) in estimates.iter().enumerate() {
-            sources.iter_mut().zip(estimates).for_each(|(source, estimate)| source.shapes[bin] = estimate.shape);
+            sources
+                .iter_mut()
+                .zip(estimates)
+                .for_each(|(source, estimate)| source.covariances[bin] = estimate.covariance);
         }
         parts.iter_mut().for_each(|parts| parts.fill([Complex::ZERO; N]));
         for (index, &end) in ends.iter().enumerate() {

@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
-use super::band::{Band, Circumstances};
+use super::band::{Band, Context};
 use super::rough::Rough;
-use crate::analyse::bin::{SEATS, SILENCE};
+use crate::analyse::block::SILENCE;
 use crate::engine::coefficients::Coefficients;
+use crate::lengths::SHORT_OVERLAP;
 use crate::render::synthesis::Synthesis;
-use crate::separate::long::lengths::SHORT_OVERLAP;
+use crate::signal::inputs::with_inputs;
 use crate::signal::lanes::{Complex, Real, keep_lanes, with_neighbours};
 use crate::signal::matrix::power;
 use crate::signal::simd::Isa;
+use crate::sources::SLOTS;
 use crate::tables::SteeringTables;
 use crate::wiring::Wiring;
 
@@ -57,14 +59,10 @@ pub trait Splitter {
     fn play<'a>(&'a mut self, has_ended: bool, stems: &'a mut [Vec<Vec<f32>>]) -> (usize, Vec<Task<'a>>);
 }
 
-/// A splitter for sources at these lateral angles, of which the first [`SEATS`] count. None if nothing can be steered.
+/// A splitter for sources at these lateral angles, of which the first [`SLOTS`] count. None if nothing can be steered.
 pub fn splitter(coefficients: &Coefficients, laterals: &[f32]) -> Option<Box<dyn Splitter>> {
-    let (tables, laterals) = (coefficients.steering.clone()?, &laterals[..laterals.len().min(SEATS)]);
-    Some(match coefficients.inputs().next_power_of_two() {
-        2 => Box::new(Stretch::<2>::new(coefficients, tables, laterals)),
-        4 => Box::new(Stretch::<4>::new(coefficients, tables, laterals)),
-        _ => Box::new(Stretch::<8>::new(coefficients, tables, laterals)),
-    })
+    let (tables, laterals) = (coefficients.steering.clone()?, &laterals[..laterals.len().min(SLOTS)]);
+    Some(with_inputs!(coefficients.inputs(), N => Box::new(Stretch::<N>::new(coefficients, tables, laterals))))
 }
 
 struct Stretch<const N: usize> {
@@ -94,7 +92,7 @@ impl<const N: usize> Stretch<N> {
         let frame_bytes = grid.blocks * (laterals.len() + 1) * N * size_of::<Complex>();
         let capacity = (frames(STRETCH_SECONDS) as usize).min(STRETCH_BYTES / frame_bytes).max(4 * span);
         let rough = Rough::new(isa, coefficients, tables.clone(), laterals);
-        let pairs = |_| (0..inputs.div_ceil(2)).map(|_| Synthesis::new(rough.listener.spectra.window())).collect();
+        let pairs = |_| (0..inputs.div_ceil(2)).map(|_| Synthesis::new(rough.analyser.spectra.window())).collect();
         Self {
             isa,
             wiring: coefficients.wiring.clone(),
@@ -181,11 +179,11 @@ impl<const N: usize> Splitter for Stretch<N> {
     fn tasks<'a>(&'a mut self, ahead: &'a [&'a [f32]]) -> Vec<Task<'a>> {
         let (step, wetness) = (self.step(), self.wetness.0 / self.wetness.1.max(1.0));
         let span = if wetness < DRY { self.span / 2 } else { self.span };
-        let circumstances = Circumstances { isa: self.isa, tables: &self.tables, span, wetness };
+        let context = Context { isa: self.isa, tables: &self.tables, span, wetness };
         let rough = &mut self.rough;
         // This is the longest task, so it comes first.
         let hearing = rough.is_empty().then(move || Box::new(move || rough.hear(ahead, step)) as Task<'a>);
-        let refining = self.bands.iter_mut().map(|band| Box::new(move || band.refine(circumstances)) as Task<'a>);
+        let refining = self.bands.iter_mut().map(|band| Box::new(move || band.refine(context)) as Task<'a>);
         hearing.into_iter().chain(refining).collect()
     }
 

@@ -5,7 +5,7 @@ mod stretches;
 use earspan_design::recording::Receivers;
 use earspan_design::setup::timing;
 use earspan_design::{Error, Microphones, Setup};
-use earspan_dsp::sources::{LATERAL_CELLS, SPREAD, Track};
+use earspan_dsp::sources::{LATERAL_CELLS, SPREAD, Track, Tracker};
 use earspan_dsp::wiring::Wiring;
 
 pub use self::stretches::Stretches;
@@ -320,6 +320,7 @@ impl Locator {
                 / (1.0 + (track.speed() / SETTLED_SPEED).powi(2));
             let likelihood = self.likelihood(track.last_cell(), FitMode::Live { settled });
             Sighting {
+                id: track.id,
                 number: track.number.unwrap_or_default(),
                 seconds: track.seconds,
                 direction: likelihood.direction(),
@@ -333,9 +334,9 @@ impl Locator {
         self.history.sounding().map(sighting).collect()
     }
 
-    /// The numbers of all sources that are known, also of those that have long been silent.
-    pub fn seats(&self) -> Vec<usize> {
-        self.history.tracker.sources().filter_map(|track| track.number).collect()
+    /// The table of all sources that are known, also of those that have long been silent.
+    pub fn tracker(&self) -> &Tracker {
+        &self.history.tracker
     }
 
     /// The direction-time image's mean column since the last call, from right to left, from 0 to about 1.

@@ -84,12 +84,13 @@ impl<'a> Analyser<'a> {
         let (is_placed, seconds) = (locators::is_placed(&settings), locators.update_seconds());
         mapper.set_placed(is_placed);
         locators.hear_input(input, &settings, cues, |locator, power| {
-            let (sightings, known) = (locator.sightings(), locator.seats());
+            let sightings = locator.sightings();
             // A placed source has no seat, and the mixer leaves it alone.
-            let voices = talkers.hear(if is_placed { &[] } else { &sightings }, &known, power, seconds);
+            let voices = if is_placed { Vec::new() } else { talkers.hear(locator.tracker(), power, seconds) };
             seats.roll().hear(voices, seconds);
-            if talkers.count(locator) {
-                seats.set_found(&talkers.found);
+            if !is_placed {
+                seats.follow(locator.tracker());
+                talkers.count(locator, &seats.claims()).then(|| seats.set_found(&talkers.found));
             }
             if is_map_shown {
                 mapper.update(locator, &sightings, seconds, has_sound);
@@ -97,7 +98,7 @@ impl<'a> Analyser<'a> {
                 mapper.miss(seconds);
             }
             let state = &mut *shared.lock();
-            (state.sightings, state.seats) = (sightings, known);
+            (state.sightings, state.known) = (sightings, locator.tracker().sources().map(|it| it.id).collect());
         });
         if !is_map_shown {
             return;

@@ -42,7 +42,7 @@ impl Mapper {
     }
 
     pub fn update(&mut self, locator: &mut Locator, sightings: &[Sighting], interval_seconds: f32, has_sound: bool) {
-        self.markers.update(sightings, &locator.seats(), interval_seconds);
+        self.markers.update(sightings, locator.tracker(), interval_seconds);
         self.scene.push_row(locator.take_column());
         // The silence before a stop would fade the spectrum that is to be held.
         if let Some(spectrum) = locator.pan_spectrum().filter(|_| has_sound) {

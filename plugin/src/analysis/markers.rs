@@ -3,6 +3,7 @@
 
 use earspan_dsp::controls::wrap_degrees;
 use earspan_dsp::direction::Direction;
+use earspan_dsp::sources::Tracker;
 use earspan_locate::{GRID, MAP_RANGE, Sighting, cell_of_lateral, lateral_of_cell};
 
 use super::scene::{CONE_STEPS, Source};
@@ -157,8 +158,8 @@ pub struct Markers {
 }
 
 impl Markers {
-    /// Takes the locator's sources at the end of an interval: those that sound, and the numbers of all.
-    pub fn update(&mut self, sightings: &[Sighting], seats: &[usize], seconds: f32) {
+    /// Takes the locator's sources at the end of an interval: those that sound, and the table of all.
+    pub fn update(&mut self, sightings: &[Sighting], tracker: &Tracker, seconds: f32) {
         self.wait(seconds);
         for sighting in sightings {
             let found = self.markers.iter().position(|marker| marker.number == sighting.number);
@@ -168,7 +169,7 @@ impl Markers {
             });
             self.markers[index].listen(sighting, seconds);
         }
-        self.markers.retain(|marker| seats.contains(&marker.number));
+        self.markers.retain(|marker| tracker.sources().any(|it| it.number == Some(marker.number)));
         self.hide_left();
     }
 

@@ -24,9 +24,9 @@ pub struct AnalysisState {
     pub cues: Cues,
     /// Whether the editor shows the map. The scene rests while it does not.
     pub is_map_shown: bool,
-    /// For OSC: the input's sources that are sounding, and the numbers of all that are known.
+    /// For OSC: the input's sources that are sounding, and the ids of all that are known.
     pub sightings: Vec<Sighting>,
-    pub seats: Vec<usize>,
+    pub known: Vec<u64>,
     /// The input, steadied for the eye.
     pub scene: Scene,
     /// Position against frequency of an output that is panned, and the settings that it was heard with.

@@ -72,9 +72,9 @@ impl Parameters {
         &self.controls[control as usize]
     }
 
-    /// The values in force, whether the host or OSC set them, and the saved seats.
+    /// The values in force, whether the host or OSC set them.
     pub fn settings(&self) -> Settings {
-        self.store.seats.placed(self.osc.values.in_force())
+        self.osc.values.in_force()
     }
 
     fn saved_sound(&self) -> Preset {

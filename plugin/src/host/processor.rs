@@ -164,10 +164,13 @@ impl Earspan {
     fn process_and_measure(&mut self, channels: &mut [&mut [f32]], is_offline: bool) {
         let Some(slot) = &mut self.engine_slot else { return };
         let (coefficients, levels) = (slot.coefficients(), &self.monitor.levels);
-        let solos = self.monitor.seats.solos().map(|is_solo| is_solo && !is_offline);
-        let (inputs, settings) = (coefficients.inputs(), self.parameters.settings().soloed(solos));
+        let mut mixer = self.monitor.seats.mixer();
+        mixer.solos = mixer.solos.map(|is_solo| is_solo && !is_offline);
+        let (inputs, settings) = (coefficients.inputs(), self.parameters.settings());
         self.lag.set_frames(coefficients.latency() - coefficients.filter_delay());
-        let heard = self.lag.moment(Moment { settings, locked_azimuth: slot.engines.engine().locked_azimuth() });
+        let heard = self
+            .lag
+            .moment(Moment { settings: mixer.apply(settings), locked_azimuth: slot.engines.engine().locked_azimuth() });
         let shaping = shaping(&heard.settings);
         if std::mem::replace(&mut self.heard_with, shaping) != shaping || !slot.engines.is_ready() {
             levels.has_sound_changed.store(true, Relaxed);
@@ -180,7 +183,7 @@ impl Earspan {
                 self.levels.add_loudness(levels, Side::Input, input, 1.0);
             }
         });
-        slot.process(settings, &mut self.monitor.link.lines.borrow_mut(), channels);
+        slot.process(settings, &mixer, &mut self.monitor.link.lines.borrow_mut(), channels);
         self.tap.send(Side::Output, channels, 2);
         self.tap.send_lock(heard.locked_azimuth);
         if is_compared {

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use earspan_dsp::mixer::STRIPS;
+use earspan_dsp::sources;
 use earspan_locate::Sighting;
 use rosc::{OscMessage, OscPacket, OscType};
 
@@ -33,10 +34,10 @@ impl Sender {
         let step = move || {
             let (sightings, known) = {
                 let state = analysis.state();
-                (state.sightings.clone(), state.seats.clone())
+                (state.sightings.clone(), state.known.clone())
             };
             let strips = seats.strips();
-            let sent = objects.name(&strips).and_then(|()| objects.update(&sightings, &known, &strips));
+            let sent = objects.name(&strips).and_then(|()| objects.update(&sightings, &known, &seats.claims()));
             let error = sent.err().map(|error| error.to_string());
             *shared.lock().unwrap_or_else(PoisonError::into_inner) = error;
             std::thread::sleep(PERIOD);
@@ -73,10 +74,9 @@ impl Objects {
         Ok(())
     }
 
-    fn update(&mut self, sightings: &[Sighting], known: &[usize], strips: &[Option<Strip>; STRIPS]) -> io::Result<()> {
-        let heard: Vec<_> = sightings.iter().map(|it| (it.number, it.direction.lateral())).collect();
-        let laterals = strips.each_ref().map(|strip| strip.as_ref().map(|strip| strip.lateral));
-        let sounding = self.numbering.objects(&heard, known, &laterals);
+    fn update(&mut self, sightings: &[Sighting], known: &[u64], seats: &sources::Seats) -> io::Result<()> {
+        let heard: Vec<_> = sightings.iter().map(|it| it.id).collect();
+        let sounding = self.numbering.objects(&heard, known, seats);
         for object in std::mem::replace(&mut self.sounding, sounding.clone()) {
             if !sounding.contains(&object) {
                 self.send(object, "gain", vec![OscType::Float(0.0)])?;

@@ -10,7 +10,6 @@ use super::difference::is_same_setup;
 use super::files;
 use super::history::{Change, Comparison, History, Kind, Slot, Snapshot, Step};
 use super::preset_list::{self, Direction, Entry};
-use super::seating::Seating;
 use super::setup_store::SetupStore;
 
 pub enum HistoryCommand {
@@ -166,14 +165,13 @@ impl Task<'_> {
 
 /// Seats and their strips belong to the recording, so a preset that has none leaves the user's as they are.
 fn with_seats_kept(mut loaded: Preset, now: &Preset) -> Preset {
-    let seating = Seating::of(now);
-    if seating.is_empty() || !Seating::of(&loaded).is_empty() {
+    if now.seats.is_empty() || !loaded.seats.is_empty() {
         return loaded;
     }
     for &control in Control::ALL.iter().filter(|control| control.is_of_mixer()) {
         loaded.settings.set(control, now.settings.get(control));
     }
-    seating.put_into(loaded)
+    Preset { seats: now.seats.clone(), ..loaded }
 }
 
 fn what_differs(before: &Setup, after: &Setup) -> &'static str {

@@ -1,10 +1,10 @@
 //! The preset that was last loaded or saved, and how the saved state holds it.
 
+use earspan_design::preset::Seating;
 use earspan_design::{Preset, Setup};
 use earspan_dsp::Settings;
 
 use super::difference::differing;
-use super::seating::Seating;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Origin {
@@ -23,9 +23,7 @@ pub struct CurrentPreset {
 impl CurrentPreset {
     pub fn is_changed(&self, setup: &Setup, settings: Settings, seating: &Seating) -> bool {
         let is_same = |sound: &Preset| {
-            sound.setup == *setup
-                && differing(sound.settings, settings).next().is_none()
-                && Seating::of(sound) == *seating
+            sound.setup == *setup && differing(sound.settings, settings).next().is_none() && sound.seats == *seating
         };
         !self.sound.as_ref().is_some_and(is_same)
     }
@@ -33,7 +31,7 @@ impl CurrentPreset {
     /// The state's field, for a project with this sound. The name comes last, since it may hold commas.
     pub fn save(&self, sound: &Preset) -> String {
         let origin = if self.origin == Origin::Factory { "factory" } else { "file" };
-        let is_changed = self.is_changed(&sound.setup, sound.settings, &Seating::of(sound));
+        let is_changed = self.is_changed(&sound.setup, sound.settings, &sound.seats);
         let condition = if is_changed { "changed" } else { "unchanged" };
         format!("{origin},{condition},{}", self.name)
     }

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crossbeam_utils::atomic::AtomicCell;
 use earspan_dsp::engine::HotSwap;
+use earspan_dsp::mixer::Mixer;
 use earspan_dsp::timing::MAX_CHANNELS;
 use earspan_dsp::{Coefficients, Engine, Settings};
 
@@ -68,9 +69,9 @@ impl EngineSlot {
     }
 
     /// Plays frames in place. The engine reads the controls once in a tick, so the lines are followed tick by tick.
-    pub fn process(&mut self, settings: Settings, lines: &mut Lines, channels: &mut [&mut [f32]]) {
+    pub fn process(&mut self, settings: Settings, mixer: &Mixer, lines: &mut Lines, channels: &mut [&mut [f32]]) {
         if lines.is_empty() {
-            return self.engines.process(&settings, channels);
+            return self.engines.process(&settings, mixer, channels);
         }
         let (total, count) = (channels.first().map_or(0, |channel| channel.len()), channels.len().min(MAX_CHANNELS));
         let mut start = 0;
@@ -78,7 +79,7 @@ impl EngineSlot {
             let end = total.min(start + self.engines.engine().frames_to_next_tick());
             let mut part: [&mut [f32]; MAX_CHANNELS] = Default::default();
             part.iter_mut().zip(channels.iter_mut()).for_each(|(part, channel)| *part = &mut channel[start..end]);
-            self.engines.process(&lines.apply(settings), &mut part[..count]);
+            self.engines.process(&lines.apply(settings), mixer, &mut part[..count]);
             lines.played += end - start;
             start = end;
         }
@@ -117,11 +118,10 @@ impl EngineSlot {
         }
     }
 
-    fn change_to(&mut self, mut new: Box<Engine>) {
-        if !self.coefficients().is_studio() {
-            self.parked.iter_mut().for_each(|parked| new.inherit(parked));
-        }
-        self.engines.change_to(new);
+    fn change_to(&mut self, new: Box<Engine>) {
+        let parked = self.parked.as_deref_mut().filter(|_| new.coefficients().is_studio());
+        let is_live = !self.engines.engine().coefficients().is_studio();
+        self.engines.change_to(new, parked.filter(|_| is_live));
     }
 
     /// Ends a swap whose old engine is silent, and gives what is to be freed.

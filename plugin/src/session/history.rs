@@ -8,7 +8,7 @@ use earspan_dsp::Control;
 
 use super::current_preset::CurrentPreset;
 use super::difference::{differing, is_same_setup};
-use super::seating::{SeatChanges, Seating};
+use super::seats::{SeatChanges, changes};
 
 /// More than a day's undoing needs. Each step may keep a head in memory.
 const MAX_STEPS: usize = 500;
@@ -57,7 +57,7 @@ impl Change {
         Self {
             values: differing(from.sound.settings, settings).map(|control| (control, settings.get(control))).collect(),
             setup: (!is_same_setup(&from.sound.setup, setup)).then(|| setup.clone()),
-            seats: Seating::of(&from.sound).changes_to(&Seating::of(&to.sound)),
+            seats: changes(&from.sound.seats, &to.sound.seats),
             preset: Some(to.preset.clone()),
             comparison: None,
         }

@@ -12,7 +12,6 @@ pub mod lines;
 pub mod preset_list;
 pub mod roll;
 pub mod seat_edits;
-pub mod seating;
 pub mod seats;
 pub mod setup_store;
 pub mod window_size;

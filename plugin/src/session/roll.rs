@@ -1,19 +1,19 @@
-//! Who was heard when. It is kept by direction, so a seat that is added or dragged later has its past too.
+//! Who was heard when. It is kept by source, so a seat that is added or dragged later has its past too.
 
 use std::collections::VecDeque;
 
-use earspan_dsp::mixer::{STRIPS, nearest_seat};
+use earspan_dsp::mixer::STRIPS;
+use earspan_dsp::sources::Seats;
 
 /// The timeline's step.
 pub const BIN_SECONDS: f32 = 0.25;
 /// How many steps it holds: ten minutes of sound. Time stands still while the transport does.
 pub const BINS: usize = 2400;
-/// Within a bin, what is this close is kept as one.
-const SAME_DEGREES: f32 = 2.0;
 
-/// The sound from one direction.
+/// The sound of one source.
 #[derive(Clone, Copy)]
 pub struct Voice {
+    pub id: u64,
     pub lateral: f32,
     /// The mean square over the channels.
     pub power: f32,
@@ -42,7 +42,7 @@ impl Roll {
     pub fn hear(&mut self, voices: Vec<Voice>, seconds: f32) {
         for voice in &voices {
             let power = voice.power * seconds / BIN_SECONDS;
-            match self.open.iter_mut().find(|it| (it.lateral - voice.lateral).abs() < SAME_DEGREES) {
+            match self.open.iter_mut().find(|it| it.id == voice.id) {
                 Some(same) => same.power += power,
                 None => self.open.push(Voice { power, ..*voice }),
             }
@@ -68,20 +68,20 @@ impl Roll {
         *self = Self { revision: self.revision + u64::from(!self.bins.is_empty()), ..Self::default() };
     }
 
-    pub(super) fn levels_db(&self, seats: &[Option<f32>; STRIPS]) -> [f32; STRIPS] {
+    pub(super) fn levels_db(&self, seats: &Seats) -> [f32; STRIPS] {
         levels_db(&self.now, seats)
     }
 
-    pub(super) fn timeline(&self, seats: &[Option<f32>; STRIPS]) -> Timeline {
+    pub(super) fn timeline(&self, seats: &Seats) -> Timeline {
         let bins: Vec<_> = self.bins.iter().map(|voices| levels_db(voices, seats)).collect();
         Timeline { lanes: std::array::from_fn(|index| bins.iter().map(|levels| levels[index]).collect()) }
     }
 }
 
-fn levels_db(voices: &[Voice], seats: &[Option<f32>; STRIPS]) -> [f32; STRIPS] {
+fn levels_db(voices: &[Voice], seats: &Seats) -> [f32; STRIPS] {
     let mut powers = [0.0f32; STRIPS];
     for voice in voices {
-        nearest_seat(seats, voice.lateral).into_iter().for_each(|index| powers[index] += voice.power);
+        seats.of_source(voice.id, voice.lateral).into_iter().for_each(|index| powers[index] += voice.power);
     }
     powers.map(|power| 10.0 * power.log10())
 }
@@ -96,9 +96,11 @@ mod tests {
         // Eleven minutes, in which the talker at 30° has the first two and the one at −20° the rest.
         for step in 0..11 * 60 * 32 {
             let lateral = if step < 2 * 60 * 32 { 30.0 } else { -20.0 };
-            roll.hear(vec![Voice { lateral, power: 0.01 }], 1.0 / 32.0);
+            roll.hear(vec![Voice { id: u64::from(lateral > 0.0), lateral, power: 0.01 }], 1.0 / 32.0);
         }
-        let lanes = roll.timeline(&[Some(-25.0), None, Some(60.0), Some(28.0), None, None]).lanes;
+        let mut seats = Seats::default();
+        seats.set_homes(&[Some(-25.0), None, Some(60.0), Some(28.0)]);
+        let lanes = roll.timeline(&seats).lanes;
         let seconds = |lane: &Vec<f32>| lane.iter().filter(|db| (*db + 20.0).abs() < 0.01).count() / 4;
         assert_eq!(lanes.each_ref().map(seconds), [540, 0, 0, 60, 0, 0]);
         assert!(lanes[3][0].is_finite() && lanes[0][0] == f32::NEG_INFINITY, "the oldest comes first");

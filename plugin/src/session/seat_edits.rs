@@ -2,12 +2,12 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use earspan_dsp::mixer::nearest_seat;
+use earspan_design::preset::{Seat, Seating};
+use earspan_dsp::sources::nearest_seat;
 use earspan_dsp::{Control, Settings};
 
 use super::history::{Change, Kind, Step};
-use super::seating::{Seat, Seating};
-use super::seats::State;
+use super::seats::{State, changes};
 use super::setup_store::SetupStore;
 
 /// Each first saves all offered strips. That alone is no step, since it changes no sample.
@@ -90,7 +90,7 @@ pub fn end_move(store: &SetupStore) -> bool {
 
 /// `reset` has the controls that go back to their defaults with it, and their values now.
 fn record(store: &SetupStore, what: &str, before: &Seating, after: &Seating, reset: Vec<(Control, f32)>) {
-    let seats = before.changes_to(after);
+    let seats = changes(before, after);
     let Some(&(index, _)) = seats.first() else { return };
     let defaults: Vec<_> = reset.iter().map(|&(control, _)| (control, control.spec().default)).collect();
     let mut history = store.history();
@@ -98,7 +98,7 @@ fn record(store: &SetupStore, what: &str, before: &Seating, after: &Seating, res
     history.record(Step {
         name: format!("the {what} of seat {}", index + 1),
         kind: Kind::Edit,
-        undo: Change { seats: after.changes_to(before), values: reset, ..Change::default() },
+        undo: Change { seats: changes(after, before), values: reset, ..Change::default() },
         redo: Change { seats, values: defaults, ..Change::default() },
     });
 }

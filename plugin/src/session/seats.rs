@@ -8,16 +8,29 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use atomic_float::AtomicF32;
-use earspan_dsp::Settings;
-use earspan_dsp::mixer::{STRIPS, nearest_seat};
+use earspan_design::preset::{Seat, Seating};
+use earspan_dsp::mixer::{Mixer, STRIPS};
+use earspan_dsp::sources::{self, Tracker};
 
 use super::roll::{Roll, Timeline};
-use super::seating::{Seat, SeatChanges, Seating};
+
+/// Whether talkers at two lateral angles are offered a strip each. It is a little less than a seat's reach, since a first
+/// estimate may be off.
+pub fn are_apart(first: f32, second: f32) -> bool {
+    (first - second).abs() >= 12.0
+}
+
+/// What some of the seats become.
+pub type SeatChanges = Vec<(usize, Option<Seat>)>;
+
+pub fn changes(from: &Seating, to: &Seating) -> SeatChanges {
+    (0..STRIPS).filter(|&index| from.0[index] != to.0[index]).map(|index| (index, to.0[index].clone())).collect()
+}
 
 /// What the editor and OSC show of a seat. Its index is its parameters' number and its OSC object's, less one.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Strip {
-    /// In degrees, positive to the left.
+    /// Where its person is now, in degrees, positive to the left.
     pub lateral: f32,
     /// Empty until one is typed.
     pub name: String,
@@ -34,6 +47,8 @@ pub(super) struct State {
     found: Vec<f32>,
     /// Which of them each strip offers.
     offers: [Option<usize>; STRIPS],
+    /// Which source each strip holds, be it saved or offered.
+    claims: sources::Seats,
     /// The places whose seats were deleted: on the track, and in the loop that plays in its place.
     declined: [Vec<f32>; 2],
     is_looping: bool,
@@ -44,8 +59,15 @@ pub(super) struct State {
 }
 
 impl State {
-    /// Of saved seats and of offered ones.
-    pub fn laterals(&self) -> [Option<f32>; STRIPS] {
+    /// Where each strip's person is now. Angles are whole numbers, so that no label flickers.
+    fn laterals(&self) -> [Option<f32>; STRIPS] {
+        let shown =
+            |it: sources::Claim| if (it.degrees - it.home).abs() < 1.0 { it.home } else { it.degrees.round() + 0.0 };
+        std::array::from_fn(|index| self.claims.0[index].map(shown))
+    }
+
+    /// Where the seats were put, and where the offered talkers were found.
+    fn homes(&self) -> [Option<f32>; STRIPS] {
         let saved = self.saved.laterals();
         std::array::from_fn(|index| saved[index].or(self.offers[index].map(|talker| self.found[talker])))
     }
@@ -65,17 +87,18 @@ impl State {
     /// Gives each talker who is in nobody's reach the lowest free strip.
     fn offer(&mut self) {
         let saved = self.saved.laterals();
+        let is_free = |places: &[Option<f32>], lateral: f32| places.iter().flatten().all(|&at| are_apart(at, lateral));
         let taken: Vec<_> = saved.into_iter().chain(self.declined().iter().copied().map(Some)).collect();
         for (offer, seat) in self.offers.iter_mut().zip(saved) {
-            offer.take_if(|&mut talker| seat.is_some() || nearest_seat(&taken, self.found[talker]).is_some());
+            offer.take_if(|&mut talker| seat.is_some() || !is_free(&taken, self.found[talker]));
         }
         // A seat that is being dragged may be on its way back to its talker.
         if self.before_move.is_some() {
             return;
         }
         for (talker, &lateral) in self.found.iter().enumerate() {
-            let laterals = self.laterals();
-            if nearest_seat(&taken, lateral).or(nearest_seat(&laterals, lateral)).is_none()
+            let laterals = self.homes();
+            if [&taken[..], &laterals, &self.laterals()].iter().all(|places| is_free(places, lateral))
                 && let Some(free) = laterals.iter().position(Option::is_none)
             {
                 self.offers[free] = Some(talker);
@@ -112,7 +135,7 @@ impl Seats {
     pub fn strips(&self) -> [Option<Strip>; STRIPS] {
         let state = self.state();
         let laterals = state.laterals();
-        let levels_db = self.roll().levels_db(&laterals);
+        let levels_db = self.roll().levels_db(&state.claims);
         std::array::from_fn(|index| {
             let saved = state.saved.0[index].as_ref();
             Some(Strip {
@@ -133,23 +156,29 @@ impl Seats {
 
     /// A lane for each strip as it is now. It takes a while to make, so keep it until [`Self::revision`] changes.
     pub fn timeline(&self) -> Timeline {
-        let laterals = self.state().laterals();
-        self.roll().timeline(&laterals)
+        let claims = self.claims();
+        self.roll().timeline(&claims)
+    }
+
+    pub fn claims(&self) -> sources::Seats {
+        self.state().claims
+    }
+
+    /// Lets each strip go with its person, unless a seat is being dragged.
+    pub fn follow(&self, tracker: &Tracker) {
+        self.change(|state| state.before_move.is_none().then(|| state.claims.follow(tracker)));
     }
 
     pub fn saved(&self) -> Seating {
         self.state().saved.clone()
     }
 
-    /// These settings with the saved seats. It takes no lock.
-    pub fn placed(&self, mut settings: Settings) -> Settings {
-        (0..STRIPS).for_each(|index| settings.set_seat(index, Some(self.laterals[index].load(Relaxed))));
-        settings
-    }
-
-    /// Which strips are soloed. It takes no lock.
-    pub fn solos(&self) -> [bool; STRIPS] {
-        self.is_solo.each_ref().map(|is_solo| is_solo.load(Relaxed))
+    /// The saved seats, and which are soloed. It takes no lock.
+    pub fn mixer(&self) -> Mixer {
+        Mixer {
+            seats: self.laterals.each_ref().map(|lateral| Some(lateral.load(Relaxed)).filter(|it| !it.is_nan())),
+            solos: self.is_solo.each_ref().map(|is_solo| is_solo.load(Relaxed)),
+        }
     }
 
     pub fn end_solo(&self) {
@@ -161,7 +190,11 @@ impl Seats {
         let mut state = self.state();
         let before = (state.saved.clone(), state.laterals());
         let result = change(&mut state);
+        let homes = state.homes();
+        state.claims.set_homes(&homes);
         state.offer();
+        let homes = state.homes();
+        state.claims.set_homes(&homes);
         for (index, lateral) in state.saved.laterals().into_iter().enumerate() {
             self.laterals[index].store(lateral.unwrap_or(f32::NAN), Relaxed);
             self.is_solo[index].fetch_and(lateral.is_some(), Relaxed);
@@ -180,7 +213,7 @@ impl Seats {
         self.change(|state| (state.saved, state.before_move) = (seating, None));
     }
 
-    /// Takes the talkers found so far. Each keeps its place in the list, and its angle may settle.
+    /// Takes the talkers found so far. Each keeps its place in the list.
     pub fn set_found(&self, laterals: &[f32]) {
         self.change(|state| {
             state.offers = state.offers.map(|offer| offer.filter(|&talker| talker < laterals.len()));
@@ -193,6 +226,7 @@ impl Seats {
         self.roll().clear();
         self.change(|state| {
             (state.found, state.offers, state.is_looping) = (Vec::new(), [None; STRIPS], is_looping);
+            state.claims = Default::default();
             state.declined[1].clear();
         });
     }

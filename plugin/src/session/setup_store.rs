@@ -13,7 +13,6 @@ use earspan_dsp::{Coefficients, Engine, Settings};
 use super::engine_slot::{EngineSlot, Inbox, Retired};
 use super::history::History;
 use super::host_link::HostLink;
-use super::seating::Seating;
 use super::seats::Seats;
 
 /// What the editor shows of the setup in use.
@@ -87,7 +86,7 @@ impl SetupStore {
 
     /// The whole sound, with these values of the controls.
     pub fn sound(&self, settings: Settings) -> Preset {
-        self.seats.saved().put_into(Preset::new(self.setup(), settings))
+        Preset { setup: self.setup(), settings, seats: self.seats.saved() }
     }
 
     pub fn note_edit(&self) {
@@ -167,7 +166,7 @@ impl SetupStore {
     pub fn save(&self, settings: Settings) -> String {
         let sound = self.sound(settings);
         // Seats that have been made since are the user's newer work.
-        let unread = self.state().unread.clone().filter(|_| Seating::of(&sound).is_empty());
+        let unread = self.state().unread.clone().filter(|_| sound.seats.is_empty());
         unread.unwrap_or_else(|| sound.to_table_with(&[]))
     }
 
@@ -179,7 +178,7 @@ impl SetupStore {
             state.loads
         };
         let outcome = Preset::from_table(saved.as_bytes())
-            .and_then(|preset| self.install(preset.setup.clone(), loads).map(|()| Seating::of(&preset)));
+            .and_then(|preset| self.install(preset.setup, loads).map(|()| preset.seats));
         self.seats.restore(outcome.as_ref().ok().cloned().unwrap_or_default());
         let mut state = self.state();
         self.inbox.is_newly_loaded.store(true, Relaxed);

@@ -2,11 +2,12 @@
 
 use std::sync::LazyLock;
 
+use earspan_design::preset::Seating;
 use earspan_design::{Preset, Setup};
 use earspan_dsp::Control::{self, *};
 use earspan_dsp::Settings;
 use earspan_tests::conversation::Conversation;
-use earspan_tests::engine::render;
+use earspan_tests::engine::render_seated;
 use earspan_tests::sound::*;
 
 use crate::desk;
@@ -15,13 +16,15 @@ const SEATS: [f32; 3] = [35.0, 0.0, -40.0];
 static MEETING: LazyLock<Conversation> = LazyLock::new(|| Conversation::new(&SEATS, 30, -0.5..0.8));
 
 fn seated() -> Settings {
-    let mut settings = Settings::paper().with(Expand, 0.0);
-    SEATS.iter().enumerate().for_each(|(seat, &degrees)| settings.set_seat(seat, Some(degrees)));
-    settings
+    Settings::paper().with(Expand, 0.0)
 }
 
 fn mode(is_studio: bool) -> Setup {
     Setup { studio: is_studio, ..Setup::default() }
+}
+
+fn render(setup: &Setup, sound: &Sound, settings: impl Fn(f32) -> Settings) -> Sound {
+    render_seated(setup, &SEATS, sound, settings)
 }
 
 /// Each talker's gain in dB: the least-squares weights with which their voices make up the output.
@@ -73,6 +76,39 @@ fn all_strips_work_at_once() {
 }
 
 #[test]
+fn a_mute_is_as_deep_under_follow() {
+    let turns = MEETING.turns.iter().filter(|(who, _)| *who == 1).skip(1);
+    let alone = turns.map(|(_, span)| span.start + SECOND..span.end - SECOND / 2);
+    let level_db = |out: &Sound| decibels(alone.clone().map(|span| energy(&part(out, span))).sum());
+    for is_studio in [false, true] {
+        let [still, followed] = [seated(), Settings::default().with(Factor, 2.0)]
+            .map(|it| level_db(&render(&mode(is_studio), &MEETING.sound, |_| it.with(Seat2Mute, 1.0))));
+        assert!(followed < still + 3.0, "Studio {is_studio}: {followed} dB, against {still} dB");
+    }
+}
+
+#[test]
+fn a_strip_stays_with_a_person_who_shifts_even_before_it_is_moved() {
+    let dry = talker(0, 12 * SECOND);
+    let step = |index: usize| {
+        let weight =
+            |frame: usize| (1.0 - ((frame as f32 / SECOND as f32 - 3.0).clamp(0.0, 5.0) - index as f32).abs()).max(0.0);
+        heard_in_room(
+            &dry.iter().zip(0..).map(|(it, frame)| it * weight(frame)).collect::<Vec<_>>(),
+            40.0 - 5.0 * index as f32,
+        )
+    };
+    let (sound, late) = (mix(&(0..6).map(step).collect::<Vec<_>>()), 10 * SECOND..12 * SECOND);
+    for is_studio in [false, true] {
+        let out = render_seated(&mode(is_studio), &[40.0, -35.0], &sound, |time| {
+            seated().with(Seat1Mute, f32::from(time > 9.0))
+        });
+        let level = decibels(energy(&part(&out, late.clone())) / energy(&part(&sound, late.clone())));
+        assert!(level < -15.0, "Studio {is_studio}: {level} dB");
+    }
+}
+
+#[test]
 fn twelve_db_is_reached_on_top_of_expand() {
     let (sound, wide) = (heard(&talker(0, 2 * SECOND), SEATS[0], 0.0), seated().with(Expand, 1.0).with(Factor, 4.0));
     let [plain, raised] = [0.0, 12.0].map(|db| energy(&render(&mode(false), &sound, |_| wide.with(Seat1Level, db))));
@@ -84,9 +120,8 @@ fn at_0_db_the_samples_are_those_without_seats() {
     let sound = part(&MEETING.sound, 0..2 * SECOND);
     for is_studio in [false, true] {
         for stage in [Expand, Focus] {
-            let without = Settings::paper().with(Expand, 0.0).with(stage, 1.0);
-            let [with, without] =
-                [seated().with(stage, 1.0), without].map(|it| render(&mode(is_studio), &sound, |_| it));
+            let [with, without] = [&SEATS[..], &[]]
+                .map(|seats| render_seated(&mode(is_studio), seats, &sound, |_| seated().with(stage, 1.0)));
             assert!(with == without, "{stage:?}, Studio {is_studio}");
         }
     }
@@ -110,11 +145,18 @@ fn a_strip_leaves_0_db_with_no_jump() {
 #[test]
 fn a_preset_carries_seats_and_names() {
     let mut preset = Preset::new(Setup::default(), seated().with(Seat2Level, -4.5).with(Seat3Mute, 1.0));
-    preset.seat_names[..3].clone_from_slice(&["Zoë, the \"guest\"", "=Bo", ""].map(String::from));
+    preset.seats = Seating::at(&SEATS);
+    preset
+        .seats
+        .0
+        .iter_mut()
+        .flatten()
+        .zip(["Zoë, the \"guest\"", "=Bo"])
+        .for_each(|(seat, name)| seat.name = name.into());
     let table = preset.to_table();
     assert!(table.contains("\nformat,4,") && table.contains("\nseat-3,-40,"), "{table}");
     assert_eq!(Preset::from_table(table.as_bytes()).unwrap(), preset);
-    assert_eq!(Preset::from_table(b"setting,value\nseat-2,150").unwrap().settings.seats()[1], Some(30.0));
+    assert_eq!(Preset::from_table(b"setting,value\nseat-2,150").unwrap().seats.laterals()[1], Some(30.0));
     let refusal = Preset::from_table(b"setting,value\nseat-2-name,Bo").unwrap_err().to_string();
     assert!(refusal.contains("add a row seat-2"), "{refusal}");
 }

@@ -2,7 +2,7 @@
 
 use std::f32::consts::PI;
 
-use crate::separate::long::lengths::LONG_OVERLAP;
+use crate::lengths::LONG_OVERLAP;
 use crate::signal::lane_fft::LaneFourier;
 use crate::signal::lanes::{Complex, Real, keep_lanes};
 

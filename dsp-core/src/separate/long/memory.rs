@@ -1,9 +1,9 @@
-//! What a seat has taught Studio in one block: its covariance in each fine bin, and their mean.
+//! What a source has taught Studio in one block: its covariance in each fine bin, and their mean.
 //!
 //! A bin forgets only as far as it learns, so a talker who is silent for minutes is still known afterwards.
 
-use crate::analyse::bin::SILENCE;
-use crate::separate::long::model::{Model, Source};
+use crate::analyse::block::SILENCE;
+use crate::separate::long::model::{Model, SourceModel};
 use crate::signal::lanes::{Real, keep_lanes};
 use crate::signal::matrix::Hermitian;
 
@@ -24,53 +24,54 @@ pub(crate) struct Fit {
 
 #[derive(Clone)]
 pub(crate) struct Memory<const N: usize> {
-    tenant: u64,
+    /// Whose it is, or 0.
+    pub id: u64,
     fine: Vec<Hermitian<N>>,
     mean: Hermitian<N>,
 }
 
 impl<const N: usize> Memory<N> {
     pub fn new(bins: usize) -> Self {
-        Self { tenant: 0, fine: vec![Hermitian::ZERO; bins], mean: Hermitian::ZERO }
+        Self { id: 0, fine: vec![Hermitian::ZERO; bins], mean: Hermitian::ZERO }
     }
 
-    /// Forgets everything if the seat has changed hands.
+    /// Forgets everything if the slot has another source.
     #[inline(always)]
-    pub fn assign(&mut self, tenant: u64) {
-        if std::mem::replace(&mut self.tenant, tenant) != tenant {
+    pub fn assign(&mut self, id: u64) {
+        if std::mem::replace(&mut self.id, id) != id {
             self.fine.fill(Hermitian::ZERO);
             self.mean = Hermitian::ZERO;
         }
     }
 
-    /// Takes a source's rough parts into the mean, with a weight from 0 to 1, and gives it its shapes.
+    /// Takes a source's rough parts into the mean, with a weight from 0 to 1, and gives it its covariances.
     #[inline(always)]
-    pub fn recall(&mut self, model: &Model<N>, source: &mut Source<N>, weight: f32) {
-        let sum = source.covariance();
+    pub fn recall(&mut self, model: &Model<N>, source: &mut SourceModel<N>, weight: f32) {
+        let sum = source.sample_covariance();
         let (own, all) = (sum.trace() + SILENCE, model.totals.iter().fold(Real::ZERO, |all, &total| all + total));
         let weight = (own / all).at_most(1.0).map(|share| share.powi(4) * weight);
         self.mean.blend(Real::ONE - weight / MEAN_FRAMES, &sum.scaled(Real::ONE / own, Real::ZERO), weight);
         let prior =
             self.mean.scaled(Real::all(MEAN_WEIGHT) / (self.mean.trace() + 1e-12), Real::all(1e-3 * MEAN_WEIGHT));
-        for (shape, fine) in source.shapes.iter_mut().zip(&self.fine) {
+        for (covariance, fine) in source.covariances.iter_mut().zip(&self.fine) {
             let mut sum = prior;
             sum.add_scaled(fine.0.as_flattened(), Real::ONE);
-            *shape = sum.scaled(Real::ONE / sum.trace(), Real::all(LEAST_WIDTH));
+            *covariance = sum.scaled(Real::ONE / sum.trace(), Real::all(LEAST_WIDTH));
         }
     }
 
     /// Learns from a source's parts. A bin that it has to itself loses the share `step` of what it knew.
     #[inline(always)]
-    pub fn learn(&mut self, model: &Model<N>, source: &Source<N>, step: f32, wetness: f32) {
+    pub fn learn(&mut self, model: &Model<N>, source: &SourceModel<N>, step: f32, wetness: f32) {
         for (bin, fine) in self.fine.iter_mut().enumerate() {
-            let (lesson, weight) = model.lesson(source, bin, wetness);
-            fine.blend(Real::ONE - weight * step, &lesson, weight);
+            let (update, weight) = model.covariance_update(source, bin, wetness);
+            fine.blend(Real::ONE - weight * step, &update, weight);
         }
     }
 
     /// Adds how well it foretold the bins that a source has to itself.
     #[inline(always)]
-    pub fn judge(&self, model: &Model<N>, source: &Source<N>, fit: &mut Fit) {
+    pub fn judge(&self, model: &Model<N>, source: &SourceModel<N>, fit: &mut Fit) {
         let (mut fine, mut heard) = (Real::ZERO, Hermitian::ZERO);
         for (bin, known) in self.fine.iter().enumerate() {
             keep_lanes();

@@ -3,7 +3,7 @@
 //! Each source has a power vₖ in each bin and frame, and a covariance Rₖ in each bin. Its part of what is heard is
 //! vₖ Rₖ (Σⱼ vⱼ Rⱼ)⁻¹ x. Powers are means over neighbouring bins, which keeps the sources in order across frequency.
 
-use crate::analyse::bin::SILENCE;
+use crate::analyse::block::SILENCE;
 use crate::signal::lanes::{Complex, Real, keep_lanes};
 use crate::signal::matrix::{Hermitian, Vector, power};
 
@@ -17,26 +17,26 @@ const MOST_REST: f32 = 4.0;
 
 /// One source in the fine bins of a block.
 #[derive(Clone)]
-pub(crate) struct Source<const N: usize> {
+pub(crate) struct SourceModel<const N: usize> {
     pub parts: Vec<Vector<N>>,
     /// Its share of the power around each bin.
     pub shares: Vec<Real>,
     /// With a trace near 1.
-    pub shapes: Vec<Hermitian<N>>,
+    pub covariances: Vec<Hermitian<N>>,
 }
 
-impl<const N: usize> Source<N> {
+impl<const N: usize> SourceModel<N> {
     pub fn new(bins: usize) -> Self {
         Self {
             parts: vec![[Complex::ZERO; N]; bins],
             shares: vec![Real::ZERO; bins],
-            shapes: vec![Hermitian::ZERO; bins],
+            covariances: vec![Hermitian::ZERO; bins],
         }
     }
 
     /// The sum of its parts' covariances over the bins.
     #[inline(always)]
-    pub fn covariance(&self) -> Hermitian<N> {
+    pub fn sample_covariance(&self) -> Hermitian<N> {
         let mut sum = Hermitian::ZERO;
         for part in &self.parts {
             sum.add_scaled(Hermitian::outer(part).0.as_flattened(), Real::ONE);
@@ -60,7 +60,7 @@ impl<const N: usize> Model<N> {
 
     /// Finds the sources' shares from their parts, as means over `reach` bins on either side. None is below `floor`.
     #[inline(always)]
-    pub fn weigh(&mut self, sources: &mut [Source<N>], reach: usize, floor: f32) {
+    pub fn weigh(&mut self, sources: &mut [SourceModel<N>], reach: usize, floor: f32) {
         let bins = self.heard.len();
         self.totals.fill(Real::all(SILENCE));
         for source in sources.iter_mut() {
@@ -95,11 +95,11 @@ impl<const N: usize> Model<N> {
     /// The short frames give it the talkers' echoes too. So it is turned down, for the talkers to claim those, but not
     /// below the room tone, nor by more than the factor `least`.
     #[inline(always)]
-    pub fn leave_to_nobody(&self, rest: &mut Source<N>, diffuse: &[Real], tone: Real, least: f32) {
-        let sum = rest.covariance();
-        let mut shape = sum.scaled(Real::all(0.5) / (sum.trace() + SILENCE), Real::all(1e-3));
-        shape.add_scaled(diffuse, Real::all(0.5));
-        rest.shapes.fill(shape);
+    pub fn model_residual(&self, rest: &mut SourceModel<N>, diffuse: &[Real], tone: Real, least: f32) {
+        let sum = rest.sample_covariance();
+        let mut covariance = sum.scaled(Real::all(0.5) / (sum.trace() + SILENCE), Real::all(1e-3));
+        covariance.add_scaled(diffuse, Real::all(0.5));
+        rest.covariances.fill(covariance);
         // A long frame's window halves the power.
         let share_of_tone = tone * (0.5 * self.heard.len() as f32) / (sum.trace() + SILENCE);
         let gain = share_of_tone.at_least(least).at_most(MOST_REST);
@@ -112,7 +112,7 @@ impl<const N: usize> Model<N> {
     /// What a source is to learn from a bin: a covariance with a trace near 1, and its weight. It learns from the bins
     /// that it has to itself, and as much from quiet ones as from loud ones.
     #[inline(always)]
-    pub fn lesson(&self, source: &Source<N>, bin: usize, wetness: f32) -> (Hermitian<N>, Real) {
+    pub fn covariance_update(&self, source: &SourceModel<N>, bin: usize, wetness: f32) -> (Hermitian<N>, Real) {
         let (share, mut part) = (source.shares[bin].at_most(1.0), source.parts[bin]);
         for (part, &heard) in part.iter_mut().zip(&self.heard[bin]) {
             keep_lanes();
@@ -125,16 +125,16 @@ impl<const N: usize> Model<N> {
 
     /// Gives each source its part.
     #[inline(always)]
-    pub fn divide(&self, sources: &mut [Source<N>]) {
+    pub fn divide(&self, sources: &mut [SourceModel<N>]) {
         for (bin, heard) in self.heard.iter().enumerate() {
             let mut all = Hermitian::ZERO;
             for source in sources.iter() {
-                all.add_scaled(source.shapes[bin].0.as_flattened(), source.shares[bin]);
+                all.add_scaled(source.covariances[bin].0.as_flattened(), source.shares[bin]);
             }
             let mut whitened = [*heard];
             all.solve(&mut whitened);
             for source in sources.iter_mut() {
-                let part = source.shapes[bin].times(&whitened[0]);
+                let part = source.covariances[bin].times(&whitened[0]);
                 for (own, part) in source.parts[bin].iter_mut().zip(part) {
                     keep_lanes();
                     *own = part * source.shares[bin];

@@ -1,15 +1,14 @@
-//! Runs the model on one long frame after another, a block at a time, and keeps what each seat has taught it.
+//! Runs the model on one long frame after another, a block at a time, and keeps what each source has taught it.
 
-use crate::analyse::bin::{FIRST_SEAT, SEATS};
-use crate::separate::long::fine::{FineTransform, fade};
-use crate::separate::long::frames::Frame;
-use crate::separate::long::lengths::{LONG_OVERLAP, Lengths};
-use crate::separate::long::memory::{Fit, Memory};
-use crate::separate::long::model::{Model, Source};
-use crate::separate::long::tone::Tone;
+use super::fine::{FineTransform, fade};
+use super::memory::{Fit, Memory};
+use super::model::{Model, SourceModel};
+use super::tone::Tone;
+use crate::lengths::{LONG_OVERLAP, Lengths};
+use crate::separate::frame::Frame;
 use crate::signal::lanes::{Complex, Real};
-use crate::signal::matrix::power;
-use crate::sources::seating::Seat;
+use crate::signal::matrix::{Vector, power};
+use crate::sources::layout::{FIRST_SOURCE, Layout, SLOTS, Source};
 use crate::tables::SteeringTables;
 
 /// Powers are means over so many hertz: at first, when they come from the short frames, and then.
@@ -20,7 +19,7 @@ const LEAST_SHARE: f32 = 1e-3;
 const LEAST_REST: f32 = 0.3;
 /// A long frame starts from this share of what earlier ones made of the same sound: 1 dB for Remove, at no cost.
 const CARRIED: f32 = 0.8;
-/// A seat learns only if the tracker has heard it within this time, or it would learn the room tone in its pauses.
+/// A source learns only if the tracker has heard it within this time, or it would learn the room tone in its pauses.
 const PAUSE_SECONDS: f32 = 0.5;
 /// A fine bin remembers so many long frames that it had to itself, and the second number after a move.
 const MEMORY_FRAMES: [f32; 2] = [200.0, 3.0];
@@ -30,6 +29,36 @@ const MOVED_LEAD: [f32; 2] = [0.07, 0.03];
 const FIT_FRAMES: f32 = 5.0;
 /// And up to this frequency.
 const FIT_TOP_HZ: f32 = 4_000.0;
+
+/// A short frame, and what the long frames have made of it so far.
+pub(super) struct Waiting<const N: usize> {
+    pub frame: Frame<N>,
+    /// It is false for the time before the sound began.
+    pub is_heard: bool,
+    /// By block, each source's part.
+    pub refined: Vec<[Vector<N>; SLOTS]>,
+    /// How much of each that is, from 0 to 1.
+    pub covered: [f32; SLOTS],
+}
+
+impl<const N: usize> Waiting<N> {
+    pub fn new(blocks: usize, refined_blocks: usize) -> Self {
+        let refined = vec![[[Complex::ZERO; N]; SLOTS]; refined_blocks];
+        Self { frame: Frame::new(blocks), is_heard: false, refined, covered: [0.0; SLOTS] }
+    }
+
+    /// For a frame that has just been separated.
+    pub fn begin(&mut self) {
+        (self.is_heard, self.covered) = (true, [0.0; SLOTS]);
+        for (slot, _) in self.frame.layout.taken() {
+            self.refined.iter_mut().for_each(|parts| parts[slot] = [Complex::ZERO; N]);
+        }
+    }
+
+    fn has(&self, slot: usize, id: u64) -> bool {
+        self.is_heard && self.frame.layout.sources[slot].is_some_and(|source| source.id == id)
+    }
+}
 
 /// A block is refined in these steps, which may fall into different ticks.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,52 +72,43 @@ impl Step {
     pub const ALL: [Self; 3] = [Self::Analyse, Self::Divide, Self::Return];
 }
 
-pub(crate) struct Refiner<const N: usize> {
+pub(super) struct Refiner<const N: usize> {
     lengths: Lengths,
     transform: FineTransform,
-    /// For each of a long frame's short ones, the share that earlier long frames have given it.
-    covered: Vec<f32>,
     model: Model<N>,
-    /// The seats that are taken, and then the rest.
-    sources: Vec<Source<N>>,
+    /// The layout's sources, and then the rest.
+    sources: Vec<SourceModel<N>>,
     /// By block.
-    memories: Vec<[Memory<N>; SEATS]>,
+    memories: Vec<[Memory<N>; SLOTS]>,
     tones: Vec<Tone>,
-    fits: [Fit; SEATS],
-    /// Of the long frame in hand: its seats, from 0 to 1 whether each has moved, and where in the ring it ends.
-    seats: [Option<Seat>; SEATS],
-    doubts: [f32; SEATS],
+    fits: [Fit; SLOTS],
+    /// Of the long frame in hand: its sources, from 0 to 1 whether each has moved, and where in the ring it ends.
+    layout: Layout,
+    movements: [f32; SLOTS],
     newest: usize,
 }
 
 impl<const N: usize> Refiner<N> {
     pub fn new(lengths: Lengths) -> Self {
         let Lengths { span, bins, blocks, .. } = lengths;
-        let step = span / LONG_OVERLAP;
-        let covered = |frame: usize| (frame + step..bins).step_by(step).map(|later| fade(span, bins, later)).sum();
         Self {
             lengths,
             transform: FineTransform::new(span, bins),
-            covered: (0..bins).map(covered).collect(),
             model: Model::new(bins),
-            sources: vec![Source::new(bins); SEATS + 1],
+            sources: vec![SourceModel::new(bins); SLOTS + 1],
             memories: vec![std::array::from_fn(|_| Memory::new(bins)); blocks],
             tones: vec![Tone::UNKNOWN; blocks],
             fits: Default::default(),
-            seats: [None; SEATS],
-            doubts: [0.0; SEATS],
+            layout: Layout::EMPTY,
+            movements: [0.0; SLOTS],
             newest: 0,
         }
     }
 
-    /// Drops the long frame in hand.
-    pub fn flush(&mut self) {
-        self.seats = [None; SEATS];
-    }
-
-    /// Forgets the room tone. The seats' memories go with their tenants.
     pub fn forget(&mut self) {
         self.tones.fill(Tone::UNKNOWN);
+        self.memories.as_flattened_mut().iter_mut().for_each(|memory| memory.id = 0);
+        self.fits = Default::default();
     }
 
     /// Takes another's memories. They are too large to copy in one block, and the other has little left to refine.
@@ -98,27 +118,34 @@ impl<const N: usize> Refiner<N> {
     }
 
     /// Begins the long frame that ends with this short one.
-    pub fn begin(&mut self, newest: usize, seats: [Option<Seat>; SEATS]) {
-        for (seat, (fit, doubt)) in self.fits.iter_mut().zip(&mut self.doubts).enumerate() {
-            let is_same = seats[seat].zip(self.seats[seat]).is_some_and(|(now, then)| now.tenant == then.tenant);
+    pub fn begin(&mut self, newest: usize, layout: &Layout) {
+        for (slot, (fit, movement)) in self.fits.iter_mut().zip(&mut self.movements).enumerate() {
+            let is_same =
+                layout.sources[slot].zip(self.layout.sources[slot]).is_some_and(|(now, then)| now.id == then.id);
             let kept = if is_same && fit.whole > 1e-6 { 1.0 - 1.0 / FIT_FRAMES } else { 0.0 };
             *fit = Fit { fine: kept * fit.fine, mean: kept * fit.mean, whole: kept * fit.whole };
             let [sure, moved] = MOVED_LEAD;
             let lead = (fit.fine - fit.mean) / (fit.whole + 1e-9);
-            *doubt = ((lead - sure) / (moved - sure)).clamp(0.0, 1.0) * f32::from(fit.whole > 1.0);
+            *movement = ((lead - sure) / (moved - sure)).clamp(0.0, 1.0) * f32::from(fit.whole > 1.0);
         }
-        (self.newest, self.seats) = (newest, seats);
+        (self.newest, self.layout) = (newest, *layout);
     }
 
-    /// From 0 to 1: how much of the latest sound is of seats that have moved.
-    pub fn doubt(&self) -> f32 {
-        let doubted: f32 = self.fits.iter().zip(self.doubts).map(|(fit, doubt)| doubt * fit.whole).sum();
-        doubted / (self.fits.iter().map(|fit| fit.whole).sum::<f32>() + 1.0)
+    /// Notes how much of each short frame it has given.
+    pub fn end(&self, frames: &mut [Waiting<N>]) {
+        let (Lengths { span, bins, .. }, at) = (self.lengths, self.places(frames.len()));
+        for index in bins - span..bins {
+            let waiting = &mut frames[at(index)];
+            for (slot, source) in self.layout.taken() {
+                waiting.covered[slot] += f32::from(waiting.has(slot, source.id)) * fade(span, bins, index);
+            }
+        }
     }
 
-    /// Each seat that is taken, with its index.
-    fn taken(&self) -> impl Iterator<Item = (usize, Seat)> + Clone + use<N> {
-        self.seats.into_iter().enumerate().filter_map(|(index, seat)| Some((index, seat?)))
+    /// From 0 to 1: how much of the latest sound is of sources that have moved.
+    pub fn movement(&self) -> f32 {
+        let moved: f32 = self.fits.iter().zip(self.movements).map(|(fit, movement)| movement * fit.whole).sum();
+        moved / (self.fits.iter().map(|fit| fit.whole).sum::<f32>() + 1.0)
     }
 
     /// Where in a ring of this length each of the long frame's short ones is.
@@ -129,15 +156,15 @@ impl<const N: usize> Refiner<N> {
 
     /// Does one step of adding the long frame's parts to a block of the short ones.
     #[inline(always)]
-    pub fn refine(&mut self, tables: &SteeringTables, frames: &mut [Frame<N>], block: usize, step: Step) {
+    pub fn refine(&mut self, tables: &SteeringTables, frames: &mut [Waiting<N>], block: usize, step: Step) {
         let (Lengths { span, bins, .. }, at) = (self.lengths, self.places(frames.len()));
         if step == Step::Analyse {
-            for frame in (bins - span / LONG_OVERLAP..bins).map(|frame| &frames[at(frame)]).filter(|it| it.is_heard()) {
-                self.tones[block].hear(power(&frame.blocks[block].heard), 2.0 * tables.grid.hop_seconds());
+            for frame in (bins - span / LONG_OVERLAP..bins).map(|frame| &frames[at(frame)]).filter(|it| it.is_heard) {
+                self.tones[block].hear(power(&frame.frame.blocks[block].heard), 2.0 * tables.grid.hop_seconds());
             }
         }
-        let wetness = frames[self.newest].circumstances.as_ref().map_or(0.0, |newest| newest.wetness);
-        match (step, self.taken().count()) {
+        let wetness = frames[self.newest].frame.scene.wetness;
+        match (step, self.layout.taken().count()) {
             (_, 0) => {}
             (Step::Analyse, _) => self.analyse(frames, block, tables.arriving.receivers),
             (Step::Divide, count) => self.divide(tables, block, count, wetness),
@@ -147,18 +174,18 @@ impl<const N: usize> Refiner<N> {
 
     /// Learns from the parts, and takes them back to the short frames.
     #[inline(always)]
-    fn give_back(&mut self, tables: &SteeringTables, frames: &mut [Frame<N>], block: usize, wetness: f32) {
+    fn give_back(&mut self, tables: &SteeringTables, frames: &mut [Waiting<N>], block: usize, wetness: f32) {
         let (at, inputs) = (self.places(frames.len()), tables.arriving.receivers);
-        for (index, (seat, Seat { paused_seconds, .. })) in self.taken().enumerate() {
-            let (source, memory) = (&self.sources[index], &mut self.memories[block][seat]);
+        for (index, (slot, Source { id, paused_seconds, .. })) in self.layout.taken().enumerate() {
+            let (source, memory) = (&self.sources[index], &mut self.memories[block][slot]);
             if paused_seconds < PAUSE_SECONDS {
                 if tables.grid.hertz(block, 0) < FIT_TOP_HZ {
-                    memory.judge(&self.model, source, &mut self.fits[seat]);
+                    memory.judge(&self.model, source, &mut self.fits[slot]);
                 }
                 memory.learn(
                     &self.model,
                     source,
-                    1.0 / MEMORY_FRAMES[0] + self.doubts[seat] / MEMORY_FRAMES[1],
+                    1.0 / MEMORY_FRAMES[0] + self.movements[slot] / MEMORY_FRAMES[1],
                     wetness,
                 );
             }
@@ -168,8 +195,10 @@ impl<const N: usize> Refiner<N> {
                     |bin| source.parts[bin][input],
                     #[inline(always)]
                     |frame, part| {
-                        let sum = &mut frames[at(frame)].refined[block][seat][input];
-                        *sum = *sum + part;
+                        let waiting = &mut frames[at(frame)];
+                        if waiting.has(slot, id) {
+                            waiting.refined[block][slot][input] = waiting.refined[block][slot][input] + part;
+                        }
                     },
                 );
             }
@@ -178,14 +207,14 @@ impl<const N: usize> Refiner<N> {
 
     /// Takes what was heard, and the best parts that there are so far, to the fine bins.
     #[inline(always)]
-    fn analyse(&mut self, frames: &[Frame<N>], block: usize, inputs: usize) {
-        let (at, count) = (self.places(frames.len()), self.taken().count());
+    fn analyse(&mut self, frames: &[Waiting<N>], block: usize, inputs: usize) {
+        let (at, count) = (self.places(frames.len()), self.layout.taken().count());
         for input in 0..inputs {
             self.transform.forward(
                 #[inline(always)]
                 |frame| {
-                    if frames[at(frame)].is_heard() {
-                        frames[at(frame)].blocks[block].heard[input]
+                    if frames[at(frame)].is_heard {
+                        frames[at(frame)].frame.blocks[block].heard[input]
                     } else {
                         Complex::ZERO
                     }
@@ -193,16 +222,16 @@ impl<const N: usize> Refiner<N> {
                 #[inline(always)]
                 |bin, heard| (self.model.heard[bin][input], self.sources[count].parts[bin][input]) = (heard, heard),
             );
-            for (index, (seat, Seat { tenant, .. })) in self.taken().enumerate() {
+            for (index, (slot, Source { id, .. })) in self.layout.taken().enumerate() {
                 self.transform.forward(
                     #[inline(always)]
                     |index| {
                         let frame = &frames[at(index)];
-                        if !frame.has(seat, tenant) {
+                        if !frame.has(slot, id) {
                             return Complex::ZERO;
                         }
-                        let rough = frame.blocks[block].parts[FIRST_SEAT + seat][input];
-                        let change = frame.refined[block][seat][input] - rough * Real::all(self.covered[index]);
+                        let rough = frame.frame.blocks[block].parts[FIRST_SOURCE + slot][input];
+                        let change = frame.refined[block][slot][input] - rough * Real::all(frame.covered[slot]);
                         rough + change * Real::all(CARRIED)
                     },
                     #[inline(always)]
@@ -218,21 +247,21 @@ impl<const N: usize> Refiner<N> {
     /// Two rounds of the filter, the second with the powers that the first has found.
     #[inline(always)]
     fn divide(&mut self, tables: &SteeringTables, block: usize, count: usize, wetness: f32) {
-        let taken = self.taken();
+        let taken = self.layout.taken();
         let (model, sources) = (&mut self.model, &mut self.sources[..=count]);
         for (round, hertz) in SMOOTHING_HZ.into_iter().enumerate() {
             let reach = (hertz * tables.grid.hop_seconds() * self.lengths.bins as f32).round() as usize;
             model.weigh(sources, reach.min(self.lengths.bins / 2 - 1), LEAST_SHARE);
             if round == 0 {
-                model.leave_to_nobody(
+                model.model_residual(
                     &mut sources[count],
                     &tables.diffuse[block * N * N..],
                     self.tones[block].power() * wetness,
                     LEAST_REST,
                 );
-                for (source, (seat, Seat { tenant, paused_seconds, .. })) in sources.iter_mut().zip(taken.clone()) {
-                    let memory = &mut self.memories[block][seat];
-                    memory.assign(tenant);
+                for (source, (slot, Source { id, paused_seconds, .. })) in sources.iter_mut().zip(taken.clone()) {
+                    let memory = &mut self.memories[block][slot];
+                    memory.assign(id);
                     memory.recall(model, source, if paused_seconds < PAUSE_SECONDS { 1.0 } else { 1e-3 });
                 }
             }

@@ -1,6 +1,6 @@
 //! The room tone: how loud each bin is in its quietest moments.
 
-use crate::analyse::bin::SILENCE;
+use crate::analyse::block::SILENCE;
 use crate::signal::lanes::Real;
 
 /// Powers are smoothed over this long. Shorter finds lulls in a steady noise; longer misses the gaps between words.

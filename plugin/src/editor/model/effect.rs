@@ -2,9 +2,10 @@
 
 use earspan_design::expand::{Assessment, Assessor, ExactFilters, Warp};
 use earspan_design::{HeardAs, Microphones, Setup, WarpCurve};
-use earspan_dsp::direction::Direction;
 use earspan_dsp::expand::BANK_AXES;
-use earspan_dsp::mixer::{OFF_DB, STRIPS, nearest_seat};
+use earspan_dsp::mixer::Mixer;
+use earspan_dsp::remix::Remix;
+use earspan_dsp::sources::{FocusRegion, Seats, nearest_seat};
 use earspan_dsp::stages::Stage;
 use earspan_dsp::{Control, Settings};
 
@@ -26,7 +27,9 @@ pub struct Effect {
     pub destinations: Vec<(f32, f32)>,
     /// Where Lock has taken the focus.
     pub locked_azimuth: Option<f32>,
-    pub solos: [bool; STRIPS],
+    pub mixer: Mixer,
+    /// Where the strips' people are.
+    pub seats: Seats,
 }
 
 impl Effect {
@@ -40,7 +43,8 @@ impl Effect {
             filters: None,
             destinations: Vec::new(),
             locked_azimuth: None,
-            solos: [false; STRIPS],
+            mixer: Mixer::default(),
+            seats: Seats::default(),
         }
     }
 
@@ -91,18 +95,13 @@ impl Effect {
         }
     }
 
-    /// How far the listener has turned against a recording's sources.
-    pub fn yaw(&self, settings: &Settings) -> f32 {
-        self.audible(settings).recording_yaw()
-    }
-
     /// Where a lateral angle is heard after Expand and Mix, by a listener who may have turned.
     pub fn heard(&self, lateral: f32, settings: &Settings) -> f32 {
         mixed(lateral, self.turned(lateral, settings), settings.get(Control::Mix) / 100.0)
     }
 
     fn turned(&self, lateral: f32, settings: &Settings) -> f32 {
-        Direction::from_degrees(self.expanded(lateral, settings) - self.yaw(settings), 0.0).lateral()
+        self.remix(settings).after_expand(self.expanded(lateral, settings))
     }
 
     /// The lateral angle of a source that Place or Move has put somewhere, and the other one that Expand sends it to.
@@ -130,33 +129,28 @@ impl Effect {
         settings.is_active(Stage::Focus).then(|| [-1.0, 1.0].map(|side| edge(side).clamp(-90.0, 90.0)))
     }
 
-    /// Whether a lateral angle is in the focus, if that is active.
-    fn is_focused(&self, lateral: f32, settings: &Settings) -> Option<bool> {
-        self.focus_edges(&self.audible(settings)).map(|[right, left]| (right..=left).contains(&lateral))
+    /// The engine's own remix, of what reaches the output.
+    fn remix(&self, settings: &Settings) -> Remix {
+        let is_idle = !self.is_processing || settings.is_on(Control::Bypass);
+        Remix::new(&if is_idle { Mixer::default() } else { self.mixer }.apply(self.audible(settings)))
+    }
+
+    /// The saved seat whose strip acts on a lateral angle.
+    fn seat(&self, lateral: f32) -> Option<usize> {
+        nearest_seat(&self.seats.laterals(), lateral).filter(|&seat| self.mixer.seats[seat].is_some())
     }
 
     /// What the mixer does to the amplitude of a source, before Mix.
     pub fn strip_gain(&self, lateral: f32, settings: &Settings) -> f32 {
-        let laterals = settings.seats();
-        let is_idle = !self.is_processing || settings.is_on(Control::Bypass) || settings.is_active(Stage::Place);
-        if is_idle || laterals == [None; STRIPS] {
-            return 1.0;
-        }
-        let heard = settings.soloed(self.solos);
-        let level_db = match nearest_seat(&laterals, lateral) {
-            Some(seat) if heard.is_on(Control::seat_mute(seat)) => OFF_DB,
-            Some(seat) => heard.get(Control::seat_level(seat)),
-            None => heard.get(Control::RestLevel),
-        };
-        if level_db > OFF_DB { 10f32.powf(level_db / 20.0) } else { 0.0 }
+        self.remix(settings).strip_gain(self.seat(lateral))
     }
 
-    /// How much of a source reaches the output through the lattice, and how much past it.
-    fn shares(&self, lateral: f32, settings: &Settings) -> [f32; 2] {
-        let is_lowered = self.is_focused(lateral, settings) == Some(settings.is_active(Stage::Remove));
-        let gain = if is_lowered { 10f32.powf(-settings.get(Control::FocusDepth) / 20.0) } else { 1.0 };
+    /// How much of a source reaches the output from where it is, how much through Move, and how much past the lattice.
+    fn shares(&self, lateral: f32, settings: &Settings) -> [f32; 3] {
+        let focus = FocusRegion { azimuth: self.focus_azimuth(settings), ..FocusRegion::new(settings) };
+        let [staying, moved] = self.remix(settings).gains(self.seat(lateral), focus.share(lateral));
         let mix = settings.get(Control::Mix) / 100.0;
-        [mix * gain * self.strip_gain(lateral, settings), 1.0 - mix]
+        [mix * staying, mix * moved, 1.0 - mix]
     }
 
     /// What Focus, the mixer and Mix leave of a source's amplitude.
@@ -166,11 +160,10 @@ impl Effect {
 
     /// Where the whole chain takes a source; nowhere if Focus or the mixer all but removes it.
     pub fn destination(&self, lateral: f32, settings: &Settings) -> Option<f32> {
-        let [wet, dry] = self.shares(lateral, settings);
-        let is_moved = self.is_focused(lateral, settings) == Some(true) && settings.is_active(Stage::Move);
-        let moved = if is_moved { settings.get(Control::MoveTo) } else { lateral };
+        let [staying, moved, dry] = self.shares(lateral, settings);
+        let (from, wet) = (if moved > staying { settings.get(Control::MoveTo) } else { lateral }, staying + moved);
         let is_heard = 20.0 * (wet + dry).log10() > -REMOVED_DB;
-        is_heard.then(|| mixed(lateral, self.turned(moved, settings), wet / (wet + dry)))
+        is_heard.then(|| mixed(lateral, self.turned(from, settings), wet / (wet + dry)))
     }
 }
 

@@ -1,6 +1,7 @@
 //! The mixer's seats as the pages see them.
 
-use earspan_dsp::mixer::{STRIPS, are_too_close, nearest_seat};
+use earspan_dsp::mixer::{STRIPS, are_too_close};
+use earspan_dsp::sources::nearest_seat;
 
 use crate::session::roll::{BIN_SECONDS, Timeline};
 use crate::session::seats::Strip;

@@ -103,7 +103,8 @@ impl Model {
         self.player.catch_up(&self.status);
         self.effect.update(&self.status, &self.gestures.settings);
         self.effect.locked_azimuth = self.analysis.tap_receiver.locked_azimuth();
-        self.effect.solos = self.store.seats.solos();
+        self.effect.mixer = self.store.seats.mixer();
+        self.effect.seats = self.store.seats.claims();
         self.seats.catch_up(&self.store);
         self.catch_up_with_analysis();
     }
@@ -117,7 +118,7 @@ impl Model {
         self.hints.found.clone_from(&state.hints);
         self.is_sounding = state.is_sounding;
         let [input, output] = &mut self.scenes;
-        let sent_with = Some((settings.soloed(self.effect.solos), self.effect.locked_azimuth));
+        let sent_with = Some((self.effect.mixer.apply(settings), self.effect.locked_azimuth));
         if !state.is_map_shown || (input.revision == state.scene.revision && self.sent_with == sent_with) {
             return;
         }

@@ -32,7 +32,6 @@ impl Steps {
             gestures.edits.clear();
         }
         history.due.drain(..).for_each(|(control, value)| gestures.recall(control, value));
-        gestures.settings = store.seats.placed(gestures.settings);
     }
 
     pub fn end_frame(&mut self, ui: &Ui, store: &SetupStore, gestures: &mut Gestures, actions: &mut SetupActions) {

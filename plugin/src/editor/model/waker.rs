@@ -63,7 +63,7 @@ impl Waker {
             has_unreported_edit: self.store.has_unreported_edit(),
             is_latency_pending: self.store.link.is_latency_pending(),
             settings: self.osc.values.in_force(),
-            seats: (self.store.seats.revision(), self.store.seats.solos()),
+            seats: (self.store.seats.revision(), self.store.seats.mixer().solos),
             set_by_osc: Control::ALL.iter().filter(|&&control| self.osc.values.is_set_by_osc(control)).count(),
             osc: self.osc.status(),
             locked_azimuth: self.tap_receiver.locked_azimuth(),

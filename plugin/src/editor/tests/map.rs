@@ -102,7 +102,7 @@ fn pictures(track: Track, sound: &Sound) -> [Vec<Picture>; 2] {
     for (index, (left, right)) in sound[0].chunks_exact(frames).zip(sound[1].chunks_exact(frames)).enumerate() {
         locator.hear(&[left, right]);
         let sightings = locator.sightings();
-        markers.update(&locator.sightings(), &locator.seats(), interval);
+        markers.update(&locator.sightings(), locator.tracker(), interval);
         let seconds = (index + 1) as f32 * interval;
         let laterals = sightings.iter().map(|it| it.direction.lateral()).collect();
         // The likelihood at which the heat is a half.

@@ -4,6 +4,8 @@ use std::time::Instant;
 
 use anyhow::Result;
 use earspan_design::Setup;
+use earspan_design::preset::Seating;
+use earspan_dsp::stages::Stage;
 use earspan_dsp::{Control, Engine, Settings};
 use earspan_tests::sound::{Sound, mix, talkers};
 
@@ -29,14 +31,11 @@ pub const EVERYTHING: Script = |seconds| {
     let moving = MOVING(seconds).with(Control::Factor, 2.5 + seconds.sin()).with(Control::Yaw, 20.0 * seconds.sin());
     [Control::Focus, Control::Lock, Control::Follow].into_iter().fold(moving, |all, switch| all.with(switch, 1.0))
 };
+const SEATS: [f32; 6] = [-65.0, -40.0, -15.0, 8.0, 30.0, 55.0];
 /// Steering then has to find the sources, which it need not do for a placed one. All six seats are in use.
 pub const ALL_BUT_PLACE: Script = |seconds| {
-    let mut settings = EVERYTHING(seconds).with(Control::Place, 0.0);
-    for (seat, degrees) in [-65.0, -40.0, -15.0, 8.0, 30.0, 55.0].into_iter().enumerate() {
-        settings.set_seat(seat, Some(degrees));
-        settings.set(Control::seat_level(seat), seat as f32 - 2.5);
-    }
-    settings
+    let raised = |settings: Settings, seat: usize| settings.with(Control::seat_level(seat), seat as f32 - 2.5);
+    (0..SEATS.len()).fold(EVERYTHING(seconds).with(Control::Place, 0.0), raised)
 };
 
 /// An engine with its sound, as a host would drive it: block by block, through a small buffer.
@@ -50,8 +49,12 @@ pub struct Player {
 impl Player {
     pub fn new(setup: &Setup, rate_hz: u32, block: usize, script: Script) -> Result<Self> {
         let coefficients = setup.design(rate_hz)?;
+        let mut engine = Engine::new(&coefficients);
+        if script(0.0).is_active(Stage::Mixer) {
+            engine.set_mixer(&Seating::at(&SEATS).mixer());
+        }
         Ok(Self {
-            engine: Engine::new(&coefficients),
+            engine,
             sound: scene(coefficients.inputs()),
             script: (0..FRAMES).step_by(block).map(|frame| script(frame as f32 / rate_hz as f32)).collect(),
             buffer: vec![vec![0.0; block]; coefficients.inputs()],

@@ -1,16 +1,13 @@
-//! Turns covariances into the form in which the scene matches bins against them.
+//! Turns covariances into the precision matrices that the spatial model matches bins against.
 
+use crate::signal::inputs::with_inputs;
 use crate::signal::lanes::Real;
 use crate::signal::matrix::Hermitian;
 
 /// Replaces each covariance of a table by its inverse, scaled to a determinant of 1. Matrices lie as `Hermitian` has
 /// them, with the inputs padded to a power of two by zeros.
-pub fn invert_shapes(table: &mut [Real], inputs: usize) {
-    match inputs.next_power_of_two() {
-        2 => invert::<2>(table, inputs),
-        4 => invert::<4>(table, inputs),
-        _ => invert::<8>(table, inputs),
-    }
+pub fn invert_covariances(table: &mut [Real], inputs: usize) {
+    with_inputs!(inputs, N => invert::<N>(table, inputs))
 }
 
 fn invert<const N: usize>(table: &mut [Real], inputs: usize) {

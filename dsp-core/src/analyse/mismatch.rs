@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::analyse::bin::Bin;
+use crate::analyse::block::BinBlock;
 use crate::signal::lanes::{LANES, Real};
 use crate::tables::SteeringTables;
 
@@ -18,18 +18,18 @@ const MEMORY_HOPS: f32 = 3_000.0;
 const MOST: f32 = 2.0;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Trims<const N: usize> {
+pub(crate) struct GainMismatch<const N: usize> {
     /// Each input's share of the power, over the share that it should have.
     excess: [f32; N],
     hops: f32,
 }
 
-impl<const N: usize> Trims<N> {
+impl<const N: usize> GainMismatch<N> {
     pub const EQUAL: Self = Self { excess: [1.0; N], hops: PRIOR_HOPS };
 
     /// Learns from a hop in which a source at a position among the directions was heard, with a weight up to 1.
     #[inline(always)]
-    pub fn learn(&mut self, tables: &SteeringTables, bins: &[Bin<N>], position: f32, weight: f32) {
+    pub fn learn(&mut self, tables: &SteeringTables, bins: &[BinBlock<N>], position: f32, weight: f32) {
         let (grid, inputs) = (tables.grid, tables.arriving.receivers);
         if tables.arriving.crossfeed > 0.0 || weight < 0.01 {
             return;
@@ -41,7 +41,7 @@ impl<const N: usize> Trims<N> {
             let power = |input: usize| tables.arriving.at(block, input, position).amplitude.map(|size| size * size);
             let total = (0..inputs).fold(Real::ZERO, |sum, input| sum + power(input));
             for input in 0..inputs {
-                heard[input] += (within * bin.shape.0[input][input]).sum();
+                heard[input] += (within * bin.normalised.0[input][input]).sum();
                 expected[input] += (within * power(input) / total).sum();
             }
         }

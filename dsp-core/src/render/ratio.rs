@@ -1,4 +1,4 @@
-//! Re-pans a source by turning each channel on its own: by the ratio of two directions' responses there.
+//! Re-pans a source by multiplying each channel by the ratio of two directions' transfer functions there.
 //!
 //! The channels are not mixed, so the room that shares a bin with the source cannot gain level. Only where a pan pot or
 //! a microphone's null has left a channel next to nothing of the source, that is taken from another channel.
@@ -6,17 +6,17 @@
 use crate::signal::lanes::{Complex, Real};
 use crate::tables::Polar;
 
-/// A turn raises no channel by more than this ratio. More would bring up what the head's shadow had hidden.
+/// No channel is raised by more than this ratio. More would bring up what the head's shadow had hidden.
 const MAX_RATIO: f32 = 6.0;
 
 /// One channel's responses at the two ends of a route.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Turn {
+pub(crate) struct TransferRatio {
     pub from: Polar,
     pub to: Polar,
 }
 
-/// The other channel, from which a turn may take.
+/// The other channel, from which re-panning may take.
 pub(crate) struct Feed {
     pub sound: Complex,
     pub from: Polar,
@@ -24,7 +24,7 @@ pub(crate) struct Feed {
     pub weight: f32,
 }
 
-impl Turn {
+impl TransferRatio {
     /// Takes a channel's sound a share of the way.
     #[inline(always)]
     pub fn apply(&self, sound: Complex, share: Real, feed: Feed) -> Complex {
@@ -39,9 +39,14 @@ impl Turn {
     }
 }
 
-/// Turns two channels that each may take from the other.
+/// Re-pans two channels that each may take from the other.
 #[inline(always)]
-pub(crate) fn turn_pair(sound: [Complex; 2], [left, right]: [Turn; 2], share: Real, weight: f32) -> [Complex; 2] {
+pub(crate) fn repan_pair(
+    sound: [Complex; 2],
+    [left, right]: [TransferRatio; 2],
+    share: Real,
+    weight: f32,
+) -> [Complex; 2] {
     [
         left.apply(sound[0], share, Feed { sound: sound[1], from: right.from, weight }),
         right.apply(sound[1], share, Feed { sound: sound[0], from: left.from, weight }),

@@ -3,46 +3,33 @@
 //! So the controls act on the sound that came in when they moved, and what is not steered keeps its samples.
 
 use super::coefficients::Coefficients;
-use crate::controls::Settings;
-use crate::engine::studio::{Studio, studio};
+use super::pipeline::Steering;
 use crate::signal::history::History;
-use crate::signal::simd::{Aligned, Isa, copy};
+use crate::signal::simd::{Aligned, copy};
 use crate::timing::MAX_CHANNELS;
 
 /// After the channels, the delay line holds the gain of Studio's ears.
 const GAIN: usize = MAX_CHANNELS;
 
-pub(super) struct Late {
-    /// It is missing only where the command knows that nothing is steered.
-    pub studio: Option<Box<dyn Studio>>,
+pub(super) struct DelayCompensation {
     delay: usize,
     waiting: History,
     gains: Aligned<f32>,
 }
 
-impl Late {
-    pub fn new(isa: Isa, coefficients: &Coefficients) -> Self {
-        let timing = coefficients.bank.timing;
-        let has_room = coefficients.room_frames() > 0;
-        let delay = coefficients.latency() - timing.latency;
-        Self {
-            studio: coefficients
-                .steering
-                .clone()
-                .map(|tables| studio(isa, coefficients.bank.clone(), tables, has_room)),
+impl DelayCompensation {
+    /// There is none where the latency is the lattice's own.
+    pub fn new(coefficients: &Coefficients) -> Option<Self> {
+        let (delay, tick) = (coefficients.latency() - coefficients.filter_delay(), coefficients.bank.timing.tick);
+        (delay > 0).then(|| Self {
             delay,
-            waiting: History::new(MAX_CHANNELS + 1, delay + timing.tick),
-            gains: Aligned::new(timing.tick),
-        }
+            waiting: History::new(MAX_CHANNELS + 1, delay + tick),
+            gains: Aligned::new(tick),
+        })
     }
 
     pub fn flush(&mut self) {
         self.waiting.reset();
-        self.studio.iter_mut().for_each(|studio| studio.flush());
-    }
-
-    pub fn begin_tick(&mut self, heard: &History, settings: &Settings) {
-        self.studio.iter_mut().for_each(|studio| studio.tick(heard, settings));
     }
 
     /// Where to write the gain that Studio's ears have in the next frames.
@@ -53,7 +40,13 @@ impl Late {
 
     /// Replaces frames of the chain's output, which begin at a position in the tick, by those that are due.
     #[inline(always)]
-    pub fn exchange(&mut self, channels: &mut [&mut [f32]], span: std::ops::Range<usize>, position: usize) {
+    pub fn exchange(
+        &mut self,
+        studio: Option<&dyn Steering>,
+        channels: &mut [&mut [f32]],
+        span: std::ops::Range<usize>,
+        position: usize,
+    ) {
         let frames = span.len();
         for (index, channel) in channels.iter().enumerate() {
             copy(self.waiting.slot(index, frames), &channel[span.clone()]);
@@ -64,7 +57,7 @@ impl Late {
         for (index, channel) in channels.iter_mut().enumerate() {
             let out = &mut channel[span.clone()];
             self.waiting.read(index, self.delay, out);
-            if let Some(studio) = self.studio.as_ref().filter(|_| index < 2) {
+            if let Some(studio) = studio.filter(|_| index < 2) {
                 for ((out, gain), steered) in out.iter_mut().zip(&*gains).zip(&studio.ear(index)[position..]) {
                     *out += gain * steered;
                 }

@@ -1,0 +1,270 @@
+//! The five steps, spread over the ticks of a frame so that no block of sound has to wait for all of them.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use super::coefficients::Coefficients;
+use crate::analyse::analyser::Analyser;
+use crate::controls::{Control, Settings};
+use crate::lengths::{Lengths, PLAYING_PHASE, TICKS_PER_FRAME};
+use crate::mixer::{Mixer, STRIPS};
+use crate::remix::Remix;
+use crate::remix::plan::Plan;
+use crate::render::lattice::LatticeRenderer;
+use crate::render::resynthesis::Resynthesiser;
+use crate::separate::frame::Frame;
+use crate::separate::long::running::RunningRefiner;
+use crate::separate::separator::{Purpose, Separator};
+use crate::signal::filters::Filters;
+use crate::signal::history::History;
+use crate::signal::inputs::with_inputs;
+use crate::signal::simd::Isa;
+use crate::sources::layout::{FocusRegion, Layout};
+use crate::sources::table::SourceTable;
+use crate::stages::Stage;
+use crate::tables::SteeringTables;
+use crate::timing::{TICKS_PER_HOP, Timing};
+
+/// Live steers on for this long after Follow, Yaw or the mixer has come to rest, so that a knob or a head that passes
+/// there keeps its scene.
+const REST_SECONDS: f32 = 5.0;
+
+/// What one tick's work means for the chain's lattice.
+pub(super) enum Steered<'a> {
+    /// It runs the fixed filters.
+    Not,
+    /// It keeps the filters that it was last given.
+    AsBefore,
+    Anew(&'a Filters),
+}
+
+/// A pipeline for any number of inputs.
+pub(super) trait Steering: Any + Send {
+    /// Does one tick's work. `heard` must reach back as far as the latency.
+    fn tick(&mut self, heard: &History, settings: &Settings, mixer: &Mixer) -> Steered<'_>;
+    /// Studio's samples for an ear in this tick.
+    fn ear(&self, ear: usize) -> &[f32];
+    /// Drops the sound that is on its way through.
+    fn flush(&mut self);
+    /// Forgets who sits where, and how they sound from there.
+    fn forget(&mut self);
+    /// Takes what another has learned of the same input at the same rate.
+    fn inherit(&mut self, older: &mut dyn Steering);
+    /// Where Lock has taken the focus, while it is at work.
+    fn locked_azimuth(&self) -> Option<f32>;
+}
+
+pub(super) fn steering(isa: Isa, coefficients: &Coefficients) -> Option<Box<dyn Steering>> {
+    let tables = coefficients.steering.clone()?;
+    Some(with_inputs!(coefficients.inputs(), N => Box::new(Pipeline::<N>::new(isa, coefficients, tables))))
+}
+
+enum Mode<const N: usize> {
+    Live { frame: Box<Frame<N>>, renderer: LatticeRenderer<N> },
+    Studio { refiner: Box<RunningRefiner<N>>, renderer: Resynthesiser<N>, lengths: Lengths },
+}
+
+struct Pipeline<const N: usize> {
+    tables: Arc<SteeringTables>,
+    timing: Timing,
+    /// Whether Place has a room. Its source then comes from all around, and has to be found as a recorded one is.
+    has_room: bool,
+    analyser: Analyser<N>,
+    sources: SourceTable,
+    separator: Separator<N>,
+    mode: Mode<N>,
+    /// The tick within a frame. It is None until there is sound, and while Live rests.
+    phase: Option<usize>,
+    /// The settings for the frame that is being heard.
+    settings: Settings,
+    /// For how many more ticks Live keeps steering, and keeps a part for each seat.
+    steered_ticks: usize,
+    mixed_ticks: usize,
+    /// Whether the frame in hand is rendered. Live also listens without that, to stay with the seats' people.
+    is_rendering: bool,
+    /// A frame in hand needs what has been found so far, so the pipeline forgets between two.
+    is_forgetting: bool,
+}
+
+impl<const N: usize> Pipeline<N> {
+    /// The one place where the mode chooses an analysis and a renderer.
+    fn new(isa: Isa, coefficients: &Coefficients, tables: Arc<SteeringTables>) -> Self {
+        let (bank, ear_inputs) = (coefficients.bank.clone(), coefficients.bank.ear_inputs);
+        let (analyser, mode) = if coefficients.is_studio {
+            let (analyser, lengths) = (Analyser::centred(isa, tables.clone(), ear_inputs), Lengths::new(bank.timing));
+            let refiner = Box::new(RunningRefiner::new(isa, tables.clone(), lengths));
+            let renderer = Resynthesiser::new(isa, bank, tables.clone(), analyser.spectra.window());
+            (analyser, Mode::Studio { refiner, renderer, lengths })
+        } else {
+            let (frame, renderer) =
+                (Box::new(Frame::new(tables.grid.blocks)), LatticeRenderer::new(isa, bank, tables.clone()));
+            (Analyser::causal(isa, tables.clone(), ear_inputs), Mode::Live { frame, renderer })
+        };
+        Self {
+            timing: coefficients.bank.timing,
+            has_room: coefficients.room_frames() > 0,
+            analyser,
+            sources: SourceTable::new(tables.grid.hop_seconds()),
+            separator: Separator::new(isa, tables.clone(), ear_inputs, coefficients.is_studio),
+            mode,
+            phase: None,
+            settings: Settings::default(),
+            steered_ticks: 0,
+            mixed_ticks: 0,
+            is_rendering: false,
+            is_forgetting: false,
+            tables,
+        }
+    }
+
+    /// Analyse, sources, separate, remix, render.
+    fn run(&mut self, phase: usize, heard: &History) -> Option<&Filters> {
+        if phase.is_multiple_of(TICKS_PER_HOP) {
+            self.analyser.analyse(heard, self.placed());
+            self.sources.hear(&self.analyser.votes, !self.settings.is_active(Stage::Place));
+        }
+        let is_live = matches!(self.mode, Mode::Live { .. });
+        let layout = (phase == 1 && self.is_rendering).then(|| self.layout());
+        let mut separate = |frame: &mut Frame<N>, layout: Layout| {
+            let purpose = Purpose {
+                is_focus: self.settings.is_active(Stage::Focus),
+                contrast: if is_live { Remix::new(&self.settings).contrast() } else { 0.0 },
+            };
+            self.separator.separate(&self.analyser, &layout, purpose, frame);
+            frame.settings = self.settings;
+        };
+        match &mut self.mode {
+            Mode::Live { .. } if !self.is_rendering => {}
+            Mode::Live { frame, renderer } => match layout {
+                Some(layout) => {
+                    separate(frame, layout);
+                    renderer.solve(frame, &Plan::new(&self.tables, frame, false));
+                }
+                None if phase == 2 => return Some(renderer.make_filters()),
+                None if phase == 3 => renderer.measure(&self.settings),
+                None => {}
+            },
+            Mode::Studio { refiner, renderer, lengths } => {
+                layout.into_iter().for_each(|layout| refiner.push(|frame| separate(frame, layout)));
+                refiner.work();
+                if let Some(frame) = (phase == PLAYING_PHASE).then(|| refiner.pop()).flatten() {
+                    let delay = (lengths.lag() * TICKS_PER_FRAME + PLAYING_PHASE) * self.timing.tick;
+                    renderer.play(frame, &Plan::new(&self.tables, frame, true), heard, delay);
+                }
+            }
+        }
+        None
+    }
+
+    fn is_placed(&self) -> bool {
+        self.settings.share(Stage::Place) == 1.0 && !self.has_room
+    }
+
+    /// The lateral angle of the only source, while Place has replaced the recording. The two-source method is chosen to
+    /// hear what it makes of a sound, so it is told nothing.
+    fn placed(&self) -> Option<f32> {
+        let is_told = self.is_placed() && !(self.tables.is_two_source() && self.settings.is_on(Control::Focus));
+        is_told.then(|| self.settings.placed_direction().lateral())
+    }
+
+    fn layout(&self) -> Layout {
+        let is_mixing = self.settings.is_active(Stage::Mixer);
+        match self.mode {
+            Mode::Live { .. } if self.mixed_ticks > 0 => self.sources.by_seat(),
+            Mode::Studio { .. } if !self.is_placed() && (is_mixing || !self.tables.is_two_source()) => {
+                self.sources.by_source(is_mixing)
+            }
+            _ => self.sources.regions(),
+        }
+    }
+
+    /// Starts and stops the work as the settings ask, and gives this tick's phase if there is any.
+    fn schedule(&mut self, settings: &Settings, mixer: &Mixer) -> Option<usize> {
+        let held =
+            |ticks: usize, is_on: bool| if is_on { self.timing.ticks(REST_SECONDS) } else { ticks.saturating_sub(1) };
+        self.mixed_ticks = held(self.mixed_ticks, settings.is_active(Stage::Mixer));
+        self.steered_ticks = held(self.steered_ticks, settings.is_active(Stage::Steering));
+        let (frame_ticks, is_wanted) = match self.mode {
+            Mode::Live { .. } => (TICKS_PER_HOP, self.steered_ticks > 0),
+            Mode::Studio { .. } => (TICKS_PER_FRAME, true),
+        };
+        // A start of rendering begins a frame at once, so that no sound depends on whether there are seats.
+        if is_wanted && !self.is_rendering {
+            self.phase = None;
+        }
+        if self.phase.is_none() && (is_wanted || mixer.seats != [None; STRIPS]) {
+            self.restart(settings);
+            self.phase = Some(frame_ticks - 1);
+        }
+        self.is_rendering = is_wanted;
+        self.phase = self.phase.filter(|_| is_wanted || mixer.seats != [None; STRIPS]).map(|it| (it + 1) % frame_ticks);
+        self.phase
+    }
+
+    fn restart(&mut self, settings: &Settings) {
+        self.settings = *settings;
+        // Studio goes on from what it has heard across a jump. Live may have rested for any time.
+        if self.is_forgetting || matches!(self.mode, Mode::Live { .. }) {
+            self.analyser.restart();
+            self.separator.restart();
+        }
+        match &mut self.mode {
+            Mode::Live { renderer, .. } => renderer.restart(settings),
+            Mode::Studio { refiner, renderer, .. } => {
+                refiner.restart();
+                renderer.restart();
+            }
+        }
+    }
+}
+
+impl<const N: usize> Steering for Pipeline<N> {
+    fn tick(&mut self, heard: &History, settings: &Settings, mixer: &Mixer) -> Steered<'_> {
+        let Some(phase) = self.schedule(settings, mixer) else { return Steered::Not };
+        if phase == 0 && std::mem::take(&mut self.is_forgetting) {
+            self.analyser.forget();
+            self.sources.reset();
+            if let Mode::Studio { refiner, .. } = &mut self.mode {
+                refiner.forget();
+            }
+        }
+        // Studio's frame has the settings that held in its middle, one frame before it is separated.
+        let is_live = matches!(self.mode, Mode::Live { .. });
+        if is_live || phase == 2 {
+            self.settings = *settings;
+        }
+        if phase <= 1 {
+            self.sources.seats.set_homes(&mixer.seats);
+            self.sources.point(FocusRegion::new(&self.settings), self.settings.is_active(Stage::Lock));
+        }
+        let holds_lattice = is_live && self.is_rendering;
+        self.run(phase, heard).map_or(if holds_lattice { Steered::AsBefore } else { Steered::Not }, Steered::Anew)
+    }
+
+    fn ear(&self, ear: usize) -> &[f32] {
+        let (Mode::Studio { renderer, .. }, Some(phase)) = (&self.mode, self.phase) else { return &[] };
+        let since = (phase + TICKS_PER_FRAME - PLAYING_PHASE) % TICKS_PER_FRAME;
+        &renderer.synthesis.finished(ear)[since * self.timing.tick..][..self.timing.tick]
+    }
+
+    fn flush(&mut self) {
+        (self.phase, self.steered_ticks, self.mixed_ticks) = (None, 0, 0);
+    }
+
+    fn forget(&mut self) {
+        self.is_forgetting = true;
+    }
+
+    fn inherit(&mut self, older: &mut dyn Steering) {
+        let Some(older) = (older as &mut dyn Any).downcast_mut::<Self>().filter(|it| !it.is_forgetting) else { return };
+        self.analyser.inherit(&older.analyser);
+        self.sources.inherit(&older.sources);
+        if let (Mode::Studio { refiner, .. }, Mode::Studio { refiner: old, .. }) = (&mut self.mode, &mut older.mode) {
+            refiner.inherit(old);
+        }
+    }
+
+    fn locked_azimuth(&self) -> Option<f32> {
+        self.sources.locked_azimuth().filter(|_| self.phase.is_some() && self.is_rendering)
+    }
+}
