@@ -1,4 +1,4 @@
-//! The measured head and the speech that Earspan embeds. The crate's README credits both.
+//! The measured head, the speech and the network that Earspan embeds. The crate's README credits them.
 //!
 //! ```
 //! let seconds = earspan_assets::voices()[0].len() as u32 / earspan_assets::VOICE_RATE_HZ;
@@ -7,6 +7,9 @@
 
 /// The KEMAR dummy head of Bill Gardner and Keith Martin (MIT Media Lab, 1994), as a SOFA file.
 pub static KEMAR_SOFA: &[u8] = include_bytes!("../data/kemar.sofa");
+
+/// The trained network's weights, as little-endian floats of 16 bits. `training/weights.py` has their order.
+pub static NETWORK_WEIGHTS: &[u8] = include_bytes!("../data/network.f16");
 
 /// The sample rate of [`voices`].
 pub const VOICE_RATE_HZ: u32 = 16_000;

@@ -8,6 +8,7 @@ pub mod analyser;
 pub mod block;
 pub mod level;
 mod mismatch;
+pub mod network;
 pub mod precisions;
 pub mod scene;
 mod spatial;
