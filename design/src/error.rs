@@ -1,7 +1,5 @@
 //! Why a head, a table or a setup was refused. Messages name the cause and the remedy; callers add the file's name.
 
-use crate::text::TableError;
-
 /// What can go wrong before any sound plays.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -17,12 +15,6 @@ pub enum Error {
     /// A value, or a combination of values, cannot be used.
     #[error("{0}")]
     Setting(String),
-}
-
-impl From<TableError> for Error {
-    fn from(error: TableError) -> Self {
-        Self::Table(error.to_string())
-    }
 }
 
 impl Error {

@@ -1,106 +1,99 @@
-//! Splits text into rows and cells.
-//!
-//! The `csv` crate would take an unclosed quote as a cell that swallows the rest of the file, and keep the quotes of a
-//! cell that follows a space. Both would be silent misreadings of a table that was typed.
+//! From the bytes of a table to its lines and their cells.
 
 use std::borrow::Cow;
+use std::collections::VecDeque;
 
-use super::encoding::{is_blank, trim};
-use super::error::TableError;
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use csv::{Reader, ReaderBuilder, StringRecord};
+use encoding_rs::Encoding;
 
-/// The ASCII character between cells.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Separator(pub u8);
+use crate::error::Error;
 
-/// The text that is left, and the number of its first line.
-#[derive(Clone, Copy)]
-pub struct Lines<'a> {
-    rest: &'a str,
-    line: usize,
+/// The text of a table, in whichever encoding it has.
+pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
+    /// Past the first byte that is not ASCII, the detector is slow, and a preset may go on for 256 MiB.
+    const SAMPLE_BYTES: usize = 1 << 16;
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    let sample = &bytes[..bytes.len().min(Encoding::ascii_valid_up_to(bytes) + SAMPLE_BYTES)];
+    detector.feed(sample, sample.len() == bytes.len());
+    let text = detector.guess(None, Utf8Detection::Allow).decode(bytes).0;
+    if text.trim_end_matches('\0').contains('\0') {
+        return Err(Error::Table("it is not a text table; save it as CSV, in UTF-8".into()));
+    }
+    Ok(text)
 }
 
-impl<'a> Lines<'a> {
-    /// Starts at line 1.
-    pub fn new(text: &'a str) -> Self {
-        Self { rest: text, line: 1 }
+/// Removes space from both ends, with the invisible characters that copying and joining files leave.
+pub fn trim(text: &str) -> &str {
+    text.trim_matches(is_blank)
+}
+
+/// Whether a character shows nothing.
+pub fn is_blank(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '\0' | '\u{1A}' | '\u{200B}'..='\u{200F}' | '\u{FEFF}')
+}
+
+/// The lines that hold anything, each after its number from 1.
+pub fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    // Writing CRLF through a text stream on Windows doubles the CR. A table from Markdown may have its code fence.
+    let lines = text.lines().flat_map(|line| line.trim_end_matches('\r').split('\r'));
+    (1..).zip(lines).filter(|(_, line)| !trim(line).is_empty() && !line.starts_with("```"))
+}
+
+/// What follows the `#` that makes a line a comment, if it is one.
+pub fn comment(line: &str) -> Option<&str> {
+    // Spreadsheets write errors such as #N/A and #DIV/0! into cells, and those rows must not vanish.
+    let errors = ["#N/A", "#NV", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
+    let line = line.trim_start_matches(|c| is_blank(c) && c != '\t');
+    let line = line.strip_prefix('"').unwrap_or(line);
+    line.strip_prefix('#').filter(|_| !errors.iter().any(|error| line.starts_with(error)))
+}
+
+/// Splits one line at a time, so that an unclosed quote cannot swallow the rows below it.
+pub struct Splitter {
+    separator: char,
+    reader: Reader<VecDeque<u8>>,
+    record: StringRecord,
+}
+
+impl Splitter {
+    pub fn new(separator: u8) -> Self {
+        let mut builder = ReaderBuilder::new();
+        let reader = builder.delimiter(separator).has_headers(false).flexible(true).from_reader(VecDeque::new());
+        Self { separator: separator.into(), reader, record: StringRecord::new() }
     }
 
-    /// The rest of the current line, without moving on.
-    pub fn peek(&self) -> Option<&'a str> {
-        let end = memchr::memchr2(b'\n', b'\r', self.rest.as_bytes()).unwrap_or(self.rest.len());
-        (!self.rest.is_empty()).then(|| &self.rest[..end])
-    }
-
-    /// Moves to the start of the next line.
-    pub fn skip_line(&mut self) {
-        let rest = &self.rest[self.peek().map_or(0, str::len)..];
-        // Writing CRLF through a text stream on Windows doubles the CR.
-        self.rest = ["\r\r\n", "\r\n", "\n", "\r"].iter().find_map(|end| rest.strip_prefix(end)).unwrap_or(rest);
-        self.line += 1;
-    }
-
-    /// The same place, past the `#` that makes the line a comment, if it is one.
-    pub fn uncommented(self) -> Option<Self> {
-        let rest = self.rest.trim_start_matches(|c| is_blank(c) && !matches!(c, '\t' | '\n' | '\r'));
-        // Spreadsheets write errors such as #N/A and #DIV/0! into cells, and those rows must not vanish.
-        let errors = ["#N/A", "#NV", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
-        let rest = rest.strip_prefix('"').unwrap_or(rest);
-        let rest = rest.strip_prefix('#').filter(|_| !errors.iter().any(|error| rest.starts_with(error)))?;
-        Some(Self { rest, ..self })
-    }
-
-    /// Reads the next row that is not a comment into `cells`, and returns its line, or `None` at the end.
-    pub fn next_row(
-        &mut self,
-        separator: Separator,
-        cells: &mut Vec<Cow<'a, str>>,
-    ) -> Result<Option<usize>, TableError> {
-        /// Twice the width of a spreadsheet. The rest of a longer row stays in one cell, which bounds the memory.
+    /// The cells of a line that is not blank, without the space around them.
+    pub fn split(&mut self, line: &str) -> Result<Vec<&str>, &'static str> {
+        /// Twice the width of a spreadsheet. It bounds the memory.
         const MOST_CELLS: usize = 32_768;
-        // A table that was copied from Markdown may come with its code fence.
-        while self.uncommented().is_some() || self.rest.starts_with("```") {
-            self.skip_line();
+        if line.matches(self.separator).nth(MOST_CELLS).is_some() {
+            return Err("it has more cells than a spreadsheet; check that its lines end");
         }
-        cells.clear();
-        if self.rest.is_empty() {
-            return Ok(None);
+        for (index, piece) in line.split_inclusive('"').enumerate() {
+            // People type a space before an opening quote, which `csv` would then take for a part of the cell.
+            let unquoted = piece.strip_suffix('"').filter(|_| index % 2 == 0).map(|text| text.trim_end_matches(' '));
+            let before_cell = unquoted.filter(|text| text.ends_with(self.separator) || index + text.len() == 0);
+            for part in before_cell.map_or([piece, ""], |text| [text, "\""]) {
+                self.reader.get_mut().extend(part.as_bytes());
+            }
         }
-        let line = self.line;
-        loop {
-            let ends_cell = if cells.len() < MOST_CELLS { separator } else { Separator(b'\n') };
-            cells.push(self.next_cell(ends_cell).ok_or(TableError::UnclosedQuote { line })?);
-            let Some(rest) = self.rest.strip_prefix(char::from(separator.0)) else { break };
-            self.rest = rest;
+        self.reader.get_mut().push_back(b'\n');
+        if self.reader.read_record(&mut self.record).is_err() || self.record.as_slice().contains('\n') {
+            return Err(
+                "a cell opens with a quote that its line does not close; close it, and keep each cell on one line",
+            );
         }
-        self.skip_line();
-        Ok(Some(line))
+        Ok(self.record.iter().map(trim).collect())
     }
+}
 
-    /// Takes the text up to the next separator or line end.
-    fn take_plain(&mut self, separator: Separator) -> &'a str {
-        let end = memchr::memchr3(separator.0, b'\n', b'\r', self.rest.as_bytes()).unwrap_or(self.rest.len());
-        let (cell, rest) = self.rest.split_at(end);
-        self.rest = rest;
-        cell
+/// As much of a cell as a message should quote.
+pub fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 40;
+    let mut shown: String = text.chars().take(LONGEST).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    if text.chars().nth(LONGEST).is_some() {
+        shown.push('…');
     }
-
-    /// Takes one cell, or gives `None` if its quotes are broken.
-    fn next_cell(&mut self, separator: Separator) -> Option<Cow<'a, str>> {
-        let start = self.rest;
-        let plain = trim(self.take_plain(separator));
-        if !plain.starts_with('"') {
-            return Some(plain.into());
-        }
-        let quoted = start.split_once('"')?.1;
-        let mut end = quoted.find('"')?;
-        while quoted[end..].starts_with("\"\"") {
-            end += 2 + quoted[end + 2..].find('"')?;
-        }
-        let cell = &quoted[..end];
-        self.line += cell.matches('\n').count();
-        self.rest = &quoted[end + 1..];
-        let cell = trim(cell);
-        let cell = if cell.contains('"') { cell.replace("\"\"", "\"").into() } else { cell.into() };
-        trim(self.take_plain(separator)).is_empty().then_some(cell)
-    }
+    shown
 }

@@ -2,8 +2,6 @@
 
 mod cells;
 mod choice;
-mod encoding;
-mod error;
 mod header;
 mod number;
 mod table;
@@ -11,9 +9,8 @@ mod table;
 mod tests;
 mod value;
 
+pub use cells::trim;
 pub use choice::{name_of, named};
-pub use encoding::trim;
-pub use error::{MAX_BYTES, TableError};
 pub use header::key;
-pub use table::{Row, Table};
+pub use table::{MAX_BYTES, Row, Table};
 pub use value::typed;

@@ -3,8 +3,6 @@
 //! Only a form such as `1,250` or `1.250` is ambiguous. The table's other numbers decide it, and failing those its
 //! separator: spreadsheets use semicolons where the comma marks decimals.
 
-use super::cells::Separator;
-
 /// No number is longer, so longer cells need not be looked at.
 const LONGEST_BYTES: usize = 400;
 
@@ -27,8 +25,8 @@ impl Marks {
     pub const POINT: Self = Self { has_decimal_point: true, has_decimal_comma: false, has_semicolons: false };
 
     /// Starts with what the separator shows.
-    pub fn new(separator: Separator) -> Self {
-        Self { has_decimal_point: false, has_decimal_comma: false, has_semicolons: separator == Separator(b';') }
+    pub fn new(separator: u8) -> Self {
+        Self { has_decimal_point: false, has_decimal_comma: false, has_semicolons: separator == b';' }
     }
 
     /// Learns from a cell, if it is a number whose decimal mark is unambiguous.

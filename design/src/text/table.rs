@@ -3,22 +3,26 @@
 //! The encoding, the separator and the decimal mark are found from the content. Titles above the header, empty rows
 //! and `#` comments are skipped. What could be read in two ways is refused, with its row.
 
-use super::cells::Lines;
-use super::encoding;
-use super::error::{self, MAX_BYTES, MAX_ROWS, TableError};
+use csv::StringRecord;
+
+use super::cells::{self, Splitter, excerpt};
 use super::header::Header;
-use super::number::{self, Marks};
+use super::number::{Fault, Marks};
 use super::value;
+use crate::error::Error;
+
+/// The most rows that a table may have below its header.
+pub const MAX_ROWS: usize = 1_000_000;
+/// The largest table, in bytes.
+pub const MAX_BYTES: usize = 256 << 20;
 
 /// A table's columns of known names.
 #[derive(Clone, Debug)]
 pub struct Table {
     columns: Vec<String>,
-    /// Every cell, end to end, row by row.
-    text: String,
-    /// Where each cell starts in `text`, and where the last one ends.
-    bounds: Vec<usize>,
-    /// The line of the file on which each row starts.
+    /// Every cell, row by row.
+    cells: StringRecord,
+    /// The line of the file that each row is on.
     lines: Vec<usize>,
     marks: Marks,
     /// The other columns, by their names as written.
@@ -34,35 +38,37 @@ impl Table {
     ///
     /// If the bytes are no table or beyond the limits, a column is misspelt, repeated or in another unit, or a row
     /// has a value outside the header's columns.
-    pub fn parse(bytes: &[u8], known: &[&str]) -> Result<Self, TableError> {
+    pub fn parse(bytes: &[u8], known: &[&str]) -> Result<Self, Error> {
         if bytes.len() > MAX_BYTES {
-            return Err(TableError::TooLarge);
+            let limit = MAX_BYTES >> 20;
+            return Err(Error::Table(format!("it is larger than {limit} MiB, the limit for a table; use fewer rows")));
         }
-        let text = encoding::decode(bytes)?;
-        let (header, mut lines) = Header::find(Lines::new(&text), known)?;
+        let text = cells::decode(bytes)?;
+        let header = Header::find(&text, known)?;
         let mut table = Self {
             columns: header.columns.iter().map(|(_, name)| name.clone()).collect(),
-            text: String::new(),
-            bounds: vec![0],
+            cells: StringRecord::new(),
             lines: Vec::new(),
             unused: header.unused.iter().map(|(_, name)| name.clone()).collect(),
             marks: Marks::new(header.separator),
         };
-        let mut cells = Vec::new();
-        while let Some(line) = lines.next_row(header.separator, &mut cells)? {
+        let mut splitter = Splitter::new(header.separator);
+        for (line, text) in
+            cells::lines(&text).filter(|&(line, text)| line > header.line && cells::comment(text).is_none())
+        {
+            let cells = splitter.split(text).map_err(|cause| Error::in_row(line, cause))?;
             if cells.iter().all(|cell| cell.is_empty()) || header.is_repeated(&cells, line)? {
                 continue;
             }
             header.check_fit(&cells, line)?;
             if table.lines.len() == MAX_ROWS {
-                return Err(TableError::TooManyRows { line });
+                return Err(Error::in_row(line, format!("a table may have at most {MAX_ROWS} rows; use fewer")));
             }
             table.lines.push(line);
             for (position, _) in &header.columns {
                 let cell = cells.get(*position).map_or("", |cell| cell);
                 table.marks.observe(value::split(cell)[1]);
-                table.text.push_str(cell);
-                table.bounds.push(table.text.len());
+                table.cells.push_field(cell);
             }
         }
         Ok(table)
@@ -100,18 +106,16 @@ pub struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    /// The line of the file on which the row starts, counted from 1.
+    /// The line of the file that the row is on, counted from 1.
     pub fn line(&self) -> usize {
         self.table.lines[self.index]
     }
 
     /// A cell without the space around it. It is empty if the row or the table lacks the column.
     pub fn text(&self, column: &str) -> &'a str {
-        let Table { columns, text, bounds, .. } = self.table;
-        columns.iter().position(|name| name == column).map_or("", |position| {
-            let cell = self.index * columns.len() + position;
-            &text[bounds[cell]..bounds[cell + 1]]
-        })
+        let Table { columns, cells, .. } = self.table;
+        let position = columns.iter().position(|name| name == column);
+        position.map_or("", |position| &cells[self.index * columns.len() + position])
     }
 
     /// A cell as a finite number, or `None` if it is empty or absent.
@@ -119,22 +123,24 @@ impl<'a> Row<'a> {
     /// # Errors
     ///
     /// If the cell holds anything else, or a number that could be read in two ways.
-    pub fn number(&self, column: &str) -> Result<Option<f64>, TableError> {
+    pub fn number(&self, column: &str) -> Result<Option<f64>, Error> {
         self.quantity(column, column)
     }
 
     /// The same for a cell that holds the setting of another name than its column's.
-    pub fn quantity(&self, column: &str, name: &str) -> Result<Option<f64>, TableError> {
+    pub fn quantity(&self, column: &str, name: &str) -> Result<Option<f64>, Error> {
         let text = self.text(column);
         if text.is_empty() {
             return Ok(None);
         }
         value::read(name, text, &self.table.marks).map(Some).map_err(|fault| {
-            let (line, column, text) = (self.line(), column.to_owned(), error::excerpt(text));
-            match fault {
-                number::Fault::NotANumber => TableError::NotANumber { line, column, text },
-                number::Fault::Ambiguous => TableError::AmbiguousNumber { line, column, text },
-            }
+            let cause = match fault {
+                Fault::NotANumber => "is not a number; write one such as -1.5",
+                Fault::Ambiguous => {
+                    "could have decimals or thousands; write thousands without a mark, or add a 0 to the decimals"
+                }
+            };
+            Error::in_row(self.line(), format!("'{}' under '{column}' {cause}", excerpt(text)))
         })
     }
 
@@ -143,18 +149,17 @@ impl<'a> Row<'a> {
     /// # Errors
     ///
     /// As [`Row::number`], and if the cell is empty or absent.
-    pub fn required(&self, column: &str) -> Result<f64, TableError> {
+    pub fn required(&self, column: &str) -> Result<f64, Error> {
         self.required_quantity(column, column)
     }
 
     /// The same for a cell that holds the setting of another name than its column's.
-    pub fn required_quantity(&self, column: &str, name: &str) -> Result<f64, TableError> {
+    pub fn required_quantity(&self, column: &str, name: &str) -> Result<f64, Error> {
         self.quantity(column, name)?.ok_or_else(|| {
-            let column = column.to_owned();
-            if self.table.has(&column) {
-                TableError::EmptyCell { line: self.line(), column }
+            if self.table.has(column) {
+                Error::in_row(self.line(), format!("there is no value under '{column}'; fill it in, or remove the row"))
             } else {
-                TableError::MissingColumn { column }
+                Error::Table(format!("the header has no column '{column}'; add it"))
             }
         })
     }

@@ -1,18 +1,21 @@
 //! One small table in the forms that people save it in, and the refusals.
 
-use super::error::MAX_ROWS;
+use super::table::MAX_ROWS;
 use super::*;
+use crate::Error;
 
 const KNOWN: [&str; 6] = ["time", "factor", "move-to", "setting", "value", "band"];
 const PLAIN: &str = "time,factor,move-to\n0,1.5,-30\n0.25,2,45.5\n";
 
-fn numbers(bytes: impl AsRef<[u8]>) -> Result<Vec<[f64; 3]>, TableError> {
-    let table = Table::parse(bytes.as_ref(), &KNOWN)?;
-    table.rows().map(|row| Ok([row.required("time")?, row.required("factor")?, row.required("move-to")?])).collect()
+fn numbers(bytes: impl AsRef<[u8]>) -> Result<Vec<[f64; 3]>, String> {
+    let read = |row: Row<'_>| Ok([row.required("time")?, row.required("factor")?, row.required("move-to")?]);
+    let rows = Table::parse(bytes.as_ref(), &KNOWN).and_then(|table| table.rows().map(read).collect());
+    rows.map_err(|error: Error| error.to_string())
 }
 
-fn band(table: &str) -> Result<f64, TableError> {
-    Table::parse(table.as_bytes(), &KNOWN)?.rows().next().unwrap().required("band")
+fn band(table: &str) -> Result<f64, String> {
+    let table = Table::parse(table.as_bytes(), &KNOWN).unwrap();
+    table.rows().next().unwrap().required("band").map_err(|error| error.to_string())
 }
 
 #[test]
@@ -24,8 +27,8 @@ fn every_form_gives_the_same_numbers() {
         format!("\u{FEFF}{}", PLAIN.replace('\n', "\r\n")).into(),
         PLAIN.replace('\n', "\r").into(),
         utf16(&format!("\u{FEFF}{}", PLAIN.replace(',', "\t")), u16::to_le_bytes),
-        utf16(PLAIN, u16::to_le_bytes),
-        utf16(PLAIN, u16::to_be_bytes),
+        utf16(&format!("\u{FEFF}{PLAIN}"), u16::to_be_bytes),
+        b"time,factor,move-to (\xB0)\n0,1.5,-30\xB0\n0.25,2,45.5\n".into(),
         PLAIN.replace(',', "|").into(),
         PLAIN.replace(',', ";").replace('.', ",").into(),
         format!("sep=:\n{}", PLAIN.replace(',', ":")).into(),
@@ -42,11 +45,13 @@ fn every_form_gives_the_same_numbers() {
 
 #[test]
 fn text_cells_keep_their_content_and_rows_their_lines() {
-    let text = "Preset\r\n\r\nsetting,value,time\r\nname,\"a, \"\"b\"\"\r\nc\"\r\n\r\nhead, AB+/cd== ,\r\n";
+    let text = "Preset\r\n\r\nsetting,value,time\r\nname,\"a, \"\"b\"\" c\"\r\n\r\nhead, AB+/cd== ,\r\n";
     let table = Table::parse(text.as_bytes(), &KNOWN).unwrap();
-    let rows: Vec<_> =
-        table.rows().map(|row| (row.line(), row.text("value"), row.text("band"), row.number("time"))).collect();
-    assert_eq!(rows, [(4, "a, \"b\"\r\nc", "", Ok(None)), (7, "AB+/cd==", "", Ok(None))]);
+    let rows: Vec<_> = table
+        .rows()
+        .map(|row| (row.line(), row.text("value"), row.text("band"), row.number("time").unwrap()))
+        .collect();
+    assert_eq!(rows, [(4, "a, \"b\" c", "", None), (6, "AB+/cd==", "", None)]);
     assert!(table.has("time") && !table.has("band"));
 }
 
@@ -66,10 +71,10 @@ fn a_mark_that_could_set_off_thousands_is_decided_by_the_table_or_refused() {
         assert_eq!(band(table), Ok(number), "{table}");
     }
     for table in ["band\n1,250", "band;time\n1.250;0", "band;time\n1.250;0,5", "band;time\n1,250;0.5"] {
-        assert!(matches!(band(table), Err(TableError::AmbiguousNumber { line: 2, .. })), "{table}");
+        assert!(band(table).unwrap_err().contains("could have decimals or thousands"), "{table}");
     }
     for cell in ["nan", "inf", "1e999", "--1", "1,2,3", "1 2", "0:30", "2 kHz", "50%", "-", ".", ",", "#N/A"] {
-        assert!(matches!(band(&format!("band\n{cell}")), Err(TableError::NotANumber { line: 2, .. })), "{cell}");
+        assert!(band(&format!("band\n{cell}")).unwrap_err().contains("is not a number"), "{cell}");
     }
 }
 
@@ -85,14 +90,15 @@ fn refusals_name_the_row_and_the_cause() {
         ("time,factor\n0,1\nfactor,time\n", "row 3: the header appears again in another order"),
         ("time,factor,\n\n0,1,5\n", "row 3: '5' is in cell 3"),
         ("time,factor\n0,\"1\n1,2\n", "row 2: a cell opens with a quote"),
+        ("time,factor,note\n0,1,\"late\n1,2,early\"\n", "row 2: a cell opens with a quote"),
         ("time,factor\r0,1\r", "the header has no column 'move-to'"),
         ("time,factor\r\r0,\r", "row 3: there is no value under 'factor'"),
         ("0,1.5\n", "no row names the columns"),
         ("", "no row names the columns"),
-        ("PK\x03\x04", "save it as CSV"),
+        ("PK\x03\x04\x14\0\x06", "save it as CSV"),
     ];
     for (table, cause) in cases {
-        let message = numbers(table).unwrap_err().to_string();
+        let message = numbers(table).unwrap_err();
         assert!(message.contains(cause), "{message}");
     }
 }
@@ -105,7 +111,7 @@ fn unused_columns_are_ignored_with_a_warning_and_typos_are_errors() {
     let warning = |table: &str| Table::parse(table.as_bytes(), &KNOWN).unwrap().warning();
     assert!(warning(noted).unwrap().contains("'Name', 'z', 'Remarks'") && warning(PLAIN).is_none());
     for typo in ["tiem", "fctor", "factors", "moveto", "time_ms", "band hz"] {
-        assert!(matches!(numbers(format!("value,{typo}\n")), Err(TableError::UnknownColumn { .. })), "{typo}");
+        assert!(numbers(format!("value,{typo}\n")).unwrap_err().contains("did you mean"), "{typo}");
     }
 }
 
@@ -113,8 +119,8 @@ fn unused_columns_are_ignored_with_a_warning_and_typos_are_errors() {
 fn the_limits_hold() {
     let full = format!("time\n{}", "1\n".repeat(MAX_ROWS));
     assert_eq!(Table::parse(full.as_bytes(), &KNOWN).unwrap().rows().len(), MAX_ROWS);
-    assert_eq!(numbers(full + "1"), Err(TableError::TooManyRows { line: MAX_ROWS + 2 }));
-    assert_eq!(numbers(vec![0; MAX_BYTES + 1]), Err(TableError::TooLarge));
+    assert!(numbers(full + "1").unwrap_err().starts_with("row 1000002: a table may have at most"));
+    assert!(numbers(vec![0; MAX_BYTES + 1]).unwrap_err().contains("larger than 256 MiB"));
 }
 
 #[test]

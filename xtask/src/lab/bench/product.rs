@@ -51,9 +51,8 @@ pub fn start_and_memory(clap: &Path) -> Result<String> {
     };
     let mut load = || {
         seconds(|| {
-            let mut setup = Setup::default();
-            setup.head =
-                Head::from_sofa("head", earspan_assets::KEMAR_SOFA.into()).expect("the built-in head is sound");
+            let head = Head::from_sofa("head", earspan_assets::KEMAR_SOFA.into()).expect("the built-in head is sound");
+            let setup = Setup { head, ..Setup::default() };
             setup.design(RATE_HZ).expect("the setup is sound");
         })
     };
