@@ -4,8 +4,9 @@
 
 use std::collections::VecDeque;
 use std::num::NonZeroUsize;
-use std::sync::{Arc, Mutex, PoisonError};
-use std::thread::JoinHandle;
+use std::sync::mpsc::{Receiver, sync_channel};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::Locator;
 use crate::levels::WINDOW_HOPS;
@@ -52,34 +53,13 @@ impl Stretch {
     }
 }
 
-/// A stretch with its observer. Whichever thread takes it does the work.
-struct Job {
-    stretch: Stretch,
-    observer: Observer,
-    plan: Plan,
-}
-
-type Observed = (Observer, Vec<Observation>);
-
-fn work(job: &Mutex<Option<Job>>) -> Observed {
-    let job = job.lock().unwrap_or_else(PoisonError::into_inner).take();
-    let Job { stretch, mut observer, plan } = job.expect("a job is done once");
-    let observations = stretch.observe(&mut observer, &plan);
-    (observer, observations)
-}
-
-enum UnderWay {
-    Running(JoinHandle<Observed>),
-    /// There was no thread to be had.
-    Waiting(Arc<Mutex<Option<Job>>>),
-}
-
 /// Hears a whole take for a [`Locator`], on several threads and in bounded memory.
 pub struct Stretches {
     locator: Locator,
-    threads: usize,
+    /// None on one thread. A global pool would have no threads in a forked process, such as a Python worker.
+    pool: Option<ThreadPool>,
     open: Stretch,
-    under_way: VecDeque<UnderWay>,
+    under_way: VecDeque<Receiver<(Observer, Vec<Observation>)>>,
     idle: Vec<Observer>,
 }
 
@@ -87,7 +67,10 @@ impl Stretches {
     /// Takes a locator that has heard nothing. The result is the same on any number of threads.
     pub fn new(locator: Locator, threads: NonZeroUsize) -> Self {
         let threads = threads.get().min(MOST_CHANNELS / locator.window.channels().max(4));
-        Self { locator, threads, open: Stretch::default(), under_way: VecDeque::new(), idle: Vec::new() }
+        // One more thread takes the levels. A panic reaches the caller as a missing result, and aborts nothing.
+        let builder = ThreadPoolBuilder::new().num_threads(threads + 1).panic_handler(drop);
+        let pool = (threads > 1).then(|| builder.build().ok()).flatten();
+        Self { locator, pool, open: Stretch::default(), under_way: VecDeque::new(), idle: Vec::new() }
     }
 
     /// Takes the next frames, as [`Locator::hear`] does. Some seconds later and on the caller's thread, `update` is given
@@ -116,7 +99,7 @@ impl Stretches {
             self.open.hops += 1;
             self.locator.window.advance();
             if self.open.hops - self.open.lead_in == STRETCH_HOPS {
-                if self.threads > 1 { self.hand_out(update)? } else { self.catch_up(update)? }
+                self.hand_out(update)?;
             }
         }
         Ok(())
@@ -135,20 +118,20 @@ impl Stretches {
 
     /// Gives the open stretch to a thread. The oldest one is integrated meanwhile, if all threads were busy.
     fn hand_out<E>(&mut self, update: &mut impl FnMut(&mut Locator) -> Result<(), E>) -> Result<(), E> {
-        let oldest = if self.under_way.len() == self.threads { self.take_oldest() } else { None };
-        let observer = self.idle.pop().unwrap_or_else(|| self.locator.new_observer());
-        let job = Arc::new(Mutex::new(Some(Job { stretch: self.close(), observer, plan: self.locator.plan.clone() })));
-        let shared = job.clone();
-        let thread = std::thread::Builder::new().spawn(move || work(&shared));
-        self.under_way.push_back(thread.map_or(UnderWay::Waiting(job), UnderWay::Running));
+        let Some(pool) = &self.pool else { return self.catch_up(update) };
+        let oldest = if self.under_way.len() + 1 == pool.current_num_threads() { self.take_oldest() } else { None };
+        let mut observer = self.idle.pop().unwrap_or_else(|| self.locator.new_observer());
+        let (stretch, plan, (sender, receiver)) = (self.close(), self.locator.plan.clone(), sync_channel(1));
+        self.pool.as_ref().expect("there is a pool").spawn(move || {
+            let observations = stretch.observe(&mut observer, &plan);
+            sender.send((observer, observations)).ok();
+        });
+        self.under_way.push_back(receiver);
         self.integrate(oldest.unwrap_or_default(), update)
     }
 
     fn take_oldest(&mut self) -> Option<Vec<Observation>> {
-        let (observer, observations) = match self.under_way.pop_front()? {
-            UnderWay::Running(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            UnderWay::Waiting(job) => work(&job),
-        };
+        let (observer, observations) = self.under_way.pop_front()?.recv().expect("a stretch was observed");
         self.idle.push(observer);
         Some(observations)
     }
@@ -167,20 +150,22 @@ impl Stretches {
         mut observations: Vec<Observation>,
         update: &mut impl FnMut(&mut Locator) -> Result<(), E>,
     ) -> Result<(), E> {
-        let mut frames: Vec<_> = observations.iter_mut().map(|it| it.levels.take()).collect();
+        let frames: Vec<_> = observations.iter_mut().map(|it| it.levels.take()).collect();
         let mut levels = self.locator.levels.take();
-        let mut hops = observations.iter().zip(frames.drain(..));
-        let mut hear_levels = || hops.by_ref().for_each(|(observation, frame)| levels.hear(&observation.votes, frame));
-        let outcome = std::thread::scope(|scope| {
-            // The levels are half of what must be done in order, and nothing else waits for them.
-            if self.threads > 1 {
-                std::thread::Builder::new().spawn_scoped(scope, &mut hear_levels).ok();
-            }
-            let mut integrate = |it| if self.locator.integrate(it) { update(&mut self.locator) } else { Ok(()) };
-            observations.iter().try_for_each(&mut integrate)
-        });
-        // Whatever no other thread has done.
-        hear_levels();
+        let hear_levels = || observations.iter().zip(frames).for_each(|(it, frame)| levels.hear(&it.votes, frame));
+        let locator = &mut self.locator;
+        let mut integrate =
+            || observations.iter().try_for_each(|it| if locator.integrate(it) { update(locator) } else { Ok(()) });
+        // The levels are half of what must be done in order, and nothing else waits for them.
+        let outcome = if let Some(pool) = &self.pool {
+            pool.in_place_scope(|scope| {
+                scope.spawn(|_| hear_levels());
+                integrate()
+            })
+        } else {
+            hear_levels();
+            integrate()
+        };
         self.locator.levels = levels;
         outcome
     }
