@@ -7,8 +7,6 @@ mod addresses;
 mod cube;
 #[path = "../../plugin/src/osc/packet.rs"]
 mod packet;
-#[path = "../../plugin/src/osc/pattern.rs"]
-mod pattern;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut parts = addresses::Parts::default();

@@ -4,8 +4,9 @@
 //! their pitch is positive downward. SPARTA's angles are the head's; IEM's turn the scene, which is the inverse.
 
 use earspan_dsp::Control::{self, Pitch, PlaceAzimuth, PlaceElevation, Roll, Yaw};
+use rosc::address::{Matcher, OscAddress};
 
-use super::{cube, pattern};
+use super::cube;
 
 /// A control and its new value.
 pub type Change = (Control, f32);
@@ -35,9 +36,21 @@ impl Message {
         if !self.address.contains(['*', '?', '[', '{']) {
             return vec![self];
         }
-        let matching = ADM.into_iter().filter(|address| pattern::matches(&self.address, address));
+        let matching = ADM.into_iter().filter(|address| matches(&self.address, address));
         matching.map(|address| Self { address: address.into(), numbers: self.numbers.clone() }).collect()
     }
+}
+
+/// Matches part by part, since `rosc` lets `[!2]` run past a slash. Nor does it let a last `*` stand for nothing.
+fn matches(pattern: &str, address: &str) -> bool {
+    let fits = |pattern: &str, part: &str| {
+        let part = OscAddress::new(format!("/{part}")).expect("ADM-OSC's addresses are valid");
+        Matcher::new(&format!("/{pattern}")).is_ok_and(|matcher| matcher.match_address(&part))
+    };
+    let mut parts = pattern.split('/').zip(address.split('/')).skip(1);
+    pattern.starts_with('/')
+        && pattern.matches('/').count() == address.matches('/').count()
+        && parts.all(|(pattern, part)| fits(pattern, part) || pattern.trim_end_matches('*') == part)
 }
 
 /// The latest of the points and rotations that may come one value to a message.
@@ -206,6 +219,19 @@ mod tests {
 
     fn assert_same(got: Direction, wanted: Direction) {
         assert!(got.angle_to(wanted) < 0.1, "{:?} is not {:?}", got.0, wanted.0);
+    }
+
+    #[test]
+    fn wildcards_match_within_one_part() {
+        let fits = |object: &str| matches(&format!("/adm/obj/{object}/azim"), "/adm/obj/1/azim");
+        for object in ["1", "*", "?", "1*", "*1", "[1-4]", "[31]", "[!2-9]", "{12,1}", &"*".repeat(4000)] {
+            assert!(fits(object), "{object}");
+        }
+        for object in ["", "2", "11", "??", "[2-4]", "[!1]", "[]", "{11,2}", "[1", "{1", "*/*"] {
+            assert!(!fits(object), "{object}");
+        }
+        assert!(!matches("/adm/*", "/adm/obj/1/azim") && !matches("/adm/obj/*/xy", "/adm/obj/1/xyz"));
+        assert!(!matches("/adm/obj/*/xyz", "/adm/obj/1/xy"));
     }
 
     #[test]

@@ -9,7 +9,6 @@ mod cube;
 mod live;
 mod objects;
 mod packet;
-mod pattern;
 mod receiver;
 mod sender;
 mod task;
