@@ -1,13 +1,17 @@
 //! Sums for the level match and the correlation meter. Loudness has the K-weighting of ITU-R BS.1770.
 
-use std::f64::consts::PI;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use atomic_float::AtomicF32;
 use earspan_dsp::signal::sanitise;
+use earspan_dsp::timing::RATES_HZ;
 use earspan_dsp::{Control, Settings};
+use ebur128::{EbuR128, Mode};
 
 use crate::analysis::tap::Side;
+
+/// Loudness is taken in steps of this length.
+const STEP_MS: u32 = 10;
 
 /// The settings without those that the level match does not depend on.
 pub fn shaping(settings: &Settings) -> Settings {
@@ -43,60 +47,35 @@ impl Levels {
     }
 }
 
-#[derive(Clone, Copy)]
-struct Biquad {
-    zeros: [f64; 3],
-    poles: [f64; 2],
-    state: [f64; 2],
-}
-
-impl Biquad {
-    /// The bilinear transform of (high s² + middle s / q + low) / (s² + s / q + 1).
-    fn new(frequency_hz: f64, q: f64, [low, middle, high]: [f64; 3], rate_hz: u32) -> Self {
-        let k = (PI * frequency_hz / f64::from(rate_hz)).tan();
-        let polynomial = |low: f64, middle: f64, high: f64| {
-            [high + middle * k / q + low * k * k, 2.0 * (low * k * k - high), high - middle * k / q + low * k * k]
-        };
-        let [scale, first, second] = polynomial(1.0, 1.0, 1.0);
-        let zeros = polynomial(low, middle, high).map(|zero| zero / scale);
-        Self { zeros, poles: [first / scale, second / scale], state: [0.0; 2] }
-    }
-
-    fn next(&mut self, input: f64) -> f64 {
-        let output = self.zeros[0] * input + self.state[0];
-        self.state[0] = self.zeros[1] * input - self.poles[0] * output + self.state[1];
-        self.state[1] = self.zeros[2] * input - self.poles[1] * output;
-        output
-    }
-}
-
-/// The audio thread's end.
+/// The audio thread's end. In its momentary mode, `ebur128` keeps no history and so does not allocate.
 pub struct LevelsMeter {
-    /// The head's shelf and the high-pass, for each side and each of its first two channels.
-    filters: [[[Biquad; 2]; 2]; 2],
+    /// For each side: its meter, and its first two channels since the last step, interleaved.
+    sides: [(EbuR128, Vec<f32>); 2],
+    step_samples: usize,
     rate_hz: f32,
 }
 
 impl LevelsMeter {
     pub fn new(rate_hz: u32) -> Self {
-        let shelf = 10f64.powf(4.0 / 20.0);
-        let weighting = [
-            Biquad::new(1682.0, 0.7072, [1.0, shelf.sqrt(), shelf], rate_hz),
-            Biquad::new(38.14, 0.5003, [0.0, 0.0, 1.0], rate_hz),
-        ];
-        Self { filters: [[weighting; 2]; 2], rate_hz: rate_hz as f32 }
+        let rate_hz = rate_hz.clamp(*RATES_HZ.start(), *RATES_HZ.end());
+        let step_samples = 2 * (rate_hz * STEP_MS / 1000) as usize;
+        let meter = || EbuR128::new(2, rate_hz, Mode::M).expect("it takes all of Earspan's rates");
+        let sides = Side::BOTH.map(|_| (meter(), Vec::with_capacity(step_samples)));
+        Self { sides, step_samples, rate_hz: rate_hz as f32 }
     }
 
     /// Adds a side's loudness, times a weight.
     pub fn add_loudness(&mut self, levels: &Levels, side: Side, channels: &[&mut [f32]], weight: f32) {
-        /// An offset that the high-pass takes out again. It keeps the filters clear of denormals in silence.
-        const OFFSET: f64 = 1e-20;
-        let mut energy = 0.0;
-        for ([shelf, high_pass], channel) in self.filters[side as usize].iter_mut().zip(channels) {
-            let weighted = channel.iter().map(|&it| high_pass.next(shelf.next(f64::from(sanitise(it)) + OFFSET)));
-            energy += weighted.map(|sample| sample * sample).sum::<f64>();
+        let (meter, step) = &mut self.sides[side as usize];
+        for frame in 0..channels.first().map_or(0, |channel| channel.len()) {
+            step.extend([0, 1].map(|index| channels.get(index).map_or(0.0, |channel| sanitise(channel[frame]))));
+            if step.len() == self.step_samples {
+                let lufs = meter.add_frames_f32(step).and_then(|()| meter.loudness_window(STEP_MS));
+                let power = lufs.map_or(0.0, |lufs| 10f32.powf(lufs as f32 / 10.0));
+                levels.sums.loudness[side as usize].fetch_add(weight * power * STEP_MS as f32 / 1000.0, Relaxed);
+                step.clear();
+            }
         }
-        levels.sums.loudness[side as usize].fetch_add(weight * energy as f32 / self.rate_hz, Relaxed);
     }
 
     pub fn add_correlation(&self, levels: &Levels, output: &[&mut [f32]]) {
