@@ -12,6 +12,8 @@ use crate::sound::{Sound, noise, on_line};
 pub mod places {
     pub const SIZE: [u32; 2] = [1160, 760];
     pub const RECORDING_TAB: [i16; 2] = [212, 22];
+    pub const RESEARCH_TAB: [i16; 2] = [295, 22];
+    pub const OSC_TAB: [i16; 2] = [360, 22];
     pub const LIVE_BUTTON: [i16; 2] = [458, 22];
     pub const STUDIO_BUTTON: [i16; 2] = [505, 22];
     pub const MIX_TILE: [i16; 2] = [400, 100];

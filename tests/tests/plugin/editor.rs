@@ -178,6 +178,24 @@ fn the_corner_resizes_the_hosts_frame_and_text_grows_with_it() {
 }
 
 #[test]
+fn each_page_looks_on_its_first_visit_as_on_its_second() {
+    on_screen(|| {
+        let (frame, mut plugin) = (Frame::default(), active());
+        open_drawn(&frame, &mut plugin);
+        let mut visit = |tab: [i16; 2]| {
+            act(&frame, &mut plugin, || frame.click(tab));
+            frame.picture(&mut plugin).pixels
+        };
+        let first = [RECORDING_TAB, RESEARCH_TAB, OSC_TAB].map(|tab| (tab, visit(tab)));
+        for (tab, first) in first {
+            let is_different = |(one, other): &(&[u8; 3], [u8; 3])| (0..3).any(|it| one[it].abs_diff(other[it]) > 32);
+            assert_eq!(first.iter().zip(visit(tab)).filter(is_different).count(), 0, "{tab:?}");
+        }
+        frame.close(&mut plugin);
+    });
+}
+
+#[test]
 fn a_change_of_setup_marks_the_project_as_changed() {
     on_screen(|| {
         let frame = Frame::default();

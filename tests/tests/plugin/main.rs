@@ -7,7 +7,6 @@ mod memory;
 mod mixer;
 mod osc;
 #[cfg(target_os = "linux")]
-mod repaint;
 mod room;
 mod rough;
 mod saved;

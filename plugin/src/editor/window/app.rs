@@ -6,9 +6,9 @@ use egui::{Context, Id, Rect, Sense, Ui, Vec2, ViewportCommand, vec2};
 use egui_baseview::Frame;
 use egui_baseview::baseview::{self, HandlerError};
 
-use super::canvas::Canvas;
 use super::frame::MainThread;
 use super::keyboard::Keyboard;
+use super::pace::{self, Pace};
 use super::sight::SightWatch;
 use super::size::Sizing;
 use super::thread_end::Token;
@@ -30,6 +30,8 @@ pub struct App {
     redraw: Arc<OnceLock<Context>>,
     token: Option<Token>,
     keyboard: Keyboard,
+    /// Only software OpenGL needs it.
+    pace: Option<Arc<Pace>>,
     /// egui's zoom, as baseview last saw it.
     zoom: f32,
     /// Where in the corner it was grabbed, in the window's points.
@@ -55,6 +57,7 @@ impl App {
             redraw,
             token: Some(token),
             keyboard: Keyboard::default(),
+            pace: None,
             zoom: 1.0,
             grip: Vec2::ZERO,
             frames_owed: FRAMES_AFTER_RESIZE,
@@ -102,9 +105,8 @@ impl egui_baseview::App for App {
         });
         self.sizing.set_scale(frame.baseview_window().scale_factor());
         self.keyboard.attach(frame.baseview_window());
-        let canvas = Canvas::default();
-        let (pace, waker) = (canvas.pace.clone(), frame.baseview_window().waker());
-        context.add_plugin(canvas);
+        let (pace, waker) = (Arc::new(Pace::default()), frame.baseview_window().waker());
+        self.pace = pace::is_software(frame).then(|| pace.clone());
         let redraw_after = move |delay| waker.request_redraw_after(pace.delay(delay));
         #[cfg(not(target_os = "macos"))]
         context.set_request_repaint_callback(move |request| redraw_after(request.delay));
@@ -123,7 +125,8 @@ impl egui_baseview::App for App {
 
     fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
         self.redraw.get_or_init(|| ui.ctx().clone());
-        let size = frame.baseview_window().size().logical;
+        let baseview::WindowSize { logical: size, physical, .. } = frame.baseview_window().size();
+        self.pace.iter().for_each(|pace| pace.limit(physical.width as f32 * physical.height as f32));
         let points = vec2(size.width as f32, size.height as f32);
         self.zoom_to(ui.ctx(), points);
         self.keyboard.begin_frame(ui.ctx());

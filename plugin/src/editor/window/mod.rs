@@ -3,8 +3,6 @@
 //! nice-plug's own adapter for egui is not used: the one that fits our egui has a baseview that can open blank.
 
 mod app;
-mod canvas;
-mod damage;
 mod deferred;
 mod edit_reporter;
 mod focus;
