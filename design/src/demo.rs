@@ -10,7 +10,7 @@ use crate::recording::ends::HeardAs;
 use crate::recording::head::Head;
 use crate::recording::room::Room;
 use crate::setup::Setup;
-use crate::signal::resample::Resampler;
+use crate::signal::resample_one;
 
 /// Each voice's name and azimuth.
 pub const VOICES: [(&str, f32); 3] = [("the novel", 15.0), ("the cards", 0.0), ("the numbers", -15.0)];
@@ -26,7 +26,7 @@ type Ears = [Vec<f32>; 2];
 pub fn speech(rate_hz: u32) -> [Vec<f32>; 3] {
     let frames = SECONDS * rate_hz as usize;
     earspan_assets::voices().map(|speech| {
-        let speech = Resampler::new(VOICE_RATE_HZ, rate_hz, frames).apply(&speech);
+        let speech = resample_one(speech, [VOICE_RATE_HZ, rate_hz], frames);
         let gain = LEVEL / (dot(&speech, &speech) / frames as f32).sqrt();
         speech.iter().map(|sample| gain * sample).collect()
     })

@@ -4,7 +4,7 @@
 use earspan_assets::VOICE_RATE_HZ;
 use earspan_design::Head;
 use earspan_design::recording::{Room, diffuse_field, measurements};
-use earspan_design::signal::Resampler;
+use earspan_design::signal::resample_one;
 use earspan_dsp::direction::Direction;
 use earspan_dsp::signal::{Isa, add_weighted};
 
@@ -31,7 +31,7 @@ pub fn tone(hertz: f64, lead_seconds: f64, frames: usize) -> Vec<f32> {
 /// One of three talkers, repeated to a length, at an RMS of 0.03.
 pub fn talker(number: usize, frames: usize) -> Vec<f32> {
     let speech: Vec<f32> = earspan_assets::voices()[number].iter().copied().cycle().take(frames).collect();
-    let speech = Resampler::new(VOICE_RATE_HZ, RATE_HZ, frames).apply(&speech);
+    let speech = resample_one(speech, [VOICE_RATE_HZ, RATE_HZ], frames);
     let gain = 0.03 / (energy([&speech]) / frames as f64).sqrt() as f32;
     speech.iter().map(|sample| gain * sample).collect()
 }

@@ -23,7 +23,7 @@ use crate::recording::capsule::Capsule;
 use crate::recording::ends::Recording;
 use crate::recording::head::{Differences, Head, LowBand, Measurements};
 use crate::recording::microphones::{Microphones, SPEED_OF_SOUND};
-use crate::signal::resample::Resampler;
+use crate::signal::resample;
 
 /// Room before a response for the ringing of a change of rate.
 const LEAD_IN_SAMPLES: usize = 32;
@@ -138,7 +138,8 @@ struct RateChange {
     ratio: f32,
     /// The zeros that go before each, at the old rate.
     lead_in: usize,
-    resampler: Resampler,
+    rates_hz: [u32; 2],
+    outputs: usize,
 }
 
 impl RateChange {
@@ -146,24 +147,27 @@ impl RateChange {
         let ratio = rate_hz as f32 / head.rate_hz;
         let lead_in = (LEAD_IN_SAMPLES as f32 / ratio.min(1.0)) as usize;
         let outputs = ((head.taps + 2 * lead_in) as f32 * ratio) as usize;
-        Self { ratio, lead_in, resampler: Resampler::new(head.rate_hz.round() as u32, rate_hz, outputs) }
+        Self { ratio, lead_in, rates_hz: [head.rate_hz.round() as u32, rate_hz], outputs }
     }
 
     /// With more samples to a second, each carries less of the response.
-    fn apply(&self, response: &[f32]) -> Vec<f32> {
-        let scaled = response.iter().map(|tap| tap / self.ratio);
-        self.resampler.apply(&std::iter::repeat_n(0.0, self.lead_in).chain(scaled).collect::<Vec<_>>())
+    fn apply(&self, responses: impl Iterator<Item = impl AsRef<[f32]>>) -> impl Iterator<Item = Vec<f32>> {
+        let prepared = responses.map(|response| {
+            let scaled = response.as_ref().iter().map(|tap| tap / self.ratio);
+            std::iter::repeat_n(0.0, self.lead_in).chain(scaled).collect()
+        });
+        resample(prepared, self.rates_hz, self.outputs)
     }
 }
 
 /// The delay that all responses share, at the engine's rate: what precedes the peak from the front, but for a little.
 fn shared_delay(head: &Measurements, change: &RateChange, rate_hz: u32) -> f32 {
     let front = head.best(|direction| direction.angle_to(Direction::FRONT));
-    let peaks = Ear::BOTH.map(|ear| {
-        let powers: Vec<f32> = change.apply(head.response(front, ear)).iter().map(|tap| tap * tap).collect();
-        peak_position(&powers) + head.delays[front][ear as usize] * change.ratio
+    let ears = change.apply(Ear::BOTH.map(|ear| head.response(front, ear)).into_iter());
+    let peaks = ears.zip(head.delays[front]).map(|(taps, delay)| {
+        peak_position(&taps.iter().map(|tap| tap * tap).collect::<Vec<_>>()) + delay * change.ratio
     });
-    (peaks[0].max(peaks[1]) - FRONT_PEAK_SECONDS * rate_hz as f32).ceil()
+    (peaks.fold(f32::MIN, f32::max) - FRONT_PEAK_SECONDS * rate_hz as f32).ceil()
 }
 
 /// Changes the rate, removes a shared delay, and stores the responses with their margins.
@@ -178,10 +182,10 @@ fn lay_out(head: &Measurements, change: &RateChange, shared: f32, triangles: Vec
     let margin = widest.ceil() as usize + DELAY_REACH + 2;
 
     let mut responses = vec![0.0; 2 * delays.len() * (length + 2 * margin)];
-    for (index, stored) in responses.chunks_mut(length + 2 * margin).enumerate() {
-        let start = margin as isize + delays[index / 2][index % 2].floor() as isize;
-        let taps =
-            change.apply(head.response(index / 2, Ear::BOTH[index % 2])).into_iter().skip((-start).max(0) as usize);
+    let resampled = change.apply(head.responses.chunks(head.taps));
+    for ((stored, taps), delay) in responses.chunks_mut(length + 2 * margin).zip(resampled).zip(delays.as_flattened()) {
+        let start = margin as isize + delay.floor() as isize;
+        let taps = taps.into_iter().skip((-start).max(0) as usize);
         stored.iter_mut().skip(start.max(0) as usize).zip(taps).for_each(|(stored, tap)| *stored = tap);
     }
     let delays = delays.iter().map(|delays| delays.map(|delay| delay - delay.floor())).collect();

@@ -13,7 +13,7 @@ use earspan_dsp::signal::Fourier;
 use rustfft::num_complex::Complex32;
 
 use super::head::{Head, Measurements};
-use crate::signal::resample::Resampler;
+use crate::signal::resample_one;
 
 /// The room's length, width and height.
 const SIZE_M: [f32; 3] = [9.0, 7.5, 3.2];
@@ -165,8 +165,7 @@ impl<'a> Arrivals<'a> {
             return self.ears;
         }
         let frames = (self.ears[0].len() as u64 * u64::from(rate_hz) / u64::from(own_hz)) as usize;
-        let resampler = Resampler::new(own_hz, rate_hz, frames);
-        self.ears.map(|ear| resampler.apply(&ear))
+        self.ears.map(|ear| resample_one(ear, [own_hz, rate_hz], frames))
     }
 }
 

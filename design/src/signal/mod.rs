@@ -1,7 +1,7 @@
 //! Signal processing that several designs share.
 
 pub(crate) mod phase;
-pub(crate) mod resample;
+mod resample;
 
 pub use phase::ITD_BAND_HZ;
-pub use resample::Resampler;
+pub use resample::{resample, resample_one};

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use earspan_design::signal::Resampler;
+use earspan_design::signal::resample;
 use earspan_design::{Microphones, Setup, demo};
 
 use super::clip::Clip;
@@ -193,10 +193,8 @@ fn load(read: ReadSound, path: &Path, rate_hz: u32, inputs: usize) -> Result<(Cl
         is_cut.then(|| format!("is long, so its first {} minutes are looped", LONGEST_SECONDS / 60))
     };
     channels.truncate(inputs);
-    if file_rate_hz != rate_hz {
-        let resampler = Resampler::new(file_rate_hz, rate_hz, frames * rate_hz as usize / file_rate_hz as usize);
-        channels.iter_mut().for_each(|channel| *channel = resampler.apply(channel));
-    }
+    let frames = frames * rate_hz as usize / file_rate_hz as usize;
+    channels = resample(channels, [file_rate_hz, rate_hz], frames).collect();
     if let [mono] = &channels[..] {
         channels.push(mono.clone());
     }

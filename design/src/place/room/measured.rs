@@ -67,14 +67,15 @@ pub(in crate::place) fn design_measured(room: &MeasuredRoom, is_raw: bool, rate_
     let triangles = mesh.triangles(|from, to| aligner.lags(from, to).map(|lag| lag * change.ratio));
     let mut tables = lay_out(&direct, &RateChange::new(&direct, rate_hz), shared, triangles);
 
-    let reverberation = |index: usize| -> Taps {
-        Ear::BOTH.map(|ear| {
-            let mut taps = room.response(index, ear).to_vec();
-            taps.iter_mut().zip(direct.response(index, ear)).for_each(|(tap, direct)| *tap -= direct);
-            change.apply(&taps).split_off(shared as usize)
-        })
+    let reverberation = |(whole, direct): (&[f32], &[f32])| {
+        let mut taps = whole.to_vec();
+        taps.iter_mut().zip(direct).for_each(|(tap, direct)| *tap -= direct);
+        taps
     };
-    let responses = room.directions.iter().enumerate().map(|(index, &direction)| (direction, reverberation(index)));
+    let ears = room.responses.chunks(room.taps).zip(direct.responses.chunks(direct.taps)).map(reverberation);
+    let mut ears = change.apply(ears).map(|mut taps| taps.split_off(shared as usize));
+    let mut next_pair = || -> Taps { Ear::BOTH.map(|_| ears.next().expect("each direction has two ears")) };
+    let responses = room.directions.iter().map(|&direction| (direction, next_pair()));
     tables.room = Some(Arc::new(RoomTables::Measured(responses.collect())));
     tables
 }

@@ -2,7 +2,7 @@
 
 use earspan_assets::{VOICE_RATE_HZ, voices};
 use earspan_design::recording::Room;
-use earspan_design::signal::Resampler;
+use earspan_design::signal::resample_one;
 use earspan_design::{HeardAs, Setup};
 use earspan_dsp::Engine;
 use earspan_dsp::signal::{Isa, add_weighted};
@@ -62,7 +62,7 @@ impl Track {
         let mut sum = [(); 2].map(|()| vec![0.0; 7 * SECOND]);
         for &(voice, azimuth, [start, end]) in talkers {
             let speech: Vec<f32> = voices()[voice].iter().copied().cycle().take(7 * VOICE_RATE_HZ as usize).collect();
-            let mut speech = Resampler::new(VOICE_RATE_HZ, RATE_HZ, 7 * SECOND).apply(&speech);
+            let mut speech = resample_one(speech, [VOICE_RATE_HZ, RATE_HZ], 7 * SECOND);
             let gain = 0.03 / (speech.iter().map(|it| it * it).sum::<f32>() / speech.len() as f32).sqrt();
             for (frame, sample) in speech.iter_mut().enumerate() {
                 *sample *= gain * f32::from((start..end).contains(&(frame as f32 / SECOND as f32)));
