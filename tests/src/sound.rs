@@ -3,7 +3,7 @@
 
 use earspan_assets::VOICE_RATE_HZ;
 use earspan_design::Head;
-use earspan_design::recording::{Room, diffuse_field, measurements};
+use earspan_design::recording::{Room, diffuse_field, measure_itd_us, measurements};
 use earspan_design::signal::resample_one;
 use earspan_dsp::direction::Direction;
 use earspan_dsp::signal::{Isa, add_weighted};
@@ -126,4 +126,23 @@ pub fn click_db(sound: &Sound, hertz: f64) -> f64 {
     let notch = |samples: Vec<f64>| samples.windows(3).map(|it| it[0] - 2.0 * cosine * it[1] + it[2]).collect();
     let left_over = |channel: &Vec<f32>| -> Vec<f64> { notch(notch(channel.iter().map(|&it| it.into()).collect())) };
     decibels(sound.iter().flat_map(left_over).map(|sample| (sample / 0.2).powi(2)).fold(0.0, f64::max))
+}
+
+/// How far the left ear leads, from 200 to 1000 Hz.
+pub fn itd_us(sound: &Sound) -> f32 {
+    measure_itd_us([&sound[0], &sound[1]], RATE_HZ)
+}
+
+/// How much louder the left ear is, between about 2 and 6 kHz.
+pub fn high_ild_db(sound: &Sound) -> f64 {
+    let phase = |tap: i16| std::f32::consts::TAU * f32::from(tap);
+    let band_pass: Vec<f32> =
+        (-12..=12).map(|tap| (phase(tap) * 4e3 / RATE_HZ as f32).cos() * (1.0 + (phase(tap) / 26.0).cos())).collect();
+    let [left, right] = [0, 1].map(|ear| energy([&convolve(&sound[ear], &band_pass)]));
+    decibels(left / right)
+}
+
+/// A sound without its first half second, in which steering settles.
+pub fn settled(sound: &Sound) -> Sound {
+    part(sound, SECOND / 2..sound[0].len())
 }

@@ -26,7 +26,7 @@ pub fn release_command() -> Result<PathBuf> {
 
 /// Builds the command just as `cargo test --workspace` does, which has usually been run, and gives its path.
 pub fn debug_command() -> Result<PathBuf> {
-    run(cargo().args(["test", "--workspace", "--no-run", "--test", "command"]))?;
+    run(cargo().args(["test", "--workspace", "--no-run", "--test", "cli"]))?;
     built("debug/earspan-tested")
 }
 

@@ -1,14 +1,13 @@
 //! The built CLAP in a real host, against the command.
 
+mod automation_and_layouts;
 #[cfg(target_os = "linux")]
 mod editor;
-mod habits;
-mod memory;
+mod host_edge_cases;
+mod learning_outlasts_restarts;
 mod mixer;
 mod osc;
-#[cfg(target_os = "linux")]
 mod room;
-mod rough;
 mod saved;
 mod state;
 mod studio;

@@ -9,22 +9,8 @@ use earspan_tests::studies::moving_image::placed;
 use earspan_tests::studies::separation::{self, focused, gain_db};
 
 use crate::desk;
-use crate::expand::itd_us;
 
 const FRAMES: usize = 3 * SECOND;
-
-/// How much louder the left ear is, between about 2 and 6 kHz.
-pub fn high_ild_db(sound: &Sound) -> f64 {
-    let phase = |tap: i16| std::f32::consts::TAU * f32::from(tap);
-    let band_pass: Vec<f32> =
-        (-12..=12).map(|tap| (phase(tap) * 4e3 / RATE_HZ as f32).cos() * (1.0 + (phase(tap) / 26.0).cos())).collect();
-    let [left, right] = [0, 1].map(|ear| energy([&convolve(&sound[ear], &band_pass)]));
-    decibels(left / right)
-}
-
-fn settled(sound: &Sound) -> Sound {
-    part(sound, SECOND / 2..sound[0].len())
-}
 
 #[test]
 fn each_method_parts_what_it_is_for() {

@@ -47,7 +47,7 @@ fn a_source_above_and_behind_is_found_with_its_level_and_delay() {
     assert_near(&sorted(&found, "azimuth"), &[-120.0], 1.0);
     assert_near(&sorted(&found, "elevation"), &[30.0], 1.0);
     assert_near(&sorted(&found, "level_db"), &[decibels(energy(&sound) / 2.0 / SECOND as f64)], 1.0);
-    assert_near(&sorted(&found, "itd_us"), &[crate::expand::itd_us(&sound).into()], 30.0);
+    assert_near(&sorted(&found, "itd_us"), &[itd_us(&sound).into()], 30.0);
     assert_near(&sorted(&found, "confidence"), &[1.0], 0.05);
     // sin(lateral) = sin(azimuth) cos(elevation) = −0.75.
     assert_near(&sorted(&found, "lateral"), &[-48.59], 1.0);
@@ -132,11 +132,7 @@ fn bare_microphones_give_the_lateral_angle_alone_by_every_method() {
 fn the_delay_that_expand_gives_is_measured_and_found_below_its_band() {
     let (desk, sound) = (desk(), heard(&talker(0, 2 * SECOND), 15.0, 0.0));
     let expanded = desk.process("expand --fixed", &sound);
-    assert_near(
-        &sorted(&locate(&desk, &expanded, "--sources 1"), "itd_us"),
-        &[crate::expand::itd_us(&expanded).into()],
-        25.0,
-    );
+    assert_near(&sorted(&locate(&desk, &expanded, "--sources 1"), "itd_us"), &[itd_us(&expanded).into()], 25.0);
     assert_near(&sorted(&locate(&desk, &expanded, "--below 1250"), "azimuth"), &[30.0], 4.0);
     for (number, azimuth) in [(1, 15.0), (2, 25.0), (0, -25.0)] {
         let expanded = desk.process("expand --fixed", &heard(&talker(number, 2 * SECOND), azimuth, 0.0));

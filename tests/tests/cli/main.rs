@@ -1,30 +1,20 @@
 //! The command, through files and flags.
 
-mod any_level;
+mod bad_input;
 mod channels;
-mod conversation;
-mod counting;
 mod expand;
-mod faulty;
+mod faulty_microphones;
 mod ffmpeg;
-mod files;
-mod focus;
-mod follow;
-mod front_back;
+mod front_back_ambiguity;
 mod hints;
-mod keeping;
-mod levels;
-mod live;
 mod locate;
-mod mixer;
+mod locate_at_any_level;
+mod mixes_and_pairs;
+mod overwriting;
 mod place;
-mod room;
+mod source_levels;
 mod split;
-mod steering;
-mod stereo;
-mod studio;
-mod takes;
-mod threads;
+mod warnings_and_hashes;
 
 use earspan_tests::command::Desk;
 

@@ -1,14 +1,9 @@
 //! `expand`, `design` and `demo`.
 
-use earspan_design::recording::measure_itd_us;
 use earspan_tests::command::read_wav;
 use earspan_tests::sound::*;
 
 use crate::desk;
-
-pub fn itd_us(sound: &Sound) -> f32 {
-    measure_itd_us([&sound[0], &sound[1]], RATE_HZ)
-}
 
 #[test]
 fn a_source_at_15_degrees_gets_the_heads_delay_at_30() {

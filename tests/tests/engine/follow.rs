@@ -9,8 +9,6 @@ use earspan_tests::sound::*;
 use earspan_tests::studies::room::Scene;
 
 use crate::desk;
-use crate::expand::itd_us;
-use crate::focus::high_ild_db;
 
 fn followed(factor: f32) -> Settings {
     Settings::paper().with(Follow, 1.0).with(Factor, factor)

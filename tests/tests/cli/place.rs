@@ -9,7 +9,6 @@ use earspan_tests::sound::*;
 use earspan_tests::studies::moving_image::{click, compare, placed, sdr_db};
 
 use crate::desk;
-use crate::expand::itd_us;
 
 #[test]
 fn raw_gives_the_measured_response_at_a_measured_direction() {

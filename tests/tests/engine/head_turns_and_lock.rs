@@ -11,7 +11,6 @@ use earspan_tests::studies::room::Scene;
 use earspan_tests::studies::separation::{focused, gain_db};
 
 use crate::desk;
-use crate::expand::itd_us;
 
 fn unexpanded() -> Settings {
     Settings::paper().with(Expand, 0.0)

@@ -9,16 +9,11 @@ use earspan_tests::studies::listeners::{compare, pan_potted};
 use earspan_tests::studies::separation::gain_db;
 
 use crate::desk;
-use crate::expand::itd_us;
 
 const FRAMES: usize = 3 * SECOND;
 
 fn asin_degrees(sine: f32) -> f32 {
     sine.asin().to_degrees()
-}
-
-fn settled(sound: &Sound) -> Sound {
-    part(sound, SECOND / 2..sound[0].len())
 }
 
 fn mono(sound: &Sound) -> Sound {

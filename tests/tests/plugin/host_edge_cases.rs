@@ -140,7 +140,8 @@ fn alone(name: &str, test: impl FnOnce()) {
         return test();
     }
     let mut copy = std::process::Command::new(std::env::current_exe().unwrap());
-    let output = copy.args(["--exact", &format!("rough::{name}")]).env("EARSPAN_ALONE", "1").output().unwrap();
+    let output =
+        copy.args(["--exact", &format!("host_edge_cases::{name}")]).env("EARSPAN_ALONE", "1").output().unwrap();
     let printed = String::from_utf8_lossy(&output.stdout);
     assert!(output.status.success() && printed.contains("1 passed"), "{printed}");
 }
