@@ -146,3 +146,28 @@ pub fn high_ild_db(sound: &Sound) -> f64 {
 pub fn settled(sound: &Sound) -> Sound {
     part(sound, SECOND / 2..sound[0].len())
 }
+
+/// A source in a mix, where sin θ = (L − R) / (L + R). In the middle, each channel has the source as it is.
+pub fn panned(source: &[f32], azimuth: f64) -> Sound {
+    let sine = azimuth.to_radians().sin() as f32;
+    let channel = |gain: f32| source.iter().map(|sample| sample * gain / sine.hypot(1.0)).collect();
+    vec![channel(1.0 + sine), channel(1.0 - sine)]
+}
+
+/// Fails unless the two lists agree to within a tolerance.
+#[track_caller]
+pub fn assert_near(found: &[f64], wanted: &[f64], tolerance: f64) {
+    let is_near = found.len() == wanted.len() && found.iter().zip(wanted).all(|(a, b)| (a - b).abs() <= tolerance);
+    assert!(is_near, "{found:?} for {wanted:?}");
+}
+
+/// A sound so many times over.
+pub fn repeated(sound: &[Vec<f32>], times: usize) -> Vec<Vec<f32>> {
+    sound.iter().map(|channel| channel.repeat(times)).collect()
+}
+
+/// Two talkers in a mix, one to each side.
+pub fn two_panned(frames: usize) -> Sound {
+    let pan = |number, gains: [f32; 2]| gains.map(|gain| scaled(&vec![talker(number, frames)], gain).remove(0)).into();
+    mix(&[pan(0, [0.9, 0.4]), pan(1, [0.3, 0.9])])
+}

@@ -1,6 +1,7 @@
 //! `expand`, `design` and `demo`.
 
 use earspan_tests::command::read_wav;
+use earspan_tests::measures::direct_cues;
 use earspan_tests::sound::*;
 
 use crate::desk;
@@ -75,4 +76,39 @@ fn with_no_flag_expand_follows_and_render_changes_nothing() {
     assert!(expanded == desk.process("expand --follow --factor 2", &sound));
     assert!(error_db(&expanded, &desk.process("expand --fixed", &sound)) > -20.0);
     assert!(desk.process("render", &sound) == sound);
+}
+
+#[test]
+fn a_short_sound_moves_over_a_quiet_ambience() {
+    let burst = [vec![0.0; SECOND], noise(7, 3 * SECOND / 20), vec![0.0; SECOND / 10]].concat();
+    let [near, far] = [15.0, 30.0].map(|azimuth| heard(&burst, azimuth, 0.0));
+    let out = desk().process("expand --follow", &mix(&[near.clone(), scaled(&ambience(1, burst.len()), 0.03)]));
+    let [near, far, out] = [&near, &far, &out].map(|it| part(it, SECOND + SECOND / 25..SECOND + 3 * SECOND / 20));
+    let cues: [fn(&Sound) -> f64; 2] = [|sound| itd_us(sound).into(), high_ild_db];
+    let shares = cues.map(|cue| (cue(&out) - cue(&near)) / (cue(&far) - cue(&near)));
+    assert!(shares.iter().all(|share| (0.75..1.25).contains(share)), "{shares:?}");
+}
+
+#[test]
+fn beyond_the_sector_sources_share_the_room_that_is_left() {
+    // With an edge at 15°, sin 40° is 0.52 of the way from sin 15° to 1, and sin 50° as far from twice that.
+    let dry = vec![talker(0, 3 * SECOND)];
+    for (from, to) in [(10.0, 20.0), (40.0, 50.0), (-40.0, -50.0)] {
+        let out = desk().process("expand --follow --sector 30", &heard(&dry[0], from, 0.0));
+        let [got, wanted] = [out, heard(&dry[0], to, 0.0)].map(|sound| direct_cues(&dry, &sound)[0]);
+        assert!((got.itd_us - wanted.itd_us).abs() < 25.0, "from {from}: {got:?}, {wanted:?}");
+    }
+}
+
+#[test]
+fn a_file_alone_gives_the_bytes_that_it_gives_in_a_batch() {
+    let (desk, sound) = (desk(), repeated(&mix(&talkers(&[40.0, -20.0], SECOND)), 12));
+    // The last parcel of blocks is full, partly full, and the only one.
+    for frames in [1 << 19, 500_001, 100] {
+        desk.put_sound("in.wav", &part(&sound, 0..frames));
+        desk.run("expand in.wav alone.wav");
+        desk.run("expand in.wav batch/");
+        let [alone, batch] = ["alone.wav", "batch/in.wav"].map(|name| std::fs::read(desk.path(name)).unwrap());
+        assert!(alone == batch && read_wav(&desk.path("alone.wav"))[0].len() == frames);
+    }
 }

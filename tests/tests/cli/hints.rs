@@ -72,13 +72,6 @@ fn a_room_that_is_not_raised_gets_none() {
     }
 }
 
-/// Two talkers, panned to either side.
-fn panned() -> Sound {
-    let pan =
-        |number, gains: [f32; 2]| gains.iter().flat_map(|&gain| scaled(&vec![talker(number, FRAMES)], gain)).collect();
-    mix(&[pan(0, [0.9, 0.4]), pan(1, [0.3, 0.9])])
-}
-
 /// Two talkers at omnis, which they reach these many samples apart.
 fn spaced(steps: [isize; 2]) -> Sound {
     mix(&[0, 1].map(|number| on_line(&talker(number, FRAMES), 2, steps[number])))
@@ -93,11 +86,11 @@ fn locate_names_the_kind_whatever_the_flags_and_the_polarity() {
     for (sound, kind) in [
         (mix(&talkers(&[30.0, -15.0], FRAMES)), "head"),
         (mix(&talkers_in_room(&[45.0, -30.0], FRAMES)), "head"),
-        (panned(), "stereo"),
+        (two_panned(FRAMES), "stereo"),
         (spaced([50, -25]), "spaced"),
         (vec![talker(0, FRAMES); 2], "mono"),
         (vec![noise(1, FRAMES), noise(2, FRAMES)], "unknown"),
-        (part(&panned(), 0..SECOND), "unknown"),
+        (part(&two_panned(FRAMES), 0..SECOND), "unknown"),
     ] {
         let desk = desk();
         desk.put_sound("in.wav", &sound);
@@ -113,15 +106,20 @@ fn a_wrong_setup_gets_a_line_for_each_remedy_and_the_right_one_gets_none() {
     let head = mix(&talkers(&[30.0, -15.0], FRAMES));
     let room = mix(&talkers_in_room(&[45.0, -30.0], FRAMES));
     for (wrong, sound, remedies, right) in [
-        ("expand --fixed", panned(), &["--stereo"][..], "expand --fixed --stereo"),
-        ("focus --spacing 0.3", panned(), &["--stereo"], "focus --pair xy"),
-        ("render --preset fixed.csv", panned(), &["stereo,on"], "render --preset placed.csv"),
+        ("expand --fixed", two_panned(FRAMES), &["--stereo"][..], "expand --fixed --stereo"),
+        ("focus --spacing 0.3", two_panned(FRAMES), &["--stereo"], "focus --pair xy"),
+        ("render --preset fixed.csv", two_panned(FRAMES), &["stereo,on"], "render --preset placed.csv"),
         ("locate", spaced([50, -25]), &["--spacing"], "locate --spacing 0.8"),
         ("expand --fixed --stereo", spaced([12, -6]), &["--spacing"], "expand --fixed --spacing 0.17"),
         ("expand --spacing 0.3", room, &["leave out"], "expand --follow"),
         ("expand --fixed", inverted(&head), &["polarity; --invert 2"], "expand --fixed --invert 2"),
         ("expand --fixed --invert 1", head, &["polarity; leave out --invert"], "expand --fixed"),
-        ("expand --fixed", inverted(&panned()), &["--invert 2", "--stereo"], "expand --fixed --stereo --invert 2"),
+        (
+            "expand --fixed",
+            inverted(&two_panned(FRAMES)),
+            &["--invert 2", "--stereo"],
+            "expand --fixed --stereo --invert 2",
+        ),
         (
             "expand --fixed --spacing 1.5",
             inverted(&spaced([170, -60])),
@@ -148,8 +146,8 @@ fn what_the_setup_could_have_recorded_gets_none() {
     for arguments in ["expand --fixed --stereo", "expand --fixed --pair ortf", "expand --fixed --spacing 0.17"] {
         assert_eq!(said(arguments, &vec![talker(0, FRAMES); 2]), "", "{arguments}");
     }
-    assert_eq!(said("expand --fixed --pair blumlein", &inverted(&panned())), "");
-    let reverberant = mix(&[panned(), scaled(&vec![noise(1, FRAMES), noise(2, FRAMES)], 0.3)]);
+    assert_eq!(said("expand --fixed --pair blumlein", &inverted(&two_panned(FRAMES))), "");
+    let reverberant = mix(&[two_panned(FRAMES), scaled(&vec![noise(1, FRAMES), noise(2, FRAMES)], 0.3)]);
     assert_eq!(said("expand --fixed --stereo", &reverberant), "");
 }
 

@@ -1,10 +1,12 @@
 //! `locate`.
 
-use earspan_design::{Microphones, Setup};
-use earspan_locate::{Cues, Locator, Method, PAN_BANDS, PAN_RANGE_HZ, lateral_of_cell, pan_label};
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use earspan_locate::pan_label;
 use earspan_tests::command::Desk;
+use earspan_tests::conversation::Conversation;
 use earspan_tests::sound::*;
-use earspan_tests::studies::{blur, coverage};
 use serde_json::Value;
 
 use crate::desk;
@@ -21,25 +23,6 @@ fn sorted(sources: &[Value], field: &str) -> Vec<f64> {
     values
 }
 
-#[track_caller]
-fn assert_near(found: &[f64], wanted: &[f64], tolerance: f64) {
-    let is_near = found.len() == wanted.len() && found.iter().zip(wanted).all(|(a, b)| (a - b).abs() <= tolerance);
-    assert!(is_near, "{found:?} for {wanted:?}");
-}
-
-#[test]
-fn the_thesis_table_5_1_is_met_between_measured_directions_and_nearly_at_them() {
-    for row in blur::table() {
-        let [[lateral, _], [elevation, _]] = row.ours;
-        if row.is_unseen || row.cues == Cues::Delay {
-            assert!(lateral < row.thesis[0][0] && elevation < row.thesis[1][0], "{row:?}");
-        } else {
-            // The thesis's mean great-circle error at its training directions.
-            assert!(lateral.hypot(elevation) < 0.66, "{row:?}");
-        }
-    }
-}
-
 #[test]
 fn a_source_above_and_behind_is_found_with_its_level_and_delay() {
     let sound = heard(&noise(1, SECOND), -120.0, 30.0);
@@ -52,30 +35,6 @@ fn a_source_above_and_behind_is_found_with_its_level_and_delay() {
     // sin(lateral) = sin(azimuth) cos(elevation) = −0.75.
     assert_near(&sorted(&found, "lateral"), &[-48.59], 1.0);
     assert!(sorted(&found, "lateral_sd")[0] < 2.0);
-}
-
-#[test]
-fn lateral_sd_covers_the_errors_in_rooms_and_talkers_are_seldom_put_behind() {
-    let trials = coverage::trials();
-    let within = |deviations: f32, is_chosen: fn(&coverage::Trial) -> bool| {
-        let chosen: Vec<_> = trials.iter().filter(|trial| is_chosen(trial)).collect();
-        chosen.iter().filter(|trial| trial.deviations() < deviations).count() as f32 / chosen.len() as f32
-    };
-    let [one, two] = [1.0, 2.0].map(|deviations| within(deviations, |_| true));
-    println!("Of {} sources, {one:.2} lie within one deviation and {two:.2} within two.", trials.len());
-    assert!(trials.len() > 100 && (0.6..0.85).contains(&one) && two > 0.93);
-    let parts = [
-        within(2.0, |trial| trial.seconds == 1),
-        within(2.0, |trial| trial.seconds == 4),
-        within(2.0, |trial| trial.talkers == 1),
-        within(2.0, |trial| trial.talkers == 3),
-        within(2.0, |trial| trial.truth.abs() <= 25.0),
-        within(2.0, |trial| trial.truth.abs() >= 55.0),
-    ];
-    assert!(parts.iter().all(|&share| share > 0.85), "{parts:?}");
-    // Some of these heads are so near the built-in one that they fit.
-    let behind = trials.iter().filter(|trial| trial.found.azimuth.abs() > 90.01).count();
-    assert!(50 * behind < trials.len(), "{behind} are behind");
 }
 
 #[test]
@@ -159,13 +118,6 @@ fn the_track_follows_a_source_that_place_moves() {
             assert!((row[5] - (40.0 * row[0] - 80.0)).abs() < 5.0 && (0.1..10.0).contains(&row[6]), "{line}");
         }
     }
-}
-
-/// By the pan law, sin θ = (L − R) / (L + R), at constant power.
-fn panned(source: &[f32], azimuth: f64) -> Sound {
-    let sine = azimuth.to_radians().sin() as f32;
-    let channel = |gain: f32| source.iter().map(|sample| sample * gain / sine.hypot(1.0)).collect();
-    vec![channel(1.0 + sine), channel(1.0 - sine)]
 }
 
 #[derive(Clone, Copy)]
@@ -292,26 +244,6 @@ fn a_mix_is_listed_by_pan_and_refused_by_the_methods_of_delay() {
 }
 
 #[test]
-fn the_pan_spectrum_shows_each_tone_at_its_place_and_then_fades() {
-    let mut setup = Setup::default();
-    assert!(Locator::new(&setup, SECOND as u32, Method::Likelihood).unwrap().pan_spectrum().is_none());
-    setup.microphones = Microphones::Stereo;
-    let mut locator = Locator::new(&setup, SECOND as u32, Method::Likelihood).unwrap();
-    let tones = [(300.0, -30.0), (9_000.0, 50.0)];
-    let sound = mix(&tones.map(|(hertz, azimuth)| panned(&tone(hertz, 0.0, SECOND), azimuth)));
-    locator.hear(&[&sound[0], &sound[1]]);
-    let [low, high] = PAN_RANGE_HZ.map(f64::from);
-    for (hertz, azimuth) in tones {
-        let row = locator.pan_spectrum().unwrap()[((hertz / low).log(high / low) * PAN_BANDS as f64) as usize];
-        let top = (0..row.len()).max_by(|&a, &b| row[a].total_cmp(&row[b])).unwrap();
-        assert_near(&[lateral_of_cell(top as f32).into()], &[azimuth], 1.0);
-        assert_near(&[row[top].into()], &[0.9], 0.11);
-    }
-    locator.hear(&[&vec![0.0; 8 * SECOND][..]; 2]);
-    assert!(locator.pan_spectrum().unwrap().as_flattened().iter().all(|&value| value == 0.0));
-}
-
-#[test]
 fn arrays_hear_all_the_way_round() {
     let (desk, azimuths) = (desk(), [-100.0, 30.0, 140.0]);
     for (count, radius_m, pattern, method) in [
@@ -343,4 +275,27 @@ fn one_track_follows_a_source_past_the_side_and_the_back_of_an_array() {
         let row: Vec<f32> = line.split(',').take(3).map(|cell| cell.parse().unwrap()).collect();
         assert!(row[1] == 1.0 && (row[2].rem_euclid(360.0) - 60.0 - 40.0 * row[0]).abs() < 5.0, "{line}");
     }
+}
+
+const SEATS: [f32; 3] = [0.0, 20.0, -40.0];
+
+static MEETING: LazyLock<Conversation> = LazyLock::new(|| Conversation::new(&SEATS, 60, 0.3..1.5));
+
+#[test]
+fn seated_talkers_keep_their_numbers_and_places_and_have_rows_only_while_they_speak() {
+    let desk = desk();
+    desk.put_sound("meeting.wav", &MEETING.sound);
+    desk.run("locate meeting.wav --track track.csv");
+    let table = std::fs::read_to_string(desk.path("track.csv")).unwrap();
+    let mut rows_by_turn = BTreeMap::new();
+    for line in table.lines().skip(1) {
+        let row: Vec<f32> = line.split(',').take(6).map(|cell| cell.parse().unwrap()).collect();
+        let (frame, who) = ((row[0] * SECOND as f32) as usize, row[1] as usize - 1);
+        assert!((row[5] - SEATS[who]).abs() < 5.0, "{line}");
+        let is_then = |(speaker, span): &(usize, std::ops::Range<usize>)| {
+            *speaker == who && (span.start..span.end + SECOND / 2).contains(&frame)
+        };
+        *rows_by_turn.entry(MEETING.turns.iter().position(is_then).expect(line)).or_insert(0) += 1;
+    }
+    assert_eq!(rows_by_turn.values().filter(|&&rows| rows > 10).count(), MEETING.turns.len());
 }

@@ -29,11 +29,6 @@ fn assert_alike(usual: &(Value, String), other: &(Value, String), gain_db: f64, 
     }
 }
 
-fn panned() -> Sound {
-    let pan = |number, gains: [f32; 2]| gains.map(|gain| scaled(&vec![talker(number, FRAMES)], gain).remove(0)).into();
-    mix(&[pan(0, [0.9, 0.4]), pan(1, [0.3, 0.9])])
-}
-
 #[test]
 fn the_level_changes_nothing_but_the_levels() {
     let head = mix(&talkers(&[140.0, -15.0], FRAMES));
@@ -41,8 +36,8 @@ fn the_level_changes_nothing_but_the_levels() {
     for (sound, flags) in [
         (&head, ""),
         (&head, "--method correlation"),
-        (&panned(), "--stereo"),
-        (&panned(), "--spacing 0.3"),
+        (&two_panned(FRAMES), "--stereo"),
+        (&two_panned(FRAMES), "--spacing 0.3"),
         (&tones, "--spacing 0.343 --method two-source --sources 2"),
     ] {
         let usual = located(sound, flags);
@@ -54,7 +49,9 @@ fn the_level_changes_nothing_but_the_levels() {
 
 #[test]
 fn a_lone_glitch_does_no_harm() {
-    for (sound, flags) in [(mix(&talkers_in_room(&[45.0, -30.0], FRAMES)), ""), (scaled(&panned(), 1e-3), "--stereo")] {
+    for (sound, flags) in
+        [(mix(&talkers_in_room(&[45.0, -30.0], FRAMES)), ""), (scaled(&two_panned(FRAMES), 1e-3), "--stereo")]
+    {
         let usual = located(&sound, flags);
         for glitch in [30.0, -1e4, 1e30, f32::NAN] {
             let mut faulty = sound.clone();
@@ -67,6 +64,7 @@ fn a_lone_glitch_does_no_harm() {
 #[test]
 fn a_long_lead_in_of_dither_is_silence() {
     let dither = scaled(&vec![noise(1, 32 * SECOND), noise(2, 32 * SECOND)], 3e-4);
-    let sound: Sound = dither.iter().zip(panned()).map(|(dither, mix)| [&dither[..], &mix].concat()).collect();
+    let sound: Sound =
+        dither.iter().zip(two_panned(FRAMES)).map(|(dither, mix)| [&dither[..], &mix].concat()).collect();
     assert_eq!(located(&sound, "--stereo").0["recording"], "stereo");
 }

@@ -5,6 +5,7 @@ mod channels;
 mod expand;
 mod faulty_microphones;
 mod ffmpeg;
+mod focus;
 mod front_back_ambiguity;
 mod hints;
 mod locate;
@@ -14,6 +15,7 @@ mod overwriting;
 mod place;
 mod source_levels;
 mod split;
+mod strips;
 mod warnings_and_hashes;
 
 use earspan_tests::command::Desk;

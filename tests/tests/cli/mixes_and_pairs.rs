@@ -5,7 +5,7 @@ use earspan_design::{Head, HeardAs, Preset};
 use earspan_dsp::Control;
 use earspan_tests::measures::direct_cues;
 use earspan_tests::sound::*;
-use earspan_tests::studies::listeners::{compare, pan_potted};
+use earspan_tests::studies::listeners::pan_potted;
 use earspan_tests::studies::separation::gain_db;
 
 use crate::desk;
@@ -107,16 +107,6 @@ fn a_pairs_sources_move_in_delay_and_in_level() {
     let recorded = desk.process("place --pair blumlein --azimuth 20", &dry);
     let out = desk.process("expand --mics mics.csv --heard-as stereo --factor 1 --follow", &recorded);
     assert!((level_difference_db(&out) - level_difference_db(&pan_potted(&dry[0], 20.0))).abs() < 0.2);
-}
-
-#[test]
-fn follow_gives_another_listeners_cues_and_the_fixed_filters_their_delay() {
-    for it in compare() {
-        let change_us = (it.wanted.itd_us - it.input.itd_us).abs();
-        assert!((it.followed.itd_us - it.wanted.itd_us).abs() < 0.15 * change_us, "{it:?}");
-        assert!((it.followed.ild_db - it.wanted.ild_db).abs() < 1.0, "{it:?}");
-        assert!((it.fixed.itd_us - it.wanted.itd_us).abs() < 0.3 * change_us, "{it:?}");
-    }
 }
 
 #[test]

@@ -1,12 +1,12 @@
 //! `place`.
 
-use earspan_design::recording::thinned;
-use earspan_design::{Head, Microphones, Setup};
+use earspan_design::{Head, MeasuredRoom, Preset, Room, Setup};
+use earspan_dsp::Control::*;
 use earspan_tests::command::read_wav;
-use earspan_tests::engine::render;
 use earspan_tests::measures::colour;
+use earspan_tests::room_file::{Arrangement, RoomFile};
 use earspan_tests::sound::*;
-use earspan_tests::studies::moving_image::{click, compare, placed, sdr_db};
+use earspan_tests::studies::moving_image::{click, placed, sdr_db};
 
 use crate::desk;
 
@@ -34,28 +34,6 @@ fn a_source_is_the_mean_of_the_channels_and_keeps_its_level_and_timing() {
 }
 
 #[test]
-fn from_a_15_degree_grid_aligned_beats_minimum_phase_and_a_crossfade_as_in_the_paper() {
-    let [_, aligned, minimum_phase, crossfade] = compare();
-    let means = [&aligned, &minimum_phase, &crossfade].map(|outcome| outcome.mean_sdr_db());
-    assert!(means[0] > 18.0 && means[0] > means[1].max(means[2]) + 8.0, "{means:?}");
-    let errors = [&aligned, &minimum_phase, &crossfade].map(|outcome| outcome.correlation_error_db);
-    assert!(errors[0] < errors[1].min(errors[2]) - 3.0, "{errors:?}");
-}
-
-#[test]
-fn regions_that_a_head_lacks_keep_the_delay_of_their_lateral_angle() {
-    let ring = Setup {
-        head: thinned(&Head::kemar(), |_, direction| direction.elevation().abs() < 1.0).unwrap(),
-        ..Setup::default()
-    };
-    let hiss = vec![noise(1, SECOND / 4)];
-    for (setup, elevation) in [(&ring, 60.0), (&ring, -60.0), (&Setup::default(), -60.0)] {
-        let ratio = itd_us(&render(setup, &hiss, |_| placed(90.0, elevation))) / itd_us(&heard(&hiss[0], 30.0, 0.0));
-        assert!((0.8..1.2).contains(&ratio), "{elevation}: {ratio}");
-    }
-}
-
-#[test]
 fn no_path_and_no_switch_clicks() {
     let (desk, sound) = (desk(), vec![tone(500.0, 0.0, SECOND); 2]);
     desk.put("preset.csv", "setting,value\nfactor,1\nplace,on\nplace-azimuth,70");
@@ -70,13 +48,6 @@ fn no_path_and_no_switch_clicks() {
         // A triangular window of 256 frames has corners of 2 / 256, or −42 dB, and the measure adds up to 12 dB to them.
         assert!(click_db(&part(&out, 4000..40_000), 500.0) < -30.0, "{table}");
     }
-}
-
-#[test]
-fn bare_microphones_get_a_plane_wave() {
-    let setup = Setup { microphones: Microphones::Line { spacing_m: 0.343, count: 3 }, ..Setup::default() };
-    let out = render(&setup, &vec![noise(1, SECOND / 4)], |_| placed(150.0, 0.0));
-    assert!((itd_us(&out) - 500.0).abs() < 3.0, "{}", itd_us(&out));
 }
 
 #[test]
@@ -106,14 +77,57 @@ fn above_300_hz_a_placed_source_sounds_as_it_was_released() {
     }
 }
 
+fn ring() -> RoomFile {
+    RoomFile { azimuths: (-5..=6).map(|step| 30.0 * f64::from(step)).collect(), seconds: 0.4 }
+}
+
+fn with_room(room: Room) -> Setup {
+    Setup { raw: matches!(room, Room::Measured(_)), room: Some(room), ..Setup::default() }
+}
+
+fn measured(file: &RoomFile, arrangement: Arrangement) -> Setup {
+    with_room(Room::Measured(MeasuredRoom::from_sofa("lab.sofa", file.bytes(arrangement)).unwrap()))
+}
+
 #[test]
-fn a_ring_in_steps_of_60_degrees_has_delays_between_them() {
-    let mut ring = Setup::default();
-    let is_kept = |azimuth: f32| (azimuth / 60.0 - (azimuth / 60.0).round()).abs() < 0.01;
-    ring.head = thinned(&Head::kemar(), |_, it| it.elevation().abs() < 1.0 && is_kept(it.azimuth())).unwrap();
-    let hiss = vec![noise(1, SECOND / 4)];
-    for azimuth in [15.0, -30.0, 140.0] {
-        let miss = itd_us(&render(&ring, &hiss, |_| placed(azimuth, 0.0))) - itd_us(&heard(&hiss[0], azimuth, 0.0));
-        assert!(miss.abs() < 90.0, "{azimuth}: {miss} µs");
+fn a_preset_carries_its_room_and_the_command_plays_it_to_its_end() {
+    let desk = desk();
+    desk.put("lab.sofa", ring().bytes(Arrangement::HeadTurned));
+    let settings = placed(30.0, 0.0).with(PlaceDistance, 3.0);
+    let rooms = [(with_room(Room::Hall), "hall"), (measured(&ring(), Arrangement::HeadTurned), "lab.sofa --raw")];
+    for (setup, flags) in rooms {
+        let preset = Preset::new(setup, settings);
+        assert_eq!(Preset::from_table(preset.to_table().as_bytes()).unwrap(), preset);
+        desk.put("room.csv", preset.to_table());
+        let voice = vec![noise(1, 2000)];
+        let out = desk.process(&format!("place --room {flags} --azimuth 30 --distance 3 --tail"), &voice);
+        assert!(out == desk.process("render --preset room.csv --tail", &voice));
+        assert!(out[0].len() as f32 >= 2000.0 + preset.setup.room.unwrap().seconds() * SECOND as f32 - 100.0);
     }
+}
+
+#[test]
+fn wrong_files_and_flags_get_advice() {
+    let desk = desk();
+    desk.put_sound("in.wav", &vec![noise(1, 100)]);
+    desk.put("head.sofa", earspan_assets::KEMAR_SOFA);
+    desk.put("moved.sofa", ring().bytes(Arrangement::SourceMoved));
+    desk.put("turned.sofa", ring().bytes(Arrangement::HeadTurned));
+    desk.put("long.sofa", RoomFile { azimuths: vec![0.0], seconds: 11.0 }.bytes(Arrangement::SourceMoved));
+    std::fs::File::create(desk.path("huge.sofa")).unwrap().set_len(2 << 30).unwrap();
+    for (flags, succeeds, advice) in [
+        ("--room head.sofa", false, "give it as the head"),
+        ("--head moved.sofa", false, "give it to Place as its room"),
+        ("--head turned.sofa", false, "give it to Place as its room"),
+        ("--room long.sofa", false, "the limit is 10 s"),
+        ("--room huge.sofa", false, "larger than 1024 MiB"),
+        ("--room cave", false, "choose booth, classroom, hall"),
+        ("--room turned.sofa --stereo", false, "choose a built-in room"),
+        ("--distance 4", true, "acts only in a room"),
+    ] {
+        let output = desk.attempt(&format!("place in.wav out.wav {flags}"));
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success() == succeeds && said.contains(advice), "{flags}: {said}");
+    }
+    assert!(Head::from_sofa("lab.sofa", ring().bytes(Arrangement::SpeakerRing)).is_err());
 }

@@ -1,9 +1,6 @@
 //! `split`.
 
-use std::num::NonZeroUsize;
-
 use earspan_design::Setup;
-use earspan_offline::Splitting;
 use earspan_tests::command::{Desk, read_wav};
 use earspan_tests::conversation::Conversation;
 use earspan_tests::engine::render;
@@ -114,19 +111,6 @@ fn room_tone_goes_to_the_rest_and_a_take_without_a_source_has_only_that() {
         desk.run("split short.wav stems --azimuths -20,0");
         assert_eq!(read_wav(&desk.path("stems/short-2.wav"))[0].len(), frames);
     }
-}
-
-#[test]
-fn the_stems_are_the_same_on_any_number_of_threads_and_finite_after_faults() {
-    let mut sound = mix(&talkers_in_room(&[30.0, -15.0], 3 * SECOND));
-    sound[0][5000..5003].copy_from_slice(&[f32::NAN, f32::INFINITY, 1e20]);
-    sound.iter_mut().for_each(|ear| ear[SECOND..2 * SECOND].fill(0.0));
-    let [one, many] = [1, 5].map(|threads| {
-        Splitting::new(&Setup::default(), RATE_HZ, 2, &[30.0, -15.0], NonZeroUsize::new(threads).unwrap())
-            .unwrap()
-            .stems_of(&sound)
-    });
-    assert!(one == many && one.iter().flatten().flatten().all(|sample| sample.is_finite()));
 }
 
 #[test]

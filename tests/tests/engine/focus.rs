@@ -8,25 +8,12 @@ use earspan_tests::sound::*;
 use earspan_tests::studies::moving_image::placed;
 use earspan_tests::studies::separation::{self, focused, gain_db};
 
-use crate::desk;
-
 const FRAMES: usize = 3 * SECOND;
 
 #[test]
 fn each_method_parts_what_it_is_for() {
     let gains: Vec<[f64; 2]> = separation::table().into_iter().map(|(_, gains)| gains).collect();
     assert!(gains[0][1] > 12.0 && gains[2][0] > 16.0 && gains[3][0] > 10.0 && gains[4][0] > 6.0, "{gains:?}");
-}
-
-#[test]
-fn what_is_inside_the_width_stays_and_the_rest_drops_by_the_depth() {
-    let (desk, alone) = (desk(), heard(&talker(0, 2 * SECOND), 30.0, 0.0));
-    assert!(error_db(&settled(&alone), &settled(&desk.process("focus --azimuth 10 --width 50", &alone))) < -25.0);
-    for (azimuth, depth) in [(10, 0.0), (10, 12.0), (10, 25.0), (-20, 40.0)] {
-        let out = desk.process(&format!("focus --azimuth {azimuth} --width 25 --depth {depth}"), &alone);
-        let level = decibels(energy(&settled(&out)) / energy(&settled(&alone)));
-        assert!((level + depth).abs() < 1.0, "{level} dB at a depth of {depth}");
-    }
 }
 
 #[test]
@@ -65,50 +52,6 @@ fn the_noise_floor_does_not_pump_in_a_pause() {
         levels.iter().all(|&level| level < 0.0) && levels.windows(2).all(|it| (it[0] - it[1]).abs() < 3.0),
         "{levels:?}"
     );
-}
-
-#[test]
-fn move_gives_the_cues_of_the_new_direction() {
-    let [here, there] = [40.0, -50.0].map(|azimuth| heard(&noise(1, SECOND), azimuth, 0.0));
-    let out = settled(&desk().process("focus --azimuth 35 --depth 0 --move-to -50", &here));
-    assert!((itd_us(&out) - itd_us(&there)).abs() < 40.0 && (high_ild_db(&out) - high_ild_db(&there)).abs() < 2.0);
-    let other = heard(&noise(2, SECOND), -10.0, 0.0);
-    assert!(
-        error_db(&settled(&other), &settled(&desk().process("focus --azimuth 35 --depth 0 --move-to -50", &other)))
-            < -25.0
-    );
-}
-
-#[test]
-fn follow_adds_the_level_difference_that_the_fixed_lattice_cannot() {
-    let (desk, [near, far]) = (desk(), [15.0, 30.0].map(|azimuth| heard(&noise(1, SECOND), azimuth, 0.0)));
-    desk.put("warp.csv", "from,to\n0,0\n20,40");
-    let share = |arguments| {
-        (high_ild_db(&settled(&desk.process(arguments, &near))) - high_ild_db(&near))
-            / (high_ild_db(&far) - high_ild_db(&near))
-    };
-    let shares = ["expand --fixed", "expand --follow", "expand --follow --warp warp.csv"].map(share);
-    assert!(shares[0].abs() < 0.05 && shares[1..].iter().all(|share| (0.8..1.3).contains(share)), "{shares:?}");
-}
-
-#[test]
-fn more_microphones_part_three_talkers_better() {
-    let gain = |count: usize| {
-        let voices: Vec<Sound> = [0, 10, -10]
-            .into_iter()
-            .zip(0..)
-            .map(|(step, number)| on_line(&talker(number, FRAMES), count, step))
-            .collect();
-        let ears = |sound: &Sound| sound[count / 2 - 1..=count / 2].to_vec();
-        gain_db(
-            &ears(&voices[0]),
-            &ears(&mix(&voices)),
-            &desk().process("focus --spacing 0.14", &mix(&voices)),
-            SECOND..FRAMES,
-        )
-    };
-    let gains = [2, 3, 8].map(gain);
-    assert!(gains[0] > 2.0 && gains.windows(2).all(|pair| pair[1] > pair[0] + 2.0), "{gains:?}");
 }
 
 #[test]

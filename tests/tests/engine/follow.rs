@@ -6,9 +6,8 @@ use earspan_dsp::Settings;
 use earspan_tests::engine::render;
 use earspan_tests::measures::{direct_cues, loudness_change_lu, worst_colour};
 use earspan_tests::sound::*;
+use earspan_tests::studies::listeners::compare;
 use earspan_tests::studies::room::Scene;
-
-use crate::desk;
 
 fn followed(factor: f32) -> Settings {
     Settings::paper().with(Follow, 1.0).with(Factor, factor)
@@ -51,28 +50,6 @@ fn a_front_talker_keeps_its_timbre_in_a_room() {
     let front = mix(&talkers_in_room(&[0.0], 3 * SECOND));
     let colour = worst_colour(&front, &render(&Setup::default(), &front, |_| followed(4.0)));
     assert!(colour.change_db.abs() < 0.3, "{colour:?}");
-}
-
-#[test]
-fn a_short_sound_moves_over_a_quiet_ambience() {
-    let burst = [vec![0.0; SECOND], noise(7, 3 * SECOND / 20), vec![0.0; SECOND / 10]].concat();
-    let [near, far] = [15.0, 30.0].map(|azimuth| heard(&burst, azimuth, 0.0));
-    let out = desk().process("expand --follow", &mix(&[near.clone(), scaled(&ambience(1, burst.len()), 0.03)]));
-    let [near, far, out] = [&near, &far, &out].map(|it| part(it, SECOND + SECOND / 25..SECOND + 3 * SECOND / 20));
-    let cues: [fn(&Sound) -> f64; 2] = [|sound| itd_us(sound).into(), high_ild_db];
-    let shares = cues.map(|cue| (cue(&out) - cue(&near)) / (cue(&far) - cue(&near)));
-    assert!(shares.iter().all(|share| (0.75..1.25).contains(share)), "{shares:?}");
-}
-
-#[test]
-fn beyond_the_sector_sources_share_the_room_that_is_left() {
-    // With an edge at 15°, sin 40° is 0.52 of the way from sin 15° to 1, and sin 50° as far from twice that.
-    let dry = vec![talker(0, 3 * SECOND)];
-    for (from, to) in [(10.0, 20.0), (40.0, 50.0), (-40.0, -50.0)] {
-        let out = desk().process("expand --follow --sector 30", &heard(&dry[0], from, 0.0));
-        let [got, wanted] = [out, heard(&dry[0], to, 0.0)].map(|sound| direct_cues(&dry, &sound)[0]);
-        assert!((got.itd_us - wanted.itd_us).abs() < 25.0, "from {from}: {got:?}, {wanted:?}");
-    }
 }
 
 #[test]
@@ -120,5 +97,15 @@ fn no_jump_of_a_knob_clicks() {
             let click = click_db(&part(&out, 8000..40_000), hertz);
             assert!(click < SMOOTH_DB, "{control:?} to {value} at {hertz} Hz: {click}");
         }
+    }
+}
+
+#[test]
+fn follow_gives_another_listeners_cues_and_the_fixed_filters_their_delay() {
+    for it in compare() {
+        let change_us = (it.wanted.itd_us - it.input.itd_us).abs();
+        assert!((it.followed.itd_us - it.wanted.itd_us).abs() < 0.15 * change_us, "{it:?}");
+        assert!((it.followed.ild_db - it.wanted.ild_db).abs() < 1.0, "{it:?}");
+        assert!((it.fixed.itd_us - it.wanted.itd_us).abs() < 0.3 * change_us, "{it:?}");
     }
 }

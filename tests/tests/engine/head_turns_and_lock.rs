@@ -1,35 +1,16 @@
-//! A listener who turns, a talker who walks, Remove, and Expand's switch.
+//! A listener who turns, a talker who walks past Lock, and Expand's switch.
 
 use earspan_design::Setup;
 use earspan_dsp::Control::*;
 use earspan_dsp::Settings;
 use earspan_tests::engine::render;
-use earspan_tests::measures::direct_cues;
 use earspan_tests::sound::*;
 use earspan_tests::studies::moving_image::placed;
 use earspan_tests::studies::room::Scene;
 use earspan_tests::studies::separation::{focused, gain_db};
 
-use crate::desk;
-
 fn unexpanded() -> Settings {
     Settings::paper().with(Expand, 0.0)
-}
-
-#[test]
-fn a_placed_source_stays_where_it_is_in_the_room() {
-    let (desk, hiss) = (desk(), vec![noise(1, SECOND / 4)]);
-    for (turned, heard_at) in [
-        ("--azimuth 170 --yaw=-40", "--azimuth=-150"),
-        ("--elevation 10 --pitch 40", "--elevation=-30"),
-        ("--azimuth=-90 --roll 30", "--azimuth=-90 --elevation 30"),
-        // Turned to the left and lying on the right ear, a listener has the zenith on their left.
-        ("--elevation 90 --yaw 90 --roll 90", "--azimuth 90"),
-        ("--azimuth 90 --yaw 90 --pitch 30 --roll 90", "--azimuth=-30"),
-    ] {
-        let [got, wanted] = [turned, heard_at].map(|flags| desk.process(&format!("place {flags}"), &hiss));
-        assert!(error_db(&wanted, &got) < -60.0, "{turned}");
-    }
 }
 
 #[test]
@@ -39,17 +20,6 @@ fn a_recordings_talkers_stay_where_they_are_dry_and_in_a_room() {
         let shares = outcome.shares.unwrap();
         assert!((0.8..1.2).contains(&shares.itd) && (0.6..1.3).contains(&shares.ild), "{outcome:?}");
         assert!(outcome.loudness_lu.abs() < 0.5, "{outcome:?}");
-    }
-}
-
-#[test]
-fn yaw_comes_after_expand_and_mirrors_what_passes_an_ear() {
-    let (desk, dry) = (desk(), vec![talker(0, 2 * SECOND)]);
-    for (flags, azimuth) in [("--fixed --yaw 50", -20.0), ("--follow --yaw 50", -20.0), ("--factor 1 --yaw=-135", 30.0)]
-    {
-        let out = desk.process(&format!("expand {flags}"), &heard(&dry[0], 15.0, 0.0));
-        let [got, wanted] = [out, heard(&dry[0], azimuth, 0.0)].map(|sound| direct_cues(&dry, &sound)[0].itd_us);
-        assert!((got - wanted).abs() < 40.0, "{flags}: {got} for {wanted} µs");
     }
 }
 
@@ -132,16 +102,6 @@ fn moving_the_azimuth_points_lock_anew() {
 }
 
 #[test]
-fn remove_lowers_the_focus_by_the_depth_and_keeps_the_rest() {
-    let (desk, voices) = (desk(), talkers(&[30.0, -30.0], 3 * SECOND));
-    let settled = |sound: &Sound| part(sound, SECOND..3 * SECOND);
-    let out = desk.process("focus --azimuth 30 --remove --depth 12", &voices[0]);
-    assert!((decibels(energy(&settled(&out)) / energy(&settled(&voices[0]))) + 12.0).abs() < 0.5);
-    let out = desk.process("focus --azimuth 30 --remove", &mix(&voices));
-    assert!(gain_db(&voices[1], &mix(&voices), &out, SECOND..3 * SECOND) > 16.0);
-}
-
-#[test]
 fn expands_switch_includes_follow_and_does_not_click() {
     let (setup, sound) = (Setup::default(), heard(&tone(500.0, 0.0, SECOND), 15.0, 0.0));
     for follow in [0.0, 1.0] {
@@ -150,20 +110,5 @@ fn expands_switch_includes_follow_and_does_not_click() {
         let out = render(&setup, &sound, |seconds| on.with(Expand, f32::from(!(0.3..0.6).contains(&seconds))));
         assert!(error_db(&part(&sound, 16_000..26_000), &part(&out, 16_000..26_000)) < -120.0);
         assert!(click_db(&part(&out, 8000..40_000), 500.0) < SMOOTH_DB);
-    }
-}
-
-#[test]
-fn focus_finds_a_source_between_its_directions_on_omnis_a_metre_apart() {
-    // These delays are 38° and 23°, each some 100 µs from the nearest direction: a whole period at 10 kHz.
-    for (delay, azimuth) in [(79, 38), (50, 23)] {
-        let (desk, source) = (desk(), on_line(&noise(1, 2 * SECOND), 2, delay));
-        let level = |azimuth: i32| {
-            let out = desk.process(&format!("focus --spacing 1 --azimuth={azimuth}"), &source);
-            let [out, source] = [&out, &source].map(|sound| energy(&part(sound, SECOND / 2..2 * SECOND)));
-            decibels(out / source)
-        };
-        let levels = [azimuth, -40].map(level);
-        assert!(levels[0] > -3.0 && levels[1] < -20.0, "from {azimuth}°: {levels:?}");
     }
 }

@@ -1,9 +1,10 @@
-//! How many sources `locate` counts.
+//! How many sources Locate counts, and how exactly it places them.
 
-use earspan_design::Setup;
-use earspan_locate::{Locator, Method};
+use earspan_design::{Microphones, Setup};
+use earspan_locate::{Cues, Locator, Method, PAN_BANDS, PAN_RANGE_HZ, lateral_of_cell};
 use earspan_tests::conversation::Conversation;
 use earspan_tests::sound::*;
+use earspan_tests::studies::{blur, coverage};
 
 #[track_caller]
 fn assert_found(sound: &Sound, azimuths: &[f32]) {
@@ -40,4 +41,61 @@ fn a_quiet_talker_is_counted_beside_a_fan() {
         &mix(&[scaled(&heard(&noise(1, 20 * SECOND), -45.0, 0.0), 0.1), heard(&voice, 30.0, 0.0)]),
         &[-45.0, 30.0],
     );
+}
+
+#[test]
+fn the_thesis_table_5_1_is_met_between_measured_directions_and_nearly_at_them() {
+    for row in blur::table() {
+        let [[lateral, _], [elevation, _]] = row.ours;
+        if row.is_unseen || row.cues == Cues::Delay {
+            assert!(lateral < row.thesis[0][0] && elevation < row.thesis[1][0], "{row:?}");
+        } else {
+            // The thesis's mean great-circle error at its training directions.
+            assert!(lateral.hypot(elevation) < 0.66, "{row:?}");
+        }
+    }
+}
+
+#[test]
+fn lateral_sd_covers_the_errors_in_rooms_and_talkers_are_seldom_put_behind() {
+    let trials = coverage::trials();
+    let within = |deviations: f32, is_chosen: fn(&coverage::Trial) -> bool| {
+        let chosen: Vec<_> = trials.iter().filter(|trial| is_chosen(trial)).collect();
+        chosen.iter().filter(|trial| trial.deviations() < deviations).count() as f32 / chosen.len() as f32
+    };
+    let [one, two] = [1.0, 2.0].map(|deviations| within(deviations, |_| true));
+    println!("Of {} sources, {one:.2} lie within one deviation and {two:.2} within two.", trials.len());
+    assert!(trials.len() > 100 && (0.6..0.85).contains(&one) && two > 0.93);
+    let parts = [
+        within(2.0, |trial| trial.seconds == 1),
+        within(2.0, |trial| trial.seconds == 4),
+        within(2.0, |trial| trial.talkers == 1),
+        within(2.0, |trial| trial.talkers == 3),
+        within(2.0, |trial| trial.truth.abs() <= 25.0),
+        within(2.0, |trial| trial.truth.abs() >= 55.0),
+    ];
+    assert!(parts.iter().all(|&share| share > 0.85), "{parts:?}");
+    // Some of these heads are so near the built-in one that they fit.
+    let behind = trials.iter().filter(|trial| trial.found.azimuth.abs() > 90.01).count();
+    assert!(50 * behind < trials.len(), "{behind} are behind");
+}
+
+#[test]
+fn the_pan_spectrum_shows_each_tone_at_its_place_and_then_fades() {
+    let mut setup = Setup::default();
+    assert!(Locator::new(&setup, SECOND as u32, Method::Likelihood).unwrap().pan_spectrum().is_none());
+    setup.microphones = Microphones::Stereo;
+    let mut locator = Locator::new(&setup, SECOND as u32, Method::Likelihood).unwrap();
+    let tones = [(300.0, -30.0), (9_000.0, 50.0)];
+    let sound = mix(&tones.map(|(hertz, azimuth)| panned(&tone(hertz, 0.0, SECOND), azimuth)));
+    locator.hear(&[&sound[0], &sound[1]]);
+    let [low, high] = PAN_RANGE_HZ.map(f64::from);
+    for (hertz, azimuth) in tones {
+        let row = locator.pan_spectrum().unwrap()[((hertz / low).log(high / low) * PAN_BANDS as f64) as usize];
+        let top = (0..row.len()).max_by(|&a, &b| row[a].total_cmp(&row[b])).unwrap();
+        assert_near(&[lateral_of_cell(top as f32).into()], &[azimuth], 1.0);
+        assert_near(&[row[top].into()], &[0.9], 0.11);
+    }
+    locator.hear(&[&vec![0.0; 8 * SECOND][..]; 2]);
+    assert!(locator.pan_spectrum().unwrap().as_flattened().iter().all(|&value| value == 0.0));
 }

@@ -6,11 +6,10 @@ use earspan_design::preset::Seating;
 use earspan_design::{Preset, Setup};
 use earspan_dsp::Control::{self, *};
 use earspan_dsp::Settings;
+use earspan_locate::{Locator, Method};
 use earspan_tests::conversation::Conversation;
 use earspan_tests::engine::render_seated;
 use earspan_tests::sound::*;
-
-use crate::desk;
 
 const SEATS: [f32; 3] = [35.0, 0.0, -40.0];
 static MEETING: LazyLock<Conversation> = LazyLock::new(|| Conversation::new(&SEATS, 30, -0.5..0.8));
@@ -39,11 +38,9 @@ fn gains_db(out: &Sound) -> [f64; 3] {
 }
 
 fn laterals(sound: &Sound) -> Vec<f64> {
-    let desk = desk();
-    desk.put_sound("in.wav", sound);
-    let found: serde_json::Value = serde_json::from_str(&desk.run("locate in.wav --json --sources 3")).unwrap();
-    let mut laterals: Vec<f64> =
-        found["sources"].as_array().unwrap().iter().map(|source| source["lateral"].as_f64().unwrap()).collect();
+    let mut locator = Locator::new(&Setup::default(), RATE_HZ, Method::Likelihood).unwrap();
+    locator.hear(&[&sound[0], &sound[1]]);
+    let mut laterals: Vec<f64> = locator.sources(Some(3)).iter().map(|source| source.lateral.into()).collect();
     laterals.sort_by(f64::total_cmp);
     laterals
 }
@@ -159,33 +156,4 @@ fn a_preset_carries_seats_and_names() {
     assert_eq!(Preset::from_table(b"setting,value\nseat-2,150").unwrap().seats.laterals()[1], Some(30.0));
     let refusal = Preset::from_table(b"setting,value\nseat-2-name,Bo").unwrap_err().to_string();
     assert!(refusal.contains("add a row seat-2"), "{refusal}");
-}
-
-#[test]
-fn a_table_takes_what_the_editor_takes() {
-    let (desk, sound) = (desk(), part(&MEETING.sound, 0..SECOND));
-    let rendered = |rows: &str, time: &str| {
-        desk.put("preset.csv", format!("setting,value\nseat-1,40\n{rows}"));
-        desk.put("moves.csv", format!("time,seat-2-mute\n{time},on"));
-        desk.process("render --preset preset.csv --automation moves.csv", &sound)
-    };
-    let plain = rendered("seat-2,-30\nseat-1-level,-60\nrest-level,6", "0.5");
-    assert!(plain != sound && plain == rendered("seat-2,30 R\nseat-1-level,off\nrest-level,+6 dB", "0:00.500"));
-}
-
-#[test]
-fn a_strip_that_cannot_act_is_named() {
-    let desk = desk();
-    desk.put_sound("in.wav", &part(&MEETING.sound, 0..100));
-    for (rows, said) in [
-        ("seat-1,40\nseat-2-mute,on", "warning: seat-2-mute has no effect: add the row seat-2 with its azimuth\n"),
-        (
-            "seat-1,40\nseat-1-level,3\nplace,on",
-            "warning: seat-1-level has no effect: the mixer does not act while Place is on\n",
-        ),
-        ("seat-1,40\nseat-1-level,3", ""),
-    ] {
-        desk.put("preset.csv", format!("setting,value\n{rows}"));
-        assert_eq!(String::from_utf8_lossy(&desk.attempt("render in.wav out.wav --preset preset.csv").stderr), said);
-    }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use earspan_design::{Head, MeasuredRoom, Microphones, Pair, Preset, Room, Setup};
+use earspan_design::{MeasuredRoom, Microphones, Pair, Room, Setup};
 use earspan_dsp::Control::*;
 use earspan_dsp::{Engine, Settings};
 use earspan_tests::engine::render;
@@ -12,8 +12,6 @@ use earspan_tests::sound::*;
 use earspan_tests::studies::moving_image::placed;
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex64;
-
-use crate::desk;
 
 /// The direct sound has passed by then.
 const DIRECT: usize = 170;
@@ -201,47 +199,4 @@ fn any_blocks_and_a_reset_give_the_same_samples_at_the_same_latency_and_within_t
         let after = |frame: usize| level_db(&whole, frame..whole[0].len()) - level_db(&whole, 0..3000);
         assert!(after(3000 + tail) < -120.0 && after(3000 + tail / 2) > -70.0, "{:?}", setup.room);
     }
-}
-
-#[test]
-fn a_preset_carries_its_room_and_the_command_plays_it_to_its_end() {
-    let desk = desk();
-    desk.put("lab.sofa", ring().bytes(Arrangement::HeadTurned));
-    let settings = placed(30.0, 0.0).with(PlaceDistance, 3.0);
-    let rooms = [(with_room(Room::Hall), "hall"), (measured(&ring(), Arrangement::HeadTurned), "lab.sofa --raw")];
-    for (setup, flags) in rooms {
-        let preset = Preset::new(setup, settings);
-        assert_eq!(Preset::from_table(preset.to_table().as_bytes()).unwrap(), preset);
-        desk.put("room.csv", preset.to_table());
-        let voice = vec![noise(1, 2000)];
-        let out = desk.process(&format!("place --room {flags} --azimuth 30 --distance 3 --tail"), &voice);
-        assert!(out == desk.process("render --preset room.csv --tail", &voice));
-        assert!(out[0].len() as f32 >= 2000.0 + preset.setup.room.unwrap().seconds() * SECOND as f32 - 100.0);
-    }
-}
-
-#[test]
-fn wrong_files_and_flags_get_advice() {
-    let desk = desk();
-    desk.put_sound("in.wav", &vec![noise(1, 100)]);
-    desk.put("head.sofa", earspan_assets::KEMAR_SOFA);
-    desk.put("moved.sofa", ring().bytes(Arrangement::SourceMoved));
-    desk.put("turned.sofa", ring().bytes(Arrangement::HeadTurned));
-    desk.put("long.sofa", RoomFile { azimuths: vec![0.0], seconds: 11.0 }.bytes(Arrangement::SourceMoved));
-    std::fs::File::create(desk.path("huge.sofa")).unwrap().set_len(2 << 30).unwrap();
-    for (flags, succeeds, advice) in [
-        ("--room head.sofa", false, "give it as the head"),
-        ("--head moved.sofa", false, "give it to Place as its room"),
-        ("--head turned.sofa", false, "give it to Place as its room"),
-        ("--room long.sofa", false, "the limit is 10 s"),
-        ("--room huge.sofa", false, "larger than 1024 MiB"),
-        ("--room cave", false, "choose booth, classroom, hall"),
-        ("--room turned.sofa --stereo", false, "choose a built-in room"),
-        ("--distance 4", true, "acts only in a room"),
-    ] {
-        let output = desk.attempt(&format!("place in.wav out.wav {flags}"));
-        let said = String::from_utf8_lossy(&output.stderr);
-        assert!(output.status.success() == succeeds && said.contains(advice), "{flags}: {said}");
-    }
-    assert!(Head::from_sofa("lab.sofa", ring().bytes(Arrangement::SpeakerRing)).is_err());
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use earspan_design::{Microphones, Preset, Setup};
+use earspan_design::{Microphones, Setup};
 use earspan_dsp::Control::*;
 use earspan_dsp::{Engine, Settings};
 use earspan_tests::conversation::Conversation;
@@ -11,8 +11,6 @@ use earspan_tests::sound::*;
 use earspan_tests::studies::moving_image::placed;
 use earspan_tests::studies::room::Scene;
 use earspan_tests::studies::separation::{focused, gain_db};
-
-use crate::desk;
 
 fn studio() -> Setup {
     Setup { studio: true, ..Setup::default() }
@@ -163,16 +161,5 @@ fn move_and_follow_carry_both_cues_in_a_room() {
         let shares = outcome.shares.unwrap();
         assert!([shares.itd, shares.ild].iter().all(|share| (0.75..1.25).contains(share)), "{outcome:?}");
         assert!(outcome.loudness_lu.abs() < 1.0, "{outcome:?}");
-    }
-}
-
-#[test]
-fn the_flag_and_the_preset_give_the_engines_sound() {
-    let (desk, sound) = (desk(), mix(&talkers(&[30.0, -15.0], SECOND)));
-    let table = Preset::new(studio(), focused(30.0)).to_table();
-    assert!(table.contains("\nstudio,on,"));
-    desk.put("preset.csv", table);
-    for command in ["focus --azimuth 30 --studio", "render --preset preset.csv"] {
-        assert!(error_db(&render(&studio(), &sound, |_| focused(30.0)), &desk.process(command, &sound)) < -100.0);
     }
 }

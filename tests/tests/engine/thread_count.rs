@@ -6,10 +6,7 @@ use std::num::NonZeroUsize;
 use earspan_design::{Microphones, Setup};
 use earspan_locate::{Locator, Method};
 use earspan_offline::{LocateOptions, Locating, Splitting, Update, blocks_of};
-use earspan_tests::command::read_wav;
 use earspan_tests::sound::*;
-
-use crate::desk;
 
 fn threads(count: usize) -> NonZeroUsize {
     NonZeroUsize::new(count).unwrap()
@@ -31,10 +28,6 @@ fn locate(setup: &Setup, method: Method, sound: &[Vec<f32>], count: usize) -> (V
     });
     reports.push(format!("{:?} {:?}", located.faulty_microphones, located.pan_map));
     (located.sources.iter().map(|it| [it.lateral, it.itd_us, it.level_db]).collect(), reports)
-}
-
-fn repeated(sound: &[Vec<f32>], times: usize) -> Vec<Vec<f32>> {
-    sound.iter().map(|channel| channel.repeat(times)).collect()
 }
 
 #[test]
@@ -81,14 +74,14 @@ fn stems_of_several_stretches_are_the_same_on_any_number_of_threads() {
 }
 
 #[test]
-fn a_file_alone_gives_the_bytes_that_it_gives_in_a_batch() {
-    let (desk, sound) = (desk(), repeated(&mix(&talkers(&[40.0, -20.0], SECOND)), 12));
-    // The last parcel of blocks is full, partly full, and the only one.
-    for frames in [1 << 19, 500_001, 100] {
-        desk.put_sound("in.wav", &part(&sound, 0..frames));
-        desk.run("expand in.wav alone.wav");
-        desk.run("expand in.wav batch/");
-        let [alone, batch] = ["alone.wav", "batch/in.wav"].map(|name| std::fs::read(desk.path(name)).unwrap());
-        assert!(alone == batch && read_wav(&desk.path("alone.wav"))[0].len() == frames);
-    }
+fn the_stems_are_the_same_on_any_number_of_threads_and_finite_after_faults() {
+    let mut sound = mix(&talkers_in_room(&[30.0, -15.0], 3 * SECOND));
+    sound[0][5000..5003].copy_from_slice(&[f32::NAN, f32::INFINITY, 1e20]);
+    sound.iter_mut().for_each(|ear| ear[SECOND..2 * SECOND].fill(0.0));
+    let [one, many] = [1, 5].map(|threads| {
+        Splitting::new(&Setup::default(), RATE_HZ, 2, &[30.0, -15.0], NonZeroUsize::new(threads).unwrap())
+            .unwrap()
+            .stems_of(&sound)
+    });
+    assert!(one == many && one.iter().flatten().flatten().all(|sample| sample.is_finite()));
 }
