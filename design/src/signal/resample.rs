@@ -5,9 +5,13 @@ use rubato::{
     Adjustable, Async, FixedAsync, Indexing, Resampler, Resizable, SincInterpolationParameters, WindowFunction,
 };
 
-/// The kernel's length in samples of the lower rate, and its cutoff. It is flat to 85 % of that rate's Nyquist.
-const LENGTH: f64 = 48.0;
+/// Place's sound rests on a sinc with this cutoff, under a Kaiser window of β = 8 that reaches so many samples of the
+/// lower rate to each side. It is flat to 85 % of that rate's Nyquist.
+const REACH: f64 = 24.0;
 const CUTOFF: f32 = 0.96;
+/// `rubato` has no such window. Each of these is within −60 dB of it at so many times its reach.
+const WINDOWS: [(WindowFunction, f64); 3] =
+    [(WindowFunction::Blackman, 2.08), (WindowFunction::Hann2, 2.32), (WindowFunction::BlackmanHarris, 2.45)];
 /// The kernels from one input sample to the next.
 const PHASES: usize = 64;
 /// So many signals share the work of interpolating a kernel, which makes each four times as quick.
@@ -21,8 +25,13 @@ pub fn resample(
     outputs: usize,
 ) -> impl Iterator<Item = Vec<f32>> {
     let (mut signals, ratio) = (signals.into_iter(), f64::from(to_hz) / f64::from(from_hz));
-    let length = ((LENGTH / ratio.min(1.0)).ceil() as usize).next_multiple_of(8);
-    let kernel = SincInterpolationParameters::new(length, WindowFunction::Blackman);
+    // A length must be a multiple of 8, so the window is taken that comes nearest to one.
+    let eighths = WINDOWS.map(|(window, span)| (window, span * (REACH / ratio.min(1.0)).ceil() / 8.0));
+    let excess = |eighths: f64| (eighths.round() / eighths - 1.0).abs();
+    let (window, eighths) =
+        eighths.into_iter().min_by(|a, b| excess(a.1).total_cmp(&excess(b.1))).expect("there are windows");
+    let length = 8 * eighths.round() as usize;
+    let kernel = SincInterpolationParameters::new(length, window);
     let kernel = kernel.f_cutoff(CUTOFF).oversampling_factor(PHASES);
     // The delay is no whole number of outputs, so one first step is made longer by the fraction.
     let delay = (length as f64 / 2.0 - 1.0 / PHASES as f64) * ratio;
@@ -62,7 +71,29 @@ pub fn resample_one(signal: Vec<f32>, rates_hz: [u32; 2], outputs: usize) -> Vec
 
 #[cfg(test)]
 mod tests {
+    use earspan_dsp::signal::windowed_sinc;
+
     use super::*;
+
+    #[test]
+    fn an_impulse_gives_the_kaiser_windowed_sinc_to_minus_55_db() {
+        for from in [44_100, 48_000] {
+            for to in [8_000, 11_025, 16_000, 22_050, 24_000, 32_000, 44_100, 48_000, 96_000]
+                .into_iter()
+                .filter(|&to| to != from)
+            {
+                let ratio = to as f32 / from as f32;
+                let (cutoff, reach) = (0.96 * ratio.min(1.0), (24.0 / ratio.min(1.0)).ceil());
+                let impulse = (0..400).map(|frame| f32::from(frame == 200)).collect();
+                let (mut error, mut energy) = (0.0, 0.0);
+                for (frame, got) in resample_one(impulse, [from, to], (400.0 * ratio) as usize).iter().enumerate() {
+                    let wanted = cutoff * windowed_sinc(cutoff * (frame as f32 / ratio - 200.0), cutoff * reach, 8.0);
+                    (error, energy) = (error + (got - wanted).powi(2), energy + wanted * wanted);
+                }
+                assert!(10.0 * (error / energy).log10() < -55.0, "{from} to {to} Hz: {error} of {energy}");
+            }
+        }
+    }
 
     #[test]
     fn a_tone_keeps_its_level_and_phase() {
