@@ -16,6 +16,7 @@ mod host;
 mod monitor;
 mod osc;
 mod session;
+mod task;
 mod units;
 
 pub use host::Earspan;

@@ -13,12 +13,12 @@ mod talkers;
 pub mod tap;
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
-use std::thread::JoinHandle;
+use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
 use earspan_dsp::Settings;
 use earspan_locate::Cues;
+use parking_lot::{Mutex, MutexGuard};
 
 use self::analyser::Analyser;
 use self::hint_watch::Hints;
@@ -26,6 +26,7 @@ pub use self::scene::{CONE_STEPS, HISTORY, Row, Scene, Source};
 use self::state::{AnalysisState, SharedState};
 use self::tap::{Side, TapReceiver};
 use crate::session::setup_store::SetupStore;
+use crate::task::Task;
 
 const POLL: Duration = Duration::from_millis(8);
 /// Between polls while there is no sound. Longer, and a value from OSC would be seen to lag.
@@ -47,10 +48,6 @@ pub struct Progress {
 
 /// Is called after each poll, and told whether that brought sound.
 type Observer = Box<dyn FnMut(Progress, bool) + Send>;
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 struct Shared {
     store: Arc<SetupStore>,
@@ -83,7 +80,7 @@ impl Analyst {
 
     /// The thread runs until this is dropped, at least.
     pub fn start(&self) -> Arc<Running> {
-        let mut weak = lock(&self.running);
+        let mut weak = self.running.lock();
         let running = weak.upgrade().unwrap_or_else(|| Arc::new(Running::spawn(self.shared.clone())));
         *weak = Arc::downgrade(&running);
         running
@@ -91,23 +88,23 @@ impl Analyst {
 
     /// The thread runs until [`Self::let_go`], so that the timeline has no gap when an editor opens.
     pub fn keep_running(&self) {
-        *lock(&self.kept) = Some(self.start());
+        *self.kept.lock() = Some(self.start());
     }
 
     #[cfg(test)]
     pub fn is_running(&self) -> bool {
-        lock(&self.running).strong_count() > 0
+        self.running.lock().strong_count() > 0
     }
 
     pub fn let_go(&self) {
-        lock(&self.kept).take();
+        self.kept.lock().take();
     }
 
     /// Makes the scene and the hints too, until the result is dropped.
     pub fn for_editor(&self, observer: Observer) -> Analysis {
         let Shared { tap_receiver, observers, opened, .. } = &*self.shared;
         let number = opened.fetch_add(1, Relaxed);
-        lock(observers).push((number, observer));
+        observers.lock().push((number, observer));
         tap_receiver.open_editors.fetch_add(1, Relaxed);
         self.keep_running();
         Analysis { running: self.start(), tap_receiver: tap_receiver.clone(), number }
@@ -117,20 +114,14 @@ impl Analyst {
 /// The thread, which ends when this is dropped.
 pub struct Running {
     shared: Arc<Shared>,
-    stopping: Arc<AtomicBool>,
-    thread: Option<JoinHandle<()>>,
+    _task: Task,
 }
 
 impl Running {
     fn spawn(shared: Arc<Shared>) -> Self {
         shared.tap_receiver.take_sound();
         shared.tap_receiver.listeners.fetch_add(1, Relaxed);
-        let stopping = Arc::new(AtomicBool::new(false));
-        let work = {
-            let (shared, stopping) = (shared.clone(), stopping.clone());
-            move || run(&shared, &stopping)
-        };
-        Self { shared, stopping, thread: std::thread::Builder::new().name("earspan-map".into()).spawn(work).ok() }
+        Self { shared: shared.clone(), _task: Task::spawn("earspan-map", move |stopping| run(&shared, stopping)) }
     }
 
     pub fn state(&self) -> MutexGuard<'_, AnalysisState> {
@@ -141,8 +132,6 @@ impl Running {
 impl Drop for Running {
     fn drop(&mut self) {
         self.shared.tap_receiver.listeners.fetch_sub(1, Relaxed);
-        self.stopping.store(true, Relaxed);
-        self.thread.take().map(JoinHandle::join);
     }
 }
 
@@ -161,7 +150,7 @@ impl Analysis {
 
 impl Drop for Analysis {
     fn drop(&mut self) {
-        lock(&self.running.shared.observers).retain(|(number, _)| *number != self.number);
+        self.running.shared.observers.lock().retain(|(number, _)| *number != self.number);
         if self.tap_receiver.open_editors.fetch_sub(1, Relaxed) == 1 {
             let mut state = self.state();
             (state.is_map_shown, state.cues) = (false, Cues::All);
@@ -197,7 +186,7 @@ fn run(Shared { store, tap_receiver, in_force, state, observers, .. }: &Shared, 
             let state = state.lock();
             Progress { status_revision, scene_revision: state.scene.revision, hints: state.hints.clone(), is_sounding }
         };
-        lock(observers).iter_mut().for_each(|(_, observer)| observer(progress.clone(), has_sound));
+        observers.lock().iter_mut().for_each(|(_, observer)| observer(progress.clone(), has_sound));
         #[cfg(test)]
         (state.lock().polls += 1);
         std::thread::sleep(if is_sounding { POLL } else { RESTING_POLL });

@@ -1,21 +1,13 @@
 //! What the analysis thread and its owner tell each other.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
 use earspan_dsp::Settings;
 use earspan_locate::{Cues, Sighting};
+use parking_lot::Mutex;
 
 use super::hint_watch::Hints;
 use super::scene::{Row, Scene};
 
-#[derive(Default)]
-pub struct SharedState(Mutex<AnalysisState>);
-
-impl SharedState {
-    pub fn lock(&self) -> MutexGuard<'_, AnalysisState> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
+pub type SharedState = Mutex<AnalysisState>;
 
 #[derive(Default)]
 pub struct AnalysisState {

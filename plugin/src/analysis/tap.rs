@@ -1,11 +1,12 @@
 //! Copies of the sound for the analysis, through a wait-free ring. Nothing is copied while none runs, and what does
 //! not fit is dropped, so the sound never depends on it.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
 
 use atomic_float::AtomicF32;
 use earspan_dsp::signal::sanitise;
+use parking_lot::Mutex;
 
 /// Over half a second of stereo in and out at 48 kHz.
 const CAPACITY: usize = 1 << 17;
@@ -100,7 +101,7 @@ impl TapReceiver {
 
     /// All that has come since the last call, by side and channel.
     pub fn take_sound(&self) -> [Vec<Vec<f32>>; 2] {
-        let mut ring = self.ring.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut ring = self.ring.lock();
         let waiting = ring.slots();
         let data: Vec<f32> = ring.read_chunk(waiting).into_iter().flatten().collect();
         let mut rest = &data[..];

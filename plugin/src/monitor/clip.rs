@@ -1,9 +1,9 @@
 //! A sound to loop, and how it reaches the audio thread.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
 
 use crossbeam_utils::atomic::AtomicCell;
+use parking_lot::Mutex;
 
 /// Channels of one length, at the engine's rate. With none, it stops the loop.
 #[derive(Default)]
@@ -44,7 +44,7 @@ impl Loop {
     }
 
     pub fn free_retired(&self) {
-        let mut retired = self.retired.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut retired = self.retired.lock();
         while retired.as_mut().is_some_and(|retired| retired.pop().is_ok()) {}
     }
 

@@ -1,7 +1,7 @@
 //! A loop that takes the place of the input: a demo scene, or the standalone's sound file.
 
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, PoisonError};
 
 use super::clip::Clip;
 use super::shared::{FADE_SECONDS, Monitor};
@@ -31,7 +31,7 @@ pub struct Looper {
 impl Looper {
     pub fn new(monitor: Arc<Monitor>) -> Self {
         let (retire, retired) = rtrb::RingBuffer::new(4);
-        *monitor.looped.retired.lock().unwrap_or_else(PoisonError::into_inner) = Some(retired);
+        *monitor.looped.retired.lock() = Some(retired);
         let clip = Box::default();
         Self {
             monitor,

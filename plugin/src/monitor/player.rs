@@ -1,11 +1,12 @@
 //! Chooses what the monitor loops, and has the worker make it: a demo scene, or in the standalone a sound file.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
 
 use earspan_design::signal::resample;
 use earspan_design::{Microphones, Setup, demo};
+use parking_lot::Mutex;
 
 use super::clip::Clip;
 use super::shared::{Monitor, ReadSound};
@@ -112,11 +113,11 @@ impl Player {
     }
 
     fn latest_order(&self) -> u64 {
-        *self.order.lock().unwrap_or_else(PoisonError::into_inner)
+        *self.order.lock()
     }
 
     fn next_order(&self) -> u64 {
-        let mut order = self.order.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut order = self.order.lock();
         *order += 1;
         *order
     }
@@ -148,7 +149,7 @@ impl Player {
                 (Programme::File(path), Some(files)) => load(files.read, path, rate_hz, status.channels),
                 (Programme::File(_), None) => Err("Only the standalone opens sound files".into()),
             };
-            let latest = latest.lock().unwrap_or_else(PoisonError::into_inner);
+            let latest = latest.lock();
             match made {
                 _ if *latest != number => {}
                 Ok((clip, warning)) => {

@@ -11,12 +11,13 @@ mod objects;
 mod packet;
 mod receiver;
 mod sender;
-mod task;
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 pub use self::config::OscConfig;
 pub use self::live::LiveValues;
+use parking_lot::Mutex;
+
 use self::receiver::Receiver;
 pub use self::receiver::{Port, Reception};
 use self::sender::Sender;
@@ -61,13 +62,9 @@ impl Osc {
         Self { values, store, analyst, state: Mutex::default() }
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// As [`Self::configure`], for a change that the user has made and the project should save.
     pub fn edit(&self, config: OscConfig) {
-        if config != self.state().config {
+        if config != self.state.lock().config {
             self.store.note_edit();
         }
         self.configure(config);
@@ -75,7 +72,7 @@ impl Osc {
 
     /// Opens and closes ports before it returns. Without a port, the host's values are in force again.
     pub fn configure(&self, config: OscConfig) {
-        let mut state = self.state();
+        let mut state = self.state.lock();
         if config.listens_on() != state.config.listens_on() {
             // The old one goes first, since it may keep the port open to other machines.
             state.receiver = None;
@@ -95,7 +92,7 @@ impl Osc {
     }
 
     pub fn status(&self) -> OscStatus {
-        let state = self.state();
+        let state = self.state.lock();
         OscStatus {
             config: state.config,
             reception: state.receiver.as_ref().map(Receiver::reception).unwrap_or_default(),
@@ -106,7 +103,7 @@ impl Osc {
 
     /// The settings, for the host to save. They are empty while OSC is not set up.
     pub fn save(&self) -> String {
-        let state = self.state();
+        let state = self.state.lock();
         state.unread.as_ref().map_or_else(|| state.config.to_table(), |unread| unread.table.clone())
     }
 
@@ -115,6 +112,6 @@ impl Osc {
         let outcome = OscConfig::from_table(table);
         self.configure(outcome.clone().unwrap_or_default());
         self.values.release();
-        self.state().unread = outcome.err().map(|reason| Unread { table: table.into(), reason });
+        self.state.lock().unread = outcome.err().map(|reason| Unread { table: table.into(), reason });
     }
 }

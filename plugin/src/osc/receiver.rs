@@ -4,14 +4,16 @@
 
 use std::io::ErrorKind;
 use std::net::{SocketAddr, UdpSocket};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
+
+use parking_lot::Mutex;
 
 use super::addresses::{Message, Parts};
 use super::live::LiveValues;
 use super::packet;
-use super::task::Task;
 use crate::session::host_link::HostLink;
+use crate::task::Task;
 
 /// The longest wait for a packet, or for a port in use. Longer holds up closing; shorter wakes more often for nothing.
 const TIMEOUT: Duration = Duration::from_millis(50);
@@ -42,10 +44,6 @@ pub struct Reception {
 
 /// The ports that any instance listens on. No port's thread locks this, so one may be waited for while it is held.
 static SERVERS: Mutex<Vec<Server>> = Mutex::new(Vec::new());
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 /// One instance's share of a port.
 struct Member {
@@ -102,7 +100,7 @@ struct Server {
 impl Server {
     /// Listens as widely as any member wants and no wider. Without members, the port is closed.
     fn suit_members(&mut self) {
-        let addresses: Vec<_> = lock(&self.members).iter().map(|member| lock(member).address).collect();
+        let addresses: Vec<_> = self.members.lock().iter().map(|member| member.lock().address).collect();
         let wanted = addresses.into_iter().min_by_key(|address| address.ip().is_loopback());
         if wanted != self.running.as_ref().map(|(address, _)| *address) {
             // The old socket goes first, since the new one needs its port.
@@ -119,15 +117,15 @@ impl Receiver {
     /// If the port is free, or open for another instance, this one hears it from now on.
     pub fn start(address: SocketAddr, values: Arc<LiveValues>, link: Arc<HostLink>) -> Self {
         let member = Member::new(address, values, link);
-        let (member, mut servers) = (Arc::new(Mutex::new(member)), lock(&SERVERS));
+        let (member, mut servers) = (Arc::new(Mutex::new(member)), SERVERS.lock());
         let index = servers.iter().position(|server| server.port == address.port()).unwrap_or_else(|| {
             servers.push(Server { port: address.port(), members: Arc::default(), running: None });
             servers.len() - 1
         });
         {
-            let mut members = lock(&servers[index].members);
-            lock(&member).reception.port =
-                members.first().map(|it| lock(it).reception.port.clone()).unwrap_or_default();
+            let mut members = servers[index].members.lock();
+            member.lock().reception.port =
+                members.first().map(|it| it.lock().reception.port.clone()).unwrap_or_default();
             members.push(member.clone());
         }
         servers[index].suit_members();
@@ -135,14 +133,14 @@ impl Receiver {
     }
 
     pub fn reception(&self) -> Reception {
-        lock(&self.0).reception.clone()
+        self.0.lock().reception.clone()
     }
 }
 
 impl Drop for Receiver {
     fn drop(&mut self) {
-        lock(&SERVERS).retain_mut(|server| {
-            lock(&server.members).retain(|member| !Arc::ptr_eq(member, &self.0));
+        SERVERS.lock().retain_mut(|server| {
+            server.members.lock().retain(|member| !Arc::ptr_eq(member, &self.0));
             server.suit_members();
             server.running.is_some()
         });
@@ -160,7 +158,7 @@ fn listen(address: SocketAddr, members: Arc<Members>) -> Task {
             return;
         };
         receive(socket, &members);
-        lock(&members).iter().for_each(|member| lock(member).report());
+        members.lock().iter().for_each(|member| member.lock().report());
         in_batch += 1;
         if in_batch == BATCH {
             std::thread::sleep(PERIOD.saturating_sub(batch_start.elapsed()));
@@ -178,7 +176,7 @@ fn open(address: SocketAddr, members: &Members) -> Option<UdpSocket> {
         Err(error) if error.kind() == ErrorKind::AddrInUse => Port::InUse,
         Err(error) => Port::Refused(error.to_string()),
     };
-    lock(members).iter().for_each(|member| lock(member).reception.port = port.clone());
+    members.lock().iter().for_each(|member| member.lock().reception.port = port.clone());
     socket.ok()
 }
 
@@ -190,7 +188,7 @@ fn receive(socket: &UdpSocket, members: &Members) {
         Err(ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted) => return,
         Err(_) => (Vec::new(), true),
     };
-    lock(members).iter().for_each(|member| lock(member).hear(&messages, is_local));
+    members.lock().iter().for_each(|member| member.lock().hear(&messages, is_local));
 }
 
 #[cfg(test)]

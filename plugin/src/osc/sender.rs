@@ -11,9 +11,9 @@ use earspan_locate::Sighting;
 use rosc::{OscMessage, OscPacket, OscType};
 
 use super::objects::Numbering;
-use super::task::Task;
 use crate::analysis::Running;
 use crate::session::seats::{Seats, Strip};
+use crate::task::Task;
 
 /// 20 updates a second, as in `locate --track`.
 const PERIOD: Duration = Duration::from_millis(50);

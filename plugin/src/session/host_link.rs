@@ -2,11 +2,12 @@
 
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock, PoisonError, RwLock, RwLockReadGuard};
+use std::sync::{Arc, OnceLock};
 
 use atomic_float::AtomicF64;
 use atomic_refcell::AtomicRefCell;
 use earspan_design::{Room, Setup};
+use parking_lot::RwLock;
 
 use super::lines::Lines;
 
@@ -76,18 +77,14 @@ impl HostLink {
         FOR_NEXT_INSTANCE.take().unwrap_or_default()
     }
 
-    fn calls(&self) -> RwLockReadGuard<'_, Option<Box<dyn HostCalls>>> {
-        self.calls.read().unwrap_or_else(PoisonError::into_inner)
-    }
-
     pub fn connect(&self, calls: Option<Box<dyn HostCalls>>) {
-        *self.calls.write().unwrap_or_else(PoisonError::into_inner) = calls;
+        *self.calls.write() = calls;
     }
 
     /// Tells the host of an edit, if one is unreported. Call it on the host's main thread, with no lock held.
     pub fn report_edit(&self) {
         if self.has_unreported_edit.swap(false, Relaxed) {
-            self.calls().iter().for_each(|calls| calls.mark_changed());
+            self.calls.read().iter().for_each(|calls| calls.mark_changed());
             self.report_timing();
             // A new engine takes over only while blocks are played.
             self.wake();
@@ -97,11 +94,11 @@ impl HostLink {
     /// Notes an edit that no editor need be open for, and has it reported.
     pub fn report_edit_soon(&self) {
         self.has_unreported_edit.store(true, Relaxed);
-        self.calls().iter().for_each(|calls| calls.call_main_thread());
+        self.calls.read().iter().for_each(|calls| calls.call_main_thread());
     }
 
     pub fn wake(&self) {
-        self.calls().iter().for_each(|calls| calls.wake());
+        self.calls.read().iter().for_each(|calls| calls.wake());
     }
 
     pub fn tail(&self) -> u32 {
@@ -166,7 +163,7 @@ impl HostLink {
         let is_stale = |known: u32| known != 0 && !(tail..=tail + SPARE_TAIL).contains(&known);
         let is_new_tail = self.reported_tail.fetch_update(Relaxed, Relaxed, |it| is_stale(it).then_some(tail)).is_ok();
         if self.reported_latency.swap(latency, Relaxed) != latency || is_new_tail {
-            self.calls().iter().for_each(|calls| calls.request_restart());
+            self.calls.read().iter().for_each(|calls| calls.request_restart());
         }
     }
 }

@@ -3,12 +3,13 @@
 //! The host's main thread, the worker and the editor share [`SetupStore`] under a lock. The audio thread never takes
 //! that lock: it has an [`EngineSlot`].
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use earspan_design::recording::Mismatch;
 use earspan_design::{Error, Microphones, Preset, Setup};
 use earspan_dsp::{Coefficients, Engine, Settings};
+use parking_lot::{Mutex, MutexGuard};
 
 use super::engine_slot::{EngineSlot, Inbox, Retired};
 use super::history::History;
@@ -68,20 +69,16 @@ impl SetupStore {
         Self { link, ..Self::default() }
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     pub fn dismissed_mismatches(&self) -> MutexGuard<'_, Vec<Mismatch>> {
-        self.dismissed_mismatches.lock().unwrap_or_else(PoisonError::into_inner)
+        self.dismissed_mismatches.lock()
     }
 
     pub fn history(&self) -> MutexGuard<'_, History> {
-        self.history.lock().unwrap_or_else(PoisonError::into_inner)
+        self.history.lock()
     }
 
     pub fn setup(&self) -> Setup {
-        self.state().status.setup.clone()
+        self.state.lock().status.setup.clone()
     }
 
     /// The whole sound, with these values of the controls.
@@ -99,29 +96,29 @@ impl SetupStore {
 
     #[cfg(test)]
     pub fn while_locked(&self, work: impl FnOnce()) {
-        let _state = self.state();
+        let _state = self.state.lock();
         work();
     }
 
     /// The status, unless it still has this revision.
     pub fn status_since(&self, revision: Option<u64>) -> Option<Status> {
-        let state = self.state();
+        let state = self.state.lock();
         (Some(state.status.revision) != revision).then(|| state.status.clone())
     }
 
     /// Why the last load or edit failed, or else why no engine runs, until that is dismissed.
     pub fn notice(&self) -> Option<String> {
-        let state = self.state();
+        let state = self.state.lock();
         state.notice.clone().or_else(|| state.inactivity.clone())
     }
 
     pub fn dismiss_notice(&self) {
-        let mut state = self.state();
+        let mut state = self.state.lock();
         state.notice.take().or_else(|| state.inactivity.take());
     }
 
     pub fn set_notice(&self, notice: Option<String>) {
-        self.state().notice = notice;
+        self.state.lock().notice = notice;
     }
 
     /// Makes the audio thread's end, and sets the latency. Tables that still fit are kept, since the status holds them
@@ -129,7 +126,7 @@ impl SetupStore {
     ///
     /// There is none at a rate that Earspan does not run at, and the notice says so.
     pub fn activate(&self, rate_hz: u32, channels: usize, old: Option<EngineSlot>) -> Option<EngineSlot> {
-        let mut state = self.state();
+        let mut state = self.state.lock();
         let designed = state.status.setup.design(rate_hz);
         state.inactivity = designed.as_ref().err().map(|error| format!("The sound passes through unchanged: {error}"));
         let (retire, retired) = rtrb::RingBuffer::new(4);
@@ -147,7 +144,7 @@ impl SetupStore {
     /// Changes the setup as the user asked. A failure leaves the previous one, and a notice.
     pub fn edit(&self, change: impl FnOnce(Setup) -> Result<Setup, String>) -> bool {
         let (setup, loads) = {
-            let state = self.state();
+            let state = self.state.lock();
             (state.status.setup.clone(), state.loads)
         };
         let outcome = change(setup.clone()).and_then(|changed| {
@@ -166,21 +163,21 @@ impl SetupStore {
     pub fn save(&self, settings: Settings) -> String {
         let sound = self.sound(settings);
         // Seats that have been made since are the user's newer work.
-        let unread = self.state().unread.clone().filter(|_| sound.seats.is_empty());
+        let unread = self.state.lock().unread.clone().filter(|_| sound.seats.is_empty());
         unread.unwrap_or_else(|| sound.to_table_with(&[]))
     }
 
     /// Loads what [`Self::save`] gave. Its engine is waiting for the audio thread when this returns.
     pub fn restore(&self, saved: &str) {
         let loads = {
-            let mut state = self.state();
+            let mut state = self.state.lock();
             state.loads += 1;
             state.loads
         };
         let outcome = Preset::from_table(saved.as_bytes())
             .and_then(|preset| self.install(preset.setup, loads).map(|()| preset.seats));
         self.seats.restore(outcome.as_ref().ok().cloned().unwrap_or_default());
-        let mut state = self.state();
+        let mut state = self.state.lock();
         self.inbox.is_newly_loaded.store(true, Relaxed);
         state.unread = outcome.is_err().then(|| saved.into());
         state.notice = outcome.err().map(|error| format!("The saved setup was not loaded: {error}"));
@@ -191,9 +188,9 @@ impl SetupStore {
         setup.check()?;
         loop {
             // The design takes a while, so it runs unlocked; the host may change the rate meanwhile.
-            let rate_hz = rate_of(&self.state());
+            let rate_hz = rate_of(&self.state.lock());
             let coefficients = rate_hz.map(|rate_hz| setup.design(rate_hz)).transpose()?;
-            let mut state = self.state();
+            let mut state = self.state.lock();
             if state.loads != loads {
                 return Ok(());
             }
@@ -217,7 +214,7 @@ impl SetupStore {
 
     /// Drops the engines that the audio thread has finished with, and says whether more are to come.
     pub fn free_retired(&self) -> bool {
-        let mut state = self.state();
+        let mut state = self.state.lock();
         while state.retired.as_mut().is_some_and(|retired| retired.pop().is_ok()) {
             state.owed = state.owed.saturating_sub(1);
         }

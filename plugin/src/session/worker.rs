@@ -3,12 +3,12 @@
 //! It is the plugin's own and is joined when the instance goes, since nice-plug's shared one can outlive an instance.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{Sender, channel};
-use std::thread::JoinHandle;
 use std::time::Duration;
 
 use super::setup_store::SetupStore;
+use crate::task::Task;
 
 /// The audio thread cannot wake the worker, so the worker looks for old engines: often while one is due, and seldom
 /// otherwise, which catches those that a loaded state has replaced.
@@ -44,35 +44,28 @@ impl Jobs {
 
 pub struct Worker {
     pub jobs: Jobs,
-    stopping: Arc<AtomicBool>,
-    thread: Option<JoinHandle<()>>,
+    task: Task,
 }
 
 impl Worker {
     pub fn spawn(store: Arc<SetupStore>) -> Self {
         let (sender, receiver) = channel::<Job>();
         let waiting = Arc::new(AtomicUsize::new(0));
-        let stopping = Arc::new(AtomicBool::new(false));
         let jobs = Jobs { sender, waiting: waiting.clone() };
-        let stop = stopping.clone();
-        let work = move || {
-            while !stop.load(Ordering::Acquire) {
-                if let Ok(job) =
-                    receiver.recv_timeout(if store.free_retired() { POLL_WHILE_DUE } else { POLL_WHILE_IDLE })
-                {
-                    job(&store);
-                    waiting.fetch_sub(1, Ordering::Release);
-                }
+        let step = move || {
+            let poll = if store.free_retired() { POLL_WHILE_DUE } else { POLL_WHILE_IDLE };
+            if let Ok(job) = receiver.recv_timeout(poll) {
+                job(&store);
+                waiting.fetch_sub(1, Ordering::Release);
             }
         };
-        Self { jobs, stopping, thread: std::thread::Builder::new().name("earspan-worker".into()).spawn(work).ok() }
+        Self { jobs, task: Task::repeat("earspan-worker", step) }
     }
 }
 
 impl Drop for Worker {
     fn drop(&mut self) {
-        self.stopping.store(true, Ordering::Release);
+        self.task.stop();
         self.jobs.push(|_| {});
-        self.thread.take().map(JoinHandle::join);
     }
 }

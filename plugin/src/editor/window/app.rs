@@ -1,6 +1,8 @@
 //! One window's frames: the editor, scaled to the window, with a corner to resize it by.
 
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
 use egui::{Context, Id, Rect, Sense, Ui, Vec2, ViewportCommand, vec2};
 use egui_baseview::Frame;
@@ -9,20 +11,21 @@ use egui_baseview::baseview::{self, HandlerError};
 use super::frame::MainThread;
 use super::keyboard::Keyboard;
 use super::pace::{self, Pace};
-use super::sight::SightWatch;
 use super::size::Sizing;
 use super::thread_end::Token;
 use crate::editor::model::gestures::Host;
 use crate::editor::model::waker::FRAME;
 use crate::editor::view::View;
+use crate::monitor::Monitor;
 use crate::session::window_size::WindowSize;
+use crate::task::Task;
 
 const CORNER: f32 = 12.0;
 /// The first frame after a resize can still be drawn at the old size, so this many more follow it.
 const FRAMES_AFTER_RESIZE: u8 = 3;
 
 pub struct App {
-    sight: Option<SightWatch>,
+    sight: Option<Task>,
     view: View,
     daw: Box<dyn Host + Send>,
     main_thread: MainThread,
@@ -95,6 +98,22 @@ impl App {
     }
 }
 
+/// Ends the listening aids when the window is out of sight. Some hosts, such as Ardour, only hide a closed editor, and
+/// none says that a bounce in real time has begun. A hidden window may get no frames, so it cannot watch itself.
+fn watch_sight(monitor: Arc<Monitor>, mut is_visible: impl FnMut() -> bool + Send + 'static) -> Task {
+    /// Shorter than anyone takes from closing the window to starting a bounce.
+    const POLL: Duration = Duration::from_millis(100);
+    Task::spawn("earspan-sight", move |stopping| {
+        std::thread::park_timeout(POLL);
+        while !stopping.load(Relaxed) {
+            if !is_visible() {
+                monitor.end_aids();
+            }
+            std::thread::park_timeout(POLL);
+        }
+    })
+}
+
 impl egui_baseview::App for App {
     fn build(&mut self, context: Context, frame: &mut Frame) -> Result<(), HandlerError> {
         self.token.take().into_iter().for_each(Token::leave_with_thread);
@@ -119,7 +138,7 @@ impl egui_baseview::App for App {
         let visibility = super::system::visibility(frame.baseview_window());
         // The standalone makes no bounce, and plays on behind other windows.
         let monitor = Some(self.view.model.monitor.clone()).filter(|monitor| monitor.files.is_none());
-        self.sight = monitor.zip(visibility).map(|(monitor, is_visible)| SightWatch::start(monitor, is_visible));
+        self.sight = monitor.zip(visibility).map(|(monitor, is_visible)| watch_sight(monitor, is_visible));
         Ok(())
     }
 

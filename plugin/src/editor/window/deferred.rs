@@ -2,9 +2,10 @@
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 
 use earspan_dsp::{Control, Settings};
+use parking_lot::{Mutex, MutexGuard};
 
 use super::frame::MainThread;
 use crate::editor::model::gestures::{Host, Step};
@@ -14,7 +15,7 @@ struct Queue(Arc<Mutex<VecDeque<(Control, Step)>>>);
 
 impl Queue {
     fn steps(&self) -> MutexGuard<'_, VecDeque<(Control, Step)>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.0.lock()
     }
 }
 

@@ -2,11 +2,12 @@
 
 use std::cell::RefCell;
 use std::rc::Rc;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use egui_baseview::baseview::{self, HandlerError};
 use nice_plug::editor::dpi::{NativeSize, Size};
 use nice_plug::editor::{HostCallbacks, HostMainThreadCaller};
+use parking_lot::Mutex;
 
 use super::size::Sizing;
 
@@ -60,7 +61,7 @@ impl MainThread {
     }
 
     pub fn call(&self) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).iter_mut().for_each(|host| host.call_main_thread());
+        self.0.lock().iter_mut().for_each(|host| host.call_main_thread());
     }
 }
 

@@ -12,7 +12,6 @@ mod keyboard;
 #[cfg(any(target_os = "macos", test))]
 mod macos;
 mod pace;
-mod sight;
 mod size;
 mod thread_end;
 #[cfg(windows)]

@@ -4,12 +4,12 @@
 
 use std::ffi::c_void;
 use std::ptr::null_mut;
-use std::sync::{Mutex, PoisonError};
 
 use nice_plug::wrapper::vst3::PluginInfo;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Linux::IRunLoop;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef, ComWrapper};
+use parking_lot::Mutex;
 
 use super::vst3_instance::Instance;
 use crate::host::processor::Earspan;
@@ -52,7 +52,7 @@ impl IPluginFactoryTrait for Factory {
         if !is_ours || interface.is_null() || made.is_null() {
             return kInvalidArgument;
         }
-        let run_loop = self.1.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        let run_loop = self.1.lock().clone();
         let Some(instance) = ComWrapper::new(Instance::new(run_loop)).to_com_ptr::<FUnknown>() else {
             return kNoInterface;
         };
@@ -73,7 +73,7 @@ impl IPluginFactory3Trait for Factory {
 
     unsafe fn setHostContext(&self, context: *mut FUnknown) -> tresult {
         let run_loop = unsafe { ComRef::from_raw(context) }.and_then(|context| context.cast());
-        *self.1.lock().unwrap_or_else(PoisonError::into_inner) = run_loop;
+        *self.1.lock() = run_loop;
         kResultOk
     }
 }

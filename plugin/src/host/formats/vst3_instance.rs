@@ -3,7 +3,7 @@
 #![allow(non_snake_case, reason = "the names are VST3's")]
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Weak};
 
 use atomic_float::AtomicF64;
 use nice_plug::wrapper::vst3::Wrapper;
@@ -11,6 +11,7 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::Linux::IRunLoop;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef};
+use parking_lot::Mutex;
 
 use super::vst3_automation::Continuous;
 use super::vst3_frame::Frame;
@@ -178,13 +179,12 @@ impl IPluginBaseTrait for Instance {
         // SAFETY: the host gives null or its context.
         let run_loop = unsafe { ComRef::from_raw(context) }.and_then(|context| context.cast());
         let run_loop = run_loop.or_else(|| self.run_loop.clone()).filter(|_| Frame::NEEDS_RUN_LOOP);
-        *self.timer.lock().unwrap_or_else(PoisonError::into_inner) =
-            run_loop.and_then(|run_loop| Timer::start(run_loop, self.link.clone()));
+        *self.timer.lock() = run_loop.and_then(|run_loop| Timer::start(run_loop, self.link.clone()));
         unsafe { self.wrapped.initialize(context) }
     }
 
     unsafe fn terminate(&self) -> tresult {
-        self.timer.lock().unwrap_or_else(PoisonError::into_inner).take();
+        self.timer.lock().take();
         // SAFETY: the wrapper asks of its caller just what this method does.
         unsafe { self.wrapped.terminate() }
     }
