@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use anyhow::{Context, Result, bail, ensure};
+use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use crate::output::make_folder;
 use crate::progress;
@@ -30,21 +30,13 @@ pub fn run(inputs: &[PathBuf], output: &Path, convert: impl Fn(&Path, &Path, Mod
     let outputs = outputs(inputs, output)?;
     make_folder(output)?;
 
-    let next = AtomicUsize::new(0);
-    let failed = AtomicUsize::new(0);
     let bar = progress::bar(inputs.len() as u64);
-    let work = || {
-        while let Some(index) = Some(next.fetch_add(1, Relaxed)).filter(|&index| index < inputs.len()) {
-            if let Err(error) = convert(&inputs[index], &outputs[index], Mode::Batch) {
-                bar.suspend(|| eprintln!("error: {error:#}"));
-                failed.fetch_add(1, Relaxed);
-            }
-            bar.inc(1);
-        }
+    let fails = |(input, output): &(&PathBuf, PathBuf)| {
+        let outcome = convert(input, output, Mode::Batch);
+        bar.inc(1);
+        outcome.inspect_err(|error| bar.suspend(|| eprintln!("error: {error:#}"))).is_err()
     };
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    std::thread::scope(|scope| (0..cores.min(inputs.len())).for_each(|_| drop(scope.spawn(work))));
-    let failed = failed.into_inner();
+    let failed = inputs.iter().zip(outputs).par_bridge().filter(fails).count();
     ensure!(failed < inputs.len(), "no file was written, for the reasons above");
     ensure!(failed == 0, "{failed} of {} files failed, for the reasons above; the others were written", inputs.len());
     Ok(())
