@@ -23,7 +23,7 @@ use crate::recording::capsule::Capsule;
 use crate::recording::ends::Recording;
 use crate::recording::head::{Differences, Head, LowBand, Measurements};
 use crate::recording::microphones::{Microphones, SPEED_OF_SOUND};
-use crate::signal::resample;
+use crate::signal::{exact_sample, resample};
 
 /// Room before a response for the ringing of a change of rate.
 const LEAD_IN_SAMPLES: usize = 32;
@@ -163,9 +163,13 @@ impl RateChange {
 /// The delay that all responses share, at the engine's rate: what precedes the peak from the front, but for a little.
 fn shared_delay(head: &Measurements, change: &RateChange, rate_hz: u32) -> f32 {
     let front = head.best(|direction| direction.angle_to(Direction::FRONT));
-    let ears = change.apply(Ear::BOTH.map(|ear| head.response(front, ear)).into_iter());
-    let peaks = ears.zip(head.delays[front]).map(|(taps, delay)| {
-        peak_position(&taps.iter().map(|tap| tap * tap).collect::<Vec<_>>()) + delay * change.ratio
+    let ears = Ear::BOTH.map(|ear| head.response(front, ear));
+    let peaks = change.apply(ears.into_iter()).zip(ears).zip(head.delays[front]).map(|((taps, response), delay)| {
+        // The result is rounded, so the resampler's least error could move a saved project's sound by a sample.
+        let rough = peak_position(&taps.iter().map(|tap| tap * tap).collect::<Vec<_>>()).round();
+        let exact = |tap: f32| exact_sample(response, tap / change.ratio - change.lead_in as f32, change.ratio);
+        let around = [-2.0, -1.0, 0.0, 1.0, 2.0].map(|step| exact(rough + step).powi(2));
+        rough - 2.0 + peak_position(&around) + delay * change.ratio
     });
     (peaks.fold(f32::MIN, f32::max) - FRONT_PEAK_SECONDS * rate_hz as f32).ceil()
 }

@@ -4,4 +4,5 @@ pub(crate) mod phase;
 mod resample;
 
 pub use phase::ITD_BAND_HZ;
+pub(crate) use resample::exact_sample;
 pub use resample::{resample, resample_one};

@@ -1,5 +1,6 @@
 //! Changes the sample rate of whole signals with `rubato`, without moving them in time.
 
+use earspan_dsp::signal::windowed_sinc;
 use rubato::audioadapter_buffers::direct::SequentialSliceOfVecs;
 use rubato::{
     Adjustable, Async, FixedAsync, Indexing, Resampler, Resizable, SincInterpolationParameters, WindowFunction,
@@ -69,10 +70,16 @@ pub fn resample_one(signal: Vec<f32>, rates_hz: [u32; 2], outputs: usize) -> Vec
     resample([signal], rates_hz, outputs).next().expect("one signal gives one")
 }
 
+/// The signal at a position between its samples, through the Kaiser window itself. `ratio` is that of the rates.
+pub(crate) fn exact_sample(signal: &[f32], position: f32, ratio: f32) -> f32 {
+    let reach = (REACH as f32 / ratio.min(1.0)).ceil();
+    let cutoff = if ratio == 1.0 { 1.0 } else { CUTOFF * ratio.min(1.0) };
+    let kernel = |index: usize| cutoff * windowed_sinc(cutoff * (index as f32 - position), cutoff * reach, 8.0);
+    signal.iter().enumerate().map(|(index, sample)| sample * kernel(index)).sum()
+}
+
 #[cfg(test)]
 mod tests {
-    use earspan_dsp::signal::windowed_sinc;
-
     use super::*;
 
     #[test]
@@ -83,11 +90,12 @@ mod tests {
                 .filter(|&to| to != from)
             {
                 let ratio = to as f32 / from as f32;
-                let (cutoff, reach) = (0.96 * ratio.min(1.0), (24.0 / ratio.min(1.0)).ceil());
-                let impulse = (0..400).map(|frame| f32::from(frame == 200)).collect();
+                let impulse: Vec<f32> = (0..400).map(|frame| f32::from(frame == 200)).collect();
                 let (mut error, mut energy) = (0.0, 0.0);
-                for (frame, got) in resample_one(impulse, [from, to], (400.0 * ratio) as usize).iter().enumerate() {
-                    let wanted = cutoff * windowed_sinc(cutoff * (frame as f32 / ratio - 200.0), cutoff * reach, 8.0);
+                for (frame, got) in
+                    resample_one(impulse.clone(), [from, to], (400.0 * ratio) as usize).iter().enumerate()
+                {
+                    let wanted = exact_sample(&impulse, frame as f32 / ratio, ratio);
                     (error, energy) = (error + (got - wanted).powi(2), energy + wanted * wanted);
                 }
                 assert!(10.0 * (error / energy).log10() < -55.0, "{from} to {to} Hz: {error} of {energy}");
