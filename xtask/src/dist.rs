@@ -28,7 +28,7 @@ pub fn run() -> Result<()> {
     for path in product.into_iter().chain(texts) {
         build::copy_into(&path, &folder)?;
     }
-    for credit in ["assets/README.md", "assets/LICENSE-SPEECH"] {
+    for credit in ["assets/README.md", "assets/LICENSE-SPEECH", "assets/LICENSE-TRAINING-DATA"] {
         build::copy_into(Path::new(credit), &folder.join("assets"))?;
     }
     std::fs::write(folder.join("THIRD-PARTY.txt"), third_party()?)?;
