@@ -3,7 +3,7 @@
 //! ADM-OSC has Earspan's signs. SPARTA and IEM turn right-handedly about axes that point forward, left and up, so
 //! their pitch is positive downward. SPARTA's angles are the head's; IEM's turn the scene, which is the inverse.
 
-use earspan_dsp::Control::{self, Pitch, PlaceAzimuth, PlaceElevation, Roll, Yaw};
+use earspan_dsp::Control::{self, Pitch, PlaceAzimuth, PlaceDistance, PlaceElevation, Roll, Yaw};
 use rosc::address::{Matcher, OscAddress};
 
 use super::cube;
@@ -12,9 +12,12 @@ use super::cube;
 pub type Change = (Control, f32);
 
 /// The addresses that wildcards reach.
-const ADM: [&str; 9] = [
+const ADM: [&str; 12] = [
     "/adm/obj/1/azim",
     "/adm/obj/1/elev",
+    "/adm/obj/1/dist",
+    "/adm/obj/1/dref",
+    "/adm/obj/1/dmax",
     "/adm/obj/1/aed",
     "/adm/obj/1/x",
     "/adm/obj/1/y",
@@ -56,6 +59,8 @@ fn matches(pattern: &str, address: &str) -> bool {
 /// The latest of the points and rotations that may come one value to a message.
 pub struct Parts {
     point: [f32; 3],
+    /// ADM-OSC's `dist`; its `dref`, within which the gain is constant; and its `dmax`, the metres that 1 stands for.
+    distance: [f32; 3],
     scene_angles: [f32; 3],
     /// As it came: scaling it to length 1 between its parts would skew it.
     scene_quaternion: [f32; 4],
@@ -63,7 +68,9 @@ pub struct Parts {
 
 impl Default for Parts {
     fn default() -> Self {
-        Self { point: [0.0, 1.0, 0.0], scene_angles: [0.0; 3], scene_quaternion: [1.0, 0.0, 0.0, 0.0] }
+        // Many senders give every object a distance of 1 and no `dmax`, which must not make it fainter.
+        let distance = [1.0, 0.0, PlaceDistance.spec().default];
+        Self { point: [0.0, 1.0, 0.0], distance, scene_angles: [0.0; 3], scene_quaternion: [1.0, 0.0, 0.0, 0.0] }
     }
 }
 
@@ -73,12 +80,15 @@ impl Parts {
         Some(match (address.as_str(), &numbers[..]) {
             ("/adm/obj/1/azim", &[azimuth]) => vec![(PlaceAzimuth, azimuth)],
             ("/adm/obj/1/elev", &[elevation]) => vec![(PlaceElevation, elevation)],
-            ("/adm/obj/1/aed", &[azimuth, elevation, _]) => vec![(PlaceAzimuth, azimuth), (PlaceElevation, elevation)],
-            ("/adm/obj/1/xyz", [_, _, _]) | ("/adm/obj/1/xy", [_, _]) | ("/adm/obj/1/x", [_]) => {
-                self.point(0, numbers)?
+            ("/adm/obj/1/dist", &[distance]) => vec![self.distance(0, distance)],
+            ("/adm/obj/1/dref", &[reference]) => vec![self.distance(1, reference)],
+            ("/adm/obj/1/dmax", &[metres]) => vec![self.distance(2, metres)],
+            ("/adm/obj/1/aed", &[azimuth, elevation, distance]) => {
+                vec![(PlaceAzimuth, azimuth), (PlaceElevation, elevation), self.distance(0, distance)]
             }
-            ("/adm/obj/1/y", [_]) => self.point(1, numbers)?,
-            ("/adm/obj/1/z", [_]) => self.point(2, numbers)?,
+            ("/adm/obj/1/xyz", [_, _, _]) | ("/adm/obj/1/xy", [_, _]) | ("/adm/obj/1/x", [_]) => self.point(0, numbers),
+            ("/adm/obj/1/y", [_]) => self.point(1, numbers),
+            ("/adm/obj/1/z", [_]) => self.point(2, numbers),
             ("/adm/lis/ypr", &[yaw, pitch, roll]) => listener(yaw, pitch, roll),
             ("/ypr", &[yaw, pitch, roll]) => listener(yaw, -pitch, roll),
             ("/yaw", &[yaw]) => vec![(Yaw, yaw)],
@@ -104,9 +114,15 @@ impl Parts {
         })
     }
 
-    fn point(&mut self, first: usize, numbers: &[f32]) -> Option<Vec<Change>> {
-        let [azimuth, elevation] = cube::angles(updated(&mut self.point, first, numbers))?;
-        Some(vec![(PlaceAzimuth, azimuth), (PlaceElevation, elevation)])
+    fn point(&mut self, first: usize, numbers: &[f32]) -> Vec<Change> {
+        let point = updated(&mut self.point, first, numbers);
+        let angles = [PlaceAzimuth, PlaceElevation].into_iter().zip(cube::angles(point).into_iter().flatten());
+        angles.chain([self.distance(0, cube::distance(point))]).collect()
+    }
+
+    fn distance(&mut self, part: usize, number: f32) -> Change {
+        let [distance, reference, metres] = updated(&mut self.distance, part, &[number]);
+        (PlaceDistance, distance.max(reference).clamp(0.0, 1.0) * metres)
     }
 
     fn scene_angles(&mut self, first: usize, numbers: &[f32]) -> Vec<Change> {
@@ -176,8 +192,8 @@ mod tests {
 
     use super::*;
 
-    /// Where a source at 40° left and 20° up is heard after these messages.
-    fn heard_after(messages: &[(&str, &[f32])]) -> Direction {
+    /// The settings of a source at 40° left and 20° up after these messages.
+    fn after(messages: &[(&str, &[f32])]) -> Settings {
         let mut settings = Settings::default().with(PlaceAzimuth, 40.0).with(PlaceElevation, 20.0);
         let mut parts = Parts::default();
         for &(address, numbers) in messages {
@@ -185,7 +201,11 @@ mod tests {
                 parts.changes(&message).into_iter().flatten().for_each(|(control, value)| settings.set(control, value));
             }
         }
-        settings.placed_direction()
+        settings
+    }
+
+    fn heard_after(messages: &[(&str, &[f32])]) -> Direction {
+        after(messages).placed_direction()
     }
 
     fn heard(address: &str, numbers: &[f32]) -> Direction {
@@ -259,6 +279,26 @@ mod tests {
         assert_same(heard("/roll", &[30.0]), heard("/ypr", &[0.0, 0.0, 30.0]));
         // A quarter turn of the scene to the left, not normalised.
         assert_same(heard("/SceneRotator/quaternions", &[2.0, 0.0, 0.0, 2.0]), Direction::from_degrees(130.0, 20.0));
+    }
+
+    #[test]
+    fn a_distance_is_a_share_of_dmax_and_stops_at_dref() {
+        let metres = |messages: &[(&str, &[f32])]| after(messages).get(PlaceDistance);
+        assert_eq!(metres(&[("/adm/obj/1/aed", &[30.0, 0.0, 1.0])]), 1.5);
+        assert_eq!(metres(&[("/adm/obj/1/dist", &[0.5])]), 0.75);
+        let dmax = ("/adm/obj/*/dmax", &[8.0][..]);
+        for (address, numbers, wanted) in [
+            ("/adm/obj/1/dist", &[0.25][..], 2.0),
+            ("/adm/obj/1/dist", &[3.0], 8.0),
+            ("/adm/obj/1/aed", &[30.0, 10.0, 0.5], 4.0),
+            ("/adm/obj/1/xyz", &[-1.0, 1.0, 1.0], 8.0),
+            ("/adm/obj/1/xyz", &[0.25, -0.5, 0.0], 4.0),
+            ("/adm/obj/1/xyz", &[0.25, 0.0, -0.75], 6.0),
+            ("/adm/obj/1/xyz", &[0.0; 3], 0.5),
+        ] {
+            assert_eq!([metres(&[dmax, (address, numbers)]), metres(&[(address, numbers), dmax])], [wanted; 2]);
+            assert_eq!(metres(&[dmax, ("/adm/obj/1/dref", &[0.5]), (address, numbers)]), f32::max(wanted, 4.0));
+        }
     }
 
     #[test]

@@ -2,6 +2,11 @@
 
 use std::f32::consts::FRAC_PI_2;
 
+/// A point's distance, which is 1 all over the cube's surface.
+pub fn distance(point: [f32; 3]) -> f32 {
+    point.into_iter().map(f32::abs).fold(0.0, f32::max)
+}
+
 /// The azimuth and elevation of a point, in degrees. The middle of the cube has none.
 pub fn angles([right, forward, up]: [f32; 3]) -> Option<[f32; 2]> {
     let reach = right.abs().max(forward.abs());
