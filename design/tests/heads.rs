@@ -350,9 +350,18 @@ fn what_is_no_head_is_refused_as_what_it_is() {
 }
 
 #[test]
-fn swapped_ears_get_a_word() {
+fn a_head_is_mirrored_where_delay_and_level_agree_and_gets_a_word_where_only_one_tells() {
+    let clockwise = Sofa::shadowed(|sofa| sofa.positions.iter_mut().for_each(|it| it[0] = -it[0]));
+    let right_first = Sofa::shadowed(|sofa| sofa.responses.iter_mut().for_each(|ears| ears.swap(0, 1)));
+    for head in [clockwise, right_first].map(|sofa| sofa.read().unwrap()) {
+        assert!(head.warning().unwrap().contains("has corrected that"));
+        let place = Settings::paper().with(Control::Place, 1.0).with(Control::PlaceAzimuth, 60.0);
+        let setup = Setup { raw: true, ..with_head(head) };
+        let placed = processed(&setup, place.with(Control::Factor, 1.0), [bursts(), bursts()]);
+        assert!((itd_us(&placed) - Sofa::itd_us(60.0)).abs() < 5.0, "{} µs", itd_us(&placed));
+    }
     let swapped = Sofa::changed(|sofa| sofa.responses.iter_mut().for_each(|ears| ears.swap(0, 1)));
-    assert!(swapped.read().unwrap().warning().unwrap().contains("left and right"));
+    assert!(swapped.read().unwrap().warning().unwrap().contains("left and right seem"));
     assert_eq!([Sofa::ring().read().unwrap(), Head::kemar()].map(|head| head.warning()), [None, None]);
 }
 
@@ -366,7 +375,6 @@ fn a_head_whose_cues_cannot_be_right_is_told_by_its_fault() {
         (Sofa::shadowed(|sofa| fastrand::Rng::with_seed(1).shuffle(&mut sofa.responses)), "out of order"),
         (Sofa::shadowed(|sofa| sofa.responses.rotate_left(6)), "out of order"),
         (Sofa::shadowed(|sofa| sofa.responses.iter_mut().flatten().for_each(|it| it.reverse())), "run backwards"),
-        (Sofa::shadowed(|sofa| sofa.responses.iter_mut().for_each(|it| it.swap(0, 1))), "swapped"),
     ] {
         let warning = sofa.read().unwrap().warning();
         assert!(warning.as_ref().is_some_and(|it| it.contains(fault)), "{fault}: {warning:?}");

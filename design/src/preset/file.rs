@@ -37,7 +37,7 @@ impl Preset {
         read::table(bytes, None, &mut Vec::new())
     }
 
-    /// Names each setting that cannot act, where the controls stay between these lowest and highest values.
+    /// Names each setting that cannot act in full, where the controls stay between these lowest and highest values.
     pub fn idle_settings(&self, span: &[Settings; 2]) -> Vec<String> {
         let is_set = |control: &Control| span.iter().any(|end| end.get(*control) != control.spec().default);
         let seats = self.seats.laterals();
@@ -54,7 +54,8 @@ impl Preset {
             }
         };
         let message = |&control: &Control| Some(format!("{} has no effect: {}", control.spec().id, cause(control)?));
-        Control::ALL.iter().filter(|control| is_set(control)).filter_map(message).collect()
+        let gap = self.setup.room.as_ref().and_then(|room| room.gap(span));
+        Control::ALL.iter().filter(|control| is_set(control)).filter_map(message).chain(gap).collect()
     }
 
     /// The preset as a table that carries all that it needs.

@@ -120,9 +120,11 @@ fn wrong_files_and_flags_get_advice() {
         ("--head moved.sofa", false, "give it to Place as its room"),
         ("--head turned.sofa", false, "give it to Place as its room"),
         ("--room long.sofa", false, "the limit is 10 s"),
-        ("--room huge.sofa", false, "larger than 1024 MiB"),
+        ("--head huge.sofa", false, "larger than 1024 MiB"),
         ("--room cave", false, "choose booth, classroom, hall"),
         ("--room turned.sofa --stereo", false, "choose a built-in room"),
+        ("--room in.wav", false, "not a SOFA file; choose a SOFA file of binaural room responses"),
+        ("--room turned.sofa --elevation 50", true, "is 50° from the room's nearest measurement"),
         ("--distance 4", true, "acts only in a room"),
     ] {
         let output = desk.attempt(&format!("place in.wav out.wav {flags}"));

@@ -2,31 +2,36 @@
 //!
 //! Each response is kept from shortly before its direct sound, so all begin alike however far their source stood.
 
+use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
 use earspan_dsp::Ear;
 use earspan_dsp::direction::Direction;
+use hdf5_reader::{BytesStorage, FileStorage};
+use sha2::{Digest, Sha256};
 
-use super::file::{MAX_FILE_BYTES, sha256};
-use super::hdf5::File;
-use super::measurements::{MAX_DIRECTIONS, MAX_SAMPLES, Measurements, RATES_HZ};
+use super::file::{hexadecimal, sha256};
+use super::measurements::{MAX_SAMPLES, Measurements, RATES_HZ};
+use super::onset::onset;
 use super::sides::Sides;
-use super::{geometry, packed, sofa};
-use crate::error::{Error, read_file};
+use super::{packed, room_sofa, sofa};
+use crate::error::Error;
 
 /// How much is kept before the direct sound.
 pub(crate) const LEAD_SECONDS: f32 = 0.002;
 /// The direct sound gives way to the reverberation between these times after its onset.
 pub(crate) const DIRECT_SECONDS: [f32; 2] = [0.0025, 0.0045];
 const MAX_SECONDS: f32 = 10.0;
-/// The direct sound is the first to reach this share of the highest peak, which may be a reflection's.
-const ONSET: f32 = 0.2;
 /// A file with less than this share of its energy after so many seconds holds no room: −40 dB.
 const LEAST_LATE: (f64, f32) = (1e-4, 0.015);
 /// An end that holds less than this share of a response's energy is dropped: −70 dB.
 const NEGLIGIBLE: f64 = 1e-7;
-const REMEDY: &str = "choose a SOFA file of binaural room responses, such as SingleRoomSRIR or MultiSpeakerBRIR";
+/// A direction that is farther than this from all measured ones is worth a word. No ring in steps of 30° has one.
+const FAR_DEGREES: f32 = 20.0;
+
+/// A room's responses, and what to tell the user of any that were left out.
+pub(super) type Reading = (Measurements, Option<String>);
 
 /// Binaural room responses. Clones share the data, and rooms are equal if their data is.
 #[derive(Clone)]
@@ -34,6 +39,8 @@ pub struct MeasuredRoom {
     name: Arc<str>,
     hash: Arc<str>,
     file_hash: Option<Arc<str>>,
+    /// What was corrected or left out as it was read.
+    notes: Vec<String>,
     data: Arc<Measurements>,
 }
 
@@ -41,13 +48,20 @@ impl MeasuredRoom {
     /// Reads a SOFA file, in which the source has moved or the head has turned, and names the room after the file.
     pub fn open(path: &Path) -> Result<Self, Error> {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        Self::from_sofa(&name, read_file(path, MAX_FILE_BYTES)?)
+        let (file, mut digest) = (std::fs::File::open(path)?, Sha256::new());
+        std::io::copy(&mut (&file).take(file.metadata()?.len()), &mut digest)?;
+        let storage = FileStorage::from_file(file).map_err(std::io::Error::other)?;
+        let file_hash = Some(hexadecimal(&digest.finalize()));
+        Ok(Self { file_hash, ..Self::corrected(&name, room_sofa::parse(storage).map_err(Error::Head)?)? })
     }
 
     /// Parses the bytes of a SOFA file.
     pub fn from_sofa(name: &str, bytes: Vec<u8>) -> Result<Self, Error> {
         let file_hash = Some(sha256(&bytes));
-        Ok(Self { file_hash, ..Self::new(name, sofa::guarded(bytes, read).map_err(Error::Head)?)? })
+        Ok(Self {
+            file_hash,
+            ..Self::corrected(name, room_sofa::parse(BytesStorage::new(bytes)).map_err(Error::Head)?)?
+        })
     }
 
     /// A room of these responses, by direction, ear and tap.
@@ -63,12 +77,18 @@ impl MeasuredRoom {
         let kept = sofa::distinct(&directions.iter().map(|direction| direction.0).collect::<Vec<_>>());
         let ears = |index| Ear::BOTH.map(|ear| [&lead, all.response(index, ear)].concat());
         let room = from_onsets(rate_hz, kept.into_iter().map(|index| (directions[index], ears(index))));
-        Self::new(name, room.map_err(Error::Head)?)
+        Self::corrected(name, (room.map_err(Error::Head)?, None))
+    }
+
+    fn corrected(name: &str, (mut data, note): Reading) -> Result<Self, Error> {
+        let correction = sides(&data).correct(&mut data.directions);
+        Ok(Self { notes: correction.into_iter().chain(note).collect(), ..Self::new(name, data)? })
     }
 
     fn new(name: &str, data: Measurements) -> Result<Self, Error> {
         check(&data).map_err(|fault| Error::Head(format!("{fault}; choose another room")))?;
-        Ok(Self { name: name.into(), hash: sha256(&packed::pack(&data)), file_hash: None, data: Arc::new(data) })
+        let hash = sha256(&packed::pack(&data));
+        Ok(Self { name: name.into(), hash, file_hash: None, notes: Vec::new(), data: Arc::new(data) })
     }
 
     /// The room as a preset carries it.
@@ -91,15 +111,21 @@ impl MeasuredRoom {
         &self.hash
     }
 
-    /// What to tell the user if the room will not do what they expect. It is used as it is all the same.
+    /// What to tell the user if the room's cues do not suit its directions, and of what was changed as it was read.
     pub fn warning(&self) -> Option<String> {
-        let Measurements { directions, rate_hz, .. } = &*self.data;
+        let directions = &self.data.directions;
         let reaches = |side: f32| directions.iter().any(|direction| side * direction.lateral() > 25.0);
-        if !reaches(1.0) || !reaches(-1.0) {
-            return Some("it was not measured on both sides, so a source stays near the directions that it has".into());
-        }
-        let direct = self.data.cut_to(((LEAD_SECONDS + DIRECT_SECONDS[0]) * rate_hz) as usize);
-        Sides::of(&direct).fault(directions)
+        let fault = if reaches(1.0) && reaches(-1.0) { sides(&self.data).fault(directions) } else { None };
+        self.notes.iter().cloned().chain(fault).reduce(|all, next| format!("{all}. Also, {next}"))
+    }
+
+    /// What to tell the user if a source in one of these directions lies far from all that were measured.
+    pub fn gap(&self, directions: impl IntoIterator<Item = Direction>) -> Option<String> {
+        let nearest = |to: Direction| self.data.directions[self.data.best(|measured| -measured.dot(to))];
+        let gaps = directions.into_iter().map(|to| (to, nearest(to).angle_to(to)));
+        let (to, degrees) = gaps.filter(|gap| gap.1.round() > FAR_DEGREES).max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let [azimuth, elevation] = [to.azimuth(), to.elevation()].map(|angle| angle.round() as i32);
+        Some(format!("azimuth {azimuth}°, elevation {elevation}° is {degrees:.0}° from the room's nearest measurement"))
     }
 
     pub(crate) fn file_hash(&self) -> Option<&str> {
@@ -123,7 +149,12 @@ impl std::fmt::Debug for MeasuredRoom {
     }
 }
 
-fn check_length(taps: usize, rate_hz: f32) -> Result<(), String> {
+/// The sides of the direct sounds alone.
+fn sides(room: &Measurements) -> Sides {
+    Sides::of(&room.cut_to(room.taps.min(((LEAD_SECONDS + DIRECT_SECONDS[0]) * room.rate_hz) as usize)))
+}
+
+pub(super) fn check_length(taps: usize, rate_hz: f32) -> Result<(), String> {
     let seconds = taps as f32 / rate_hz;
     if !(RATES_HZ[0]..=RATES_HZ[1]).contains(&rate_hz) {
         Err(format!("its sample rate is {rate_hz} Hz, outside {} to {} Hz", RATES_HZ[0], RATES_HZ[1]))
@@ -154,105 +185,22 @@ fn check(room: &Measurements) -> Result<(), String> {
     Err(fault.into())
 }
 
-/// The numbers of measurements, emitters and taps, and how far apart two emitters and two taps are stored.
-fn arrangement(shape: &[usize], is_fire: bool) -> Result<([usize; 3], [usize; 2]), String> {
-    let (receivers, sizes, steps) = match *shape {
-        [count, receivers, taps] => (receivers, [count, 1, taps], [0, 1]),
-        // SOFA 1.0 has the emitters before the taps, and 2.0 after. Some files name the one and do the other.
-        [count, receivers, emitters, taps] if emitters < taps || (is_fire && emitters == taps) => {
-            (receivers, [count, emitters, taps], [taps, 1])
-        }
-        [count, receivers, taps, emitters] => (receivers, [count, emitters, taps], [1, emitters]),
-        _ => return Err(format!("its Data.IR is not arranged by measurement, ear and tap; {REMEDY}")),
-    };
-    if receivers != 2 {
-        return Err(format!("it has {receivers} receivers, not two ears; {REMEDY}"));
-    }
-    let [count, emitters, _] = sizes;
-    let samples = sizes.into_iter().fold(2, usize::saturating_mul);
-    if !(1..=MAX_SAMPLES).contains(&samples) || count * emitters > MAX_DIRECTIONS {
-        return Err(format!(
-            "it has {samples} samples in {} directions, and the limits are {MAX_SAMPLES} and {MAX_DIRECTIONS}; keep \
-             fewer directions or one loudspeaker, or shorten it",
-            count.saturating_mul(emitters)
-        ));
-    }
-    Ok((sizes, steps))
-}
-
-/// Which responses are kept. Where the head was turned, the most frontal loudspeaker gives all directions, since
-/// another's would come with a different part of the room.
-fn chosen(positions: &[[f32; 3]], emitters: usize, straightest: usize) -> Vec<usize> {
-    let of = |emitter: usize| (emitter..positions.len()).step_by(emitters);
-    let distinct = |indices: Vec<usize>| -> Vec<usize> {
-        let own: Vec<_> = indices.iter().map(|&index| positions[index]).collect();
-        sofa::distinct(&own).into_iter().map(|index| indices[index]).collect()
-    };
-    let ahead = |emitter: &usize| Direction::along(positions[straightest * emitters + emitter]).0[0];
-    let turned = distinct(of((0..emitters).max_by(|a, b| ahead(a).total_cmp(&ahead(b))).unwrap_or(0)).collect());
-    if turned.len() >= emitters { turned } else { distinct((0..positions.len()).collect()) }
-}
-
-fn as_head(what: &str) -> String {
+pub(super) fn as_head(what: &str) -> String {
     format!("it holds {what}, not a room; give it as the head, and choose a built-in room")
 }
 
-fn lead_taps(rate_hz: f32) -> usize {
+pub(super) fn lead_taps(rate_hz: f32) -> usize {
     (LEAD_SECONDS * rate_hz) as usize
 }
 
-fn read(file: &File) -> Result<Measurements, String> {
-    let convention = file.text("SOFAConventions")?;
-    if convention.is_empty() || convention.to_lowercase().contains("headphone") {
-        return Err(format!("it holds no room's responses; {REMEDY}"));
-    }
-    let Some(stored) = file.variable("Data.IR")? else {
-        let is_head = convention.contains("FreeField") && file.variable("Data.Real")?.is_some();
-        return Err(if is_head {
-            as_head("a head's transfer functions")
-        } else {
-            format!("it has no Data.IR; {REMEDY}")
-        });
-    };
-    let ([count, emitters, taps], [emitter_step, tap_step]) =
-        arrangement(&stored.shape(), file.text("DataType")? == "FIRE")?;
-    let [rate_hz] = sofa::required(file, "Data.SamplingRate")?.rows(count)?[0];
-    check_length(taps, rate_hz).map_err(|fault| format!("{fault}; shorten or resample it"))?;
-    let (positions, straightest) = geometry::in_room(file, &sofa::required(file, "SourcePosition")?, count, emitters)?;
-    let delays = match file.variable("Data.Delay")? {
-        Some(delays) if [2, 2 * emitters, 2 * count, 2 * count * emitters].contains(&delays.size()) => {
-            delays.values()?
-        }
-        _ => vec![0.0; 2],
-    };
-    let per_ear = if delays.len().is_multiple_of(2 * emitters) { emitters } else { 1 };
-    let (values, lead) = (stored.values()?, lead_taps(rate_hz));
-
-    let measured = |index: usize| {
-        let (measurement, emitter) = (index / emitters, index % emitters);
-        let delays = [0, 1].map(|ear| delays[((2 * measurement + ear) * per_ear + emitter % per_ear) % delays.len()]);
-        let ears = [0, 1].map(|ear| {
-            // Only the difference between the ears' delays matters, and that is less than the lead.
-            let delay = ((delays[ear] - delays[1 - ear]).round() as usize).min(lead);
-            let first = (2 * measurement + ear) * emitters * taps + emitter * emitter_step;
-            let taps = values[first..].iter().step_by(tap_step).take(taps).copied();
-            std::iter::repeat_n(0.0, lead + delay).chain(taps).collect::<Vec<f32>>()
-        });
-        (Direction::along(positions[index]), ears)
-    };
-    from_onsets(rate_hz, chosen(&positions, emitters, straightest).into_iter().map(measured))
-}
-
 /// A room of each direction's ears, which begin with at least the lead's silence.
-fn from_onsets(
+pub(super) fn from_onsets(
     rate_hz: f32,
     measured: impl Iterator<Item = (Direction, [Vec<f32>; 2])>,
 ) -> Result<Measurements, String> {
     let lead = lead_taps(rate_hz);
     let aligned = |ears: [Vec<f32>; 2]| {
-        let peak = ears.iter().flatten().fold(0.0, |peak, tap| tap.abs().max(peak));
-        let onsets = ears.iter().filter_map(|ear| ear.iter().position(|tap| tap.abs() > ONSET * peak));
-        let start = onsets.min().unwrap_or(lead) - lead;
+        let start = onset(&ears, rate_hz).unwrap_or(lead) - lead;
         ears.map(|ear| ear[start.min(ear.len())..].to_vec())
     };
     let (directions, responses): (Vec<_>, Vec<_>) =
@@ -279,7 +227,7 @@ fn from_onsets(
     Ok(room)
 }
 
-fn energy(taps: &[f32]) -> f64 {
+pub(crate) fn energy(taps: &[f32]) -> f64 {
     taps.iter().map(|&tap| f64::from(tap).powi(2)).sum()
 }
 

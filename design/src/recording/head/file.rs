@@ -15,8 +15,8 @@ use super::sides::Sides;
 use super::{packed, sofa};
 use crate::error::{Error, read_file};
 
-/// The largest SOFA file, in bytes.
-pub(super) const MAX_FILE_BYTES: usize = 1 << 30;
+/// The largest SOFA file of a head, in bytes.
+const MAX_FILE_BYTES: usize = 1 << 30;
 
 /// A set of head-related impulse responses. Clones share the data, and heads are equal if their data is.
 #[derive(Clone)]
@@ -24,6 +24,8 @@ pub struct Head {
     name: Arc<str>,
     hash: Arc<str>,
     file_hash: Option<Arc<str>>,
+    /// What was corrected as it was read.
+    correction: Option<String>,
     data: Arc<Measurements>,
     low_band: Arc<OnceLock<LowBand>>,
 }
@@ -46,7 +48,7 @@ impl Head {
     /// Parses the bytes of a SOFA file.
     pub fn from_sofa(name: &str, bytes: Vec<u8>) -> Result<Self, Error> {
         let file_hash = Some(sha256(&bytes));
-        Ok(Self { file_hash, ..Self::new(name, sofa::parse(bytes).map_err(Error::Head)?)? })
+        Ok(Self { file_hash, ..Self::corrected(name, sofa::parse(bytes).map_err(Error::Head)?)? })
     }
 
     /// A head of these responses, by direction, ear and tap.
@@ -57,13 +59,25 @@ impl Head {
         responses: &[f32],
     ) -> Result<Self, Error> {
         let all = Measurements::from_responses(rate_hz, directions, responses);
-        Self::new(name, all.and_then(|all| sofa::tidied(&all)).map_err(Error::Head)?)
+        Self::corrected(name, all.and_then(|all| sofa::tidied(&all)).map_err(Error::Head)?)
+    }
+
+    fn corrected(name: &str, mut data: Measurements) -> Result<Self, Error> {
+        let correction = Sides::of(&data).correct(&mut data.directions);
+        Ok(Self { correction, ..Self::new(name, data)? })
     }
 
     pub(crate) fn new(name: &str, data: Measurements) -> Result<Self, Error> {
         data.check().map_err(Error::Head)?;
         let hash = sha256(&packed::pack(&data));
-        Ok(Self { name: name.into(), hash, file_hash: None, data: Arc::new(data), low_band: Arc::default() })
+        Ok(Self {
+            name: name.into(),
+            hash,
+            file_hash: None,
+            correction: None,
+            data: Arc::new(data),
+            low_band: Arc::default(),
+        })
     }
 
     /// The head as a preset carries it.
@@ -81,9 +95,9 @@ impl Head {
         &self.name
     }
 
-    /// What to tell the user if the head's cues do not suit its directions. It is used as it is all the same.
+    /// What to tell the user if the head's cues do not suit its directions, or did not until they were corrected.
     pub fn warning(&self) -> Option<String> {
-        Sides::of(self.data()).fault(&self.data().directions)
+        Sides::of(self.data()).fault(&self.data().directions).or_else(|| self.correction.clone())
     }
 
     /// The SHA-256 of the directions, delays and responses, in hexadecimal.
@@ -114,7 +128,11 @@ impl Head {
 }
 
 pub(super) fn sha256(bytes: &[u8]) -> Arc<str> {
-    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect::<String>().into()
+    hexadecimal(&Sha256::digest(bytes))
+}
+
+pub(super) fn hexadecimal(bytes: &[u8]) -> Arc<str> {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>().into()
 }
 
 impl PartialEq for Head {

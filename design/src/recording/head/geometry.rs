@@ -64,12 +64,13 @@ pub(super) fn in_room(
     emitters: usize,
 ) -> Result<(Positions, usize), String> {
     let optional = |name, least| file.variable(name).map(|it| it.and_then(|it| vectors(&it, count, least).ok()));
+    // The offsets are by measurement and emitter, or by emitter alone.
     let offsets = match file.variable("EmitterPosition")? {
         Some(offsets) if offsets.size() == 3 * emitters => vectors(&offsets, emitters, 0.0)?,
-        // Loudspeakers stand still, so those of the first measurement do for all.
         Some(offsets) if offsets.shape() == [emitters, 3, count] => {
-            let first: Vec<f32> = offsets.values()?.into_iter().step_by(count).collect();
-            cartesian(first.as_chunks().0.to_vec(), &offsets, 0.0)
+            let values = offsets.values()?;
+            let row = |index| [0, 1, 2].map(|axis| values[(3 * (index % emitters) + axis) * count + index / emitters]);
+            cartesian((0..count * emitters).map(row).collect(), &offsets, 0.0)
         }
         _ if emitters == 1 => vec![[0.0; 3]],
         _ => return Err(format!("its EmitterPosition does not place its {emitters} emitters; correct it")),
@@ -85,7 +86,7 @@ pub(super) fn in_room(
     let ahead = |index: &usize| Direction::along(views[*index]).0[0];
     let straightest = (0..count).rev().max_by(|a, b| ahead(a).total_cmp(&ahead(b))).unwrap_or(0);
     Ok((
-        (0..count * emitters).map(|index| position(index / emitters, &offsets[index % emitters])).collect(),
+        (0..count * emitters).map(|index| position(index / emitters, &offsets[index % offsets.len()])).collect(),
         straightest,
     ))
 }

@@ -11,6 +11,8 @@ const LOPSIDED_DB: f32 = 10.0;
 const DEEPEST_SHADOW_DB: f32 = 50.0;
 /// A cue follows the sides from this correlation up. A measured head's better cue has about 0.9.
 const FOLLOWS: f32 = 0.6;
+/// Directions tell left from right if the sine of one's lateral angle reaches this: about 12°.
+const LEAST_SINE: f32 = 0.2;
 /// Levels are natural logarithms of power.
 const DB_PER_LEVEL: f32 = 10.0 / std::f32::consts::LN_10;
 
@@ -41,6 +43,17 @@ impl Sides {
     pub fn agreement(&self, positions: &[[f32; 3]]) -> f32 {
         let sines: Vec<f32> = positions.iter().map(|&position| Direction::along(position).0[1]).collect();
         0.5 * (correlation(&self.levels, &sines) + correlation(&self.leads, &sines))
+    }
+
+    /// Mirrors directions that level and delay both put on the other side, and then says so. Their laboratory has counted
+    /// clockwise, or stored the right ear first, which the responses cannot tell apart.
+    pub fn correct(&self, directions: &mut [Direction]) -> Option<String> {
+        let sines: Vec<f32> = directions.iter().map(|direction| direction.0[1]).collect();
+        let is_mirrored = [&self.levels, &self.leads].iter().all(|cue| correlation(cue, &sines) <= -FOLLOWS);
+        (is_mirrored && sines.iter().any(|sine| sine.abs() >= LEAST_SINE)).then(|| {
+            directions.iter_mut().for_each(|Direction([_, left, _])| *left = -*left);
+            "it has left and right swapped, as when azimuths count clockwise; Earspan has corrected that".into()
+        })
     }
 
     /// Whether the louder ear is the later one, as it is in responses that run backwards.
@@ -75,7 +88,7 @@ impl Sides {
         } else if level.max(lead) >= FOLLOWS {
             return None;
         } else if level.min(lead) <= -FOLLOWS {
-            "its left and right seem to be swapped: sources on the left are louder and earlier in the right ear. \
+            "its left and right seem to be swapped: sources on the left are louder or earlier in the right ear. \
              Store the left ear first, with azimuths positive to the left"
                 .into()
         } else {

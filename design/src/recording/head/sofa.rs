@@ -4,26 +4,21 @@
 //! free text in many too, so a room is told by the length of its responses.
 
 use earspan_dsp::direction::Direction;
+use hdf5_reader::BytesStorage;
 
-use super::hdf5::{File, Variable, damaged};
+use super::hdf5::{self, File, Variable};
 use super::measurements::{MAX_DIRECTIONS, MAX_SAMPLES, Measurements};
 use super::{geometry, transfer};
 
 const REMEDY: &str = "choose a SOFA file of the SimpleFreeFieldHRIR convention";
 const AS_ROOM: &str = "give it to Place as its room";
 /// Directions closer than this are one. Grids repeat their poles, and some heads come at several distances.
-const SAME_DEGREES: f32 = 0.05;
+pub(super) const SAME_DEGREES: f32 = 0.05;
 /// The share of the energy that may be cut from responses that are longer than the limit.
 const NEGLIGIBLE_TAIL: f64 = 1e-4;
 
 pub(super) fn parse(bytes: Vec<u8>) -> Result<Measurements, String> {
-    guarded(bytes, read)
-}
-
-/// A damaged file must not take a host down with it, whatever the HDF5 parser makes of it.
-pub(super) fn guarded(bytes: Vec<u8>, read: fn(&File) -> Result<Measurements, String>) -> Result<Measurements, String> {
-    std::panic::catch_unwind(move || read(&File::new(bytes)?))
-        .unwrap_or_else(|_| Err(damaged("its structure is inconsistent")))
+    hdf5::parse(BytesStorage::new(bytes), REMEDY, read)
 }
 
 fn read(file: &File) -> Result<Measurements, String> {
@@ -32,7 +27,7 @@ fn read(file: &File) -> Result<Measurements, String> {
         Domain::Frequency => transfer_functions(file)?,
     };
     let kept_taps = useful_length(&all.responses, all.taps, all.rate_hz)?;
-    let positions = geometry::as_seen_by_listener(file, &required(file, "SourcePosition")?, &all)?;
+    let positions = geometry::as_seen_by_listener(file, &file.required("SourcePosition")?, &all)?;
     Ok(kept(&all, &positions, kept_taps))
 }
 
@@ -85,10 +80,6 @@ fn domain(file: &File) -> Result<Domain, String> {
     Err(format!("it holds {kind} ({convention}), not a head's impulse responses; {REMEDY}"))
 }
 
-pub(super) fn required(file: &File, name: &'static str) -> Result<Variable, String> {
-    file.variable(name)?.ok_or_else(|| format!("its {name} is missing; {REMEDY}"))
-}
-
 /// The numbers of directions and of taps or frequencies. The free-field conventions add an axis for emitters.
 fn dimensions(data: &Variable) -> Result<[usize; 2], String> {
     let name = data.name;
@@ -118,18 +109,18 @@ fn dimensions(data: &Variable) -> Result<[usize; 2], String> {
 
 /// A head with all its measurements in the file's order, whose directions are yet to come.
 fn impulse_responses(file: &File) -> Result<Measurements, String> {
-    let stored = required(file, "Data.IR")?;
+    let stored = file.required("Data.IR")?;
     let [count, taps] = dimensions(&stored)?;
-    let [rate_hz] = required(file, "Data.SamplingRate")?.rows(count)?[0];
+    let [rate_hz] = file.required("Data.SamplingRate")?.rows(count)?[0];
     let delays = file.variable("Data.Delay")?.map_or(Ok(vec![[0.0; 2]; count]), |delays| delays.rows(count))?;
     Ok(Measurements { rate_hz, taps, directions: Vec::new(), delays, responses: stored.values()? })
 }
 
 /// The same from transfer functions.
 fn transfer_functions(file: &File) -> Result<Measurements, String> {
-    let (real, imaginary) = (required(file, "Data.Real")?, required(file, "Data.Imag")?);
+    let (real, imaginary) = (file.required("Data.Real")?, file.required("Data.Imag")?);
     let [count, bins] = dimensions(&real)?;
-    let frequencies = required(file, "N")?;
+    let frequencies = file.required("N")?;
     if imaginary.shape() != real.shape() || frequencies.size() != bins || 4 * count * bins > MAX_SAMPLES {
         return Err(format!("its Data.Real, Data.Imag and N differ in size, or are too large; {REMEDY}"));
     }
@@ -139,14 +130,35 @@ fn transfer_functions(file: &File) -> Result<Measurements, String> {
 /// One measurement for each direction, in the file's order. Of several distances, the farthest is kept, together with
 /// any that are at least half as far and add a direction.
 pub(super) fn distinct(positions: &[[f32; 3]]) -> Vec<usize> {
+    let (mut order, far) = farthest_first(positions);
+    order.truncate(far);
+    spaced(positions, &order, MAX_DIRECTIONS, |_, _| SAME_DEGREES)
+}
+
+/// The measurements from the farthest to the nearest, and how many are at least half as far as the middle one.
+pub(super) fn farthest_first(positions: &[[f32; 3]]) -> (Vec<usize>, usize) {
     let distance = |index: usize| Direction(positions[index]).dot(Direction(positions[index])).sqrt();
     let mut order: Vec<usize> = (0..positions.len()).collect();
     order.sort_by_key(|&index| std::cmp::Reverse((distance(index) * 100.0).round() as u64));
-    let (median, chord) = (distance(order[order.len() / 2]), SAME_DEGREES.to_radians());
+    let far = order.iter().filter(|&&index| distance(index) >= 0.5 * distance(order[order.len() / 2])).count();
+    (order, far)
+}
+
+/// Takes measurements in this order, unless one that is taken lies within their gap in degrees, and returns them in the
+/// file's order. It gives up once it has more than `most`.
+pub(super) fn spaced(
+    positions: &[[f32; 3]],
+    order: &[usize],
+    most: usize,
+    gap: impl Fn(usize, usize) -> f32,
+) -> Vec<usize> {
     let mut kept: Vec<(usize, [f32; 3])> = Vec::new();
-    for index in order.into_iter().filter(|&index| distance(index) >= 0.5 * median) {
+    for &index in order {
         let Direction(new) = Direction::along(positions[index]);
-        if !kept.iter().any(|(_, old)| (0..3).all(|axis| (old[axis] - new[axis]).abs() < chord)) {
+        let is_close = |&(other, old): &(usize, [f32; 3])| {
+            (0..3).all(|axis| (old[axis] - new[axis]).abs() < gap(index, other).to_radians())
+        };
+        if kept.len() <= most && !kept.iter().any(is_close) {
             kept.push((index, new));
         }
     }

@@ -23,6 +23,8 @@ pub struct FooterContext<'a> {
     pub channels: usize,
     /// The listening aid that is on.
     pub aid: Option<&'static str>,
+    /// How far the placed source is from a measured room's directions, if it is far.
+    pub room_gap: Option<String>,
     pub has_seats: bool,
     pub hint: Option<Hint>,
     pub is_busy: bool,
@@ -33,9 +35,11 @@ pub fn show(ui: &mut Ui, rect: Rect, context: &FooterContext<'_>) {
     let (_, right) = rect.split_left_right_at_fraction(HELP_SHARE);
     let mut row = ui.new_child(UiBuilder::new().max_rect(right).layout(Layout::right_to_left(Align::Center)));
     if let Some(warning) = track_warning(context).or_else(|| context.aid.map(aid_warning)) {
-        row.add(Label::new(RichText::new(warning).color(theme::WARNING)).truncate().show_tooltip_when_elided(false));
+        warn(&mut row, warning);
     } else if let Some(hint) = context.hint {
         hints::show(&mut row, hint, context.commands);
+    } else if let Some(gap) = &context.room_gap {
+        warn(&mut row, format!("The source at {gap}."));
     } else {
         recorded_with(&mut row, context);
     }
@@ -44,6 +48,10 @@ pub fn show(ui: &mut Ui, rect: Rect, context: &FooterContext<'_>) {
         row.spinner();
     }
     help::line(ui, rect.with_max_x(row.min_rect().left() - 2.0 * theme::GAP), advice(context));
+}
+
+fn warn(ui: &mut Ui, warning: String) {
+    ui.add(Label::new(RichText::new(warning).color(theme::WARNING)).truncate().show_tooltip_when_elided(false));
 }
 
 /// The help while nothing is pointed at.
