@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use earspan_design::Preset;
 use earspan_dsp::Control;
-use earspan_offline::{Job, Operation, Remedy, Tail};
+use earspan_offline::{Job, Listening, Operation, Spelling, Tail, Told};
 use earspan_sound_files::{Depth, Format, Routing, Writer};
 
 use crate::batch::Mode;
@@ -20,6 +20,7 @@ pub struct Converter {
     /// The SHA-256 of the automation's table.
     pub table_sha256: Option<String>,
     pub routing: Routing,
+    pub told: Told,
     pub depth: Depth,
     pub overwrite: bool,
     pub tail: Tail,
@@ -38,25 +39,26 @@ impl Converter {
         let rate_hz = take.first().rate_hz();
         let frames = take.frames();
         let explain = |error| remedies::of_take(error, &take, self.job.setup(), &self.routing);
-        let rendering = self.job.start(rate_hz, take.channels()).map_err(explain)?;
-
-        if !rendering.is_one_source() {
-            takes::warn_of_other_head(&take, self.job.setup());
-        }
+        let is_one_source = self.job.is_one_source(take.channels());
+        let listening = if is_one_source { Listening::Not } else { self.told.listening };
+        let told = Told { listening, ..self.told.clone() };
+        let mut intake = takes::intake(&take, inputs, &self.routing, self.job.setup(), told)?;
+        let rendering = self.job.start(&intake, None).map_err(explain)?;
 
         let mut parts = self.provenance(rendering.preset());
+        parts.extend(takes::comment(&intake));
         // A header that is written only once has to wait for the hashes.
         parts.extend(hashes.take_if(|_| !Writer::can_revise(output)).map(InputHashes::wait).transpose()?);
         let comment = parts.iter().cloned().chain(hashes.map(InputHashes::placeholder)).collect::<Vec<_>>().join("; ");
-        let used_channels = if rendering.is_one_source() { Vec::new() } else { take.channels_of_first() };
+        let used_channels = if is_one_source { Vec::new() } else { take.channels_of_first() };
         let metadata = take.first().metadata().for_stereo_from(&used_channels);
         let format = Format { rate_hz, channels: 2, depth: self.depth, frames, metadata, comment };
         let mut writer = Writer::create(output, format)?;
         let bar = progress::file_bar(frames.filter(|_| mode == Mode::Single), rate_hz);
         let channels = take.channels();
-        let read = |block: &mut [Vec<f32>]| take.read(block).inspect(|&frames| bar.inc(frames as u64));
+        let read = intake.reader(|block| take.read(block).inspect(|&frames| bar.inc(frames as u64)));
         let write = |ears: [&[f32]; 2]| writer.write(&ears);
-        let hints = if is_relayed {
+        let room_hint = if is_relayed {
             relay::run(rendering, channels, self.tail, read, write)?
         } else {
             rendering.run(self.tail, read, write)?
@@ -74,8 +76,12 @@ impl Converter {
         for warning in warnings {
             eprintln!("warning: {warning}");
         }
-        let spell = if self.operation == Operation::Render { Remedy::in_preset } else { remedies::as_flag };
-        remedies::print_hints(input, &hints, spell);
+        let has_preset = self.operation == Operation::Render && listening == Listening::ForHints;
+        remedies::print_hints(
+            input,
+            &intake.hints(room_hint),
+            if has_preset { Spelling::PRESET } else { remedies::FLAGS },
+        );
         Ok(())
     }
 

@@ -9,6 +9,7 @@ use anyhow::{Result, anyhow, ensure};
 use earspan_design::error::read_file;
 use earspan_design::text::MAX_BYTES;
 use earspan_design::{Error, Head, Preset, Room};
+use earspan_offline::rules::BUILT_IN;
 
 static READ: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
@@ -36,6 +37,9 @@ pub fn read_table<T>(path: &Path, parse: impl FnOnce(&[u8], &mut Vec<String>) ->
 }
 
 pub fn open_head(path: &Path) -> Result<Head> {
+    if path == Path::new(BUILT_IN) {
+        return Ok(Head::kemar());
+    }
     read(path, |warnings| Head::open(path).inspect(|head| warnings.extend(head.warning())))
 }
 

@@ -14,6 +14,11 @@ pub fn sha256(bytes: &[u8]) -> String {
     format!("{:x}", Sha256::digest(bytes))
 }
 
+/// Whether none is a pipe, which can be read only once.
+pub fn are_files(inputs: &[PathBuf]) -> bool {
+    inputs.iter().all(|input| input != Path::new("-") && input.is_file())
+}
+
 type Lazy<T> = LazyLock<T, Box<dyn FnOnce() -> T + Send>>;
 
 /// The comment's part on a take's files, which is worked out when it is first needed, or beside the other work.
@@ -23,11 +28,11 @@ pub struct InputHashes {
 }
 
 impl InputHashes {
-    /// There are none if an input is a pipe, which can be read only once.
+    /// There are none if an input is a pipe.
     pub fn new(inputs: &[PathBuf]) -> Option<Self> {
         let paths = inputs.to_vec();
-        let are_files = inputs.iter().all(|input| input != Path::new("-") && input.is_file());
-        are_files.then(|| Self { files: inputs.len(), part: Arc::new(Lazy::new(Box::new(move || of_files(&paths)))) })
+        are_files(inputs)
+            .then(|| Self { files: inputs.len(), part: Arc::new(Lazy::new(Box::new(move || of_files(&paths)))) })
     }
 
     /// Starts on them in another thread, if there is one to be had.
@@ -68,7 +73,8 @@ pub fn head_of(comment: &str) -> Option<(&str, &str)> {
     if let Some(hash) = value("heard-as-sha256") {
         return Some((value("heard-as")?, hash));
     }
-    let is_of_ears = ["stereo", "pair", "mid-side", "spacing", "mic"].iter().all(|name| value(name).is_none());
+    let is_of_ears =
+        ["stereo", "pair", "mid-side", "spacing", "close-mics", "mic"].iter().all(|name| value(name).is_none());
     let has_head = value("heard-as").map_or(is_of_ears, |cues| cues == "head");
     value("head").zip(value("head-sha256")).filter(|_| has_head)
 }

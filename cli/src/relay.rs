@@ -29,7 +29,7 @@ pub fn run(
     tail: Tail,
     mut read: impl FnMut(&mut [Vec<f32>]) -> Result<usize>,
     mut write: impl FnMut([&[f32]; 2]) -> Result<()>,
-) -> Result<Vec<Hint>> {
+) -> Result<Option<Hint>> {
     let mut waiting = Some(rendering);
     let relayed = std::thread::scope(|scope| {
         let ((to_engine, from_caller), (to_caller, from_engine)) = (channel(), channel());
@@ -72,7 +72,7 @@ fn play(
     tail: Tail,
     from_caller: &Receiver<Parcel>,
     to_caller: &Sender<Parcel>,
-) -> Result<Vec<Hint>, Abandoned> {
+) -> Result<Option<Hint>, Abandoned> {
     let receive = || from_caller.recv().map_err(|_| Abandoned);
     let (parcel, mut played) = (std::cell::RefCell::new(receive()?), 0);
     let read = |block: &mut [Vec<f32>]| {

@@ -5,29 +5,39 @@ use std::path::Path;
 
 use anyhow::anyhow;
 use earspan_design::Setup;
-use earspan_offline::{ChannelError, Error, Hint, Remedy};
+use earspan_offline::{ChannelError, Error, Hint, Remedy, Spelling, Value};
 use earspan_sound_files::{Routing, Take};
 
 /// From so many channels on, the last two are more likely rear loudspeakers than a recorder's pair.
 const LEAST_SURROUND_CHANNELS: usize = 5;
 
-pub fn as_flag(remedy: Remedy) -> String {
+pub const FLAGS: Spelling = Spelling { of: as_flag, separator: " " };
+
+fn as_flag(remedy: &Remedy) -> String {
     match remedy {
-        Remedy::Invert(input) => format!("--invert {input}"),
+        Remedy::Set(name, Value::On) => format!("--{name}"),
+        Remedy::Set(name, Value::Name(value)) => format!("--{name} {value}"),
+        Remedy::Set(name, Value::Number(value)) => format!("--{name} {value}"),
+        Remedy::Set(name, Value::Input(value)) => format!("--{name} {value}"),
+        Remedy::Set(name, Value::Steps(rows)) => {
+            let step = |&[seconds, value]: &[f64; 2]| {
+                if seconds == 0.0 { value.to_string() } else { format!("{value}@{seconds}") }
+            };
+            format!("--{name} {}", rows.iter().map(step).collect::<Vec<_>>().join(","))
+        }
         Remedy::Inversions => "--invert".into(),
-        Remedy::Microphones => "--stereo, --pair, --mid-side, --spacing and --mics".into(),
-        Remedy::Stereo => "--stereo".into(),
-        Remedy::Spacing => "--spacing".into(),
         Remedy::Place => "`earspan place`".into(),
         Remedy::Follow => "--follow in place of --fixed".into(),
     }
 }
 
-pub fn print_hints(input: &Path, hints: &[Hint], spell: fn(Remedy) -> String) {
-    for hint in hints {
-        // A closed standard error must not turn a hint into a failure.
-        writeln!(std::io::stderr(), "hint: {}: {}", input.display(), hint.text(spell)).ok();
-    }
+pub fn print_hints(input: &Path, hints: &[Hint], spelling: Spelling) {
+    hints.iter().for_each(|hint| print("hint", input, &hint.text(spelling)));
+}
+
+/// A closed standard error must not turn a hint or a note into a failure.
+pub fn print(kind: &str, input: &Path, text: &str) {
+    writeln!(std::io::stderr(), "{kind}: {}: {text}", input.display()).ok();
 }
 
 /// An error in the settings alone.

@@ -3,12 +3,14 @@
 use std::fmt::Write;
 
 use earspan_locate::{Source, pan_label};
-use earspan_offline::Located;
+use earspan_offline::{Intake, Located};
 use serde_json::{Value, json};
+
+use crate::remedies::FLAGS;
 
 const LEVEL_HEADINGS: &str = "         Level   Confidence    Heard   While heard   Steady";
 
-pub fn as_json(located: &Located) -> Value {
+pub fn as_json(located: &Located, intake: &Intake) -> Value {
     let round = |value: f32| (f64::from(value) * 100.0).round() / 100.0 + 0.0;
     let object = |source: &Source| {
         json!({
@@ -26,7 +28,8 @@ pub fn as_json(located: &Located) -> Value {
         })
     };
     json!({
-        "recording": located.kind.name(),
+        "recording": intake.kind().name(),
+        "recognised": intake.choice().map(|choice| FLAGS.list(&choice).split(' ').map(String::from).collect::<Vec<_>>()),
         "faulty_microphones": located.faulty_microphones.iter().map(|input| input + 1).collect::<Vec<_>>(),
         "sources": located.sources.iter().map(object).collect::<Vec<_>>(),
     })

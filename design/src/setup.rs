@@ -18,13 +18,15 @@ use crate::place::{Interpolation, PlaceOptions, Room, design_place};
 use crate::recording::ends::{HeardAs, Recording};
 use crate::recording::head::Head;
 use crate::recording::microphones::Microphones;
-use crate::recording::recognition::Recogniser;
 use crate::steering::design_steering;
 
 /// The lowest and the highest edge of Expand's band.
 pub const BAND_HZ: [f32; 2] = [500.0, 2000.0];
 /// The edge of Expand's band unless another is chosen: the paper's.
 pub const DEFAULT_BAND_HZ: f32 = 1000.0;
+
+/// The range of the offset between two channels.
+pub const OFFSET_MS: [f32; 2] = [-100.0, 100.0];
 
 /// As text they take 246 MB, within the 256 MiB of a table, and of a state that the plugin's wrapper loads.
 const MAX_CARRIED_SAMPLES: usize = 46_000_000;
@@ -51,6 +53,9 @@ pub struct Setup {
     pub heard_as: HeardAs,
     /// The inputs whose polarity is flipped, counted from 0. Bypass leaves them as they came.
     pub inverted: BTreeSet<usize>,
+    /// How late the second channel is. The engine delays the earlier one to match, to the nearest sample, except in
+    /// Bypass. Locate takes channels that are in time.
+    pub offset_ms: f32,
     /// Whether whatever is steered takes up to 450 ms, and learns each talker's response in the room.
     pub studio: bool,
     /// The room that Place puts its source in.
@@ -69,6 +74,7 @@ impl Default for Setup {
             focus_method: FocusMethod::Steered,
             heard_as: HeardAs::Recorded,
             inverted: BTreeSet::new(),
+            offset_ms: 0.0,
             studio: false,
             room: None,
         }
@@ -131,7 +137,7 @@ impl Setup {
         let polarities = std::array::from_fn(|input| if self.inverted.contains(&input) { -1.0 } else { 1.0 });
         let (microphones, wiring) =
             self.microphones.decoding().unwrap_or_else(|| (self.microphones.clone(), Wiring::default()));
-        let wiring = Wiring { polarities, ..wiring };
+        let wiring = Wiring { polarities, offset_ms: self.offset_ms, ..wiring };
         Recording { head: self.head.clone(), microphones, heard_as: self.heard_as.clone(), wiring }
     }
 
@@ -145,14 +151,10 @@ impl Setup {
         Goal { recording: self.recording(), band_hz: self.band_hz, curve: self.warp.clone() }
     }
 
-    /// A listener for recordings made with this setup, at a rate that it has been designed for.
-    pub fn recogniser(&self, rate_hz: u32) -> Recogniser {
-        Recogniser::new(&self.recording(), rate_hz)
-    }
-
-    /// Refuses a band, microphones, a room or inverted inputs that cannot be used.
+    /// Refuses a band, microphones, a room, an offset or inverted inputs that cannot be used.
     pub fn check(&self) -> Result<(), Error> {
         within("the band in Hz", self.band_hz.into(), BAND_HZ)?;
+        within("the offset in ms", self.offset_ms.into(), OFFSET_MS)?;
         self.microphones.check()?;
         if matches!(self.room, Some(Room::Measured(_))) && self.microphones != Microphones::Ears {
             return Err(Error::Setting(
@@ -202,7 +204,8 @@ impl Setup {
     /// The setup that the output is heard as.
     pub fn of_output(&self) -> Self {
         let Recording { head, microphones, .. } = self.recording().of_output();
-        Self { head, microphones, heard_as: HeardAs::Recorded, inverted: BTreeSet::new(), room: None, ..self.clone() }
+        let (heard_as, inverted) = (HeardAs::Recorded, BTreeSet::new());
+        Self { head, microphones, heard_as, inverted, offset_ms: 0.0, room: None, ..self.clone() }
     }
 
     /// Up to where Expand's fixed filters act in full. Between coincident channels, that is everywhere.
@@ -216,6 +219,7 @@ impl Setup {
             Microphones::Ears => self.head.name().into(),
             Microphones::Line { spacing_m, count } => format!("{count} microphones, {spacing_m} m apart"),
             Microphones::Stereo => "a pan-potted mix".into(),
+            Microphones::Close { distance_m } => format!("a microphone for each person, {distance_m} m apart"),
             Microphones::MidSide => "mid and side".into(),
             Microphones::Pair(pair) => format!("a pair in {}", pair.title()),
             listed => format!("{} microphones", listed.count()),

@@ -1,4 +1,5 @@
-//! From a recording's channels to the inputs that every stage works on: the polarities, and then any decoding.
+//! From a recording's channels to the inputs that every stage works on: the offset and the polarities, and then any
+//! decoding.
 
 use crate::timing::MAX_CHANNELS;
 
@@ -10,6 +11,8 @@ pub type Gains = [[f32; MAX_CHANNELS]; MAX_CHANNELS];
 pub struct Wiring {
     /// 1 for each channel, or −1 where it is inverted.
     pub polarities: [f32; MAX_CHANNELS],
+    /// How late the second channel is against the others.
+    pub offset_ms: f32,
     /// By input and channel. It makes left and right of mid and side.
     pub decoder: Gains,
     /// The decoder's inverse.
@@ -21,6 +24,8 @@ pub(crate) struct Wire {
     pub input: usize,
     pub channel: usize,
     pub gain: f32,
+    /// In frames.
+    pub delay: usize,
     /// Whether it is that input's first.
     pub is_first: bool,
 }
@@ -29,7 +34,7 @@ impl Default for Wiring {
     /// Each input is its channel.
     fn default() -> Self {
         let identity = std::array::from_fn(|row| std::array::from_fn(|column| f32::from(row == column)));
-        Self { polarities: [1.0; MAX_CHANNELS], decoder: identity, encoder: identity }
+        Self { polarities: [1.0; MAX_CHANNELS], offset_ms: 0.0, decoder: identity, encoder: identity }
     }
 }
 
@@ -46,16 +51,28 @@ impl Wiring {
         gains.enumerate().filter(|&(_, gain)| gain != 0.0)
     }
 
+    /// By how many frames a channel is delayed, so that it is in time with the others.
+    pub fn delay(&self, channel: usize, rate_hz: u32) -> usize {
+        let early_ms = if channel == 1 { -self.offset_ms } else { self.offset_ms };
+        (1e-3 * early_ms.max(0.0) * rate_hz as f32).round() as usize
+    }
+
     /// The parts of so many inputs, in their order.
-    pub(crate) fn wires(&self, inputs: usize) -> Vec<Wire> {
+    pub(crate) fn wires(&self, inputs: usize, rate_hz: u32) -> Vec<Wire> {
         let wires_of = |input: usize| {
             let parts = self.parts(input).enumerate();
-            parts.map(move |(part, (channel, gain))| Wire { input, channel, gain, is_first: part == 0 })
+            parts.map(move |(part, (channel, gain))| Wire {
+                input,
+                channel,
+                gain,
+                delay: self.delay(channel, rate_hz),
+                is_first: part == 0,
+            })
         };
         (0..inputs).flat_map(wires_of).collect()
     }
 
-    /// The inputs, from all of a recording's channels.
+    /// The inputs, from all of a recording's channels, which are not delayed.
     pub fn inputs(&self, channels: &[impl AsRef<[f32]>]) -> Vec<Vec<f32>> {
         let input = |(input, own): (usize, &[f32])| {
             let mut sum = vec![0.0; own.len()];

@@ -24,6 +24,10 @@ const LEAST_DEPTH_M: f32 = 0.005;
 /// The least determinant of three patterns that tells front from back. Three cardioids 120° apart have 0.32.
 const LEAST_VARIETY: f32 = 0.02;
 
+/// The cosines of the elevations at which sources are sought around an array: 0°, 35°, 50° and 63°. From above, a wave
+/// crosses the array sooner, and fits no direction in its plane, or a wrong one.
+const RINGS: [f32; 4] = [1.0, 0.82, 0.64, 0.46];
+
 /// What the cells stand for. They always run from right to left through the front.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Axis {
@@ -42,6 +46,8 @@ pub(crate) enum Axis {
 pub(crate) struct Cell {
     position: f32,
     pub azimuth: f32,
+    /// The cosine of its elevation.
+    ring: f32,
 }
 
 impl Axis {
@@ -50,7 +56,7 @@ impl Axis {
             a.position == b.position && a.pattern == Pattern::Figure8 && b.pattern == Pattern::Figure8
         };
         match receivers {
-            Receivers::PanPot => Self::Pan,
+            Receivers::PanPot | Receivers::Close { .. } => Self::Pan,
             Receivers::Microphones(capsules) if hear_all_round(capsules) => Self::Circle,
             Receivers::Microphones(capsules) if capsules[..].try_into().is_ok_and(is_crossed) => Self::HalfCircle,
             _ => Self::Lateral,
@@ -89,13 +95,24 @@ impl Axis {
         (0..self.cells()).map(|cell| cell as f32).min_by(|a, b| angle(a).total_cmp(&angle(b))).unwrap_or(0.0)
     }
 
-    /// The first cells, which may run past the end as padding.
-    pub fn first_cells(self, count: usize) -> Vec<Cell> {
-        (0..count).map(|cell| self.at(cell as f32)).collect()
+    /// A row of the first cells, which may run past the end as padding. A circle has more rows, one for each elevation.
+    pub fn rows_of_cells(self, count: usize) -> Vec<Cell> {
+        let rings = if self == Self::Circle { &RINGS[..] } else { &RINGS[..1] };
+        rings.iter().flat_map(|&ring| (0..count).map(move |cell| Cell { ring, ..self.at(cell as f32) })).collect()
+    }
+
+    /// Where the row with the highest score starts, among rows of this length.
+    #[inline(always)]
+    pub fn best_row(self, scores: &[f32], length: usize) -> usize {
+        if self != Self::Circle {
+            return 0;
+        }
+        let highest = scores.chunks(length).map(|row| row[..self.cells()].iter().copied().fold(f32::MIN, f32::max));
+        highest.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(row, _)| row * length)
     }
 
     pub fn at(self, position: f32) -> Cell {
-        Cell { position, azimuth: self.azimuth(position) }
+        Cell { position, azimuth: self.azimuth(position), ring: 1.0 }
     }
 
     /// The same direction's position on the lateral axis.
@@ -165,10 +182,13 @@ impl Axis {
     pub fn response(self, receivers: &Receivers, receiver: usize, hertz: f32, cell: Cell) -> Complex64 {
         let azimuth = cell.azimuth;
         match receivers {
-            Receivers::PanPot => receivers.response(receiver, hertz.into(), pan_of_cell(cell.position)),
+            Receivers::PanPot | Receivers::Close { .. } => {
+                receivers.response(receiver, hertz.into(), pan_of_cell(cell.position))
+            }
             Receivers::Microphones(capsules) if self == Self::Circle => {
                 let capsule = capsules[receiver];
-                f64::from(capsule.gain(azimuth)) * Complex64::cis(TAU * f64::from(hertz) * lead(capsule, azimuth))
+                let gain = capsule.omni_share() + cell.ring * (capsule.gain(azimuth) - capsule.omni_share());
+                f64::from(gain) * Complex64::cis(TAU * f64::from(hertz * cell.ring) * lead(capsule, azimuth))
             }
             _ => receivers.response(receiver, hertz.into(), azimuth.to_radians().sin()),
         }

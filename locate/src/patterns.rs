@@ -89,7 +89,10 @@ impl Template {
 }
 
 fn is_one_point(receivers: &Receivers, [first, second]: [usize; 2]) -> bool {
-    !matches!(receivers, Receivers::Microphones(capsules) if capsules[first].position != capsules[second].position)
+    match receivers {
+        Receivers::Microphones(capsules) => capsules[first].position == capsules[second].position,
+        other => matches!(other, Receivers::PanPot),
+    }
 }
 
 /// One bin of one pair of channels.
@@ -111,6 +114,8 @@ struct Bin {
 /// The best direction of a frame.
 struct Match {
     cell: f32,
+    /// Its place in a template, which has the cells of all elevations.
+    index: usize,
     score: f32,
     /// The score, in standard deviations above a diffuse field's.
     deviations: f32,
@@ -143,7 +148,7 @@ pub(crate) struct PatternVoter {
 impl PatternVoter {
     pub fn new(receivers: &Receivers, rate_hz: u32, size: usize, hop: usize) -> Self {
         let (axis, channels) = (Axis::of(receivers), receivers.count());
-        let cells = axis.first_cells(axis.cells());
+        let cells = axis.rows_of_cells(axis.cells());
         let step_hz = rate_hz as f32 / size as f32;
         let range = (RANGE_HZ[0] / step_hz).ceil() as usize..((RANGE_HZ[1] / step_hz) as usize).min(size * 15 / 32);
         // Around a ring, the last microphone is the first one's neighbour.
@@ -197,8 +202,9 @@ impl PatternVoter {
     /// The votes of a frame, whose length is the spectra's size.
     pub fn vote(&mut self, frame: &[&[f32]]) -> Vec<Vote> {
         self.warm_up(frame);
-        let Some(first) = self.best_match().vote() else { return self.held_tones() };
-        self.set_aside(first.cell);
+        let best = self.best_match();
+        let Some(first) = best.vote() else { return self.held_tones() };
+        self.set_aside(best.index);
         // What is left of one source must not pass for a second, so that has to fit better.
         let second = self.best_match().vote().map(|vote| Vote { weight: vote.weight.powi(2), ..vote });
         [Some(first), second].into_iter().flatten().collect()
@@ -225,7 +231,7 @@ impl PatternVoter {
     }
 
     fn best_match(&self) -> Match {
-        let mut scores = vec![0.0; self.axis.cells()];
+        let mut scores = vec![0.0; self.templates[0].levels.len()];
         let (mut total, mut chance, mut variance) = (1e-9, 0.0, 1e-9);
         self.isa.vectorise(
             #[inline(always)]
@@ -239,10 +245,13 @@ impl PatternVoter {
                 }
             },
         );
-        let cell = self.axis.peak(&scores);
-        let score = scores[self.axis.nearest(cell)];
+        let row = self.axis.best_row(&scores, self.axis.cells());
+        let cell = self.axis.peak(&scores[row..]);
+        let index = row + self.axis.nearest(cell);
+        let score = scores[index];
         Match {
             cell,
+            index,
             score,
             deviations: (score - chance) / variance.sqrt(),
             share: (score - chance) / (total - chance),
@@ -250,11 +259,10 @@ impl PatternVoter {
     }
 
     /// Takes the weight from the bins that a direction explains.
-    fn set_aside(&mut self, cell: f32) {
-        let cell = self.axis.nearest(cell);
+    fn set_aside(&mut self, index: usize) {
         for bin in self.bins.iter_mut().filter(|bin| bin.weight > 0.0) {
             let template = &self.templates[bin.template];
-            bin.weight *= f32::from(bin.balance.residual(template.at(cell)) > EXPLAINED_WIDTHS * template.width);
+            bin.weight *= f32::from(bin.balance.residual(template.at(index)) > EXPLAINED_WIDTHS * template.width);
         }
     }
 
@@ -267,9 +275,9 @@ impl PatternVoter {
         let mut votes = Vec::new();
         if self.bins.iter().map(|bin| bin.weight).sum::<f32>() > HELD_SHARE {
             while votes.len() < 3 {
-                let Match { cell, score: TONE_SHARE.., share: 0.3.., .. } = self.best_match() else { break };
+                let Match { cell, index, score: TONE_SHARE.., share: 0.3.., .. } = self.best_match() else { break };
                 votes.push(Vote { cell, weight: TONE_WEIGHT });
-                self.set_aside(cell);
+                self.set_aside(index);
             }
         }
         votes

@@ -51,8 +51,11 @@ pub(crate) enum Weighting {
 pub(crate) struct PhaseVoter {
     isa: Isa,
     axis: Axis,
-    /// The cells, padded to whole vectors.
+    /// The cells, padded to whole vectors, and how many there are at all elevations.
+    padded: usize,
     row: usize,
+    /// Where the cells of the last search's best elevation start.
+    ring: usize,
     weighting: Weighting,
     hop_seconds: f32,
     spectra: Spectra,
@@ -86,7 +89,7 @@ impl PhaseVoter {
             (LOWEST_HZ / step_hz).ceil().max(3.0) as usize..((HIGHEST_HZ / step_hz) as usize).min(size * 15 / 32);
         let axis = Axis::of(receivers);
         let padded = axis.cells().next_multiple_of(16);
-        let cells = axis.first_cells(padded);
+        let cells = axis.rows_of_cells(padded);
         let sines: Vec<f32> = cells.iter().map(|cell| cell.azimuth.to_radians().sin()).collect();
         let block = |(pair, first_bin)| BinBlock {
             pair,
@@ -110,7 +113,7 @@ impl PhaseVoter {
             templates.extend(row.iter().map(|cross| cross.re as f32).chain(row.iter().map(|cross| cross.im as f32)));
             bins.hertz[lane] = hertz;
             bins.diffuse[lane] = if axis.is_closed() {
-                row.iter().map(|cross| cross.re as f32).sum::<f32>() / padded as f32
+                row.iter().map(|cross| cross.re as f32).sum::<f32>() / row.len() as f32
             } else {
                 // Directions on a sphere are spread evenly in the sine of their lateral angle.
                 sines.windows(2).zip(&row).map(|(ends, cross)| 0.5 * (ends[1] - ends[0]) * cross.re as f32).sum()
@@ -118,18 +121,20 @@ impl PhaseVoter {
         }
         let by_cell = |index: usize| {
             let (cell, block) = (index / blocks.len(), index % blocks.len());
-            [0, 1].map(|part| each(|lane| templates[(2 * (block * LANES + lane) + part) * padded + cell]))
+            [0, 1].map(|part| each(|lane| templates[(2 * (block * LANES + lane) + part) * cells.len() + cell]))
         };
         Self {
             isa: Isa::best(),
             axis,
-            row: padded,
+            padded,
+            row: cells.len(),
+            ring: 0,
             weighting,
             hop_seconds: hop as f32 / rate_hz as f32,
             // Telling a peak takes two bins on either side.
             spectra: Spectra::new(pairs + 1, size, (range.end + 2).min(size / 2), hann),
             features: vec![(0, 0.0); 2 * LANES * blocks.len()],
-            by_cell: (0..axis.cells() * blocks.len()).map(by_cell).collect(),
+            by_cell: (0..cells.len() * blocks.len()).map(by_cell).collect(),
             blocks,
             templates,
             limit_hz: f32::INFINITY,
@@ -164,7 +169,7 @@ impl PhaseVoter {
         let (first, scores) = self.best_direction();
         self.scores = scores;
         let Some(first) = first else { return self.steady_tone().into_iter().collect() };
-        let templates = &self.by_cell[self.axis.nearest(first.cell) * self.blocks.len()..];
+        let templates = &self.by_cell[(self.ring + self.axis.nearest(first.cell)) * self.blocks.len()..];
         // Of the delays that give a phase, the one nearest to that of the vote's direction is taken.
         let expected = self.template_delays[self.axis.nearest(first.cell)];
         for (bins, template) in self.blocks.iter_mut().zip(templates) {
@@ -223,10 +228,10 @@ impl PhaseVoter {
 
     /// A cell's template for each block.
     fn templates_at(&self, cell: f32) -> &[Phases] {
-        &self.by_cell[self.axis.nearest(cell) * self.blocks.len()..][..self.blocks.len()]
+        &self.by_cell[(self.ring + self.axis.nearest(cell)) * self.blocks.len()..][..self.blocks.len()]
     }
 
-    /// Every cell's score, over the sum of the weights.
+    /// Every cell's score at the best elevation, over the sum of the weights.
     #[inline(always)]
     fn score(&mut self) -> Vec<f32> {
         let scale = 1.0 / sum(&self.blocks, |_, bins| bins.weight).max(1e-30);
@@ -248,6 +253,9 @@ impl PhaseVoter {
         }
         let mut scores = vec![0.0; self.row];
         add_rows(self.isa, &mut scores, self.features[..count].iter().copied(), &self.templates);
+        self.ring = self.axis.best_row(&scores, self.padded);
+        scores.drain(..self.ring);
+        scores.truncate(self.padded);
         scores
     }
 

@@ -51,18 +51,14 @@ pub fn fit_channels(setup: &mut Setup, channels: usize) -> Result<(), ChannelErr
         }
         microphones if microphones.count() == channels => Ok(()),
         Microphones::Ears => Err(ChannelError::NotHead(channels)),
-        Microphones::Stereo | Microphones::Pair(_) | Microphones::MidSide => Err(ChannelError::NotStereo(channels)),
-        listed => Err(ChannelError::NotListed { channels, microphones: listed.count() }),
+        Microphones::Array(listed) => Err(ChannelError::NotListed { channels, microphones: listed.len() }),
+        _ => Err(ChannelError::NotStereo(channels)),
     }
 }
 
 /// Whether choosing a head makes sense. A mix, a pair or a line has none, unless it is to be heard as one.
 pub fn uses_head(setup: &Setup) -> bool {
-    let is_headless = matches!(
-        setup.microphones,
-        Microphones::Stereo | Microphones::Pair(_) | Microphones::MidSide | Microphones::Line { .. }
-    );
-    !is_headless || setup.heard_as == HeardAs::Head
+    matches!(setup.microphones, Microphones::Ears | Microphones::Array(_)) || setup.heard_as == HeardAs::Head
 }
 
 #[cfg(test)]

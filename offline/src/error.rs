@@ -11,6 +11,9 @@ pub enum Error {
     /// The take's channels do not fit the setup.
     #[error(transparent)]
     Channels(#[from] ChannelError),
+    /// An offset or a drift was given for one channel.
+    #[error("it is mono, and an offset or a drift is between two channels; leave those out")]
+    NothingToAlign,
     /// The automation would have no effect.
     #[error("automation moves factor, sector or centre, which the warp curve replaces")]
     AutomatedWarp,

@@ -1,7 +1,8 @@
-//! Analyses the start of a take as it passes, and says which settings would suit it better.
+//! What to tell the user of a take that the settings do not suit, and of the settings that would.
 
-use earspan_design::Setup;
-use earspan_design::recording::{Kind, Mismatch, Recogniser, Surroundings};
+use earspan_design::recording::{Alignment, Mismatch, RoomWatch, Surroundings};
+use earspan_design::text::name_of;
+use earspan_design::{Microphones, Pair, Setup};
 use earspan_dsp::stages::Stage;
 use earspan_dsp::{Coefficients, Settings};
 
@@ -13,171 +14,181 @@ const AUTOMATION_SAMPLES: usize = 32;
 const ANALYSED_SECONDS: f32 = 30.0;
 
 /// Something about a take that the settings do not suit.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Hint {
-    /// This input, counted from 0, has the opposite polarity.
-    Inverted(usize),
+    /// It contradicts the setup.
+    Mismatch(Mismatch),
     /// The setup inverts an input that was right.
     WronglyInverted,
-    /// It sounds like a head.
-    Head,
-    /// It sounds like a mix or a coincident pair.
-    Stereo,
-    /// It sounds like spaced microphones.
-    Spaced,
-    /// Both channels are the same.
-    Mono,
-    /// This input of two, counted from 0, is silent.
-    Silent(usize),
     /// The fixed filters raise its room by up to so many decibels.
     RaisedRoom(f32),
     /// This microphone of an array, counted from 0, is noisy or dead.
     Faulty(usize),
 }
 
-/// The settings that a hint refers to. Each front end spells them in its own way.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The settings that a message refers to. Each front end spells them in its own way.
+#[derive(Clone, Debug, PartialEq)]
 pub enum Remedy {
-    /// The inversion of this input, counted from 1.
-    Invert(usize),
+    /// A setting under the command's name for it, with a value.
+    Set(&'static str, Value),
     /// The list of inverted inputs.
     Inversions,
-    /// All the settings that describe microphones other than a head's.
-    Microphones,
-    /// Stereo, switched on.
-    Stereo,
-    /// The microphones' spacing.
-    Spacing,
     /// Place.
     Place,
     /// Follow, switched on.
     Follow,
 }
 
+/// The value of a setting.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Value {
+    /// A switch that is on.
+    On,
+    /// One of some choices.
+    Name(&'static str),
+    /// A number.
+    Number(f64),
+    /// A list of one input, counted from 1.
+    Input(usize),
+    /// Rows of a time, from 0 on, and the value from then.
+    Steps(Vec<[f64; 2]>),
+}
+
 impl Remedy {
-    /// The spelling for settings that come from a preset.
-    pub fn in_preset(self) -> String {
-        match self {
-            Self::Invert(input) => format!("the preset's row invert,{input}"),
-            Self::Inversions => "the preset's row invert".into(),
-            Self::Microphones => "the preset's rows stereo, pair, spacing and mic".into(),
-            Self::Stereo => "the preset's row stereo,on".into(),
-            Self::Spacing => "the preset's row spacing".into(),
-            Self::Place => "the preset's row place,on".into(),
-            Self::Follow => "the preset's row follow,on".into(),
-        }
+    /// The settings that correct a mismatch.
+    pub fn of(mismatch: &Mismatch) -> Vec<Self> {
+        let number = |name, value: &f64| Self::Set(name, Value::Number(*value));
+        let metres = |name, value: &f32| number(name, &((100.0 * f64::from(*value)).round() / 100.0));
+        vec![match mismatch {
+            Mismatch::Kind(Microphones::Stereo) => Self::Set("stereo", Value::On),
+            Mismatch::Kind(Microphones::Pair(pair)) => Self::Set("pair", Value::Name(name_of(&Pair::NAMES, *pair))),
+            Mismatch::Kind(Microphones::Line { spacing_m, .. }) => metres("spacing", spacing_m),
+            Mismatch::Kind(Microphones::Close { distance_m }) => metres("close-mics", distance_m),
+            Mismatch::Kind(_) => Self::Set("head", Value::Name(crate::rules::BUILT_IN)),
+            Mismatch::Inverted => Self::Set("invert", Value::Input(2)),
+            Mismatch::Apart(Alignment { offset_ms, edits, drift_ppm }) => {
+                let offset = match edits[..] {
+                    [] => number("offset", offset_ms),
+                    _ => Self::Set("offset", Value::Steps([&[[0.0, *offset_ms]], &edits[..]].concat())),
+                };
+                let drift = (*drift_ppm != 0.0).then(|| number("drift", drift_ppm));
+                let is_needed = *offset_ms != 0.0 || !edits.is_empty() || drift.is_none();
+                return is_needed.then_some(offset).into_iter().chain(drift).collect();
+            }
+            Mismatch::Mono | Mismatch::Silent(_) => Self::Place,
+        }]
+    }
+}
+
+/// How a front end writes settings.
+#[derive(Clone, Copy)]
+pub struct Spelling {
+    /// One of them.
+    pub of: fn(&Remedy) -> String,
+    /// What stands between two.
+    pub separator: &'static str,
+}
+
+impl Spelling {
+    /// For settings that come from a preset, which holds neither edits nor drift.
+    pub const PRESET: Self = Self {
+        of: |remedy| match remedy {
+            Remedy::Set("head", _) => "a preset that names no microphones".into(),
+            Remedy::Set("drift", _) | Remedy::Set(_, Value::Steps(..)) => {
+                "the offset and drift that locate names".into()
+            }
+            Remedy::Set(name, Value::On) => format!("the preset's row {name},on"),
+            Remedy::Set(name, Value::Name(value)) => format!("the preset's row {name},{value}"),
+            Remedy::Set(name, Value::Number(value)) => format!("the preset's row {name},{value}"),
+            Remedy::Set(name, Value::Input(value)) => format!("the preset's row {name},{value}"),
+            Remedy::Inversions => "the preset's row invert".into(),
+            Remedy::Place => "the preset's row place,on".into(),
+            Remedy::Follow => "the preset's row follow,on".into(),
+        },
+        separator: " and ",
+    };
+
+    /// Several settings in a row.
+    pub fn list(self, remedies: &[Remedy]) -> String {
+        remedies.iter().map(self.of).collect::<Vec<_>>().join(self.separator)
     }
 }
 
 impl Hint {
-    /// One line on the cause and the remedy, whose settings `spell` names.
-    pub fn text(self, spell: impl Fn(Remedy) -> String) -> String {
-        const POLARITY: &str = "one channel seems to have the opposite polarity";
+    /// One line on the cause and the remedy.
+    pub fn text(&self, spelling: Spelling) -> String {
         match self {
-            Self::Inverted(input) => format!("{POLARITY}; {} flips it back", spell(Remedy::Invert(input + 1))),
-            Self::WronglyInverted => format!("{POLARITY}; leave out {}", spell(Remedy::Inversions)),
-            Self::Head => {
-                format!("it sounds like a head's two ears; for those, leave out {}", spell(Remedy::Microphones))
+            Self::Mismatch(mismatch) => {
+                let (finding, remedy) = (mismatch.describe(), spelling.list(&Remedy::of(mismatch)));
+                match mismatch {
+                    Mismatch::Kind(_) => format!("it sounds like {finding}; say so with {remedy}"),
+                    Mismatch::Inverted | Mismatch::Apart(_) => {
+                        format!("it seems to have {finding}; correct that with {remedy}")
+                    }
+                    Mismatch::Mono => {
+                        format!("both channels are the same, so it holds no directions; give it one with {remedy}")
+                    }
+                    Mismatch::Silent(input) => format!(
+                        "channel {} is silent, so it holds no directions; check the recording, or give it a direction with {remedy}",
+                        input + 1
+                    ),
+                }
             }
-            Self::Stereo => {
+            Self::WronglyInverted => {
                 format!(
-                    "it sounds like a pan-potted mix or a coincident pair; {} treats it as one",
-                    spell(Remedy::Stereo)
+                    "it seems to have {}; leave out {}",
+                    Mismatch::Inverted.describe(),
+                    (spelling.of)(&Remedy::Inversions)
                 )
             }
-            Self::Spaced => {
-                format!(
-                    "it sounds like spaced microphones; give their distance in metres with {}",
-                    spell(Remedy::Spacing)
-                )
-            }
-            Self::Mono => {
-                format!(
-                    "both channels are the same, so it holds no directions; give it one with {}",
-                    spell(Remedy::Place)
-                )
-            }
-            Self::Silent(input) => format!(
-                "channel {} is silent, so it holds no directions; check the recording, or give it a direction with {}",
-                input + 1,
-                spell(Remedy::Place)
-            ),
             Self::Faulty(input) => format!(
                 "microphone {} seems noisy or dead; it is left out if the others can tell the directions apart",
                 input + 1
             ),
             Self::RaisedRoom(gain_db) => format!(
                 "the fixed filters raise its room or ambience by up to {gain_db:.0} dB; {} spreads only the sources",
-                spell(Remedy::Follow)
+                (spelling.of)(&Remedy::Follow)
             ),
         }
     }
 }
 
-/// Gathers the hints about one take.
-pub(crate) struct Hints {
+/// Watches one take for a room that the settings raise.
+pub(crate) struct RoomHint {
     setup: Setup,
     rate_hz: u32,
-    recogniser: Recogniser,
+    watch: RoomWatch,
     /// None if the settings never raise a room.
-    room_gain_db: Option<f32>,
+    gain_db: Option<f32>,
 }
 
-impl Hints {
+impl RoomHint {
     pub fn new(setup: &Setup, rate_hz: u32) -> Self {
-        let recogniser = setup.recogniser(rate_hz).limited_to(ANALYSED_SECONDS);
-        Self { setup: setup.clone(), rate_hz, recogniser, room_gain_db: None }
+        let watch = RoomWatch::new(setup.recording(), rate_hz).limited_to(ANALYSED_SECONDS);
+        Self { setup: setup.clone(), rate_hz, watch, gain_db: None }
     }
 
     pub fn is_for(&self, setup: &Setup, rate_hz: u32) -> bool {
         (&self.setup, self.rate_hz) == (setup, rate_hz)
     }
 
-    /// The same, for another take.
-    pub fn reset(mut self) -> Self {
-        self.recogniser.reset();
-        Self { room_gain_db: None, ..self }
-    }
-
-    /// Also watches for a room that these settings raise.
-    pub fn with_room(mut self, coefficients: &Coefficients, settings: Settings, automation: &Automation) -> Self {
+    /// Starts on a take with these settings.
+    pub fn start(mut self, coefficients: &Coefficients, settings: Settings, automation: &Automation) -> Self {
+        self.watch.reset();
         // A user who switches Follow on for a part of the sound needs no hint at it.
-        if !Stage::Follow.may_be_active(&automation.span(settings)) {
-            let samples = automation.samples(settings, AUTOMATION_SAMPLES);
-            let gains_db = samples.iter().filter_map(|settings| self.recogniser.room_gain_db(coefficients, settings));
-            self.room_gain_db = gains_db.reduce(f32::max);
-        }
+        let is_due = !Stage::Follow.may_be_active(&automation.span(settings));
+        let samples = if is_due { automation.samples(settings, AUTOMATION_SAMPLES) } else { Vec::new() };
+        self.gain_db = samples.iter().filter_map(|it| self.watch.room_gain_db(coefficients, it)).reduce(f32::max);
         self
     }
 
     pub fn hear(&mut self, channels: &[Vec<f32>]) {
-        self.recogniser.hear(channels);
-    }
-
-    pub fn kind(&self) -> Kind {
-        self.recogniser.kind()
-    }
-
-    /// The room's hint waits until the setup fits, since its gain depends on that.
-    pub fn list(&self) -> Vec<Hint> {
-        if let Some(input) = self.recogniser.silent_input() {
-            return vec![Hint::Silent(input)];
+        if self.gain_db.is_some() {
+            self.watch.hear(channels);
         }
-        let mismatches = self.recogniser.mismatches();
-        let is_in_room = mismatches.is_empty() && self.recogniser.surroundings() == Surroundings::Diffuse;
-        let room = self.room_gain_db.filter(|_| is_in_room).map(Hint::RaisedRoom);
-        mismatches.into_iter().map(|mismatch| self.hint_at(mismatch)).chain(room).collect()
     }
 
-    fn hint_at(&self, mismatch: Mismatch) -> Hint {
-        match mismatch {
-            Mismatch::Inverted => {
-                self.recogniser.corrected_inversions().first().copied().map_or(Hint::WronglyInverted, Hint::Inverted)
-            }
-            Mismatch::Head => Hint::Head,
-            Mismatch::Stereo => Hint::Stereo,
-            Mismatch::Spaced => Hint::Spaced,
-            Mismatch::Mono => Hint::Mono,
-        }
+    pub fn hint(&self) -> Option<Hint> {
+        self.gain_db.filter(|_| self.watch.surroundings() == Surroundings::Diffuse).map(Hint::RaisedRoom)
     }
 }

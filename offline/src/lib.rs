@@ -1,4 +1,4 @@
-//! Earspan's work on whole takes, a block at a time: rendering with automation, locating, splitting, and hints.
+//! Earspan's work on whole takes, a block at a time: recognising, rendering with automation, locating and splitting.
 //!
 //! This crate holds what Earspan's front ends share. It is no part of the stable interface, and may change in any
 //! version. It knows no flag and no file, and prints nothing.
@@ -30,6 +30,7 @@ mod blocks;
 mod channels;
 mod error;
 mod hints;
+mod intake;
 mod lattice;
 mod live;
 mod locate;
@@ -47,7 +48,8 @@ pub use automation::Automation;
 pub use blocks::blocks_of;
 pub use channels::{ChannelError, fit_channels, uses_head};
 pub use error::Error;
-pub use hints::{Hint, Remedy};
+pub use hints::{Hint, Remedy, Spelling, Value};
+pub use intake::{Intake, Listening, Told};
 pub use lattice::{Lattice, LatticeOptions, PAPER_MICROPHONES};
 pub use live::Live;
 pub use locate::{LocateOptions, Located, Locating, Update, has_pan_map, has_templates};

@@ -2,13 +2,13 @@
 
 use std::num::NonZeroUsize;
 
-use earspan_design::recording::Kind;
 use earspan_design::{Microphones, Setup};
 use earspan_locate::{Cues, LATERAL_CELLS, Locator, Method, Sighting, Source, Stretches};
 
 use crate::channels::fit_channels;
 use crate::error::Error;
-use crate::hints::{Hint, Hints};
+use crate::hints::Hint;
+use crate::intake::Intake;
 use crate::track::{Track, TrackRow};
 
 /// Whether Locate compares with a head's templates, which a choice of cues and the perceptual distance need.
@@ -58,14 +58,19 @@ pub enum Update<'a> {
 pub struct Located {
     /// The sources, strongest first.
     pub sources: Vec<Source>,
-    /// What the take sounds like, whatever the setup says.
-    pub kind: Kind,
-    /// Where that contradicts the setup.
-    pub hints: Vec<Hint>,
     /// The microphones that are noisy or dead, counted from 0.
     pub faulty_microphones: Vec<usize>,
     /// Position against frequency, for a setup that [`has_pan_map`].
     pub pan_map: Option<Vec<[f32; LATERAL_CELLS]>>,
+}
+
+impl Located {
+    /// Lowers the sources' confidences if the take's setup does not fit it, and gives all hints.
+    pub fn judge(&mut self, intake: &Intake) -> Vec<Hint> {
+        let confidence = intake.confidence();
+        self.sources.iter_mut().for_each(|source| source.confidence *= confidence);
+        intake.hints(self.faulty_microphones.iter().copied().map(Hint::Faulty))
+    }
 }
 
 /// A locator that is ready for one take.
@@ -113,8 +118,7 @@ impl Locating {
         mut read: impl FnMut(&mut [Vec<f32>]) -> Result<usize, E>,
         mut report: impl FnMut(Update<'_>) -> Result<(), E>,
     ) -> Result<Located, E> {
-        let Self { setup, rate_hz, options, azimuths, threads, locator } = self;
-        let mut hints = Hints::new(&setup, rate_hz);
+        let Self { setup, options, azimuths, threads, locator, .. } = self;
         let mut track = Track::default();
         let mut block = vec![Vec::new(); setup.microphones.count()];
         let mut stretches = Stretches::new(locator, threads);
@@ -128,7 +132,6 @@ impl Locating {
             Ok(())
         };
         while let frames @ 1.. = read(&mut block)? {
-            hints.hear(&block);
             stretches.hear(&block.iter().map(|channel| &channel[..frames]).collect::<Vec<_>>(), &mut update)?;
         }
         let locator = stretches.finish(&mut update)?;
@@ -137,8 +140,6 @@ impl Locating {
         Ok(Located {
             sources: azimuths
                 .map_or_else(|| locator.sources(options.sources), |azimuths| locator.sources_at(&azimuths)),
-            kind: hints.kind(),
-            hints: faulty_microphones.iter().copied().map(Hint::Faulty).chain(hints.list()).collect(),
             faulty_microphones,
             pan_map: locator.whole_pan_spectrum().filter(|_| has_pan_map(&setup)),
         })

@@ -1,6 +1,5 @@
 //! Renders takes: the rules between an operation's settings, and the loop over a take's blocks.
 
-use earspan_design::recording::LEAST_SECONDS;
 use earspan_design::{Preset, Setup};
 use earspan_dsp::stages::Stage;
 use earspan_dsp::{Control, Engine, Settings};
@@ -9,7 +8,8 @@ use crate::automation::Automation;
 use crate::blocks::blocks_of;
 use crate::channels::{check_count, fit_channels};
 use crate::error::Error;
-use crate::hints::{Hint, Hints};
+use crate::hints::{Hint, RoomHint};
+use crate::intake::{Intake, Listening, Told};
 use crate::live::Live;
 use crate::names;
 use crate::operation::Operation;
@@ -68,63 +68,46 @@ impl Job {
         &self.automation
     }
 
-    /// The preset as it fits a take's channels, and whether those are mixed down to one source.
-    fn fit(&self, channels: usize) -> Result<(Preset, bool), Error> {
-        let mut preset = self.preset.clone();
-        let span = self.automation.span(preset.settings);
-        let is_always_placed = span.iter().all(|end| end.is_active(Stage::Place));
-        let is_one_source = is_always_placed || (channels == 1 && Stage::Place.may_be_active(&span));
-        if is_one_source {
+    /// Whether a take of so many channels is mixed down and placed as one source.
+    pub fn is_one_source(&self, channels: usize) -> bool {
+        let span = self.automation.span(self.preset.settings);
+        span.iter().all(|end| end.is_active(Stage::Place)) || (channels == 1 && Stage::Place.may_be_active(&span))
+    }
+
+    /// The preset with a setup, as that fits a take's channels.
+    fn fit(&self, setup: &Setup, channels: usize) -> Result<Preset, Error> {
+        let mut preset = Preset { setup: setup.clone(), ..self.preset.clone() };
+        if self.is_one_source(channels) {
             check_count(channels)?;
             if channels != preset.setup.microphones.count() {
                 // The source is copied to every input, where an inverted one would cancel it.
                 preset.setup.inverted.clear();
+                preset.setup.offset_ms = 0.0;
             }
         } else {
             fit_channels(&mut preset.setup, channels)?;
         }
-        Ok((preset, is_one_source))
+        Ok(preset)
     }
 
-    /// Fits the setup to a take's channels, and designs an engine for it.
-    pub fn start(&self, rate_hz: u32, channels: usize) -> Result<Rendering<'_>, Error> {
-        self.prepare(rate_hz, channels, true, None)
-    }
-
-    /// The same for one of many takes. One that is too short to tell its kind is not analysed for hints.
-    pub fn start_with<'a>(
-        &'a self,
-        spares: &'a Spares,
-        rate_hz: u32,
-        channels: usize,
-        frames: usize,
-    ) -> Result<Rendering<'a>, Error> {
-        self.prepare(rate_hz, channels, frames as f32 >= LEAST_SECONDS * rate_hz as f32, Some(spares))
-    }
-
-    fn prepare<'a>(
-        &'a self,
-        rate_hz: u32,
-        channels: usize,
-        has_hints: bool,
-        spares: Option<&'a Spares>,
-    ) -> Result<Rendering<'a>, Error> {
-        let (preset, is_one_source) = self.fit(channels)?;
+    /// Designs an engine for a take. One of many may use the `spares` of the last.
+    pub fn start<'a>(&'a self, intake: &Intake, spares: Option<&'a Spares>) -> Result<Rendering<'a>, Error> {
+        let (rate_hz, channels) = (intake.rate_hz(), intake.channels());
+        let preset = self.fit(intake.setup(), channels)?;
         let Preset { setup, settings, .. } = &preset;
         let coefficients = setup.design_between(rate_hz, &self.automation.span(*settings))?;
         let none = Spares::default();
         let mut engine = spares.unwrap_or(&none).engine(&coefficients);
         engine.set_mixer(&preset.seats.mixer());
         let stream = Stream::new(engine, *settings, &self.automation);
-        let hints = (has_hints && !is_one_source).then(|| {
-            spares.unwrap_or(&none).hints(setup, rate_hz).with_room(&coefficients, *settings, &self.automation)
-        });
-        Ok(Rendering { preset, channels, is_one_source, stream, hints, spares })
+        let hints = (!self.is_one_source(channels))
+            .then(|| spares.unwrap_or(&none).hints(setup, rate_hz).start(&coefficients, *settings, &self.automation));
+        Ok(Rendering { preset, channels, stream, hints, spares })
     }
 
     /// Fits the setup to a stream's channels, and designs an engine for every value of the operation's controls.
     pub fn live(&self, rate_hz: u32, channels: usize) -> Result<Live, Error> {
-        let (preset, _) = self.fit(channels)?;
+        let preset = self.fit(self.setup(), channels)?;
         let mut span = [preset.settings; 2];
         for (_, control) in self.operation.controls() {
             span[0].set(control, control.spec().min);
@@ -135,9 +118,13 @@ impl Job {
         Ok(Live { engine })
     }
 
+    fn as_told(&self, rate_hz: u32, channels: usize) -> Result<Intake, Error> {
+        Intake::new(self.setup(), Told { listening: Listening::Not, ..Told::default() }, rate_hz, channels)
+    }
+
     /// Renders channels of one length that are held in memory, to that length. For hints or a tail, use [`Self::start`].
     pub fn render(&self, rate_hz: u32, sound: &[impl AsRef<[f32]>]) -> Result<[Vec<f32>; 2], Error> {
-        let rendering = self.prepare(rate_hz, sound.len(), false, None)?;
+        let rendering = self.start(&self.as_told(rate_hz, sound.len())?, None)?;
         let mut ears = [Vec::new(), Vec::new()];
         rendering.run(Tail::Cut, blocks_of::<Error>(sound), |block| {
             ears.iter_mut().zip(block).for_each(|(ear, block)| ear.extend_from_slice(block));
@@ -151,9 +138,8 @@ impl Job {
 pub struct Rendering<'a> {
     preset: Preset,
     channels: usize,
-    is_one_source: bool,
     stream: Stream<'a>,
-    hints: Option<Hints>,
+    hints: Option<RoomHint>,
     spares: Option<&'a Spares>,
 }
 
@@ -161,11 +147,6 @@ impl Rendering<'_> {
     /// The settings, and the setup as it was fitted to the take.
     pub fn preset(&self) -> &Preset {
         &self.preset
-    }
-
-    /// Whether the take's channels are mixed down and placed as one source.
-    pub fn is_one_source(&self) -> bool {
-        self.is_one_source
     }
 
     /// By how many frames the output is longer than the input.
@@ -176,7 +157,7 @@ impl Rendering<'_> {
         }
     }
 
-    /// Plays the whole take, hands both ears to `write`, and returns the hints about the take.
+    /// Plays the whole take, hands both ears to `write`, and returns any hint about its room.
     ///
     /// The output is aligned with the input. So `write` gets empty blocks until the engine's latency has passed.
     pub fn run<E>(
@@ -184,7 +165,7 @@ impl Rendering<'_> {
         tail: Tail,
         mut read: impl FnMut(&mut [Vec<f32>]) -> Result<usize, E>,
         mut write: impl FnMut([&[f32]; 2]) -> Result<(), E>,
-    ) -> Result<Vec<Hint>, E> {
+    ) -> Result<Option<Hint>, E> {
         let mut block = vec![Vec::new(); self.channels];
         while read(&mut block)? > 0 {
             self.hints.iter_mut().for_each(|hints| hints.hear(&block));
@@ -194,7 +175,7 @@ impl Rendering<'_> {
         let frames = self.stream.latency() + self.added_frames(tail);
         let mut silence = vec![vec![0.0; frames]; self.stream.coefficients().inputs()];
         write(self.stream.play(&mut silence))?;
-        let hints = self.hints.as_ref().map_or_else(Vec::new, Hints::list);
+        let hints = self.hints.as_ref().and_then(RoomHint::hint);
         if let Some(spares) = self.spares {
             spares.keep(self.stream.engine, self.hints);
         }
@@ -220,7 +201,8 @@ mod tests {
     #[test]
     fn the_latency_is_taken_out_even_if_blocks_or_the_take_are_shorter() {
         let bypass = job(Operation::Render, &[(Control::Bypass, 1.0)]);
-        let latency = bypass.start(48_000, 2).unwrap().stream.latency();
+        let intake = bypass.as_told(48_000, 2).unwrap();
+        let latency = bypass.start(&intake, None).unwrap().stream.latency();
         for length in [0, latency / 2, 3 * latency] {
             let ramp: Vec<f32> = (1..=length).map(|frame| frame as f32 / length as f32).collect();
             let mut blocks = ramp.chunks(7);
@@ -233,7 +215,7 @@ mod tests {
                 output.extend_from_slice(left);
                 Ok(())
             };
-            bypass.start(48_000, 2).unwrap().run(Tail::Cut, read, write).unwrap();
+            bypass.start(&intake, None).unwrap().run(Tail::Cut, read, write).unwrap();
             assert_eq!(output, ramp);
         }
     }

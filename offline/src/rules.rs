@@ -1,7 +1,9 @@
 //! The ranges of the settings that are no controls, which settings exclude each other, and what they make of a setup.
 //! Settings go by the command's names.
 
-use earspan_design::{HeardAs, Microphones, Pair, Setup};
+use earspan_design::error::within;
+use earspan_design::recording::Alignment;
+use earspan_design::{Error, HeardAs, Microphones, Pair, Setup};
 use earspan_locate::Source;
 
 use crate::operation::Operation;
@@ -13,8 +15,15 @@ pub const MOST_SOURCES: usize = 16;
 /// The range of the azimuths that a take is split at.
 pub const AZIMUTHS: [f32; 2] = [-180.0, 180.0];
 
+/// The name of the built-in head, in place of a file's.
+pub const BUILT_IN: &str = "built-in";
+/// The ranges of the offset between a take's channels, and of the drift between their clocks.
+pub const OFFSET_MS: [f32; 2] = [-10_000.0, 10_000.0];
+/// See [`OFFSET_MS`].
+pub const DRIFT_PPM: [f32; 2] = [-1000.0, 1000.0];
+
 /// Each of these says what the microphones were.
-const MICROPHONES: [&str; 5] = ["stereo", "pair", "mid-side", "spacing", "mics"];
+pub const MICROPHONES: [&str; 6] = ["stereo", "pair", "mid-side", "spacing", "close-mics", "mics"];
 
 /// The settings that cannot be given with this one. Each pair is listed under one of the two.
 pub fn rivals(name: &str) -> Vec<&'static str> {
@@ -36,6 +45,8 @@ pub struct Headless {
     pub mid_side: bool,
     /// A line.
     pub spacing_m: Option<f32>,
+    /// A microphone for each person.
+    pub distance_m: Option<f32>,
 }
 
 impl Headless {
@@ -45,7 +56,8 @@ impl Headless {
         let pair = self.pair.map(|pair| (Microphones::Pair(pair), "pair"));
         let mid_side = self.mid_side.then_some((Microphones::MidSide, "mid-side"));
         let line = self.spacing_m.map(|spacing_m| (Microphones::Line { spacing_m, count: 2 }, "spacing"));
-        stereo.or(pair).or(mid_side).or(line)
+        let close = self.distance_m.map(|distance_m| (Microphones::Close { distance_m }, "close-mics"));
+        stereo.or(pair).or(mid_side).or(line).or(close)
     }
 }
 
@@ -66,6 +78,21 @@ pub fn heard_as(name: &std::path::Path) -> Result<Option<HeardAs>, String> {
         }
         _ => Ok(None),
     }
+}
+
+/// The alignment of an offset, as rows of the time from which it holds and its milliseconds, and of a drift.
+pub fn alignment(offsets: &[[f64; 2]], drift_ppm: Option<f64>) -> Result<Option<Alignment>, Error> {
+    offsets.iter().try_for_each(|&[_, ms]| within("offset", ms, OFFSET_MS).map(drop))?;
+    within("drift", drift_ppm.unwrap_or(0.0), DRIFT_PPM)?;
+    if !offsets.is_sorted_by(|a, b| a[0] < b[0]) || !offsets.iter().all(|[seconds, _]| (0.0..1e9).contains(seconds)) {
+        return Err(Error::Setting("the times of the offsets must rise, from 0 on; put them in order".into()));
+    }
+    let (offset_ms, edits) = match offsets {
+        [[0.0, first_ms], edits @ ..] => (*first_ms, edits.into()),
+        edits => (0.0, edits.into()),
+    };
+    let is_given = !offsets.is_empty() || drift_ppm.is_some();
+    Ok(is_given.then_some(Alignment { offset_ms, edits, drift_ppm: drift_ppm.unwrap_or(0.0) }))
 }
 
 /// Inverts inputs in a setup, and returns those that the take's reader must flip instead: a mix-down comes before the

@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use earspan_design::Setup;
 use earspan_dsp::{Coefficients, Engine};
 
-use crate::hints::Hints;
+use crate::hints::RoomHint;
 
 /// Enough for a loop that takes each stimulus through a few conditions. An engine with a room holds megabytes.
 const KEPT: usize = 8;
@@ -36,7 +36,7 @@ impl<T> Shelf<T> {
 /// Engines and listeners for hints that have finished a take. Threads may share it.
 pub struct Spares {
     engines: Shelf<Engine>,
-    hints: Shelf<Hints>,
+    hints: Shelf<RoomHint>,
 }
 
 impl Default for Spares {
@@ -55,12 +55,12 @@ impl Spares {
         engine
     }
 
-    /// A listener that has heard nothing.
-    pub(crate) fn hints(&self, setup: &Setup, rate_hz: u32) -> Hints {
-        self.hints.take(|hints| hints.is_for(setup, rate_hz)).map_or_else(|| Hints::new(setup, rate_hz), Hints::reset)
+    /// A watch for a room, which has yet to be started.
+    pub(crate) fn hints(&self, setup: &Setup, rate_hz: u32) -> RoomHint {
+        self.hints.take(|hints| hints.is_for(setup, rate_hz)).unwrap_or_else(|| RoomHint::new(setup, rate_hz))
     }
 
-    pub(crate) fn keep(&self, engine: Engine, hints: Option<Hints>) {
+    pub(crate) fn keep(&self, engine: Engine, hints: Option<RoomHint>) {
         self.engines.put(engine);
         hints.into_iter().for_each(|hints| self.hints.put(hints));
     }

@@ -8,16 +8,19 @@ Sound is an array of [frames, channels], or of [frames] for mono, in any layout.
 are. Results are float32, with the samples that the command gives.
 
 Keywords are the command's flags, with `_` for `-`. Angles are in degrees, positive to the left and up. These say what
-was recorded; with none of them, it is the built-in head:
+was recorded. With none of the first seven it is worked out from the sound, and a warning says so unless it is a head:
 
-    head      A `Head`, or the path of a SOFA file.
-    stereo    A pan-potted mix, or any coincident pair.
-    pair      A stereo microphone technique.
-    mid_side  A forward cardioid, then a figure of eight aimed left.
-    spacing   Omnidirectional microphones on a line, so many metres apart, the first leftmost.
-    mics      Rows of (x, y), or (x, y, pattern, aim), in metres and degrees; or the path of such a table.
-    channels  The channels to use, in this order, counted from 1.
-    invert    The inputs whose polarity is flipped, counted from 1 after `channels`.
+    head        A `Head`, the path of a SOFA file, or "built-in".
+    stereo      A pan-potted mix, or any coincident pair.
+    pair        A stereo microphone technique.
+    mid_side    A forward cardioid, then a figure of eight aimed left.
+    spacing     Omnidirectional microphones on a line, so many metres apart, the first leftmost.
+    close_mics  A microphone close to each of two people, who are so many metres apart.
+    mics        Rows of (x, y), or (x, y, pattern, aim), in metres and degrees; or the path of such a table.
+    channels    The channels to use, in this order, counted from 1.
+    invert      The inputs whose polarity is flipped, counted from 1 after `channels`.
+    offset      How many milliseconds late the second channel is; or rows of (seconds, milliseconds), one for each edit.
+    drift       By how many millionths of the time that offset grows, where the channels had two clocks.
 
 Whatever makes sound also takes:
 

@@ -11,7 +11,7 @@ from ._arrays import from_bytes, samples
 from ._keywords import given
 from ._loaded import Head
 from ._results import ONSET, TRACK_ROW, Cues, Filters, Image, Scene, Source, Stems, Turn
-from ._types import CueKinds, File, LocateMethod, Pair, Table
+from ._types import CueKinds, File, LocateMethod, Pair, Parameter, Table
 
 
 def _sources(found: dict[str, Any]) -> tuple[Source, ...]:
@@ -38,9 +38,12 @@ def locate(
     pair: Pair | None = None,
     mid_side: bool = False,
     spacing: float | None = None,
+    close_mics: float | None = None,
     mics: Table | None = None,
     channels: Sequence[int] | None = None,
     invert: Sequence[int] | None = None,
+    offset: Parameter | None = None,
+    drift: float | None = None,
 ) -> Scene:
     """Finds where the sources of a recording are. `help(earspan)` has the shared keywords.
 
@@ -67,6 +70,7 @@ def locate(
     return Scene(
         sources=_sources(found),
         recording=found["recording"],
+        recognised=found["recognised"],
         faulty_microphones=tuple(found["faulty_microphones"]),
         image=Image((np.arange(len(columns)) + 0.5) * found["column_seconds"], laterals, columns.T),
         pan_map=None if pans is None else Image(laterals, frequencies, from_bytes(pans, -1, len(laterals))),
@@ -86,9 +90,12 @@ def split(
     pair: Pair | None = None,
     mid_side: bool = False,
     spacing: float | None = None,
+    close_mics: float | None = None,
     mics: Table | None = None,
     channels: Sequence[int] | None = None,
     invert: Sequence[int] | None = None,
+    offset: Parameter | None = None,
+    drift: float | None = None,
 ) -> Stems:
     """Gives a stem for each source of a recording, still in its room. `help(earspan)` has the shared keywords.
 
@@ -100,7 +107,9 @@ def split(
     take = samples(sound, channels)
     found = _native.split(take.tobytes(), take.shape[1], keywords)
     *sounds, rest = from_bytes(found["sounds"], len(found["sources"]) + 1, *take.shape)
-    return Stems(tuple(sounds), rest, _sources(found), tuple(Turn(*turn) for turn in found["turns"]))
+    return Stems(
+        tuple(sounds), rest, _sources(found), tuple(Turn(*turn) for turn in found["turns"]), found["recognised"]
+    )
 
 
 def cues(sound: ArrayLike, rate: float, *, channels: Sequence[int] | None = None) -> Cues:
@@ -130,6 +139,7 @@ def design(
     pair: Pair | None = None,
     mid_side: bool = False,
     spacing: float | None = None,
+    close_mics: float | None = None,
     mics: Table | None = None,
     microphones: int | None = None,
     heard_as: Head | File | None = None,

@@ -21,11 +21,13 @@ class Processor:
         processor.set(azimuth=40)
         ears = processor.process(block)
 
-    The output is the function's, `latency` frames later, however it is cut into blocks. It gives no hints.
+    The output is the function's, `latency` frames later, however it is cut into blocks. It gives no hints, and
+    recognises nothing: unless keywords say otherwise, the sound is a head's.
 
     Args:
         inputs: How many channels each block has. By default 1 for `place`, and else 2.
-        keywords: The function's own, but for `tail` and `automation`. Parameters are single numbers.
+        keywords: The function's own, but for `tail`, `automation`, `offset` and `drift`.
+            Parameters are single numbers.
     """
 
     def __init__(
@@ -34,7 +36,7 @@ class Processor:
         if operation not in (expand, focus, place, render):
             raise TypeError(f"operation must be earspan.expand, focus, place or render, not {operation!r}")
         name = operation.__name__
-        known = {*(operation.__kwdefaults__ or ()), *CONTROLS[name]} - {"tail", "automation"}
+        known = {*(operation.__kwdefaults__ or ()), *CONTROLS[name]} - {"tail", "automation", "offset", "drift"}
         refuse_unknown(f"a Processor of {name}", keywords, known | {"preset"} if operation is render else known)
         if inputs is None:
             inputs = 1 if operation is place else 2

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import overload
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -70,7 +70,9 @@ class Scene(Sequence[Source]):
     sources: tuple[Source, ...]
     """Strongest first."""
     recording: str
-    """What it sounds like, whatever the keywords said: "head", "stereo", "spaced", "mono" or "unknown"."""
+    """What it sounds like, whatever the keywords said: "head", "stereo", "spaced", "close", "mono" or "unknown"."""
+    recognised: dict[str, Any] | None
+    """The keywords that repeat what it was taken for. None if keywords said what was recorded."""
     faulty_microphones: tuple[int, ...]
     """Those of an array that are noisy or dead, counted from 1."""
     image: Image = field(repr=False)
@@ -122,6 +124,8 @@ class Stems:
     """In the order of the sounds."""
     turns: tuple[Turn, ...]
     """Who is heard when, in order of their start."""
+    recognised: dict[str, Any] | None
+    """As `Scene.recognised`."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,18 +10,19 @@ use earspan_design::error::within;
 use earspan_dsp::hearing::{Bands, FrontEnd, centre_hz};
 use earspan_dsp::signal::sanitise;
 use earspan_locate::{
-    GRID, LATERAL_CELLS, Locator, PAN_BANDS, PAN_RANGE_HZ, Source, grid_direction, lateral_of_cell, mean_cues,
+    GRID, LATERAL_CELLS, Locator, Method, PAN_BANDS, PAN_RANGE_HZ, Source, grid_direction, lateral_of_cell, mean_cues,
 };
 use earspan_offline::names::{CUES, METHODS};
 use earspan_offline::{
-    LocateOptions, Located, Locating, MOST_STEMS, Splitting, TrackRow, Update, choose_stems, has_templates, rules,
+    Intake, Listening, LocateOptions, Located, Locating, MOST_STEMS, Splitting, TrackRow, Update, choose_stems,
+    has_templates, rules,
 };
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 
 use crate::arrays::{FLOAT_BYTES, Sound, extend, filled, to_bytes, write_frames};
 use crate::keywords::Keywords;
-use crate::messages::{as_keyword, explain, hint, refuse, warn};
+use crate::messages::{KEYWORDS, as_keywords, explain, hint, refuse, warn};
 
 /// A dictionary of these keys and values.
 macro_rules! fields {
@@ -32,18 +33,29 @@ macro_rules! fields {
     }};
 }
 
-/// A locator that is ready, and the setup that it was asked for.
-fn locating(keywords: &Keywords<'_>, channels: usize, options: LocateOptions) -> PyResult<(Locating, Setup)> {
+/// A locator that is ready, and the take's intake.
+fn locating(
+    keywords: &Keywords<'_>,
+    sound: Sound<'_>,
+    options: LocateOptions,
+    mut listening: Listening,
+) -> PyResult<(Locating, Intake)> {
     /// The last head's templates take far longer to make than a short take to locate, and last while a locator does.
     static LAST: Mutex<Option<(Setup, u32, Locator)>> = Mutex::new(None);
 
-    let (mut setup, rate_hz) = (keywords.setup(false)?, keywords.required_rate_hz()?);
+    let (mut setup, rate_hz, channels) = (keywords.setup(false)?, keywords.required_rate_hz()?, sound.channels);
     setup.inverted.extend(keywords.inverted(channels)?);
     for name in ["blur", "cues"] {
         if keywords.item(name)?.is_some() && !has_templates(&setup, options.method) {
             return refuse(format!("{name} needs a head and method='likelihood'; leave it out, or choose those"));
         }
     }
+    // The papers' methods and pictures are for a head, unless a keyword says otherwise.
+    if options.method != Method::Likelihood || keywords.item("blur")?.or(keywords.item("cues")?).is_some() {
+        listening = Listening::ForHints;
+    }
+    let intake = keywords.intake(&setup, sound, &[], listening)?;
+    let setup = intake.setup().clone();
     let locating = keywords.0.py().detach(|| {
         let locating = Locating::new(&setup, rate_hz, channels, options)?;
         let mut last = LAST.lock().unwrap_or_else(PoisonError::into_inner);
@@ -53,7 +65,7 @@ fn locating(keywords: &Keywords<'_>, channels: usize, options: LocateOptions) ->
         }
         Ok::<_, earspan_offline::Error>(locating)
     });
-    Ok((locating.map_err(explain)?, setup))
+    Ok((locating.map_err(explain)?, intake))
 }
 
 fn source_fields<'py>(py: Python<'py>, source: &Source, has_blur: bool) -> PyResult<Bound<'py, PyDict>> {
@@ -80,9 +92,15 @@ fn source_fields<'py>(py: Python<'py>, source: &Source, has_blur: bool) -> PyRes
 }
 
 /// The sources, and the axes of their maps.
-fn located_fields<'py>(py: Python<'py>, located: &Located, has_blur: bool) -> PyResult<Bound<'py, PyDict>> {
+fn located_fields<'py>(
+    py: Python<'py>,
+    located: &Located,
+    intake: &Intake,
+    has_blur: bool,
+) -> PyResult<Bound<'py, PyDict>> {
     let sources = located.sources.iter().map(|source| source_fields(py, source, has_blur));
     Ok(fields!(py, {
+        "recognised": intake.choice().map(|choice| as_keywords(py, &choice)).transpose()?,
         "sources": sources.collect::<PyResult<Vec<_>>>()?,
         "azimuths": (0..GRID[0]).map(|column| grid_direction(GRID[0] * GRID[1] / 2 + column).azimuth()).collect::<Vec<_>>(),
         "elevations": (0..GRID[1]).map(|row| grid_direction(GRID[0] * row).elevation()).collect::<Vec<_>>(),
@@ -137,11 +155,14 @@ pub fn locate<'py>(
         sources: keywords.count("sources", 1, rules::MOST_SOURCES)?,
         track: keywords.switch("track")? || history.has_maps,
     };
-    let (locating, _) = locating(&keywords, channels, options)?;
+    let sound = Sound { bytes, channels };
+    let (locating, mut intake) = locating(&keywords, sound, options, Listening::UntilClear)?;
     let column_seconds = locating.column_seconds();
-    let located = py.detach(|| locating.run(Sound { bytes, channels }.reader(&[]), |update| history.add(update)))?;
+    let mut located = py.detach(|| locating.run(intake.reader(sound.reader(&[])), |update| history.add(update)))?;
     warn(py, rules::shortfall(options.sources, &located.sources))?;
-    hint(py, &located.hints, as_keyword)?;
+    hint(py, &located.judge(&intake), KEYWORDS)?;
+    let fit = intake.confidence();
+    history.rows.iter_mut().for_each(|row| row.confidence *= fit);
     let row = |row: &TrackRow| {
         let TrackRow { seconds, source, azimuth, elevation, confidence, lateral, lateral_sd, is_front_back_known } =
             *row;
@@ -150,7 +171,7 @@ pub fn locate<'py>(
     let [low_hz, high_hz] = PAN_RANGE_HZ;
     let pan_hz = |band: usize| low_hz * (high_hz / low_hz).powf((band as f32 + 0.5) / PAN_BANDS as f32);
     let fields = fields!(py, {
-        "recording": located.kind.name(),
+        "recording": intake.kind().name(),
         "faulty_microphones": located.faulty_microphones.iter().map(|input| input + 1).collect::<Vec<_>>(),
         "track": PyList::new(py, history.rows.iter().map(row))?,
         "maps": to_bytes(py, &history.maps)?,
@@ -161,7 +182,7 @@ pub fn locate<'py>(
         "pan_map": located.pan_map.as_ref().map(|rows| to_bytes(py, rows.as_flattened())).transpose()?,
         "pan_frequencies": (0..PAN_BANDS).map(pan_hz).collect::<Vec<_>>(),
     });
-    fields.update(located_fields(py, &located, has_blur)?.as_mapping())?;
+    fields.update(located_fields(py, &located, &intake, has_blur)?.as_mapping())?;
     Ok(fields)
 }
 
@@ -175,7 +196,7 @@ pub fn split<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let sound = Sound { bytes, channels };
     let options = LocateOptions { sources: keywords.count("sources", 1, MOST_STEMS)?, ..LocateOptions::default() };
-    let (mut locating, setup) = locating(&keywords, channels, options)?;
+    let (mut locating, mut intake) = locating(&keywords, sound, options, Listening::ToTheEnd)?;
     if let Some(azimuths) = keywords.get::<Vec<f64>>("azimuths", "a list of numbers")? {
         if !(1..=MOST_STEMS).contains(&azimuths.len()) {
             return refuse(format!("azimuths has {} values; give from 1 to {MOST_STEMS}", azimuths.len()));
@@ -183,11 +204,11 @@ pub fn split<'py>(
         let checked = azimuths.into_iter().map(|azimuth| within("one of azimuths", azimuth, rules::AZIMUTHS));
         locating = locating.at_azimuths(&checked.collect::<Result<Vec<_>, _>>().map_err(explain)?);
     }
-    let located = py.detach(|| locating.run(sound.reader(&[]), |_| Ok(())))?;
+    let mut located = py.detach(|| locating.run(intake.reader(sound.reader(&[])), |_| Ok(())))?;
+    hint(py, &located.judge(&intake), KEYWORDS)?;
     warn(py, rules::shortfall(options.sources, &located.sources))?;
     let [sources, others] = choose_stems(located.sources);
     warn(py, others.iter().map(rules::without_stem))?;
-    hint(py, &located.hints, as_keyword)?;
 
     let laterals: Vec<f32> = sources.iter().map(|source| source.lateral).collect();
     let (rate_hz, threads) =
@@ -195,14 +216,15 @@ pub fn split<'py>(
     let (samples, mut turns) = (sound.frames() * channels, Vec::new());
     let sounds = filled(py, (sources.len() + 1) * samples, |space| {
         let mut spaces: Vec<_> = space.chunks_mut((samples * FLOAT_BYTES).max(1)).collect();
-        let splitting = Splitting::new(&setup, rate_hz, channels, &laterals, threads).map_err(explain)?;
-        turns = splitting.run(sound.reader(&[]), |stems| {
+        let splitting = Splitting::new(intake.setup(), rate_hz, channels, &laterals, threads).map_err(explain)?;
+        let write = |stems: &[Vec<Vec<f32>>]| {
             spaces.iter_mut().zip(stems).for_each(|(space, stem)| write_frames(space, stem));
             Ok(())
-        })?;
+        };
+        turns = intake.split_in_time(sound.reader(&[]), write, |read, write| splitting.run(read, write))?;
         Ok(())
     })?;
-    let fields = located_fields(py, &Located { sources, ..located }, false)?;
+    let fields = located_fields(py, &Located { sources, ..located }, &intake, false)?;
     fields.set_item("sounds", sounds)?;
     let turns = turns.iter().map(|turn| (turn.source, turn.start_seconds, turn.end_seconds));
     fields.set_item("turns", turns.collect::<Vec<_>>())?;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use earspan_design::error::{read_file, within};
-use earspan_design::recording::SPACING_M;
+use earspan_design::recording::{DISTANCE_M, LEAST_SECONDS, SPACING_M};
 use earspan_design::setup::{BAND_HZ, DEFAULT_BAND_HZ};
 use earspan_design::text::MAX_BYTES;
 use earspan_design::{Error, HeardAs, Interpolation, Microphones, Pair, Setup, WarpCurve};
@@ -11,15 +11,15 @@ use earspan_dsp::timing::RATES_HZ;
 use earspan_dsp::{Control, FocusMethod, Unit};
 use earspan_offline::names::{self, Named};
 use earspan_offline::rules::{self, Headless};
-use earspan_offline::{Automation, Operation, uses_head};
+use earspan_offline::{Automation, Intake, Listening, Operation, Told, uses_head};
 use pyo3::conversion::FromPyObjectOwned;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 
-use crate::arrays::extend;
+use crate::arrays::{Sound, extend};
 use crate::loaded::{Head, Room};
-use crate::messages::{explain, keyword, of, refuse, warn};
+use crate::messages::{KEYWORDS, explain, keyword, of, refuse, warn};
 
 /// The keywords of a call that are not at their defaults. Methods take a setting by the command's name for it.
 #[derive(FromPyObject)]
@@ -121,6 +121,7 @@ impl<'py> Keywords<'py> {
             pair: self.choice("pair", &Pair::NAMES)?,
             mid_side: self.switch("mid-side")?,
             spacing_m: self.number("spacing", SPACING_M)?,
+            distance_m: self.number("close-mics", DISTANCE_M)?,
         };
         if let Some((microphones, name)) = headless.microphones() {
             setup.microphones = microphones;
@@ -141,6 +142,37 @@ impl<'py> Keywords<'py> {
         setup.interpolation = self.choice("interpolation", &Interpolation::NAMES)?.unwrap_or_default();
         setup.room = self.get::<Py<Room>>("room", "a Room, a name or a path")?.map(|room| room.get().0.clone());
         Ok(setup)
+    }
+
+    /// The setup and the alignment of a sound whose reader flips the `inverted` channels. Unless a keyword or a preset says
+    /// what was recorded, it is listened to in this way, and the user is told the outcome.
+    pub fn intake(
+        &self,
+        setup: &Setup,
+        sound: Sound<'_>,
+        inverted: &[usize],
+        mut listening: Listening,
+    ) -> PyResult<Intake> {
+        for name in rules::MICROPHONES.into_iter().chain(["head", "preset"]) {
+            if self.item(name)?.is_some() && listening != Listening::Not {
+                listening = Listening::ForHints;
+            }
+        }
+        let offsets = match self.get::<f64>("offset", "") {
+            Ok(ms) => ms.map(|ms| [0.0, ms]).into_iter().collect(),
+            Err(_) => self.get("offset", "milliseconds, or rows of (seconds, milliseconds)")?.unwrap_or_else(Vec::new),
+        };
+        let alignment = rules::alignment(&offsets, self.get("drift", "a number")?).map_err(explain)?;
+        let (py, rate_hz) = (self.0.py(), self.required_rate_hz()?);
+        // Setting up to listen would take longer than all the work on a short stimulus.
+        if (sound.frames() as f32) < LEAST_SECONDS * rate_hz as f32 {
+            listening = Listening::Not;
+        }
+        let told = Told { listening, has_polarities: self.item("invert")?.is_some(), alignment };
+        let mut intake = Intake::new(setup, told, rate_hz, sound.channels).map_err(explain)?;
+        py.detach(|| intake.listen(sound.reader(inverted)))?;
+        warn(py, intake.note(KEYWORDS))?;
+        Ok(intake)
     }
 
     /// The inputs to invert, counted from 0.

@@ -29,6 +29,9 @@ impl Head {
     }
 
     pub fn open(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        if path.as_os_str() == earspan_offline::rules::BUILT_IN {
+            return Self::new(py, None);
+        }
         Self::announced(py, py.detach(|| design::Head::open(&path)).map_err(|error| of(path.display(), error))?)
     }
 }

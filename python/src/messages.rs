@@ -2,9 +2,10 @@
 
 use std::fmt::Display;
 
-use earspan_offline::{ChannelError, Error, Hint, Remedy};
+use earspan_offline::{ChannelError, Error, Hint, Remedy, Spelling, Value};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 /// A setting's keyword.
 pub fn keyword(name: &str) -> String {
@@ -50,17 +51,41 @@ pub fn warn(py: Python<'_>, messages: impl IntoIterator<Item = impl Display>) ->
     Ok(())
 }
 
-pub fn hint(py: Python<'_>, hints: &[Hint], spell: fn(Remedy) -> String) -> PyResult<()> {
-    warn(py, hints.iter().map(|hint| hint.text(spell)))
+pub fn hint(py: Python<'_>, hints: &[Hint], spelling: Spelling) -> PyResult<()> {
+    warn(py, hints.iter().map(|hint| hint.text(spelling)))
 }
 
-pub fn as_keyword(remedy: Remedy) -> String {
+pub const KEYWORDS: Spelling = Spelling { of: as_keyword, separator: ", " };
+
+/// Settings as a dictionary that a call can take.
+pub fn as_keywords<'py>(py: Python<'py>, remedies: &[Remedy]) -> PyResult<Bound<'py, PyDict>> {
+    let keywords = PyDict::new(py);
+    for remedy in remedies {
+        let Remedy::Set(name, value) = remedy else { continue };
+        match value {
+            Value::On => keywords.set_item(keyword(name), true),
+            Value::Name(choice) => keywords.set_item(keyword(name), choice),
+            Value::Number(number) => keywords.set_item(keyword(name), number),
+            Value::Input(input) => keywords.set_item(keyword(name), [input]),
+            Value::Steps(rows) => keywords.set_item(keyword(name), rows),
+        }?;
+    }
+    Ok(keywords)
+}
+
+fn as_keyword(remedy: &Remedy) -> String {
     match remedy {
-        Remedy::Invert(input) => format!("invert=[{input}]"),
+        Remedy::Set(name, value) => {
+            let value = match value {
+                Value::On => "True".into(),
+                Value::Name(name) => format!("'{name}'"),
+                Value::Number(number) => number.to_string(),
+                Value::Input(input) => format!("[{input}]"),
+                Value::Steps(rows) => format!("{rows:?}"),
+            };
+            format!("{}={value}", keyword(name))
+        }
         Remedy::Inversions => "invert".into(),
-        Remedy::Microphones => "stereo, pair, mid_side, spacing and mics".into(),
-        Remedy::Stereo => "stereo=True".into(),
-        Remedy::Spacing => "spacing".into(),
         Remedy::Place => "earspan.place".into(),
         Remedy::Follow => "follow=True".into(),
     }

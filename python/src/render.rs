@@ -3,14 +3,14 @@
 use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use earspan_dsp::{FocusMethod, Settings};
-use earspan_offline::{Job, Live, Operation, Remedy, Spares, Tail, rules};
+use earspan_offline::{Job, Listening, Live, Operation, Spares, Spelling, Tail, rules};
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
 
 use crate::arrays::{Sound, filled, write_frames};
 use crate::keywords::{self, Keywords};
 use crate::loaded::Preset;
-use crate::messages::{as_keyword, explain, hint, warn};
+use crate::messages::{KEYWORDS, explain, hint, warn};
 
 /// The job, and the channels that its reader must flip.
 fn job(operation: Operation, keywords: &Keywords<'_>, channels: usize) -> PyResult<(Job, Vec<usize>)> {
@@ -41,19 +41,21 @@ pub fn render<'py>(
     static SPARES: LazyLock<Spares> = LazyLock::new(Spares::default);
 
     let (operation, sound) = (keywords::operation(operation)?, Sound { bytes, channels });
-    let rate_hz = keywords.required_rate_hz()?;
+    keywords.required_rate_hz()?;
     let tail = if keywords.switch("tail")? { Tail::RingOut } else { Tail::Cut };
     let (job, inverted) = job(operation, &keywords, channels)?;
-    let rendering = py.detach(|| job.start_with(&SPARES, rate_hz, channels, sound.frames())).map_err(explain)?;
-    let mut hints = Vec::new();
+    let listening = if job.is_one_source(channels) { Listening::Not } else { Listening::UntilClear };
+    let mut intake = keywords.intake(job.setup(), sound, &inverted, listening)?;
+    let rendering = py.detach(|| job.start(&intake, Some(&SPARES))).map_err(explain)?;
+    let mut room_hint = None;
     let ears = filled(py, 2 * (sound.frames() + rendering.added_frames(tail)), |mut space| {
-        hints = rendering.run(tail, sound.reader(&inverted), |ears| {
+        room_hint = rendering.run(tail, intake.reader(sound.reader(&inverted)), |ears| {
             write_frames(&mut space, &ears);
             Ok(())
         })?;
         Ok(())
     })?;
-    hint(py, &hints, if operation == Operation::Render { Remedy::in_preset } else { as_keyword })?;
+    hint(py, &intake.hints(room_hint), if keywords.item("preset")?.is_some() { Spelling::PRESET } else { KEYWORDS })?;
     Ok(ears)
 }
 

@@ -110,7 +110,7 @@ def test_a_wrong_call_names_its_cause(function, keywords, error, words):
 
 
 def test_a_hint_is_a_warning_at_the_callers_line_and_of_this_take_alone(scene):
-    with pytest.warns(earspan.EarspanWarning, match=r"polarity; invert=\[2\]") as caught:
+    with pytest.warns(earspan.EarspanWarning, match=r"polarity \(head='built-in', invert=\[2\]\)") as caught:
         earspan.expand(scene * [1, -1], RATE)
     assert caught[0].filename == __file__
     earspan.expand(scene, RATE)
@@ -147,6 +147,6 @@ def test_another_thread_runs_during_a_call_and_ctrl_c_stops_it(scene):
     thread = threading.Thread(target=interrupt, daemon=True)
     thread.start()
     with pytest.raises(KeyboardInterrupt) as caught:
-        earspan.focus(sound, RATE, studio=True, gain=Gain())
+        earspan.focus(sound, RATE, head="built-in", studio=True, gain=Gain())
     thread.join()
     assert caught.traceback[-1].name == "_run"

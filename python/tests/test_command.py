@@ -97,6 +97,19 @@ def test_locate_and_its_track_are_the_commands(command, scene):
         np.testing.assert_allclose(found.track[column], track[column], atol=0.06)
 
 
+def test_a_take_is_recognised_as_by_the_command_and_its_keywords_repeat_that(command):
+    turn = np.arange(6 * RATE) // RATE % 2
+    close = np.column_stack([noise(6) * np.where(turn, 0.2, 1), noise(6) * np.where(turn, 1, 0.2)])
+    close[:, 1] = np.where(turn, np.roll(close[:, 1], 960 - 140), np.roll(close[:, 1], 960 + 140))
+    found = earspan.locate(close, RATE)
+    assert (found.recording, found.recognised) == ("close", {"close_mics": 1.0, "offset": 20})
+    wanted = command.render("focus", close, "--azimuth 40")
+    np.testing.assert_array_equal(earspan.focus(close, RATE, azimuth=40), wanted)
+    np.testing.assert_array_equal(earspan.focus(close, RATE, azimuth=40, **found.recognised), wanted)
+    wanted = command.render("render", close, "--offset 1,-2@3 --drift 50")
+    np.testing.assert_array_equal(earspan.render(close, RATE, offset=[(0, 1), (3, -2)], drift=50), wanted)
+
+
 def test_split_is_the_commands(command, scene):
     command.on("split", scene, "stems", "--azimuths", "30,-20")
     stems = earspan.split(scene, RATE, azimuths=np.array([30, -20]))

@@ -8,7 +8,9 @@ use clap::{Args, value_parser};
 use earspan_design::{Microphones, Setup};
 use earspan_locate::{Cues, Method};
 use earspan_offline::names::{CUES, METHODS};
-use earspan_offline::{LocateOptions, Located, Locating, Update, has_pan_map, has_templates, rules};
+use earspan_offline::{
+    Listening, LocateOptions, Located, Locating, TrackRow, Update, has_pan_map, has_templates, rules,
+};
 use earspan_sound_files::Pending;
 
 use super::help::examples;
@@ -92,24 +94,34 @@ impl Locate {
         };
         let routing = self.take.routing();
         let mut take = takes::open(&inputs, &routing)?;
-        takes::warn_of_other_head(&take, &setup);
-        let rate_hz = take.first().rate_hz();
+        // The papers' methods and pictures are for a head, unless a flag says otherwise.
+        let is_of_papers = self.method != Method::Likelihood
+            || self.cues.is_some()
+            || self.blur.is_some()
+            || self.coordinates.is_some();
+        let listening =
+            self.recording.listening(if is_of_papers { Listening::ForHints } else { Listening::UntilClear });
+        let mut intake = takes::intake(&take, &inputs, &routing, &setup, self.take.told(listening))?;
+        let (setup, rate_hz, confidence) = (intake.setup().clone(), intake.rate_hz(), intake.confidence());
         let locating = Locating::new(&setup, rate_hz, take.channels(), options)
             .map_err(|error| remedies::of_take(error, &take, &setup, &routing))?;
 
         let mut track = self.track.as_deref().map(TrackFile::create).transpose()?;
         let mut image = Image::new(locating.column_seconds());
         let bar = progress::file_bar(take.frames(), rate_hz);
-        let read = |block: &mut [Vec<f32>]| take.read(block).inspect(|&frames| bar.inc(frames as u64));
-        let located = locating.run(read, |update| {
+        let read = intake.reader(|block| take.read(block).inspect(|&frames| bar.inc(frames as u64)));
+        let mut located = locating.run(read, |update| {
             match update {
                 Update::Column(column) => image.push(*column),
-                Update::Row(row) => track.iter_mut().try_for_each(|track| track.add(row))?,
+                Update::Row(row) => track
+                    .iter_mut()
+                    .try_for_each(|track| track.add(TrackRow { confidence: confidence * row.confidence, ..row }))?,
                 Update::Sightings(_) => {}
             }
             Ok(())
         })?;
         drop(bar);
+        let hints = located.judge(&intake);
 
         let is_mix = setup.microphones == Microphones::Stereo;
         let mut files = self.draw(input, &located, &image, if is_mix { Positions::Pans } else { Positions::Angles })?;
@@ -122,9 +134,9 @@ impl Locate {
         if let Some(warning) = rules::shortfall(options.sources, sources) {
             eprintln!("warning: {}: {warning}", input.display());
         }
-        remedies::print_hints(input, &located.hints, remedies::as_flag);
+        remedies::print_hints(input, &hints, remedies::FLAGS);
         let as_table = if is_mix && !sources.is_empty() { as_pan_table } else { as_table };
-        stdout::print(&if self.json { format!("{:#}\n", as_json(&located)) } else { as_table(sources) })
+        stdout::print(&if self.json { format!("{:#}\n", as_json(&located, &intake)) } else { as_table(sources) })
     }
 
     /// Refuses flags that have no use with this setup, and outputs that would replace an input.

@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use clap::Args;
 use earspan_design::{Interpolation, Preset, Setup};
 use earspan_dsp::{Control, FocusMethod};
-use earspan_offline::{Automation, Job, Operation, Tail, rules};
+use earspan_offline::{Automation, Job, Listening, Operation, Tail, rules};
 use earspan_sound_files::{Container, Depth};
 
 use super::help::examples;
@@ -61,7 +61,12 @@ impl Expand {
         let mut setup = self.band_and_curve.added_to(self.recording.setup(Some(&self.listener))?)?;
         setup.studio = self.mode.studio;
         let follow = [(Control::Follow, f32::from(self.follow || !self.fixed))];
-        self.files.run(Operation::Expand, setup, &[&self.warp.given, &follow, &self.yaw.given])
+        self.files.run(
+            Operation::Expand,
+            setup,
+            self.recording.listening(Listening::UntilClear),
+            &[&self.warp.given, &follow, &self.yaw.given],
+        )
     }
 }
 
@@ -97,7 +102,12 @@ impl Focus {
         let mut setup = self.recording.setup(Some(&self.listener))?;
         setup.focus_method = self.method;
         setup.studio = self.mode.studio;
-        self.files.run(Operation::Focus, setup, &[&self.focus.given, &self.yaw.given])
+        self.files.run(
+            Operation::Focus,
+            setup,
+            self.recording.listening(Listening::UntilClear),
+            &[&self.focus.given, &self.yaw.given],
+        )
     }
 }
 
@@ -137,7 +147,7 @@ impl Place {
         setup.raw = self.raw;
         setup.room = self.room.as_deref().map(open_room).transpose()?;
         setup.check()?;
-        self.files.run(Operation::Place, setup, &[&self.place.given, &self.orientation.given])
+        self.files.run(Operation::Place, setup, Listening::Not, &[&self.place.given, &self.orientation.given])
     }
 }
 
@@ -158,7 +168,8 @@ pub struct Render {
 impl Render {
     pub fn run(&self) -> Result<()> {
         let preset = self.preset.as_deref().map(open_preset).transpose()?.unwrap_or_default();
-        self.files.run_preset(Operation::Render, preset, &[&self.orientation.given])
+        let listening = if self.preset.is_some() { Listening::ForHints } else { Listening::UntilClear };
+        self.files.run_preset(Operation::Render, preset, listening, &[&self.orientation.given])
     }
 }
 
@@ -189,12 +200,12 @@ struct Files {
 }
 
 impl Files {
-    fn run(&self, operation: Operation, setup: Setup, given: &Given<'_>) -> Result<()> {
-        self.run_preset(operation, Preset::new(setup, operation.settings()), given)
+    fn run(&self, operation: Operation, setup: Setup, listening: Listening, given: &Given<'_>) -> Result<()> {
+        self.run_preset(operation, Preset::new(setup, operation.settings()), listening, given)
     }
 
-    fn run_preset(&self, operation: Operation, preset: Preset, given: &Given<'_>) -> Result<()> {
-        let converter = self.converter(operation, preset, given)?;
+    fn run_preset(&self, operation: Operation, preset: Preset, listening: Listening, given: &Given<'_>) -> Result<()> {
+        let converter = self.converter(operation, preset, listening, given)?;
         let output = &self.output;
         let inputs = patterns::expand(&self.take.inputs, output)?;
         if Container::of(output) == Container::Flac && self.bits == Some(Depth::Float32) {
@@ -213,7 +224,13 @@ impl Files {
         batch::run(&inputs, output, |input, output, mode| converter.convert(&[input.into()], output, mode))
     }
 
-    fn converter(&self, operation: Operation, mut preset: Preset, given: &Given<'_>) -> Result<Converter> {
+    fn converter(
+        &self,
+        operation: Operation,
+        mut preset: Preset,
+        listening: Listening,
+        given: &Given<'_>,
+    ) -> Result<Converter> {
         let (automation, table_sha256) = match &self.automation {
             Some(path) => read_table(path, |bytes, warnings| {
                 Ok((Automation::from_table(bytes, &operation.controls(), warnings)?, Some(provenance::sha256(bytes))))
@@ -230,6 +247,7 @@ impl Files {
             job,
             table_sha256,
             routing,
+            told: self.take.told(listening),
             depth: self.bits.unwrap_or(DEPTHS[0].1),
             overwrite: self.overwrite.overwrite,
             tail: if self.tail { Tail::RingOut } else { Tail::Cut },

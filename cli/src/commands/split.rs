@@ -7,9 +7,11 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use clap::error::ErrorKind;
 use clap::{ArgAction, Args, value_parser};
-use earspan_design::{Preset, Setup};
+use earspan_design::Preset;
 use earspan_dsp::Settings;
-use earspan_offline::{LocateOptions, Located, Locating, MOST_STEMS, Splitting, choose_stems, rules};
+use earspan_offline::{
+    Intake, Listening, LocateOptions, Located, Locating, MOST_STEMS, Splitting, choose_stems, rules,
+};
 use earspan_sound_files::{Depth, Format, Pending, Take};
 use indicatif::ProgressBar;
 
@@ -69,11 +71,14 @@ impl Split {
         let names = StemNames { folder: &self.folder, take: inputs[0].file_stem().unwrap_or_default() };
         self.check(&inputs, &names)?;
         let take = takes::open(&inputs, &self.take.routing())?;
-        takes::warn_of_other_head(&take, &setup);
+        let told = self.take.told(self.recording.listening(Listening::ToTheEnd));
+        let mut intake = takes::intake(&take, &inputs, &self.take.routing(), &setup, told)?;
+        let setup = intake.setup().clone();
         let outputs = Outputs::of_take(&inputs, self.overwrite.overwrite);
         let hashes = outputs.input_hashes().inspect(|hashes| hashes.start());
         let bar = take.frames().map_or_else(progress::spinner, |frames| progress::bar((1 + SPLITTING_COST) * frames));
-        let located = self.locate(take, &setup, &bar)?;
+        let mut located = self.locate(take, &mut intake, &bar)?;
+        let hints = located.judge(&intake);
 
         let mut take = Take::open(&inputs, &self.take.routing())?;
         let (rate_hz, channels, frames) = (take.first().rate_hz(), take.channels(), take.frames());
@@ -83,13 +88,13 @@ impl Split {
         make_folder(&self.folder)?;
         let mut label_file = self.labels.as_deref().map(Pending::create).transpose()?;
         let paths: Vec<String> = names.paths(laterals.len()).iter().map(|path| path.display().to_string()).collect();
-        let comment = self.comment(&setup, &laterals, hashes)?;
+        let comment = self.comment(&intake, &laterals, hashes)?;
         let mut files = StemFiles::create(&names, laterals.len(), |name| {
             let metadata = take.first().metadata().for_stem(name, channels, &take.channels_of_first());
             Format { rate_hz, channels, depth: Depth::Float32, frames, metadata, comment: comment.clone() }
         })?;
         let read = |block: &mut [Vec<f32>]| take.read(block).inspect(|&frames| bar.inc(SPLITTING_COST * frames as u64));
-        let turns = splitting.run(read, |stems| files.write(stems))?;
+        let turns = intake.split_in_time(read, |stems| files.write(stems), |read, write| splitting.run(read, write))?;
         drop(bar);
         if let Some((file, path)) = label_file.as_mut().zip(self.labels.as_deref()) {
             file.write_all(labels(path, &located.sources, &turns).as_bytes())?;
@@ -98,8 +103,12 @@ impl Split {
 
         let lost = takes::lost_metadata(&take, paths[0].as_ref());
         take.warnings().into_iter().chain(lost).for_each(|warning| eprintln!("warning: {warning}"));
-        remedies::print_hints(&inputs[0], &located.hints, remedies::as_flag);
-        stdout::print(&if self.json { report(&located, &paths) } else { as_stem_table(&located.sources, &paths) })
+        remedies::print_hints(&inputs[0], &hints, remedies::FLAGS);
+        stdout::print(&if self.json {
+            report(&located, &intake, &paths)
+        } else {
+            as_stem_table(&located.sources, &paths)
+        })
     }
 
     fn check(&self, inputs: &[PathBuf], names: &StemNames<'_>) -> Result<()> {
@@ -124,13 +133,14 @@ impl Split {
     }
 
     /// The sources that get a stem, from left to right.
-    fn locate(&self, mut take: Take, setup: &Setup, bar: &ProgressBar) -> Result<Located> {
+    fn locate(&self, mut take: Take, intake: &mut Intake, bar: &ProgressBar) -> Result<Located> {
+        let setup = intake.setup();
         let options = LocateOptions { sources: self.sources.map(usize::from), ..LocateOptions::default() };
         let locating = Locating::new(setup, take.first().rate_hz(), take.channels(), options)
             .map_err(|error| remedies::of_take(error, &take, setup, &self.take.routing()))?;
         let locating = if self.azimuths.is_empty() { locating } else { locating.at_azimuths(&self.azimuths) };
         let read = |block: &mut [Vec<f32>]| take.read(block).inspect(|&frames| bar.inc(frames as u64));
-        let located = locating.run(read, |_| Ok(()))?;
+        let located = locating.run(intake.reader(read), |_| Ok(()))?;
         let warn = |message: String| bar.suspend(|| eprintln!("warning: {}: {message}", take.name()));
         rules::shortfall(options.sources, &located.sources).into_iter().for_each(warn);
         let [sources, others] = choose_stems(located.sources);
@@ -139,21 +149,25 @@ impl Split {
     }
 
     /// How a take was split, for the stems' metadata.
-    fn comment(&self, setup: &Setup, laterals: &[f32], hashes: Option<&InputHashes>) -> Result<String> {
+    fn comment(&self, intake: &Intake, laterals: &[f32], hashes: Option<&InputHashes>) -> Result<String> {
         let angles: Vec<String> = laterals.iter().map(|lateral| format!("{lateral:.1}")).collect();
         let is_of_recording = |row: &String| {
-            ["head", "spacing", "mic", "mid-side", "stereo", "pair", "invert"].iter().any(|name| row.starts_with(name))
+            ["head", "spacing", "close-mics", "mic", "mid-side", "stereo", "pair", "invert"]
+                .iter()
+                .any(|name| row.starts_with(name))
         };
-        let recording = Preset::new(setup.clone(), Settings::default()).summary().into_iter().filter(is_of_recording);
+        let recording =
+            Preset::new(intake.setup().clone(), Settings::default()).summary().into_iter().filter(is_of_recording);
         let mut parts: Vec<_> = [format!("laterals={}", angles.join(","))].into_iter().chain(recording).collect();
         parts.extend(self.take.routing().sound_track.map(|index| format!("sound-track={}", index + 1)));
+        parts.extend(takes::comment(intake));
         parts.extend(hashes.map(InputHashes::wait).transpose()?);
         Ok(parts.join("; "))
     }
 }
 
-fn report(located: &Located, paths: &[String]) -> String {
-    let mut report = as_json(located);
+fn report(located: &Located, intake: &Intake, paths: &[String]) -> String {
+    let mut report = as_json(located, intake);
     for (source, path) in report["sources"].as_array_mut().into_iter().flatten().zip(paths) {
         source["file"] = path.as_str().into();
     }

@@ -9,7 +9,7 @@ use clap::Args;
 use clap::error::ErrorKind;
 
 // The headings in `--help`.
-pub const RECORDED: &str = "What was recorded";
+pub const RECORDED: &str = "What was recorded (a file usually needs none of these)";
 pub const LISTENER: &str = "Who listens";
 pub const OUTPUT: &str = "Output";
 

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow};
 use clap::Args;
 use clap::error::ErrorKind;
-use earspan_design::recording::SPACING_M;
+use earspan_design::recording::{DISTANCE_M, SPACING_M};
 use earspan_design::setup::{BAND_HZ, DEFAULT_BAND_HZ};
 use earspan_design::{HeardAs, Microphones, Pair, Setup, WarpCurve};
 use earspan_offline::rules::{self, Headless};
-use earspan_offline::uses_head;
+use earspan_offline::{Listening, uses_head};
 
 use super::values::{ArgExt, one_of, rivals};
 use super::{LISTENER, RECORDED, exit_with_usage_error};
@@ -18,8 +18,8 @@ use crate::input::{open_head, read_table};
 #[derive(Args, Clone)]
 #[group(skip)]
 pub struct TwoChannels {
-    /// The head, as a SOFA file [default: the built-in MIT KEMAR]
-    #[arg(long, value_name = "FILE.sofa")]
+    /// A head: the built-in MIT KEMAR, or another as a SOFA file
+    #[arg(long, value_name = "built-in|FILE.sofa")]
     head: Option<PathBuf>,
     /// A pan-potted mix, or any coincident pair; 90 degrees is hard left
     #[arg(long)]
@@ -35,7 +35,7 @@ pub struct TwoChannels {
 
 impl TwoChannels {
     pub fn setup(&self) -> Result<Setup> {
-        Recording { two_channels: self.clone(), spacing: None, mics: None }.setup(None)
+        Recording { two_channels: self.clone(), spacing: None, close_mics: None, mics: None }.setup(None)
     }
 }
 
@@ -48,6 +48,9 @@ pub struct Recording {
     /// Omnidirectional microphones on a line, this far apart, channel 0 leftmost
     #[arg(long, value_name = "METRES", within = SPACING_M, conflicts_with_all = rivals("spacing"))]
     spacing: Option<f32>,
+    /// A microphone close to each of two people, who are this far apart
+    #[arg(long, value_name = "METRES", within = DISTANCE_M, conflicts_with_all = rivals("close-mics"))]
+    close_mics: Option<f32>,
     /// Microphones at the columns x (forward) and y (left), in metres; optionally with a pattern and an aim
     #[arg(long, value_name = "FILE.csv", conflicts_with_all = rivals("mics"))]
     mics: Option<PathBuf>,
@@ -59,9 +62,14 @@ impl Recording {
         self.two_channels.head.is_some() || self.mics.is_some() || self.headless().is_some()
     }
 
+    /// How a take is listened to: for hints if one of these flags was given, and `otherwise` to choose the setup.
+    pub fn listening(&self, otherwise: Listening) -> Listening {
+        if self.is_given() { Listening::ForHints } else { otherwise }
+    }
+
     fn headless(&self) -> Option<(Microphones, &'static str)> {
         let TwoChannels { stereo, pair, mid_side, .. } = self.two_channels;
-        Headless { stereo, pair, mid_side, spacing_m: self.spacing }.microphones()
+        Headless { stereo, pair, mid_side, spacing_m: self.spacing, distance_m: self.close_mics }.microphones()
     }
 
     /// Reads the files that the flags name. `listener` is None for a command without `--heard-as`.

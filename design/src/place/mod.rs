@@ -62,8 +62,8 @@ pub(crate) fn design_place(
     }
     let mut tables = match recording.microphones.capsules() {
         Some(capsules) => around_microphones(&capsules, rate_hz),
-        None if recording.microphones == Microphones::Stereo => PlaceTables::new(PlaceTarget::PanPot, 1),
-        None => around_head(&recording.head, options, rate_hz),
+        None if recording.microphones == Microphones::Ears => around_head(&recording.head, options, rate_hz),
+        None => PlaceTables::new(PlaceTarget::PanPot, 1),
     };
     tables.room = room.map(|room| design_simulated(room, &tables, recording.microphones.count(), rate_hz).into());
     tables

@@ -17,7 +17,7 @@ use crate::recording::capsule::{Capsule, Pair};
 use crate::recording::ends::HeardAs;
 use crate::recording::head::{Head, MeasuredRoom};
 use crate::recording::microphones::Microphones;
-use crate::setup::{BAND_HZ, Setup};
+use crate::setup::{BAND_HZ, OFFSET_MS, Setup};
 use crate::text::{Row, Table, key, named};
 
 /// The settings that may have several rows.
@@ -103,6 +103,7 @@ struct Draft {
     /// Up to format 3, a new instance ran the paper's example.
     has_old_defaults: bool,
     spacing_m: Option<f32>,
+    distance_m: Option<f32>,
     count: Option<usize>,
     is_stereo: bool,
     is_mid_side: bool,
@@ -137,6 +138,8 @@ impl Draft {
             "raw" => setup.raw = switch(row, "value")?,
             "studio" => setup.studio = switch(row, "value")?,
             "spacing" => self.spacing_m = Some(row.required_quantity("value", "spacing")? as f32),
+            "close-mics" => self.distance_m = Some(row.required_quantity("value", "spacing")? as f32),
+            "offset" => setup.offset_ms = within("offset", row.required("value")?, OFFSET_MS)?,
             "microphones" => self.count = Some(row.required("value")? as usize),
             "mic" => self.capsules.push(Capsule::from_row(row)?),
             "stereo" => self.is_stereo = switch(row, "value")?,
@@ -177,6 +180,7 @@ impl Draft {
             ("mic", (!self.capsules.is_empty()).then(|| Microphones::Array(self.capsules.clone()))),
             ("stereo", self.is_stereo.then_some(Microphones::Stereo)),
             ("mid-side", self.is_mid_side.then_some(Microphones::MidSide)),
+            ("close-mics", self.distance_m.map(|distance_m| Microphones::Close { distance_m })),
             ("pair", self.pair.map(Microphones::Pair)),
         ];
         let mut given = kinds.into_iter().filter_map(|(name, kind)| Some((name, kind?)));

@@ -93,6 +93,7 @@ fn setting_rows(Preset { setup, settings, seats }: &Preset, controls: &[Control]
             rows.extend([("spacing", spacing_m.to_string()), ("microphones", count.to_string())]);
         }
         Microphones::Stereo => rows.push(("stereo", on_or_off(true))),
+        Microphones::Close { distance_m } => rows.push(("close-mics", distance_m.to_string())),
         Microphones::MidSide => rows.push(("mid-side", on_or_off(true))),
         Microphones::Pair(pair) => rows.push(("pair", name_of(&Pair::NAMES, *pair).into())),
         Microphones::Array(capsules) => {
@@ -102,6 +103,7 @@ fn setting_rows(Preset { setup, settings, seats }: &Preset, controls: &[Control]
         }
     }
     rows.extend(setup.inverted.iter().map(|input| ("invert", (input + 1).to_string())));
+    rows.extend((setup.offset_ms != 0.0).then(|| ("offset", setup.offset_ms.to_string())));
     match setup.heard_as {
         HeardAs::Head => rows.push(("heard-as", "head".into())),
         HeardAs::Stereo => rows.push(("heard-as", "stereo".into())),

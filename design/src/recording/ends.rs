@@ -36,10 +36,24 @@ pub struct Recording {
 impl Recording {
     /// What the recording was made with.
     pub fn input(&self) -> Receivers {
-        match self.microphones.capsules() {
-            Some(capsules) => Receivers::Microphones(capsules),
-            None if self.microphones == Microphones::Stereo => Receivers::PanPot,
-            None => Receivers::ears(&self.head),
+        match (self.microphones.capsules(), &self.microphones) {
+            (Some(capsules), _) => Receivers::Microphones(capsules),
+            (None, Microphones::Stereo) => Receivers::PanPot,
+            (None, &Microphones::Close { distance_m }) => Receivers::Close { distance_m },
+            (None, _) => Receivers::ears(&self.head),
+        }
+    }
+
+    /// Gives `take` the pair that is most like two ears, out of all the channels. It is decoded, if there is anything to
+    /// decode, and otherwise keeps its polarities.
+    pub(crate) fn with_ear_pair(&self, channels: &[impl AsRef<[f32]>], take: impl FnOnce([&[f32]; 2])) {
+        let decoded = self.wiring.decodes().then(|| self.wiring.inputs(channels));
+        let input = |input: usize| match &decoded {
+            Some(inputs) => inputs.get(input).map(Vec::as_slice),
+            None => channels.get(input).map(AsRef::as_ref),
+        };
+        if let [Some(left), Some(right)] = self.microphones.ear_inputs().map(input) {
+            take([left, right]);
         }
     }
 
@@ -63,7 +77,9 @@ impl Recording {
         let microphones = match (&self.heard_as, &self.microphones) {
             (HeardAs::Stereo, _) => Microphones::Stereo,
             (HeardAs::Recorded, &Microphones::Line { spacing_m, .. }) => Microphones::Line { spacing_m, count: 2 },
-            (HeardAs::Recorded, own @ (Microphones::Stereo | Microphones::Pair(_))) => own.clone(),
+            (HeardAs::Recorded, own @ (Microphones::Stereo | Microphones::Pair(_) | Microphones::Close { .. })) => {
+                own.clone()
+            }
             _ => Microphones::Ears,
         };
         let head = if let HeardAs::Listener(head) = &self.heard_as { head } else { &self.head };

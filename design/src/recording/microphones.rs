@@ -12,6 +12,8 @@ use crate::text::Table;
 pub const SPEED_OF_SOUND: f64 = 343.0;
 /// The least and the greatest spacing of a line, in metres.
 pub const SPACING_M: [f32; 2] = [0.01, 1.8];
+/// The least and the greatest distance between two people with close microphones, in metres.
+pub const DISTANCE_M: [f32; 2] = [0.1, 6.0];
 /// Sound covers this in the filters' look-ahead, so a microphone any farther out could not be used.
 const MAX_RADIUS_M: f32 = 0.91;
 /// The distance between the ears of an average head.
@@ -41,6 +43,12 @@ pub enum Microphones {
     Array(Vec<Capsule>),
     /// A forward cardioid and a figure of eight aimed left, with true azimuths. The output is left and right.
     MidSide,
+    /// A microphone close to each of two people, which hears the other one lower and later. Directions are those of a
+    /// mix with the same levels.
+    Close {
+        /// How far each voice travels to the other person's microphone.
+        distance_m: f32,
+    },
 }
 
 impl Microphones {
@@ -57,7 +65,7 @@ impl Microphones {
     /// How many channels the recording has.
     pub fn count(&self) -> usize {
         match self {
-            Self::Ears | Self::Stereo | Self::Pair(_) | Self::MidSide => 2,
+            Self::Ears | Self::Stereo | Self::Pair(_) | Self::MidSide | Self::Close { .. } => 2,
             Self::Line { count, .. } => *count,
             Self::Array(capsules) => capsules.len(),
         }
@@ -70,6 +78,9 @@ impl Microphones {
         }
         if let Self::Line { spacing_m, .. } = self {
             within("the spacing in metres", f64::from(*spacing_m), SPACING_M)?;
+        }
+        if let Self::Close { distance_m } = self {
+            within("the distance between close microphones in metres", f64::from(*distance_m), DISTANCE_M)?;
         }
         let Some(capsules) = self.capsules() else { return Ok(()) };
         if !capsules.iter().all(|Capsule { position: [x, y], .. }| x.hypot(*y) <= MAX_RADIUS_M) {
@@ -152,8 +163,8 @@ impl Microphones {
         pairs.min_by(|a, b| unlikeness(a).total_cmp(&unlikeness(b))).unwrap_or([0, 1])
     }
 
-    /// Bare microphones, with their positions measured from the middle of the pair that the ears hear. A head and a
-    /// mix have none.
+    /// Bare microphones, with their positions measured from the middle of the pair that the ears hear. A head, a
+    /// mix and close microphones have none.
     pub fn capsules(&self) -> Option<Vec<Capsule>> {
         let [left, right] = self.ear_inputs();
         match self {

@@ -16,6 +16,10 @@ use super::head::{Differences, Head};
 use super::microphones::SPEED_OF_SOUND;
 use crate::signal::phase::wrap;
 
+/// At close microphones, a source this far off the middle, by its sine, is one of the two people and has their whole
+/// delay. That is a difference of 1.7 dB.
+const CLOSE_SINE: f64 = 0.1;
+
 /// A plain gain and delay.
 #[derive(Clone, Copy)]
 pub struct Arrival {
@@ -31,6 +35,11 @@ pub enum Receivers {
     Microphones(Vec<Capsule>),
     /// Two channels in which sin θ = (L − R) / (L + R).
     PanPot,
+    /// The levels of a pan pot, with the quieter channel late by the way from one person to the other.
+    Close {
+        /// That way.
+        distance_m: f32,
+    },
     /// The head's measurements nearest to the frontal half ring, from right to left.
     Ears {
         /// Their lateral angles in degrees.
@@ -69,7 +78,7 @@ impl Receivers {
     pub fn count(&self) -> usize {
         match self {
             Self::Microphones(capsules) => capsules.len(),
-            Self::PanPot | Self::Ears { .. } => 2,
+            Self::PanPot | Self::Close { .. } | Self::Ears { .. } => 2,
         }
     }
 
@@ -77,7 +86,7 @@ impl Receivers {
     pub fn is_directional(&self) -> bool {
         match self {
             Self::Microphones(capsules) => capsules.iter().any(|capsule| capsule.pattern != Pattern::Omni),
-            Self::PanPot => true,
+            Self::PanPot | Self::Close { .. } => true,
             Self::Ears { .. } => false,
         }
     }
@@ -92,9 +101,10 @@ impl Receivers {
                 let gain = gain(&capsules[receiver]) / power.max(1e-4).sqrt();
                 Some(Arrival { gain, lead_seconds: lead_seconds(capsules[receiver].position, sine) })
             }
-            Self::PanPot => {
-                let toward = f64::from(if receiver == 0 { sine } else { -sine });
-                Some(Arrival { gain: (1.0 + toward) / (1.0 + toward * toward).sqrt(), lead_seconds: 0.0 })
+            Self::PanPot | Self::Close { .. } => {
+                let toward = if receiver == 0 { sine } else { -sine };
+                let (lead_seconds, toward) = (0.5 * self.itd_seconds([0, 1], toward), f64::from(toward));
+                Some(Arrival { gain: (1.0 + toward) / (1.0 + toward * toward).sqrt(), lead_seconds })
             }
             Self::Ears { .. } => None,
         }
@@ -103,7 +113,7 @@ impl Receivers {
     /// One receiver's response to a wave whose lateral angle has this sine.
     pub fn response(&self, receiver: usize, hertz: f64, sine: f32) -> Complex64 {
         match self {
-            Self::Microphones(_) | Self::PanPot => {
+            Self::Microphones(_) | Self::PanPot | Self::Close { .. } => {
                 let Arrival { gain, lead_seconds } = self.arrival(receiver, sine).expect("these are no ears");
                 gain * Complex64::cis(TAU * hertz * lead_seconds)
             }
@@ -130,6 +140,9 @@ impl Receivers {
                 lead_seconds(capsules[pair[0]].position, sine) - lead_seconds(capsules[pair[1]].position, sine)
             }
             Self::PanPot => 0.0,
+            Self::Close { distance_m } => {
+                (f64::from(sine) / CLOSE_SINE).clamp(-1.0, 1.0) * f64::from(*distance_m) / SPEED_OF_SOUND
+            }
             Self::Ears { laterals, cues } => {
                 let sides = neighbours(laterals, sine.asin().to_degrees());
                 sides.iter().map(|&(index, share)| f64::from(share) * cues[index].itd_seconds).sum()

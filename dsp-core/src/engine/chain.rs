@@ -13,7 +13,7 @@ use crate::signal::filters::Filters;
 use crate::signal::gain::decibels_to_gain;
 use crate::signal::history::{History, sanitise};
 use crate::signal::lattice::Lattice;
-use crate::signal::simd::{Aligned, Isa, copy, put_scaled};
+use crate::signal::simd::{Aligned, Isa, copy};
 use crate::stages::Stage;
 use crate::timing::{MAX_CHANNELS, TICKS_PER_HOP, Timing};
 use crate::wiring::Wire;
@@ -74,8 +74,8 @@ impl Engine {
             is_steering: false,
             is_lattice_stale: true,
             is_lattice_steered: false,
-            input: History::new(MAX_CHANNELS, timing.latency + timing.tick),
-            wires: coefficients.wiring.wires(inputs),
+            input: History::new(MAX_CHANNELS, timing.latency.max(coefficients.offset_frames()) + timing.tick),
+            wires: coefficients.wiring.wires(inputs, timing.rate_hz),
             scratch: Aligned::new(timing.tick),
         };
         engine.set(&Settings::default());
@@ -92,13 +92,13 @@ impl Engine {
         // A long frame spreads a sound over its own length.
         let spread =
             if self.delay.is_some() { 2 * self.coefficients.latency() } else { self.coefficients.longest_filter() };
-        self.placed_frames().max(self.coefficients.room_frames()) + spread
+        self.placed_frames().max(self.coefficients.room_frames()) + spread + self.coefficients.offset_frames()
     }
 
     /// After how many frames of sound its filters and its short frames are full, and their output is due. A room
     /// is not waited for: its reverberation builds up after the fade.
     pub(super) fn warm_up(&self) -> usize {
-        let filter = self.coefficients.longest_filter();
+        let filter = self.coefficients.longest_filter() + self.coefficients.offset_frames();
         self.placed_frames() + if self.delay.is_some() { self.coefficients.latency() + 2 * filter } else { filter }
     }
 
@@ -272,14 +272,14 @@ impl Engine {
         }
         // Place may have replaced the input.
         if !placing.stays_at(1.0) || self.place.is_none() {
-            for &Wire { input, channel, gain, is_first } in &self.wires {
-                put_scaled(self.lattice.input(input, frames), is_first, gain, self.input.slot(channel, frames));
+            for &Wire { input, channel, gain, delay, is_first } in &self.wires {
+                self.input.put_delayed(self.lattice.input(input, frames), is_first, gain, channel, delay);
             }
         }
         if let Some(place) = self.place.as_mut().filter(|place| place.is_running()) {
             let source = &mut self.scratch[..frames];
-            for (index, &Wire { channel, gain, .. }) in self.wires.iter().enumerate() {
-                put_scaled(source, index == 0, gain / inputs as f32, self.input.slot(channel, frames));
+            for (index, &Wire { channel, gain, delay, .. }) in self.wires.iter().enumerate() {
+                self.input.put_delayed(source, index == 0, gain / inputs as f32, channel, delay);
             }
             if !place.reverbs.is_empty() {
                 place.reverbs.iter_mut().for_each(|reverb| reverb.hear(position, source));

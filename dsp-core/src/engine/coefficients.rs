@@ -70,6 +70,11 @@ impl Coefficients {
         self.place.as_ref().and_then(|tables| tables.room.as_ref()).map_or(0, |room| room.length())
     }
 
+    /// By how much the wiring delays the earlier channels.
+    pub(super) fn offset_frames(&self) -> usize {
+        self.wiring.delay(0, self.rate_hz()) + self.wiring.delay(1, self.rate_hz())
+    }
+
     pub(super) fn longest_filter(&self) -> usize {
         self.steering.as_ref().map_or(self.bank.timing.expand_taps(), |tables| tables.grid.taps)
     }

@@ -1,6 +1,6 @@
 //! The recent past of several channels, for delays and for side-chain analysis.
 
-use crate::signal::simd::{Aligned, copy};
+use crate::signal::simd::{Aligned, copy, put_scaled};
 
 pub(crate) struct History {
     samples: Aligned<f32>,
@@ -49,6 +49,16 @@ impl History {
         let start = (self.next + self.size - delay - frames) & (self.size - 1);
         let first = frames.min(self.size - start);
         [&ring[start..start + first], &ring[..frames - first]]
+    }
+
+    /// As [`put_scaled`], with the frames that are in a channel's slot, or those so many earlier.
+    #[inline(always)]
+    pub fn put_delayed(&self, out: &mut [f32], is_first: bool, gain: f32, channel: usize, delay: usize) {
+        let ring = &self.samples[channel * self.size..][..self.size];
+        let start = (self.next + self.size - delay) & (self.size - 1);
+        let (first, second) = out.split_at_mut(out.len().min(self.size - start));
+        put_scaled(first, is_first, gain, &ring[start..start + first.len()]);
+        put_scaled(second, is_first, gain, &ring[..second.len()]);
     }
 
     /// Fills `out` with the frames that end `delay` frames before the present.

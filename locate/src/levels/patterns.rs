@@ -85,7 +85,7 @@ impl Patterns {
     /// A diffuse field's, at a power of 1.
     pub fn diffuse(&self) -> Vec<Stokes> {
         match &self.receivers {
-            Receivers::PanPot => self.unrelated(),
+            Receivers::PanPot | Receivers::Close { .. } => self.unrelated(),
             Receivers::Microphones(capsules) => self.each(|hertz, pair| {
                 let [first, second] = pair.map(|channel| capsules[channel]);
                 let power = |capsule| diffuse_cross([capsule; 2], hertz).re;

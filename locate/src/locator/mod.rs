@@ -298,7 +298,7 @@ impl Locator {
 
     /// Microphones are where they are said to be, but a head is unknown until its templates have been found to fit.
     fn lateral_sd(&self, statistics: VoteStatistics, likelihood: &Likelihood) -> f32 {
-        let is_known = matches!(self.receivers, Receivers::PanPot | Receivers::Microphones(_));
+        let is_known = !matches!(self.receivers, Receivers::Ears { .. });
         statistics
             .lateral_sd(self.axis, if is_known { 0.0 } else { likelihood.head_mismatch() })
             .hypot(likelihood.lateral_discrepancy())

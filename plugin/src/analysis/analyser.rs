@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use earspan_design::Setup;
 use earspan_dsp::Settings;
 
 use super::hint_watch::HintWatch;
@@ -9,8 +10,9 @@ use super::locators::{self, Locators};
 use super::mapper::Mapper;
 use super::state::SharedState;
 use super::talkers::Talkers;
+use super::verdicts::Verdicts;
 use crate::session::seats::Seats;
-use crate::session::setup_store::Status;
+use crate::session::setup_store::{Adoption, SetupStore, Status};
 
 pub struct Analyser<'a> {
     shared: &'a SharedState,
@@ -25,12 +27,25 @@ pub struct Analyser<'a> {
     mapper: Mapper,
     /// There is one while an editor is open.
     hint_watch: Option<HintWatch>,
+    /// There are some while the sound may choose the setup, and they outlast its choices.
+    verdicts: Option<Verdicts>,
 }
 
 impl<'a> Analyser<'a> {
     pub fn new(shared: &'a SharedState, seats: Arc<Seats>) -> Self {
         let (status, talkers, mapper) = Default::default();
-        Self { shared, seats, status, recording: 0, stale_frames: 0, locators: None, talkers, mapper, hint_watch: None }
+        Self {
+            shared,
+            seats,
+            status,
+            recording: 0,
+            stale_frames: 0,
+            locators: None,
+            talkers,
+            mapper,
+            hint_watch: None,
+            verdicts: None,
+        }
     }
 
     pub fn set_up(&mut self, status: Status) {
@@ -43,13 +58,15 @@ impl<'a> Analyser<'a> {
         let mut state = self.shared.lock();
         state.sightings.clear();
         self.mapper.set_up(&status, is_same_input, &mut state);
+        let rate_of = |status: &Status| status.coefficients.as_ref().map(|it| it.rate_hz());
+        self.verdicts.take_if(|_| status.adoption != Adoption::Adopted || rate_of(&status) != rate_of(&self.status));
         (self.status, self.hint_watch) = (status, None);
     }
 
     /// Starts anew if a loop has begun or ended, since other people sit in it.
     pub fn set_recording(&mut self, recording: u32) {
         if std::mem::replace(&mut self.recording, recording) != recording {
-            self.locators = None;
+            (self.locators, self.verdicts) = (None, None);
             self.set_up(self.status.clone());
             self.stale_frames = self.status.coefficients.as_ref().map_or(0, |it| it.latency());
         }
@@ -57,6 +74,22 @@ impl<'a> Analyser<'a> {
 
     fn fits(&self, input: &[Vec<f32>]) -> bool {
         self.locators.as_ref().is_some_and(|locators| locators.inputs() == input.len())
+    }
+
+    /// Lets the sound choose the setup of a new instance, and ends that once the user has changed the sound.
+    pub fn adopt(&mut self, input: &[Vec<f32>], settings: Settings, store: &SetupStore) {
+        let Some(coefficients) =
+            self.status.coefficients.as_ref().filter(|_| self.status.adoption != Adoption::Settled)
+        else {
+            return;
+        };
+        if !store.is_adopting(settings) {
+            store.adopt(None);
+        } else if self.fits(input) && !self.shared.lock().is_demo {
+            let verdicts =
+                self.verdicts.get_or_insert_with(|| Verdicts::new(&Setup::default(), coefficients.rate_hz()));
+            verdicts.better_setup(input, &self.status.setup).iter().for_each(|heard| store.adopt(Some(heard)));
+        }
     }
 
     /// Finds the hints, with an open editor's settings.

@@ -1,20 +1,18 @@
 //! Tells the editor when the setup does not fit the track, or the fixed filters are raising a room.
 //! It runs on the analysis thread.
 
-use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 use earspan_design::Setup;
-use earspan_design::recording::{Mismatch, Recogniser, Surroundings};
+use earspan_design::recording::{Mismatch, RoomWatch, Surroundings};
 use earspan_dsp::stages::Stage;
 use earspan_dsp::{Coefficients, Control, Settings};
+
+use super::verdicts::Verdicts;
 
 /// An answer changes only once the new one has lasted this long. Shorter, a knob that sweeps through a factor of 1
 /// would make the hint blink; longer, the hint would seem not to belong to the knob.
 const HOLD_TIME: Duration = Duration::from_millis(1500);
-
-/// The kind is judged again after this much sound. More often would only cost time.
-const JUDGED_SECONDS: f32 = 0.25;
 
 /// What the editor may offer.
 #[derive(Clone, Default, PartialEq)]
@@ -22,48 +20,44 @@ pub struct Hints {
     /// Whether the fixed filters raise a room, or would without Follow and Bypass.
     pub is_room_raised: bool,
     pub mismatches: Vec<Mismatch>,
-    /// The spacing to start from, if the track is a spaced pair.
-    pub spacing_m: f32,
-    /// The inputs to invert, if one has the wrong polarity.
-    pub inverted: BTreeSet<usize>,
 }
 
 pub struct HintWatch {
     coefficients: Coefficients,
-    recogniser: Recogniser,
+    setup: Setup,
+    verdicts: Verdicts,
+    room: RoomWatch,
     /// The last definite result.
     has_room: bool,
     /// The settings that were last judged, and whether they raise a room.
     judged: Option<(Settings, bool)>,
     is_room_raised: Steady<bool>,
-    /// How much had been heard when the kind was last judged.
-    judged_at_seconds: f32,
-    latest_mismatches: Vec<Mismatch>,
-    mismatches: Steady<Vec<Mismatch>>,
-    spacing_m: f32,
+    mismatches: Vec<Mismatch>,
 }
 
 impl HintWatch {
     pub fn new(setup: &Setup, coefficients: &Coefficients) -> Self {
         Self {
             coefficients: coefficients.clone(),
-            recogniser: setup.recogniser(coefficients.rate_hz()),
+            setup: setup.clone(),
+            verdicts: Verdicts::new(setup, coefficients.rate_hz()),
+            room: RoomWatch::new(setup.recording(), coefficients.rate_hz()),
             has_room: false,
             judged: None,
             is_room_raised: Steady::default(),
-            judged_at_seconds: 0.0,
-            latest_mismatches: Vec::new(),
-            mismatches: Steady::default(),
-            spacing_m: 0.0,
+            mismatches: Vec::new(),
         }
     }
 
     /// Takes the input's next frames, if any, and says what to offer.
     pub fn update(&mut self, input: &[Vec<f32>], settings: &Settings) -> Hints {
         if !settings.is_active(Stage::Place) {
-            self.recogniser.hear(input);
+            self.room.hear(input);
+            if let Some((_, mismatches)) = self.verdicts.hear(input, &self.setup) {
+                self.mismatches = mismatches.into_iter().filter(|it| !matches!(it, Mismatch::Silent(_))).collect();
+            }
         }
-        match self.recogniser.surroundings() {
+        match self.room.surroundings() {
             Surroundings::Diffuse => self.has_room = true,
             Surroundings::Dry => self.has_room = false,
             Surroundings::Unknown => {}
@@ -71,23 +65,15 @@ impl HintWatch {
         // Bypass and Follow are how the user compares, so they leave the answer as it is.
         let fixed = settings.with(Control::Bypass, 0.0).with(Control::Follow, 0.0);
         let is_raised = self.has_room && self.raises_room(fixed);
-        if self.recogniser.heard_seconds() >= self.judged_at_seconds + JUDGED_SECONDS {
-            self.judged_at_seconds = self.recogniser.heard_seconds();
-            self.latest_mismatches = self.recogniser.mismatches();
-            self.spacing_m = self.recogniser.guessed_spacing_m();
-        }
-        let now = Instant::now();
         Hints {
-            is_room_raised: self.is_room_raised.update(is_raised, now),
-            mismatches: self.mismatches.update(self.latest_mismatches.clone(), now),
-            spacing_m: self.spacing_m,
-            inverted: self.recogniser.corrected_inversions(),
+            is_room_raised: self.is_room_raised.update(is_raised, Instant::now()),
+            mismatches: self.mismatches.clone(),
         }
     }
 
     fn raises_room(&mut self, settings: Settings) -> bool {
         self.judged.take_if(|(judged, _)| *judged != settings);
-        let judge = || (settings, self.recogniser.room_gain_db(&self.coefficients, &settings).is_some());
+        let judge = || (settings, self.room.room_gain_db(&self.coefficients, &settings).is_some());
         let (_, raises) = *self.judged.get_or_insert_with(judge);
         raises
     }

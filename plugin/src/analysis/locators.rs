@@ -1,6 +1,7 @@
 //! Locate on the input, after Place; and on an output that is panned, for its spectrum.
 
 use earspan_design::Setup;
+use earspan_design::recording::{Aligner, Alignment};
 use earspan_dsp::signal::sanitise;
 use earspan_dsp::stages::Stage;
 use earspan_dsp::{Control, Engine, Settings};
@@ -21,6 +22,8 @@ pub struct Locators {
     setup: Setup,
     /// Repeats Place, so that the input's map shows what Focus and Expand are given. It is Live's in either mode.
     placer: Engine,
+    /// There is one if the setup has an offset.
+    aligner: Option<Aligner>,
     input: Locator,
     /// How many frames the input's locator has heard since its last update.
     heard: usize,
@@ -38,7 +41,9 @@ impl Locators {
         let output = Some(status.setup.of_output()).filter(|output| output.microphones.is_coincident());
         let mut live = status.setup.clone();
         live.studio = false;
+        let alignment = Alignment { offset_ms: status.setup.offset_ms.into(), ..Alignment::default() };
         Some(Self {
+            aligner: (!alignment.is_none()).then(|| Aligner::new(&alignment, coefficients.rate_hz())),
             setup: status.setup.clone(),
             placer: Engine::new(&live.design(coefficients.rate_hz()).ok()?),
             input: locator(&status.setup)?,
@@ -54,7 +59,7 @@ impl Locators {
     pub fn inherit(&mut self, older: Self) -> bool {
         let (old, new) = (&older.setup, &self.setup);
         let is_same = old.microphones == new.microphones && old.head == new.head && old.inverted == new.inverted;
-        let fits = is_same && older.rate_hz() == self.rate_hz();
+        let fits = is_same && old.offset_ms == new.offset_ms && older.rate_hz() == self.rate_hz();
         if fits {
             (self.input, self.heard, self.is_placed) = (older.input, older.heard, older.is_placed);
         }
@@ -94,6 +99,8 @@ impl Locators {
         }
         if self.is_placed {
             self.place(&mut channels, settings);
+        } else if let Some(aligner) = &mut self.aligner {
+            aligner.process(&mut channels, false);
         }
         self.input.set_cues(if self.setup.microphones.is_coincident() { Cues::All } else { cues });
         self.locate(&channels, on_update);

@@ -11,6 +11,7 @@ mod scene;
 mod state;
 mod talkers;
 pub mod tap;
+mod verdicts;
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Weak};
@@ -176,7 +177,9 @@ fn run(Shared { store, tap_receiver, in_force, state, observers, .. }: &Shared, 
         let is_sounding = last_heard.is_some_and(|heard| heard.elapsed() < STOPPED);
         state.lock().is_sounding = is_sounding;
         let editors_settings = (tap_receiver.open_editors.load(Relaxed) > 0).then(|| state.lock().settings);
-        analyser.watch(if is_sounding { &sound[Side::Input as usize] } else { &[] }, editors_settings);
+        let input = if is_sounding { &sound[Side::Input as usize][..] } else { &[] };
+        analyser.adopt(input, editors_settings.unwrap_or_else(in_force), store);
+        analyser.watch(input, editors_settings);
         if is_sounding {
             analyser.hear(sound, has_sound, editors_settings.unwrap_or_else(in_force));
         } else {

@@ -16,6 +16,8 @@ pub struct AnalysisState {
     pub cues: Cues,
     /// Whether the editor shows the map. The scene rests while it does not.
     pub is_map_shown: bool,
+    /// Whether the input is a demo, which says nothing of the track.
+    pub is_demo: bool,
     /// For OSC: the input's sources that are sounding, and the ids of all that are known.
     pub sightings: Vec<Sighting>,
     pub known: Vec<u64>,

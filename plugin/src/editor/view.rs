@@ -119,7 +119,11 @@ impl View {
 
     fn show_recording(&mut self, ui: &mut Ui, area: Rect) {
         let Model { status, actions, commands, .. } = &self.model;
-        self.recording.show(ui, area, &RecordingContext { setup: &status.setup, is_busy: actions.is_busy(), commands });
+        self.recording.show(
+            ui,
+            area,
+            &RecordingContext { setup: &status.setup, adoption: status.adoption, is_busy: actions.is_busy(), commands },
+        );
     }
 
     fn show_research(&mut self, ui: &mut Ui, area: Rect) {
@@ -163,7 +167,7 @@ impl View {
             aid,
             room_gap: status.setup.room.as_ref().and_then(|room| room.gap(&[gestures.settings; 2])),
             has_seats: !seats.all().is_empty(),
-            hint: hints.most_pressing(store, effect, &gestures.settings),
+            hint: hints.most_pressing(store, status, effect, &gestures.settings),
             is_busy: actions.is_busy(),
             commands,
         };

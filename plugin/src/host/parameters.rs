@@ -12,12 +12,14 @@ use nice_plug::prelude::*;
 use crate::analysis::Analyst;
 use crate::osc::{LiveValues, Osc};
 use crate::session::current_preset::CurrentPreset;
-use crate::session::setup_store::SetupStore;
+use crate::session::setup_store::{Adoption, SetupStore};
 use crate::session::window_size::WindowSize;
 use crate::units;
 
 /// The state's fields. The setup is a preset's table, which carries its format's version.
 const SETUP_FIELD: &str = "setup";
+/// It is there while the sound may still choose the setup.
+const ADOPTING_FIELD: &str = "adopting";
 const OSC_FIELD: &str = "osc";
 /// The values that OSC holds in place of the host's, as lines of an id, a comma and a value.
 const OSC_VALUES_FIELD: &str = "osc-values";
@@ -158,6 +160,7 @@ unsafe impl Params for Parameters {
             (OSC_FIELD.into(), self.osc.save()),
             (WINDOW_FIELD.into(), self.window.load().to_string()),
         ]);
+        fields.extend(self.store.is_adopting(self.saved_settings()).then(|| (ADOPTING_FIELD.into(), "on".into())));
         let held: Vec<_> = self.held_by_osc().iter().map(|(it, value)| format!("{},{value}", it.spec().id)).collect();
         fields.extend((!held.is_empty()).then(|| (OSC_VALUES_FIELD.into(), held.join("\n"))));
         let preset = self.store.history().preset.clone();
@@ -167,9 +170,10 @@ unsafe impl Params for Parameters {
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         if let Some(setup) = fields.get(SETUP_FIELD) {
-            self.store.restore(setup);
+            self.store.restore(setup, fields.contains_key(ADOPTING_FIELD));
         }
-        if !self.store.seats.saved().is_empty() {
+        let has_adopted = self.store.status_since(None).is_some_and(|status| status.adoption == Adoption::Adopted);
+        if has_adopted || !self.store.seats.saved().is_empty() {
             self.analyst.keep_running();
         }
         self.osc.restore(fields.get(OSC_FIELD).map_or("", String::as_str));

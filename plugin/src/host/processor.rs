@@ -16,6 +16,7 @@ use crate::analysis::tap::{self, Side, Tap, TapReceiver};
 use crate::editor::{Instance, Window};
 use crate::monitor::{Lag, LevelsMeter, Looper, Moment, Monitor, MonoCheck, SoundFiles, shaping};
 use crate::osc::{LiveValues, Osc, OscConfig};
+use crate::session::difference::differing;
 use crate::session::engine_slot::EngineSlot;
 use crate::session::host_link::HostLink;
 use crate::session::setup_store::SetupStore;
@@ -167,6 +168,10 @@ impl Earspan {
         let mut mixer = self.monitor.seats.mixer();
         mixer.solos = mixer.solos.map(|is_solo| is_solo && !is_offline);
         let (inputs, settings) = (coefficients.inputs(), self.parameters.settings());
+        let touched = &self.parameters.store.has_been_touched;
+        if !touched.load(Relaxed) && differing(settings, Settings::default()).next().is_some() {
+            touched.store(true, Relaxed);
+        }
         self.lag.set_frames(coefficients.latency() - coefficients.filter_delay());
         let heard = self
             .lag

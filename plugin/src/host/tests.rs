@@ -75,7 +75,7 @@ fn a_loaded_state_wins_over_an_edit_that_began_before_it() {
     let plugin = active();
     let store = &plugin.parameters.store;
     store.edit(|mut setup| {
-        store.restore("setting,value\nband,700");
+        store.restore("setting,value\nband,700", false);
         setup.band_hz = 1500.0;
         Ok(setup)
     });

@@ -34,11 +34,14 @@ impl Demo {
         }
     }
 
-    /// Each is made for the setup in use, which therefore need not change. The room is simulated for a head only.
+    /// Each is made for the setup in use, which therefore need not change. The room is simulated for a head only,
+    /// and close microphones have no directions to put talkers in.
     pub fn suits(self, status: &Status) -> bool {
         let microphones = &status.setup.microphones;
         let is_pair = microphones.count() == 2 && status.channels >= 2 && status.coefficients.is_some();
-        is_pair && (self != Self::Room || *microphones == Microphones::Ears)
+        is_pair
+            && !matches!(microphones, Microphones::Close { .. })
+            && (self != Self::Room || *microphones == Microphones::Ears)
     }
 
     fn render(self, setup: &Setup, rate_hz: u32) -> Result<Clip, String> {
@@ -49,6 +52,7 @@ impl Demo {
         };
         let mut channels = scene.map_err(|error| format!("The demo cannot be played: {error}"))?;
         setup.wiring().undo(&mut channels, 0);
+        (0..2).for_each(|channel| channels[channel].rotate_left(setup.wiring().delay(channel, rate_hz)));
         Ok(Clip(channels.into()))
     }
 }
@@ -180,6 +184,7 @@ fn as_recorded(setup: &Setup) -> Setup {
     (recorded.head, recorded.microphones) = (setup.head.clone(), setup.microphones.clone());
     (recorded.inverted, recorded.interpolation, recorded.raw) =
         (setup.inverted.clone(), setup.interpolation, setup.raw);
+    recorded.offset_ms = setup.offset_ms;
     recorded
 }
 

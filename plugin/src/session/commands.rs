@@ -180,6 +180,7 @@ fn what_differs(before: &Setup, after: &Setup) -> &'static str {
         (before.heard_as != after.heard_as, "listener"),
         (before.head != after.head, "head"),
         (before.inverted != after.inverted, "polarity"),
+        (before.offset_ms != after.offset_ms, "offset"),
         (before.band_hz != after.band_hz, "band"),
         (before.warp != after.warp, "warp curve"),
         (before.studio != after.studio, "mode"),

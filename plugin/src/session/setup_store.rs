@@ -3,6 +3,7 @@
 //! The host's main thread, the worker and the editor share [`SetupStore`] under a lock. The audio thread never takes
 //! that lock: it has an [`EngineSlot`].
 
+use std::mem::Discriminant;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -11,15 +12,29 @@ use earspan_design::{Error, Microphones, Preset, Setup};
 use earspan_dsp::{Coefficients, Engine, Settings};
 use parking_lot::{Mutex, MutexGuard};
 
+use super::difference::differing;
 use super::engine_slot::{EngineSlot, Inbox, Retired};
 use super::history::History;
 use super::host_link::HostLink;
 use super::seats::Seats;
 
+/// Who says what was recorded.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Adoption {
+    /// Nobody has yet, and the sound may.
+    #[default]
+    Open,
+    /// The sound has, and may again.
+    Adopted,
+    /// The user has chosen a setup or changed the sound. From then on, only the user changes the setup.
+    Settled,
+}
+
 /// What the editor shows of the setup in use.
 #[derive(Clone, Default)]
 pub struct Status {
     pub setup: Setup,
+    pub adoption: Adoption,
     /// The tables for the setup, once the host has activated the plugin.
     pub coefficients: Option<Coefficients>,
     /// How many channels the track has.
@@ -29,6 +44,15 @@ pub struct Status {
 }
 
 impl Status {
+    /// The setup that the engine runs. A new instance gives its input back to the bit, so what it has heard of a polarity
+    /// or an offset waits until it is settled.
+    fn played(&self) -> Setup {
+        match self.adoption {
+            Adoption::Settled => self.setup.clone(),
+            _ => Setup { inverted: Default::default(), offset_ms: 0.0, ..self.setup.clone() },
+        }
+    }
+
     /// Whether an engine runs and has the channels that it needs. Otherwise the sound passes through.
     pub fn is_processing(&self) -> bool {
         self.coefficients.is_some() && self.channels >= self.setup.microphones.count().max(2)
@@ -57,10 +81,12 @@ pub struct SetupStore {
     inbox: Arc<Inbox>,
     pub link: Arc<HostLink>,
     pub seats: Arc<Seats>,
+    /// Whether the audio thread has seen a control off its default, since the last state was loaded.
+    pub has_been_touched: AtomicBool,
     /// Kept here so that it outlasts the editor's window. It is not saved.
     pub is_room_hint_dismissed: AtomicBool,
     /// Likewise, the hints about the track that have been declined.
-    dismissed_mismatches: Mutex<Vec<Mismatch>>,
+    dismissed_mismatches: Mutex<Vec<Discriminant<Mismatch>>>,
     history: Mutex<History>,
 }
 
@@ -69,7 +95,7 @@ impl SetupStore {
         Self { link, ..Self::default() }
     }
 
-    pub fn dismissed_mismatches(&self) -> MutexGuard<'_, Vec<Mismatch>> {
+    pub fn dismissed_mismatches(&self) -> MutexGuard<'_, Vec<Discriminant<Mismatch>>> {
         self.dismissed_mismatches.lock()
     }
 
@@ -127,7 +153,7 @@ impl SetupStore {
     /// There is none at a rate that Earspan does not run at, and the notice says so.
     pub fn activate(&self, rate_hz: u32, channels: usize, old: Option<EngineSlot>) -> Option<EngineSlot> {
         let mut state = self.state.lock();
-        let designed = state.status.setup.design(rate_hz);
+        let designed = state.status.played().design(rate_hz);
         state.inactivity = designed.as_ref().err().map(|error| format!("The sound passes through unchanged: {error}"));
         let (retire, retired) = rtrb::RingBuffer::new(4);
         self.inbox.engine.take();
@@ -143,20 +169,43 @@ impl SetupStore {
 
     /// Changes the setup as the user asked. A failure leaves the previous one, and a notice.
     pub fn edit(&self, change: impl FnOnce(Setup) -> Result<Setup, String>) -> bool {
-        let (setup, loads) = {
-            let state = self.state.lock();
-            (state.status.setup.clone(), state.loads)
-        };
+        let (Status { setup, adoption, .. }, loads) = self.status_and_loads();
         let outcome = change(setup.clone()).and_then(|changed| {
-            let is_changed = changed != setup;
+            // The mode says nothing of the recording, and alone it changes no sound.
+            let is_of_mode = changed == Setup { studio: !setup.studio, ..setup.clone() };
+            let is_changed = changed != setup || adoption != Adoption::Settled;
             changed.check_carried().map_err(|error| error.to_string())?;
-            self.install(changed, loads).map(|()| is_changed).map_err(|error| error.to_string())
+            self.install(changed, loads, |now| Some(if is_of_mode { now } else { Adoption::Settled }))
+                .map(|()| is_changed)
+                .map_err(|error| error.to_string())
         });
         if outcome == Ok(true) {
             self.note_edit();
         }
         self.set_notice(outcome.clone().err());
         outcome.is_ok()
+    }
+
+    fn status_and_loads(&self) -> (Status, u64) {
+        let state = self.state.lock();
+        (state.status.clone(), state.loads)
+    }
+
+    /// Whether the sound may still choose the setup, with the controls at these values.
+    pub fn is_adopting(&self, settings: Settings) -> bool {
+        let is_untouched =
+            !self.has_been_touched.load(Relaxed) && differing(settings, Settings::default()).next().is_none();
+        self.state.lock().status.adoption != Adoption::Settled && is_untouched && self.seats.saved().is_empty()
+    }
+
+    /// Takes what has been heard into the setup, or with none keeps the setup for good. Neither undoes the user's choice.
+    pub fn adopt(&self, heard: Option<&Setup>) {
+        let (Status { setup, adoption, .. }, loads) = self.status_and_loads();
+        let next = if heard.is_some() { Adoption::Adopted } else { Adoption::Settled };
+        if adoption != Adoption::Settled {
+            let setup = heard.map_or(setup.clone(), |heard| Setup { studio: setup.studio, ..heard.clone() });
+            self.install(setup, loads, |now| (now == adoption).then_some(next)).ok();
+        }
     }
 
     /// The setup and the seats, for the host to save.
@@ -168,34 +217,52 @@ impl SetupStore {
     }
 
     /// Loads what [`Self::save`] gave. Its engine is waiting for the audio thread when this returns.
-    pub fn restore(&self, saved: &str) {
+    pub fn restore(&self, saved: &str, is_adopting: bool) {
+        self.has_been_touched.store(false, Relaxed);
         let loads = {
             let mut state = self.state.lock();
             state.loads += 1;
             state.loads
         };
-        let outcome = Preset::from_table(saved.as_bytes())
-            .and_then(|preset| self.install(preset.setup, loads).map(|()| preset.seats));
+        let outcome = Preset::from_table(saved.as_bytes()).and_then(|Preset { setup, seats, .. }| {
+            let is_new = setup == Setup { studio: setup.studio, ..Setup::default() };
+            let adoption = if !is_adopting {
+                Adoption::Settled
+            } else if is_new {
+                Adoption::Open
+            } else {
+                Adoption::Adopted
+            };
+            self.install(setup, loads, |_| Some(adoption)).map(|()| seats)
+        });
         self.seats.restore(outcome.as_ref().ok().cloned().unwrap_or_default());
         let mut state = self.state.lock();
         self.inbox.is_newly_loaded.store(true, Relaxed);
+        if outcome.is_err() {
+            state.status.adoption = Adoption::Settled;
+            state.status.revision += 1;
+        }
         state.unread = outcome.is_err().then(|| saved.into());
         state.notice = outcome.err().map(|error| format!("The saved setup was not loaded: {error}"));
     }
 
-    fn install(&self, setup: Setup, loads: u64) -> Result<(), Error> {
-        let rate_of = |state: &State| state.status.coefficients.as_ref().map(Coefficients::rate_hz);
+    /// `next` gives the adoption that follows the present one, or none to leave all as it is.
+    fn install(&self, setup: Setup, loads: u64, next: impl Fn(Adoption) -> Option<Adoption>) -> Result<(), Error> {
+        let basis =
+            |state: &State| (state.status.coefficients.as_ref().map(Coefficients::rate_hz), state.status.adoption);
         setup.check()?;
         loop {
             // The design takes a while, so it runs unlocked; the host may change the rate meanwhile.
-            let rate_hz = rate_of(&self.state.lock());
-            let coefficients = rate_hz.map(|rate_hz| setup.design(rate_hz)).transpose()?;
+            let (rate_hz, before) = basis(&self.state.lock());
+            let Some(adoption) = next(before) else { return Ok(()) };
+            let played = Status { setup: setup.clone(), adoption, ..Status::default() }.played();
+            let coefficients = rate_hz.map(|rate_hz| played.design(rate_hz)).transpose()?;
             let mut state = self.state.lock();
             if state.loads != loads {
                 return Ok(());
             }
-            if rate_of(&state) == rate_hz {
-                if let Some(coefficients) = coefficients.as_ref().filter(|_| setup != state.status.setup) {
+            if basis(&state) == (rate_hz, before) {
+                if let Some(coefficients) = coefficients.as_ref().filter(|_| played != state.status.played()) {
                     let engine = Box::new(Engine::new(coefficients));
                     self.link.tail.fetch_max(engine.tail() as u32, Relaxed);
                     self.link.want_tail(engine.tail());
@@ -203,7 +270,7 @@ impl SetupStore {
                     self.link.want_latency(coefficients.latency());
                 }
                 self.link.expect_tail_of(&setup);
-                state.status.setup = setup;
+                (state.status.setup, state.status.adoption) = (setup, adoption);
                 state.status.coefficients = coefficients;
                 state.unread = None;
                 state.status.revision += 1;

@@ -106,26 +106,22 @@ fn a_wrong_setup_gets_a_line_for_each_remedy_and_the_right_one_gets_none() {
     let head = mix(&talkers(&[30.0, -15.0], FRAMES));
     let room = mix(&talkers_in_room(&[45.0, -30.0], FRAMES));
     for (wrong, sound, remedies, right) in [
-        ("expand --fixed", two_panned(FRAMES), &["--stereo"][..], "expand --fixed --stereo"),
+        ("expand --fixed --head built-in", two_panned(FRAMES), &["--stereo"][..], "expand --fixed --stereo"),
         ("focus --spacing 0.3", two_panned(FRAMES), &["--stereo"], "focus --pair xy"),
         ("render --preset fixed.csv", two_panned(FRAMES), &["stereo,on"], "render --preset placed.csv"),
-        ("locate", spaced([50, -25]), &["--spacing"], "locate --spacing 0.8"),
+        ("locate --spacing 0.05", spaced([50, -25]), &["--spacing"], "locate --spacing 0.8"),
+        ("locate --spacing 0.3", spaced([460, 420]), &["--offset"], "locate --spacing 0.3 --offset 10"),
         ("expand --fixed --stereo", spaced([12, -6]), &["--spacing"], "expand --fixed --spacing 0.17"),
-        ("expand --spacing 0.3", room, &["leave out"], "expand --follow"),
-        ("expand --fixed", inverted(&head), &["polarity; --invert 2"], "expand --fixed --invert 2"),
+        ("expand --spacing 0.3", room, &["--head built-in"], "expand --follow"),
+        ("expand --fixed --head built-in", inverted(&head), &["--invert 2"], "expand --fixed --invert 2"),
         ("expand --fixed --invert 1", head, &["polarity; leave out --invert"], "expand --fixed"),
         (
-            "expand --fixed",
+            "focus --head built-in",
             inverted(&two_panned(FRAMES)),
-            &["--invert 2", "--stereo"],
-            "expand --fixed --stereo --invert 2",
+            &["--stereo", "--invert 2"],
+            "focus --stereo --invert 2",
         ),
-        (
-            "expand --fixed --spacing 1.5",
-            inverted(&spaced([170, -60])),
-            &["--invert 2"],
-            "expand --fixed --spacing 1.5 --invert 2",
-        ),
+        ("focus --spacing 1.5", inverted(&spaced([170, -60])), &["--invert 2"], "focus --spacing 1.5 --invert 2"),
         ("expand --fixed", vec![convolve(&talker(0, FRAMES), &[1.0 / 24.0; 24]); 2], &["earspan place"], "place"),
     ] {
         let hints = said(wrong, &sound);

@@ -299,3 +299,29 @@ fn seated_talkers_keep_their_numbers_and_places_and_have_rows_only_while_they_sp
     }
     assert_eq!(rows_by_turn.values().filter(|&&rows| rows > 10).count(), MEETING.turns.len());
 }
+
+#[test]
+fn a_square_of_microphones_finds_a_source_above_its_plane_among_others() {
+    let corners = [[0.032, 0.0], [0.0, 0.032], [-0.032, 0.0], [0.0, -0.032]];
+    let at = |(number, [azimuth, elevation]): (usize, [f32; 2])| -> Sound {
+        let [forward, left, _] = earspan_dsp::direction::Direction::from_degrees(azimuth, elevation).0;
+        let microphone = |[x, y]: [f32; 2]| {
+            let delay = 16.0 - (x * forward + y * left) / 343.0 * RATE_HZ as f32;
+            let taps: Vec<f32> =
+                (0..33).map(|tap| earspan_dsp::signal::windowed_sinc(tap as f32 - delay, 11.0, 6.0)).collect();
+            convolve(&talker(number, 4 * SECOND), &taps)
+        };
+        corners.map(microphone).into()
+    };
+    let desk = desk();
+    desk.put("square.csv", corners.iter().fold(String::from("x,y\n"), |table, [x, y]| format!("{table}{x},{y}\n")));
+    desk.put_sound(
+        "in.wav",
+        &mix(&[[-91.0, 49.0], [20.0, 0.0], [150.0, 10.0]].into_iter().enumerate().map(at).collect::<Vec<_>>()),
+    );
+    let printed: serde_json::Value = serde_json::from_str(&desk.run("locate in.wav --json --mics square.csv")).unwrap();
+    let mut found: Vec<f64> =
+        printed["sources"].as_array().unwrap().iter().map(|it| it["azimuth"].as_f64().unwrap()).collect();
+    found.sort_by(f64::total_cmp);
+    assert_near(&found, &[-91.0, 20.0, 150.0], 5.0);
+}

@@ -13,6 +13,7 @@ mod locate_at_any_level;
 mod mixes_and_pairs;
 mod overwriting;
 mod place;
+mod recognition;
 mod source_levels;
 mod split;
 mod strips;

@@ -114,6 +114,7 @@ impl Model {
         let mut state = self.analysis.state();
         state.settings = settings;
         state.cues = self.cues;
+        state.is_demo = matches!(self.player.playing(), Some(Programme::Demo(_)));
         state.is_map_shown = self.page == Page::Map;
         self.hints.found.clone_from(&state.hints);
         self.is_sounding = state.is_sounding;
@@ -165,18 +166,14 @@ impl Model {
 
     fn accept(&mut self, hint: Hint) {
         match hint {
-            Hint::Mismatch(Mismatch::Inverted) => {
-                let inverted = self.hints.found.inverted.clone();
-                self.actions.change(|setup| setup.inverted = inverted);
-            }
-            Hint::Mismatch(Mismatch::Head) => self.actions.change(|setup| setup.microphones = Microphones::Ears),
-            Hint::Mismatch(Mismatch::Stereo) => self.actions.change(|setup| setup.microphones = Microphones::Stereo),
-            Hint::Mismatch(Mismatch::Spaced) => {
-                let pair = Microphones::Line { spacing_m: self.hints.found.spacing_m, count: 2 };
-                self.actions.change(|setup| setup.microphones = pair);
-                self.page = Page::Recording;
-            }
+            Hint::Adopted(_) => self.page = Page::Recording,
             Hint::Mismatch(Mismatch::Mono) => self.gestures.hold(Control::Place, 1.0),
+            Hint::Mismatch(mismatch) => {
+                if matches!(mismatch, Mismatch::Kind(Microphones::Line { .. })) {
+                    self.page = Page::Recording;
+                }
+                self.actions.change(move |setup| mismatch.correct(setup));
+            }
             Hint::Displaced(..) => self.gestures.hold(Control::Expand, 0.0),
             Hint::RaisedRoom => self.gestures.hold(Control::Follow, 1.0),
         }

@@ -1,5 +1,6 @@
 //! The editor as a user works it, on a running plugin.
 
+mod adoption;
 mod footer;
 mod history;
 mod live;
@@ -69,14 +70,18 @@ impl Session {
         Self::of(Earspan::default(), channels)
     }
 
-    fn of(mut plugin: Earspan, channels: usize) -> Self {
+    fn of(plugin: Earspan, channels: usize) -> Self {
+        Self::with_settings(plugin, channels, Settings::paper())
+    }
+
+    fn with_settings(mut plugin: Earspan, channels: usize, settings: Settings) -> Self {
         plugin.prepare(44_100, channels, channels);
         let presets = tempfile::tempdir().unwrap();
         let view = view_of(&plugin, &presets);
         let builder = Harness::builder().with_size(WindowSize::default().0).with_step_dt(0.02);
         let harness = builder.build_ui_state(
             |ui, (view, host): &mut (View, Recorder)| view.show(ui, host),
-            (view, Recorder { settings: Settings::paper(), log: Vec::new() }),
+            (view, Recorder { settings, log: Vec::new() }),
         );
         Self { harness, plugin, presets }
     }
@@ -379,7 +384,7 @@ fn play_until_offered(session: &mut Session, pans: [[f32; 2]; 2], button: &str) 
     let mut random = fastrand::Rng::with_seed(1);
     let mut turns = pans.into_iter().cycle();
     session.wait(|session| {
-        let noise: Vec<f32> = (0..8820).map(|_| 0.1 * (random.f32() - 0.5)).collect();
+        let noise: Vec<f32> = (0..44_100).map(|_| 0.1 * (random.f32() - 0.5)).collect();
         let gains = turns.next().unwrap();
         for block in noise.chunks(2205) {
             let [mut left, mut right] = gains.map(|gain| block.iter().map(|sample| gain * sample).collect::<Vec<_>>());
@@ -393,14 +398,14 @@ fn play_until_offered(session: &mut Session, pans: [[f32; 2]; 2], button: &str) 
 fn an_inverted_mix_is_corrected_by_two_clicks_and_never_by_itself() {
     let pans = [[1.0, -0.4], [0.3, -1.0]];
     let mut session = Session::new();
-    play_until_offered(&mut session, pans, "Flip its polarity");
-    assert_eq!(session.model().status.setup, Default::default());
-    session.click("Flip its polarity");
-    assert_eq!(session.model().status.setup.inverted, [1].into());
     play_until_offered(&mut session, pans, "Treat as a mix");
-    assert_eq!(session.model().status.setup.microphones, Microphones::Ears);
+    assert_eq!(session.model().status.setup, Default::default());
     session.click("Treat as a mix");
     assert_eq!(session.model().status.setup.microphones, Microphones::Stereo);
+    play_until_offered(&mut session, pans, "Flip its polarity");
+    assert!(session.model().status.setup.inverted.is_empty());
+    session.click("Flip its polarity");
+    assert_eq!(session.model().status.setup.inverted, [1].into());
     session.wait(|session| session.harness.query_by_label("Keep as is").is_none());
     assert!(session.host().log.is_empty());
 }
@@ -408,9 +413,9 @@ fn an_inverted_mix_is_corrected_by_two_clicks_and_never_by_itself() {
 #[test]
 fn a_declined_hint_changes_nothing_and_makes_way_for_the_next() {
     let mut session = Session::new();
-    play_until_offered(&mut session, [[1.0, -0.4], [0.3, -1.0]], "Flip its polarity");
+    play_until_offered(&mut session, [[1.0, -0.4], [0.3, -1.0]], "Treat as a mix");
     session.click("Keep as is");
-    session.harness.get_by_label("Treat as a mix");
+    session.harness.get_by_label("Flip its polarity");
     session.click("Keep as is");
     assert!(session.harness.query_by_label("Keep as is").is_none());
     assert_eq!(session.model().status.setup, Default::default());

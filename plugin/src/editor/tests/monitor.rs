@@ -146,6 +146,7 @@ fn an_empty_map_offers_demos_that_are_located_and_never_saved() {
     let mut session = Session::new();
     session.settle();
     session.harness.get_by_label("No sound is coming in");
+    session.wait(|session| session.model().status.adoption == crate::session::setup_store::Adoption::Settled);
     let saved = session.plugin.parameters.serialize_fields();
     session.click("Three talkers");
     session.wait(|session| {

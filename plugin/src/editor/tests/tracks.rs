@@ -58,6 +58,7 @@ fn each_tile_chooses_its_microphones_and_unused_controls_say_so() {
         ("Blumlein", Microphones::Pair(Pair::Blumlein), false),
         ("Mid/side", Microphones::MidSide, false),
         ("Spaced omnis", Microphones::Line { spacing_m: 0.17, count: 2 }, true),
+        ("Close mics", Microphones::Close { distance_m: 1.2 }, true),
         ("Dummy head", Microphones::Ears, true),
     ] {
         session.click(tile);

@@ -1,5 +1,6 @@
 //! Hints: what Earspan has noticed about the sound or the settings, each with a button that fixes it.
 
+use earspan_design::Microphones;
 use earspan_design::recording::Mismatch;
 use earspan_dsp::stages::Stage;
 use egui::{Button, Label, RichText, Ui};
@@ -19,10 +20,15 @@ struct Offer {
 }
 
 /// Draws from right to left.
-pub fn show(ui: &mut Ui, hint: Hint, commands: &Commands) {
+pub fn show(ui: &mut Ui, hint: &Hint, commands: &Commands) {
     let offer = match hint {
         Hint::Mismatch(mismatch) => for_mismatch(mismatch),
-        Hint::Displaced(stage, angles) => for_displacement(stage, angles),
+        Hint::Adopted(what) => Offer {
+            finding: format!("Taken for {what}."),
+            button: "Change…",
+            help: "Opens the page where you can say what was recorded",
+        },
+        &Hint::Displaced(stage, angles) => for_displacement(stage, angles),
         Hint::RaisedRoom => Offer {
             finding: "The fixed filters are raising the room.".into(),
             button: "Turn Follow on",
@@ -34,9 +40,9 @@ pub fn show(ui: &mut Ui, hint: Hint, commands: &Commands) {
     let accept = ui.add(Button::new(offer.button).fill(ui.visuals().selection.bg_fill)).help(offer.help);
     ui.add(Label::new(RichText::new(offer.finding).color(colours::EXPAND)).truncate().show_tooltip_when_elided(false));
     if accept.clicked() {
-        commands.send(Command::AcceptHint(hint));
+        commands.send(Command::AcceptHint(hint.clone()));
     } else if dismiss.clicked() {
-        commands.send(Command::DismissHint(hint));
+        commands.send(Command::DismissHint(hint.clone()));
     }
 }
 
@@ -51,32 +57,22 @@ fn for_displacement(stage: Stage, angles: [f32; 2]) -> Offer {
     Offer { finding, button: "Turn Expand off", help }
 }
 
-fn for_mismatch(mismatch: Mismatch) -> Offer {
-    match mismatch {
-        Mismatch::Inverted => Offer {
-            finding: "One channel seems to be inverted.".into(),
-            button: "Flip its polarity",
-            help: "Inverts the right input, or undoes the inversion that is set",
-        },
-        Mismatch::Head => Offer {
-            finding: "This sounds like a head's two ears.".into(),
-            button: "Treat as a head",
-            help: "Takes the track to be recorded with the head on the Recording page",
-        },
-        Mismatch::Stereo => Offer {
-            finding: "This sounds like a pan-potted mix.".into(),
-            button: "Treat as a mix",
-            help: "Takes directions from the pan, which suits a coincident pair too",
-        },
-        Mismatch::Spaced => Offer {
-            finding: "This sounds like spaced microphones.".into(),
-            button: "Treat as a pair",
-            help: "Starts from a guess at their spacing, and opens the page where you can correct it",
-        },
-        Mismatch::Mono => Offer {
-            finding: "Both channels are the same.".into(),
-            button: "Turn Place on",
-            help: "Place gives a mono sound a direction",
-        },
-    }
+fn for_mismatch(mismatch: &Mismatch) -> Offer {
+    let (verb, button, help) = match mismatch {
+        Mismatch::Kind(microphones) => {
+            let button = match microphones {
+                Microphones::Ears => "Treat as a head",
+                Microphones::Stereo => "Treat as a mix",
+                Microphones::Close { .. } => "Treat as close mics",
+                _ => "Treat as a pair",
+            };
+            ("sounds like", button, "Chooses that tile on the Recording page, where you can correct it")
+        }
+        Mismatch::Inverted => {
+            ("seems to have", "Flip its polarity", "Inverts the right input, or undoes the inversion that is set")
+        }
+        Mismatch::Apart(_) => ("seems to have", "Align them", "Sets the offset on the Recording page"),
+        Mismatch::Mono | Mismatch::Silent(_) => ("has", "Turn Place on", "Place gives a mono sound a direction"),
+    };
+    Offer { finding: format!("This {verb} {}.", mismatch.describe()), button, help }
 }

@@ -36,7 +36,7 @@ pub fn show(ui: &mut Ui, rect: Rect, context: &FooterContext<'_>) {
     let mut row = ui.new_child(UiBuilder::new().max_rect(right).layout(Layout::right_to_left(Align::Center)));
     if let Some(warning) = track_warning(context).or_else(|| context.aid.map(aid_warning)) {
         warn(&mut row, warning);
-    } else if let Some(hint) = context.hint {
+    } else if let Some(hint) = &context.hint {
         hints::show(&mut row, hint, context.commands);
     } else if let Some(gap) = &context.room_gap {
         warn(&mut row, format!("The source at {gap}."));

@@ -36,6 +36,15 @@ pub fn measured_head(painter: &Painter, rect: Rect, ink: Color32) {
     }
 }
 
+/// Two heads, each with a microphone before it.
+pub fn two_people(painter: &Painter, rect: Rect, ink: Color32) {
+    for side in [-1.0, 1.0] {
+        let person = rect.scale_from_center(0.5).translate(vec2(0.27 * side * rect.width(), 0.12 * rect.height()));
+        head(painter, person, ink);
+        painter.circle_filled(person.center() + 0.36 * rect.height() * toward(0.0), 3.0, ink);
+    }
+}
+
 pub fn pan_pot(painter: &Painter, rect: Rect, ink: Color32) {
     let at = |azimuth: f32, reach: f32| rect.center() + reach * rect.height() * toward(azimuth);
     let stroke = Stroke::new(LINE_WIDTH, ink);

@@ -1,7 +1,7 @@
-//! The details under the tiles: a line's spacing, the polarities, the listener, the head and the band.
+//! The details under the tiles: a line's spacing, the polarities and the offset, the listener, the head and the band.
 
-use earspan_design::recording::SPACING_M;
-use earspan_design::setup::BAND_HZ;
+use earspan_design::recording::{DISTANCE_M, SPACING_M};
+use earspan_design::setup::{BAND_HZ, OFFSET_MS};
 use earspan_design::{Head, HeardAs, Microphones, Setup};
 use earspan_dsp::timing::MAX_CHANNELS;
 use egui::{Button, DragValue, Label, Response, RichText, Slider, Ui};
@@ -16,22 +16,32 @@ use crate::session::setup_store::record_with;
 pub struct Draft {
     spacing_m: f32,
     count: usize,
+    distance_m: f32,
+    offset_ms: f32,
     band_hz: f32,
 }
 
 impl Default for Draft {
     fn default() -> Self {
-        Self { spacing_m: 0.17, count: 2, band_hz: 0.0 }
+        Self { spacing_m: 0.17, count: 2, distance_m: 1.2, offset_ms: 0.0, band_hz: 0.0 }
     }
 }
 
 impl Draft {
     pub fn follow(&mut self, setup: &Setup) {
-        self.band_hz = setup.band_hz;
+        (self.band_hz, self.offset_ms) = (setup.band_hz, setup.offset_ms);
+        if let Microphones::Close { distance_m } = setup.microphones {
+            self.distance_m = distance_m;
+        }
         if let Microphones::Line { spacing_m, count } = setup.microphones {
             self.spacing_m = spacing_m;
             self.count = count;
         }
+    }
+
+    /// The close microphones, as they are or last were.
+    pub fn close(&self) -> Microphones {
+        Microphones::Close { distance_m: self.distance_m }
     }
 
     /// The line of microphones, as it is or last was.
@@ -47,10 +57,12 @@ fn is_settled(response: &Response) -> bool {
 pub fn show(ui: &mut Ui, draft: &mut Draft, setup: &Setup, commands: &Commands) {
     ui.add_space(4.0);
     egui::Grid::new("recording").num_columns(2).spacing([18.0, 9.0]).show(ui, |ui| {
-        if matches!(setup.microphones, Microphones::Line { .. }) {
-            line(ui, draft, commands);
+        match setup.microphones {
+            Microphones::Line { .. } => line(ui, draft, commands),
+            Microphones::Close { .. } => people(ui, draft, commands),
+            _ => {}
         }
-        polarities(ui, setup, commands);
+        polarities(ui, draft, setup, commands);
         listener(ui, setup, commands);
         head(ui, setup, commands);
         band(ui, draft, setup, commands);
@@ -79,7 +91,28 @@ fn line(ui: &mut Ui, draft: &mut Draft, commands: &Commands) {
     });
 }
 
-fn polarities(ui: &mut Ui, setup: &Setup, commands: &Commands) {
+fn people(ui: &mut Ui, draft: &mut Draft, commands: &Commands) {
+    row(ui, "People", "How far each voice travels to the other person's microphone", |ui| {
+        let distance = DragValue::new(&mut draft.distance_m).range(DISTANCE_M[0]..=DISTANCE_M[1]).speed(0.005);
+        if is_settled(&ui.add(distance.suffix(" m").max_decimals(2).update_while_editing(false))) {
+            let close = draft.close();
+            commands.change_setup(|setup| record_with(setup, close));
+        }
+        ui.label("apart");
+    });
+}
+
+fn offset(ui: &mut Ui, draft: &mut Draft, commands: &Commands) {
+    let label = ui.label("Offset");
+    let offset = DragValue::new(&mut draft.offset_ms).range(OFFSET_MS[0]..=OFFSET_MS[1]).speed(0.02);
+    let offset = ui.add(offset.suffix(" ms").max_decimals(2).update_while_editing(false)).labelled_by(label.id);
+    if is_settled(&offset.help("How late the right input is. The earlier one is delayed to match, except in Bypass")) {
+        let offset_ms = draft.offset_ms;
+        commands.change_setup(move |setup| setup.offset_ms = offset_ms);
+    }
+}
+
+fn polarities(ui: &mut Ui, draft: &mut Draft, setup: &Setup, commands: &Commands) {
     row(ui, "Polarity", "Flips an input before anything else. Bypass leaves it as it came", |ui| {
         let count = setup.microphones.count();
         for input in 0..count {
@@ -98,6 +131,10 @@ fn polarities(ui: &mut Ui, setup: &Setup, commands: &Commands) {
                     }
                 });
             }
+        }
+        if count == 2 || setup.offset_ms != 0.0 {
+            ui.add_space(theme::GAP);
+            offset(ui, draft, commands);
         }
     });
 }

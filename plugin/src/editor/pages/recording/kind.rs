@@ -2,6 +2,7 @@
 
 use earspan_design::{Head, Microphones, Pair, Setup};
 
+use super::form::Draft;
 use crate::editor::model::commands::{Commands, FileAction};
 use crate::session::setup_store::record_with;
 
@@ -13,6 +14,7 @@ pub enum Kind {
     Pair(Pair),
     MidSide,
     Line,
+    Close,
     Table,
 }
 
@@ -20,7 +22,7 @@ impl Kind {
     pub fn all() -> Vec<Self> {
         let mut all = vec![Self::BuiltInHead, Self::OwnHead, Self::Mix];
         all.extend(Pair::NAMES.map(|(_, pair)| Self::Pair(pair)));
-        all.extend([Self::MidSide, Self::Line, Self::Table]);
+        all.extend([Self::MidSide, Self::Line, Self::Close, Self::Table]);
         all
     }
 
@@ -32,6 +34,7 @@ impl Kind {
             Microphones::Pair(pair) => Self::Pair(pair),
             Microphones::MidSide => Self::MidSide,
             Microphones::Line { .. } => Self::Line,
+            Microphones::Close { .. } => Self::Close,
             Microphones::Array(_) => Self::Table,
         }
     }
@@ -44,6 +47,7 @@ impl Kind {
             Self::Pair(pair) => pair.title(),
             Self::MidSide => "Mid/side",
             Self::Line => "Spaced omnis",
+            Self::Close => "Close mics",
             Self::Table => "Mic table…",
         }
     }
@@ -56,12 +60,13 @@ impl Kind {
             Self::Pair(pair) => describe_pair(pair),
             Self::MidSide => "A forward cardioid, then a figure of eight aimed left, not yet decoded.".into(),
             Self::Line => "Two or more omnidirectional microphones in a line, the first channel leftmost.".into(),
+            Self::Close => "A microphone for each of two people, which hears the other one lower and later.".into(),
             Self::Table => "Any microphones, from a table of their positions, patterns and aims.".into(),
         }
     }
 
     /// Makes the setup one of this kind, or asks for the file that it takes.
-    pub fn choose(self, setup: &Setup, line: Microphones, commands: &Commands) {
+    pub fn choose(self, setup: &Setup, draft: &Draft, commands: &Commands) {
         // A head that the project still carries comes back without its file.
         let has_spare_head = setup.head != Head::kemar() && setup.microphones != Microphones::Ears;
         let microphones = match self {
@@ -71,7 +76,8 @@ impl Kind {
             Self::Mix => Microphones::Stereo,
             Self::Pair(pair) => Microphones::Pair(pair),
             Self::MidSide => Microphones::MidSide,
-            Self::Line => line,
+            Self::Line => draft.line(),
+            Self::Close => draft.close(),
         };
         commands.change_setup(move |setup| {
             record_with(setup, microphones);

@@ -12,8 +12,8 @@ use crate::editor::widgets::theme;
 pub fn show(ui: &Ui, rect: Rect, setup: &Setup) {
     match setup.microphones.capsules() {
         Some(capsules) => microphones(ui, rect, &capsules),
-        None if setup.microphones == Microphones::Stereo => pan_law(ui, rect),
-        None => directions(ui, rect, &setup.head),
+        None if setup.microphones == Microphones::Ears => directions(ui, rect, &setup.head),
+        None => pan_law(ui, rect),
     }
 }
 

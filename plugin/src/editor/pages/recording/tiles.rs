@@ -7,6 +7,7 @@ use super::drawing;
 use super::kind::Kind;
 use crate::editor::pages::colours;
 use crate::editor::widgets::theme;
+use crate::session::setup_store::Adoption;
 
 /// With the card around them.
 pub const HEIGHT: f32 = 148.0;
@@ -14,13 +15,13 @@ const HEADING_HEIGHT: f32 = 28.0;
 const NAME_HEIGHT: f32 = 24.0;
 
 /// Gives the kind that was clicked.
-pub fn show(ui: &Ui, rect: Rect, setup: &Setup, line: &Microphones) -> Option<Kind> {
+pub fn show(ui: &Ui, rect: Rect, setup: &Setup, adoption: Adoption, line: &Microphones) -> Option<Kind> {
     let painter = ui.painter();
     let current = Kind::of(setup);
     let kinds = Kind::all();
     let row = rect.with_min_y(rect.top() + HEADING_HEIGHT).expand2(vec2(3.0, 0.0));
     let width = row.width() / kinds.len() as f32;
-    let mut explained = current;
+    let mut explained = None;
     let mut clicked = None;
     for (kind, column) in kinds.into_iter().zip(0u8..) {
         let cell = row.with_max_x(row.left() + width).translate(vec2(f32::from(column) * width, 0.0));
@@ -33,7 +34,7 @@ pub fn show(ui: &Ui, rect: Rect, setup: &Setup, line: &Microphones) -> Option<Ki
         }
         let is_pointed_at = response.hovered() || response.has_focus();
         if is_pointed_at {
-            explained = kind;
+            explained = Some(kind);
         }
 
         let fill = if is_chosen { colours::EXPAND.gamma_multiply(0.16) } else { theme::BACKGROUND };
@@ -52,6 +53,7 @@ pub fn show(ui: &Ui, rect: Rect, setup: &Setup, line: &Microphones) -> Option<Ki
             Kind::Pair(pair) => drawing::microphones(painter, sketch, &Microphones::Pair(pair), ink),
             Kind::MidSide => drawing::microphones(painter, sketch, &Microphones::MidSide, ink),
             Kind::Line => drawing::microphones(painter, sketch, line, ink),
+            Kind::Close => drawing::two_people(painter, sketch, ink),
             Kind::Table if is_chosen => drawing::microphones(painter, sketch, &setup.microphones, ink),
             Kind::Table => drawing::microphones(painter, sketch, &cross(), ink),
         }
@@ -59,7 +61,14 @@ pub fn show(ui: &Ui, rect: Rect, setup: &Setup, line: &Microphones) -> Option<Ki
     let heading =
         painter.text(rect.left_top(), Align2::LEFT_TOP, "Recorded with", FontId::proportional(16.0), theme::TEXT);
     let beside = heading.right_bottom() + vec2(14.0, -1.0);
-    painter.text(beside, Align2::LEFT_BOTTOM, explained.explanation(), theme::body(), theme::MUTED);
+    let (line, ink) = match (explained, adoption) {
+        (None, Adoption::Open) => ("Play the track, and Earspan recognises it. Or click a tile.".into(), theme::MUTED),
+        (None, Adoption::Adopted) => {
+            ("Recognised from the sound. Click a tile to keep it, or to overrule it.".into(), colours::EXPAND)
+        }
+        _ => (explained.unwrap_or(current).explanation(), theme::MUTED),
+    };
+    painter.text(beside, Align2::LEFT_BOTTOM, line, theme::body(), ink);
     clicked
 }
 

@@ -1,37 +1,37 @@
-//! The recogniser on sound with a known answer. The command's tests try it on talkers and rooms.
+//! The watch on sound with a known answer. The command's tests try it on talkers and rooms.
 
 use std::f64::consts::TAU;
 
 use earspan_dsp::{Control, Settings};
 
-use super::Surroundings;
+use super::{RoomWatch, Surroundings};
 use crate::recording::room::diffuse_field;
 use crate::{Head, Microphones, Setup};
 
 #[test]
 fn a_diffuse_field_is_known_at_any_rate_in_any_blocks_and_after_faults() {
     for (rate_hz, block) in [(8_000, 1), (44_100, 997), (192_000, 1 << 20)] {
-        let mut recogniser = Setup::default().recogniser(rate_hz);
+        let mut watch = RoomWatch::new(Setup::default().recording(), rate_hz);
         for fault in [0.0, f32::NAN, f32::INFINITY, 1e30] {
-            recogniser.hear(&[vec![fault; 5000], vec![0.0; 5000]]);
+            watch.hear(&[vec![fault; 5000], vec![0.0; 5000]]);
         }
-        assert_eq!((recogniser.surroundings(), recogniser.heard_seconds()), (Surroundings::Unknown, 0.0));
+        assert_eq!((watch.surroundings(), watch.frames.heard_seconds()), (Surroundings::Unknown, 0.0));
         let [left, right] = diffuse_field(&Head::kemar(), rate_hz, 2 * rate_hz as usize, 1);
-        left.chunks(block).zip(right.chunks(block)).for_each(|(left, right)| recogniser.hear(&[left, right]));
-        assert_eq!(recogniser.surroundings(), Surroundings::Diffuse, "{rate_hz} Hz");
-        assert!((recogniser.heard_seconds() - 2.0).abs() < 0.05);
+        left.chunks(block).zip(right.chunks(block)).for_each(|(left, right)| watch.hear(&[left, right]));
+        assert_eq!(watch.surroundings(), Surroundings::Diffuse, "{rate_hz} Hz");
+        assert!((watch.frames.heard_seconds() - 2.0).abs() < 0.05);
     }
 }
 
 #[test]
 fn the_verdict_follows_a_change_of_scene() {
-    let mut recogniser = Setup::default().recogniser(8_000);
+    let mut watch = RoomWatch::new(Setup::default().recording(), 8_000);
     let [left, right] = diffuse_field(&Head::kemar(), 8_000, 80_000, 1);
-    recogniser.hear(&[&left, &right]);
-    recogniser.hear(&[&left[..16_000], &left[..16_000]]);
-    assert_eq!(recogniser.surroundings(), Surroundings::Dry);
-    (0..4).for_each(|_| recogniser.hear(&[&left, &right]));
-    assert_eq!(recogniser.surroundings(), Surroundings::Diffuse);
+    watch.hear(&[&left, &right]);
+    watch.hear(&[&left[..16_000], &left[..16_000]]);
+    assert_eq!(watch.surroundings(), Surroundings::Dry);
+    (0..4).for_each(|_| watch.hear(&[&left, &right]));
+    assert_eq!(watch.surroundings(), Surroundings::Diffuse);
 }
 
 #[test]
@@ -40,16 +40,17 @@ fn the_hiss_beside_a_tone_is_no_ambience() {
     for hertz in [100.0, 500.0, 3000.0] {
         let tone = (0..80_000).map(|frame| 0.2 * (TAU * hertz * f64::from(frame) / 16_000.0).sin() as f32);
         let ears = [(); 2].map(|()| tone.clone().map(|it| it + 1e-3 * (random.f32() - 0.5)).collect::<Vec<_>>());
-        let mut recogniser = Setup::default().recogniser(16_000);
-        recogniser.hear(&ears);
-        assert_ne!(recogniser.surroundings(), Surroundings::Diffuse, "{hertz} Hz");
+        let mut watch = RoomWatch::new(Setup::default().recording(), 16_000);
+        watch.hear(&ears);
+        assert_ne!(watch.surroundings(), Surroundings::Diffuse, "{hertz} Hz");
     }
 }
 
 #[test]
 fn only_fixed_filters_that_raise_a_room_have_a_gain() {
     let gain_db = |setup: &Setup, settings: Settings| {
-        setup.recogniser(16_000).room_gain_db(&setup.design_between(16_000, &[settings; 2]).unwrap(), &settings)
+        RoomWatch::new(setup.recording(), 16_000)
+            .room_gain_db(&setup.design_between(16_000, &[settings; 2]).unwrap(), &settings)
     };
     let head = Setup::default();
     let with = |control, value| Settings::paper().with(control, value);

@@ -1,6 +1,5 @@
 //! Cuts two channels into short spectra, and leaves the silences out.
 
-use earspan_dsp::hearing::CELL_FRAMES;
 use earspan_dsp::signal::{Isa, LANES, Spectra, hann, keep_lanes, sanitise};
 
 /// In longer frames a small room looks like one direction; in shorter ones, the harmonics of dry talkers merge.
@@ -9,8 +8,8 @@ const FRAME_SECONDS: f32 = 0.032;
 const HOP_SECONDS: f32 = FRAME_SECONDS / 2.0;
 /// Sound is forgotten over this long. Shorter, the result would follow single phrases; longer, it would outlast a take.
 pub const MEMORY_SECONDS: f32 = 15.0;
-/// What is left of a sum after one row of cells.
-pub const KEPT_PER_ROW: f64 = (1.0 - CELL_FRAMES as f32 * HOP_SECONDS / MEMORY_SECONDS) as f64;
+/// The spectra reach past the band of the room's detector.
+const TOP_HZ: f32 = 1500.0;
 /// Below −200 dBFS a frame is silent, and above +100 dBFS it is a fault. Within these, only ratios count.
 const POSSIBLE: std::ops::Range<f32> = 1e-20..1e10;
 /// A frame this far below the loudest is silent: 60 dB, as 16-bit dither lies below quiet speech.
@@ -29,8 +28,6 @@ pub struct Frame<'a> {
     pub spectra: &'a Spectra,
     /// Both channels' power together, without any DC offset.
     pub power: f32,
-    /// Each channel's share of that.
-    pub powers: [f32; 2],
     /// Whether all that came before was silence against it.
     pub is_first: bool,
 }
@@ -38,7 +35,6 @@ pub struct Frame<'a> {
 pub struct Frames {
     rate_hz: u32,
     size: usize,
-    bins: usize,
     /// Each channel's samples from the start of the next frame.
     waiting: [Vec<f32>; 2],
     spectra: Spectra,
@@ -54,16 +50,14 @@ pub struct Frames {
 }
 
 impl Frames {
-    /// Frames whose spectra reach up to this frequency.
-    pub fn new(rate_hz: u32, top_hz: f32) -> Self {
+    pub fn new(rate_hz: u32) -> Self {
         // A multiple of 64 transforms quickly.
         let size = 64 * (FRAME_SECONDS * rate_hz as f32 / 64.0).round() as usize;
-        let bins = ((top_hz * size as f32 / rate_hz as f32) as usize + 2).min(size / 2);
+        let bins = ((TOP_HZ * size as f32 / rate_hz as f32) as usize + 2).min(size / 2);
         let waiting = [Vec::with_capacity(size), Vec::with_capacity(size)];
         Self {
             rate_hz,
             size,
-            bins,
             waiting,
             spectra: Spectra::new(2, size, bins, hann),
             heard: 0,
@@ -78,10 +72,6 @@ impl Frames {
     pub fn reset(&mut self) {
         self.waiting.iter_mut().for_each(Vec::clear);
         (self.heard, self.loudest, self.once_loudest, self.weighed, self.sudden_frames) = Default::default();
-    }
-
-    pub fn bins(&self) -> usize {
-        self.bins
     }
 
     /// The distance between bins.
@@ -126,15 +116,14 @@ impl Frames {
             }
             start = end;
             if self.waiting[0].len() == self.size {
-                let powers = Isa::best().vectorise(
+                let power = Isa::best().vectorise(
                     #[inline(always)]
-                    || [variance(&self.waiting[0]), variance(&self.waiting[1])],
+                    || variance(&self.waiting[0]) + variance(&self.waiting[1]),
                 );
-                let power = powers.iter().sum();
                 if self.is_sound(power) && self.heard_seconds() < self.limit_seconds {
                     self.spectra.analyse(|channel| [&self.waiting[channel], &[]]);
                     self.heard += 1;
-                    take(&Frame { spectra: &self.spectra, power, powers, is_first: self.heard == 1 });
+                    take(&Frame { spectra: &self.spectra, power, is_first: self.heard == 1 });
                 }
                 self.waiting.iter_mut().for_each(|samples| drop(samples.drain(..self.size / 2)));
             }
