@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
-use crate::output::make_folder;
+use crate::output::{ensure_apart, make_folder};
 use crate::progress;
 
 /// Whether a file is the only one, and may show its own progress.
@@ -16,8 +16,25 @@ pub enum Mode {
     Batch,
 }
 
+/// The same as [`run`], but the inputs may be `joined` as the channels of one take.
+pub fn run_takes(
+    inputs: &[PathBuf],
+    joined: bool,
+    output: &Path,
+    convert: impl Fn(&[PathBuf], &Path, Mode) -> Result<()> + Sync,
+) -> Result<()> {
+    if !joined {
+        return run(inputs, output, |input, output, mode| convert(&[input.into()], output, mode));
+    }
+    ensure!(inputs.len() > 1, "--join needs two or more inputs and then the output; name them all");
+    run(&inputs[..1], output, |_, output, _| {
+        ensure_apart([output], inputs)?;
+        convert(inputs, output, Mode::Single)
+    })
+}
+
 /// Calls `convert` with each input and its output. In a batch, one bad file does not stop the others.
-pub fn run(inputs: &[PathBuf], output: &Path, convert: impl Fn(&Path, &Path, Mode) -> Result<()> + Sync) -> Result<()> {
+fn run(inputs: &[PathBuf], output: &Path, convert: impl Fn(&Path, &Path, Mode) -> Result<()> + Sync) -> Result<()> {
     let names_folder = output.is_dir() || output.to_string_lossy().ends_with(std::path::is_separator);
     if let ([input], false) = (inputs, names_folder) {
         return convert(input, output, Mode::Single);

@@ -51,13 +51,14 @@ impl Converter {
         parts.extend(hashes.take_if(|_| !Writer::can_revise(output)).map(InputHashes::wait).transpose()?);
         let comment = parts.iter().cloned().chain(hashes.map(InputHashes::placeholder)).collect::<Vec<_>>().join("; ");
         let used_channels = if is_one_source { Vec::new() } else { take.channels_of_first() };
-        let metadata = take.first().metadata().for_stereo_from(&used_channels);
-        let format = Format { rate_hz, channels: 2, depth: self.depth, frames, metadata, comment };
+        let metadata = take.first().metadata().for_mix_from(&used_channels, rendering.outputs);
+        let used_ears = rendering.outputs;
+        let format = Format { rate_hz, channels: used_ears, depth: self.depth, frames, metadata, comment };
         let mut writer = Writer::create(output, format)?;
         let bar = progress::file_bar(frames.filter(|_| mode == Mode::Single), rate_hz);
         let channels = take.channels();
         let read = intake.reader(|block| take.read(block).inspect(|&frames| bar.inc(frames as u64)));
-        let write = |ears: [&[f32]; 2]| writer.write(&ears);
+        let write = |ears: [&[f32]; 2]| writer.write(&ears[..used_ears]);
         let room_hint = if is_relayed {
             relay::run(rendering, channels, self.tail, read, write)?
         } else {

@@ -20,6 +20,7 @@ mod signals;
 mod sources;
 mod stdout;
 mod stems;
+mod survey;
 mod takes;
 mod track;
 

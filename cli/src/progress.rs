@@ -8,11 +8,6 @@ pub fn bar(steps: u64) -> ProgressBar {
     ProgressBar::new(steps).with_style(style).with_finish(indicatif::ProgressFinish::AndClear)
 }
 
-/// A sign of life, for work of unknown length.
-pub fn spinner() -> ProgressBar {
-    ProgressBar::new_spinner().with_finish(indicatif::ProgressFinish::AndClear)
-}
-
 /// A bar for a file of more than a minute.
 pub fn file_bar(frames: Option<u64>, rate_hz: u32) -> ProgressBar {
     frames.filter(|&frames| frames > 60 * u64::from(rate_hz)).map_or_else(ProgressBar::hidden, bar)

@@ -50,7 +50,19 @@ pub fn of_settings(error: Error) -> anyhow::Error {
 
 /// An error that a take brought out, under the take's name.
 pub fn of_take(error: Error, take: &Take, setup: &Setup, routing: &Routing) -> anyhow::Error {
-    let Error::Channels(error) = error else { return of_settings(error).context(take.name()) };
+    let error = match error {
+        Error::Channels(error) => error,
+        Error::Nobody => {
+            return anyhow!(
+                "{}: {error}; say what was recorded with a flag such as --stereo or --spacing, or give --azimuths",
+                take.name()
+            );
+        }
+        Error::Positions { .. } => {
+            return anyhow!("{}: {error}; give one for each, or say how many there are with --sources", take.name());
+        }
+        other => return of_settings(other).context(take.name()),
+    };
     let other_channels = || other_channels(take.channels(), setup.microphones.count(), routing);
     let remedy = match error {
         ChannelError::Empty => "name another file".into(),

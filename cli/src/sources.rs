@@ -3,15 +3,19 @@
 use std::fmt::Write;
 
 use earspan_locate::{Source, pan_label};
-use earspan_offline::{Intake, Located};
+use earspan_offline::{Balanced, Delivery, Intake, Located, Person};
 use serde_json::{Value, json};
 
 use crate::remedies::FLAGS;
 
 const LEVEL_HEADINGS: &str = "         Level   Confidence    Heard   While heard   Steady";
 
+/// A number as JSON has it.
+pub fn round(value: f32) -> f64 {
+    (f64::from(value) * 100.0).round() / 100.0 + 0.0
+}
+
 pub fn as_json(located: &Located, intake: &Intake) -> Value {
-    let round = |value: f32| (f64::from(value) * 100.0).round() / 100.0 + 0.0;
     let object = |source: &Source| {
         json!({
             "azimuth": round(source.azimuth),
@@ -75,19 +79,38 @@ pub fn as_pan_table(sources: &[Source]) -> String {
 }
 
 /// The stems' sources, each with its file.
-pub fn as_stem_table(sources: &[Source], files: &[String]) -> String {
-    let mut table = String::from("Source     Lateral      SD    Heard   While heard   File\n");
-    for ((source, file), number) in sources.iter().zip(files).zip(1..) {
+pub fn as_stem_table(sources: &[Source], voices: &[bool], files: &[String]) -> String {
+    let mut table = String::from("Source     Lateral      SD    Heard   While heard   Voice   File\n");
+    for (((source, &is_voice), file), number) in sources.iter().zip(voices).zip(files).zip(1..) {
+        let voice = if is_voice { "yes" } else { "no" };
         let (lateral, Source { heard_seconds, heard_level_db, .. }) = (lateral_columns(source), source);
-        writeln!(table, "{number:>6}{lateral}{heard_seconds:>7.1} s{heard_level_db:>9.1} dBFS   {file}")
+        writeln!(table, "{number:>6}{lateral}{heard_seconds:>7.1} s{heard_level_db:>9.1} dBFS{voice:>8}   {file}")
             .expect("a string takes any text");
     }
     let rest = &files[sources.len()];
     if sources.is_empty() {
         format!("No source stands out, so all is in {rest}\n")
     } else {
-        format!("{table}{:<52}{rest}\n", "  Rest")
+        format!("{table}{:<60}{rest}\n", "  Rest")
     }
+}
+
+/// The people of a take, with what each was given.
+pub fn as_balance_table(sources: &[Source], Balanced { people, delivery, .. }: &Balanced) -> String {
+    let mut table = String::from(if people.is_empty() {
+        ""
+    } else {
+        "Person     Lateral      SD    Heard       Gain    Heard at\n"
+    });
+    for ((source, Person { gain_db, position }), number) in sources.iter().zip(people).zip(1..) {
+        let (lateral, seconds, position) = (lateral_columns(source), source.heard_seconds, tenths(*position));
+        writeln!(table, "{number:>6}{lateral}{seconds:>7.1} s{gain_db:>+8.1} dB{position:>9.1}° {}", side(position))
+            .expect("a string takes any text");
+    }
+    let Delivery { gain_db, limited_db, loudness_lufs } = delivery;
+    let limiting =
+        if *limited_db < 0.05 { String::new() } else { format!(", with peaks limited by up to {limited_db:.1} dB") };
+    format!("{table}The whole was given {gain_db:+.1} dB, and is at {loudness_lufs:.1} LUFS{limiting}.\n")
 }
 
 fn level_columns(source: &Source) -> String {

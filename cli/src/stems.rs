@@ -43,11 +43,11 @@ pub struct StemFiles {
 }
 
 impl StemFiles {
-    /// `format` gives that of the stem with a name, and its comment says how the take was split.
-    pub fn create(names: &StemNames<'_>, sources: usize, format: impl Fn(&str) -> Format) -> Result<Self> {
+    /// `format` gives that of the stem with a name, which may be the rest's. Its comment says how the take was split.
+    pub fn create(names: &StemNames<'_>, sources: usize, format: impl Fn(&str, bool) -> Format) -> Result<Self> {
         let create = |(path, number): (PathBuf, usize)| {
             let name = if number > sources { "Rest".into() } else { format!("Source {number}") };
-            let (mut format, [program, command]) = (format(&name), MADE_BY);
+            let (mut format, [program, command]) = (format(&name, number > sources), MADE_BY);
             let (version, stem) = (env!("CARGO_PKG_VERSION"), name.to_lowercase());
             format.comment = format!("{program} {version} {command} stem={stem}; {}", format.comment);
             Writer::create(&path, format)

@@ -1,4 +1,4 @@
-//! The demo's scenes, for the command and the editor: three talkers close together.
+//! The demo's scenes, for the command and the editor: three talkers close together, and an interview in a café.
 
 use earspan_assets::VOICE_RATE_HZ;
 use earspan_dsp::signal::dot;
@@ -8,7 +8,7 @@ use crate::error::Error;
 use crate::place::equalised;
 use crate::recording::ends::HeardAs;
 use crate::recording::head::Head;
-use crate::recording::room::Room;
+use crate::recording::room::{Acoustics, Room, diffuse_field};
 use crate::setup::Setup;
 use crate::signal::resample_one;
 
@@ -17,6 +17,10 @@ pub const VOICES: [(&str, f32); 3] = [("the novel", 15.0), ("the cards", 0.0), (
 const SECONDS: usize = 7;
 /// Each voice's RMS, which leaves room for the peaks of the expanded scene.
 const LEVEL: f32 = 0.03;
+/// The café's other guests, the gain of each, and that of its steady noise.
+const CROWD: u32 = 8;
+const MURMUR: f32 = 0.025;
+const RUMBLE: f32 = 0.2;
 /// How often a walking voice is moved on, in frames.
 const STEP: usize = 256;
 
@@ -42,6 +46,26 @@ pub fn in_room(head: &Head, rate_hz: u32) -> Result<Ears, Error> {
     let room = Room::new(&equalised(head)?, rate_hz);
     let voices = speech(rate_hz).into_iter().zip(VOICES).map(|(dry, (_, azimuth))| room.heard(&dry, azimuth));
     Ok(mix(&voices.collect::<Vec<_>>()))
+}
+
+/// An interview in a café. The host on the left and a guest on the right take turns, and the guest is 10 dB too quiet.
+pub fn interview(head: &Head, rate_hz: u32) -> Result<Ears, Error> {
+    let (head, [host, guest, other]) = (equalised(head)?, speech(rate_hz));
+    let (room, silence) = (Room::new(&head, rate_hz), vec![0.0; host.len() + rate_hz as usize]);
+    let guest: Vec<f32> = guest.iter().map(|sample| sample / 10f32.sqrt()).collect();
+    let turns = [([&host[..], &silence].concat(), 35.0), ([&silence[..], &guest].concat(), -35.0)];
+    let frames = turns[0].0.len();
+    let mut sounds: Vec<Ears> = turns.iter().map(|(dry, azimuth)| room.heard(dry, *azimuth)).collect();
+    // The crowd is a voice played backwards at many pitches, from far away.
+    let far = room.with(Acoustics { distance_m: 3.2, rt60_seconds: 0.9 });
+    for number in 0..CROWD {
+        let backwards = other.iter().rev().cycle().skip(number as usize * other.len() / 11).take(2 * frames);
+        let murmur =
+            resample_one(backwards.map(|it| MURMUR * it).collect::<Vec<_>>(), [16_000 + 1000 * number, 20_000], frames);
+        sounds.push(far.heard(&murmur, 360.0 * number as f32 / CROWD as f32 + 10.0));
+    }
+    sounds.push(diffuse_field(&head, rate_hz, frames, 1).map(|ear| ear.iter().map(|it| RUMBLE * it).collect()));
+    Ok(mix(&sounds))
 }
 
 /// The voices as a setup of two channels would record them. The first walks so many degrees to the left, and back.

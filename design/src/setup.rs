@@ -105,7 +105,7 @@ impl Setup {
     pub fn design_between(&self, rate_hz: u32, span: &[Settings; 2]) -> Result<Coefficients, Error> {
         static BANKS: Cache<(ExpandKey, [[f32; 3]; 2]), Bank> = Cache::new();
         static PLACES: Cache<(ReceiverKey, PlaceOptions, Option<String>), PlaceTables> = Cache::new();
-        static STEERINGS: Cache<(ExpandKey, FocusMethod), SteeringTables> = Cache::new();
+        static STEERINGS: Cache<(ExpandKey, FocusMethod, bool), SteeringTables> = Cache::new();
 
         self.check()?;
         let timing = timing(rate_hz)?;
@@ -121,8 +121,11 @@ impl Setup {
         let room = self.room.as_ref();
         let place_key = (receivers, options, room.map(Room::key));
         let place = || PLACES.get(place_key, || design_place(&goal.recording, options, room, rate_hz));
-        let steering =
-            || STEERINGS.get((expand, self.focus_method), || design_steering(&goal, self.focus_method, timing));
+        let steering = || {
+            STEERINGS.get((expand, self.focus_method, self.studio), || {
+                design_steering(&goal, self.focus_method, timing, self.studio)
+            })
+        };
         Ok(Coefficients::new(
             bank,
             Stage::Place.may_be_active(span).then(place),

@@ -80,6 +80,22 @@ pub enum Control {
     RestLevel,
     /// How far away the placed source is, in a room.
     PlaceDistance,
+    /// How far all that is no near voice is lowered, in Studio.
+    Denoise,
+    /// How far late reverberation is lowered, in Studio.
+    Dereverb,
+    /// How far the person of seat 1 is moved.
+    Seat1Shift,
+    /// How far the person of seat 2 is moved.
+    Seat2Shift,
+    /// How far the person of seat 3 is moved.
+    Seat3Shift,
+    /// How far the person of seat 4 is moved.
+    Seat4Shift,
+    /// How far the person of seat 5 is moved.
+    Seat5Shift,
+    /// How far the person of seat 6 is moved.
+    Seat6Shift,
 }
 
 /// What a control's value measures.
@@ -120,7 +136,7 @@ pub struct Spec {
     pub help: &'static str,
 }
 
-pub(crate) const COUNT: usize = 36;
+pub(crate) const COUNT: usize = 44;
 
 impl Control {
     /// Every control, in the order that a host lists them.
@@ -161,6 +177,14 @@ impl Control {
         Self::Seat6Mute,
         Self::RestLevel,
         Self::PlaceDistance,
+        Self::Denoise,
+        Self::Dereverb,
+        Self::Seat1Shift,
+        Self::Seat2Shift,
+        Self::Seat3Shift,
+        Self::Seat4Shift,
+        Self::Seat5Shift,
+        Self::Seat6Shift,
     ];
 
     /// Whether the control is an angle that goes all the way round, and takes the short way to a new value.
@@ -184,6 +208,10 @@ const fn switch(id: &'static str, name: &'static str, help: &'static str) -> Spe
 
 const fn level(id: &'static str, name: &'static str, help: &'static str) -> Spec {
     spec(id, name, [OFF_DB, 0.0, 12.0], Unit::Decibels, help)
+}
+
+const fn shift(id: &'static str, name: &'static str) -> Spec {
+    spec(id, name, [-180.0, 0.0, 180.0], Unit::Azimuth, "How far whoever sits there is moved, after Expand")
 }
 
 const SEAT_LEVEL: &str = "The level of whoever sits there; the lowest is off";
@@ -238,6 +266,16 @@ static SPECS: [Spec; COUNT] = [
     level("rest-level", "Rest Level", "The level of what comes from no seat; the lowest is off"),
     spec("place-distance", "Place Distance", [0.5, REFERENCE_METRES, 10.0], Unit::Metres,
         "How far away the source is, in a room; each doubling lowers its direct sound by 6 dB"),
+    spec("denoise", "Denoise", [0.0, 0.0, 30.0], Unit::Decibels,
+        "How far all that is not a near voice is lowered, music too; needs Studio"),
+    spec("dereverb", "Dereverb", [0.0, 0.0, 20.0], Unit::Decibels,
+        "How far what arrives over 50 ms after its direct sound is lowered; needs Studio"),
+    shift("seat-1-shift", "Seat 1 Shift"),
+    shift("seat-2-shift", "Seat 2 Shift"),
+    shift("seat-3-shift", "Seat 3 Shift"),
+    shift("seat-4-shift", "Seat 4 Shift"),
+    shift("seat-5-shift", "Seat 5 Shift"),
+    shift("seat-6-shift", "Seat 6 Shift"),
 ];
 
 /// A value for every control, each within its range.

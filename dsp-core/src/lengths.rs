@@ -1,17 +1,19 @@
 //! Studio's lengths at one sample rate.
 
+use crate::analyse::network::LOOK_AHEAD;
 use crate::tables::Grid;
-use crate::timing::{TICKS_PER_HOP, Timing};
+use crate::timing::Timing;
 
-/// Studio keeps every other one of steering's spectra, so its short frames overlap by two thirds.
-pub(crate) const TICKS_PER_FRAME: usize = 2 * TICKS_PER_HOP;
+/// Studio's short frames start a third of their length apart.
 pub(crate) const SHORT_OVERLAP: usize = 3;
 /// Long frames start a quarter of their length apart.
 pub(crate) const LONG_OVERLAP: usize = 4;
+/// A short frame is analysed so many frames after it was heard: the network looks ahead, and its work takes one more.
+pub(crate) const ANALYSIS_FRAMES: usize = LOOK_AHEAD + 1;
 /// A long frame's work is spread over this many short ones.
-pub(crate) const WORK_FRAMES: usize = 3;
-/// The tick of a frame in which one is played. The listener has others.
-pub(crate) const PLAYING_PHASE: usize = 6;
+pub(crate) const WORK_FRAMES: usize = 2;
+/// The tick of a frame in which one is played. The analysis has others.
+pub(crate) const PLAYING_PHASE: usize = 3;
 const MOST_LATENCY_MS: usize = 450;
 /// Above this a room's echoes are faint and short, and the short frames do as well.
 const TOP_HZ: f32 = 8_000.0;
@@ -19,6 +21,8 @@ const TOP_HZ: f32 = 8_000.0;
 /// The lengths that Studio adds to [`Timing`].
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Lengths {
+    /// From one short frame to the next.
+    pub frame_ticks: usize,
     /// The short frames that a long one gives: as many as the latency allows.
     pub span: usize,
     /// Those that it hears, and so its fine bins. The past costs no latency, and is worth 2 dB in a conversation.
@@ -31,19 +35,19 @@ pub(crate) struct Lengths {
 
 impl Lengths {
     pub fn new(timing: Timing) -> Self {
-        let (grid, step) = (Grid::new(timing), TICKS_PER_FRAME * timing.tick);
-        let most_steps = MOST_LATENCY_MS * timing.rate_hz as usize / 1000 / step;
-        let span = (most_steps - SHORT_OVERLAP - WORK_FRAMES) / LONG_OVERLAP * LONG_OVERLAP;
-        let blocks = (0..grid.blocks).take_while(|&block| grid.hertz(block, 0) < TOP_HZ).count();
+        let grid = Grid::studio(timing);
+        let fixed = (ANALYSIS_FRAMES + WORK_FRAMES + SHORT_OVERLAP - 1) * grid.hop + PLAYING_PHASE * timing.tick;
+        let span = (MOST_LATENCY_MS * timing.rate_hz as usize / 1000 - fixed) / grid.hop / LONG_OVERLAP * LONG_OVERLAP;
         Self {
+            frame_ticks: grid.hop / timing.tick,
             span,
-            bins: (span + 1).next_multiple_of(16),
-            blocks,
-            latency: (span - 1 + SHORT_OVERLAP + WORK_FRAMES) * step + PLAYING_PHASE * timing.tick,
+            bins: (span + span / LONG_OVERLAP).next_multiple_of(16),
+            blocks: (0..grid.blocks).take_while(|&block| grid.hertz(block, 0) < TOP_HZ).count(),
+            latency: fixed + span * grid.hop,
         }
     }
 
-    /// By how many short frames the one that is played lags the one that is heard.
+    /// By how many short frames the one that is played lags the one that is separated.
     pub(crate) fn lag(&self) -> usize {
         self.span - 1 + WORK_FRAMES
     }

@@ -21,7 +21,7 @@
 //!
 //! The names in this example keep working in later releases. The modules serve Earspan's other crates, and may change.
 
-mod analyse;
+pub mod analyse;
 pub mod controls;
 pub mod direction;
 pub mod engine;

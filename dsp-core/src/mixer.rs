@@ -1,13 +1,13 @@
 //! The mixer for people: its seats, and their strips' controls.
 
-use crate::controls::{Control, Settings};
+use crate::controls::{Control, Settings, Unit};
 
 /// How many seats the mixer has.
 pub const STRIPS: usize = 6;
 /// The level at which a strip is off.
 pub const OFF_DB: f32 = -60.0;
-/// The mixer fades in up to this level, so that the sound does not jump as a strip leaves 0 dB.
-const FULL_DB: f32 = 0.5;
+/// The mixer fades in up to this level in dB or this shift in degrees, so that the sound does not jump as a strip leaves 0.
+const FULL_STEP: f32 = 0.5;
 /// Seats whose sines differ by less are not told apart: 10° ahead, and 24° beside an ear.
 const LEAST_SINE_STEP: f32 = 0.17;
 
@@ -24,14 +24,30 @@ impl Control {
         Self::ALL[Self::Seat1Mute as usize + seat]
     }
 
+    /// Its shift.
+    pub const fn seat_shift(seat: usize) -> Self {
+        assert!(seat < STRIPS);
+        Self::ALL[Self::Seat1Shift as usize + seat]
+    }
+
+    /// All of its strip's controls.
+    pub const fn of_strip(seat: usize) -> [Self; 3] {
+        [Self::seat_level(seat), Self::seat_mute(seat), Self::seat_shift(seat)]
+    }
+
     /// The seat whose strip it is on, counted from 0.
     pub fn seat(self) -> Option<usize> {
-        (0..STRIPS).find(|&seat| self == Self::seat_level(seat) || self == Self::seat_mute(seat))
+        (0..STRIPS).find(|&seat| Self::of_strip(seat).contains(&self))
+    }
+
+    /// Whether it is one of the mixer's faders.
+    pub fn is_level(self) -> bool {
+        self.is_of_mixer() && self.spec().unit == Unit::Decibels
     }
 
     /// Whether it is one of the mixer's.
-    pub const fn is_of_mixer(self) -> bool {
-        Self::Seat1Level as usize <= self as usize && self as usize <= Self::RestLevel as usize
+    pub fn is_of_mixer(self) -> bool {
+        self == Self::RestLevel || self.seat().is_some()
     }
 }
 
@@ -52,8 +68,7 @@ impl Mixer {
         let mut set = |control: Control, value: f32| settings.0[control as usize] = value;
         for seat in 0..STRIPS {
             if self.seats[seat].is_none() {
-                set(Control::seat_level(seat), 0.0);
-                set(Control::seat_mute(seat), 0.0);
+                Control::of_strip(seat).into_iter().for_each(|control| set(control, 0.0));
             } else if has_solo {
                 set(Control::seat_mute(seat), f32::from(!self.solos[seat]));
             }
@@ -66,11 +81,13 @@ impl Mixer {
 }
 
 impl Settings {
-    /// From 0, with every strip at 0 dB, to 1. A placed source has no seat.
+    /// From 0, with every strip at 0, to 1. A placed source has no seat.
     #[inline]
     pub(crate) fn mixer_share(&self) -> f32 {
-        let moved = |level: Control| (self.get(level) / FULL_DB).powi(2);
-        let strips = (0..STRIPS).map(|seat| moved(Control::seat_level(seat)) + self.get(Control::seat_mute(seat)));
+        let moved = |level: Control| (self.get(level) / FULL_STEP).powi(2);
+        let strips = (0..STRIPS).map(|seat| {
+            moved(Control::seat_level(seat)) + self.get(Control::seat_mute(seat)) + moved(Control::seat_shift(seat))
+        });
         strips.fold(moved(Control::RestLevel), f32::max).min(1.0) * (1.0 - self.get(Control::Place))
     }
 }

@@ -7,6 +7,8 @@ use crate::controls::{Control, Settings, wrap_degrees};
 /// Yaw fades in up to this angle, so that the sound does not jump as it leaves 0.
 const FULL_YAW_DEGREES: f32 = 1.0;
 
+/// Cleaning fades in up to this depth.
+const FULL_CLEANING_DB: f32 = 0.1;
 /// Follow fades in as Factor leaves 1 by this much.
 const FULL_FACTOR_STEP: f32 = 0.05;
 
@@ -31,9 +33,11 @@ pub enum Stage {
     Place,
     /// Yaw on a recording. A placed source is turned by Place.
     Yaw,
-    /// A strip of the mixer that is not at 0 dB.
+    /// A strip of the mixer that is not at 0.
     Mixer,
-    /// Whatever needs analysis to steer the lattice: Focus, Follow, Yaw or the mixer.
+    /// Denoise or Dereverb, which need Studio.
+    Cleaning,
+    /// Whatever needs analysis: Focus, Follow, Yaw, the mixer or cleaning.
     Steering,
 }
 
@@ -53,7 +57,12 @@ impl Settings {
             Stage::Place => self.get(Control::Place),
             Stage::Yaw => (self.recording_yaw() / FULL_YAW_DEGREES).powi(2).min(1.0),
             Stage::Mixer => self.mixer_share(),
-            Stage::Steering => focus.max(self.share(Stage::Follow)).max(self.share(Stage::Yaw)).max(self.mixer_share()),
+            Stage::Cleaning => ((self.get(Control::Denoise) + self.get(Control::Dereverb)) / FULL_CLEANING_DB).min(1.0),
+            Stage::Steering => focus
+                .max(self.share(Stage::Cleaning))
+                .max(self.share(Stage::Follow))
+                .max(self.share(Stage::Yaw))
+                .max(self.mixer_share()),
         }
     }
 
@@ -70,6 +79,14 @@ impl Settings {
         // A host that stores Factor as a share of its range may miss 1 by a rounding error.
         self.0[Control::Follow as usize] *= (step - 1e-4).clamp(0.0, 1.0);
         self
+    }
+
+    /// What is left of them for fewer channels than the setup has. Cleaning needs no directions, and serves a mono track.
+    pub(crate) fn for_too_few(&self, channels: usize) -> Self {
+        let kept = [Control::Denoise, Control::Dereverb, Control::Bypass];
+        let cleaning =
+            kept.into_iter().fold(Self::default().with(Control::Expand, 0.0), |own, it| own.with(it, self.get(it)));
+        if channels == 1 && self.is_active(Stage::Cleaning) { cleaning } else { cleaning.with(Control::Bypass, 1.0) }
     }
 
     /// How many degrees the recording's sources are turned against the listener.

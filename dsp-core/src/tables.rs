@@ -1,8 +1,11 @@
 //! What steering knows beforehand about each direction.
 
+pub use crate::analyse::network::NetworkTables;
 pub use crate::analyse::precisions::invert_covariances;
+use crate::lengths::SHORT_OVERLAP;
 use crate::signal::lanes::{LANES, Real};
-use crate::timing::Timing;
+use crate::timing::{TICKS_PER_HOP, Timing};
+use std::sync::Arc;
 
 /// The lateral angles that steering tells apart, from 90° on the right to 90° on the left.
 pub const DIRECTIONS: usize = 37;
@@ -39,6 +42,8 @@ impl FocusMethod {
 pub struct Grid {
     /// The frames in a spectrum: about 32 ms, which parts a voice's harmonics.
     pub size: usize,
+    /// The frames from one spectrum to the next.
+    pub hop: usize,
     /// The taps of the steered filters.
     pub taps: usize,
     /// How many blocks of bins are analysed.
@@ -48,17 +53,27 @@ pub struct Grid {
 }
 
 impl Grid {
-    /// The lengths for this timing.
-    pub fn new(timing: Timing) -> Self {
-        let size = 24 * timing.tick;
-        let step_hz = timing.rate_hz as f32 / size as f32;
-        let blocks = ((TOP_HZ / step_hz) as usize).div_ceil(LANES).min(size / 2 / LANES);
-        Self { size, taps: size / 2, blocks, step_hz }
+    /// Live's, whose frames start a sixth of their length apart.
+    pub fn live(timing: Timing) -> Self {
+        Self::new(timing, TICKS_PER_HOP, 6)
     }
 
-    /// The time from one spectrum to the next: a sixth of their length.
-    pub(crate) fn hop_seconds(&self) -> f32 {
-        1.0 / (6.0 * self.step_hz)
+    /// Studio's, whose frames start a third of their length apart. They are as near to the network's 32 ms as the ticks allow.
+    pub fn studio(timing: Timing) -> Self {
+        let pairs_of_ticks = 0.032 / SHORT_OVERLAP as f32 * timing.rate_hz as f32 / (2 * timing.tick) as f32;
+        Self::new(timing, 2 * pairs_of_ticks.round() as usize, SHORT_OVERLAP)
+    }
+
+    fn new(timing: Timing, hop_ticks: usize, overlap: usize) -> Self {
+        let size = overlap * hop_ticks * timing.tick;
+        let step_hz = timing.rate_hz as f32 / size as f32;
+        let blocks = ((TOP_HZ / step_hz) as usize).div_ceil(LANES).min(size / 2 / LANES);
+        Self { size, hop: hop_ticks * timing.tick, taps: size / 2, blocks, step_hz }
+    }
+
+    /// The time from one spectrum to the next.
+    pub fn hop_seconds(&self) -> f32 {
+        self.hop as f32 / (self.size as f32 * self.step_hz)
     }
 
     /// A bin's frequency.
@@ -134,6 +149,8 @@ pub struct SteeringTables {
     pub is_heard_as_recorded: bool,
     /// By block, the share of the warp that the fixed filters carry out: 1 in their band, and 0 well above it.
     pub fixed_shares: Vec<f32>,
+    /// What the network knows of the pair that the ears hear. Live has none.
+    pub network: Option<Arc<NetworkTables>>,
     /// Where a warp curve sends each direction, in degrees.
     pub curve: Option<[f32; DIRECTIONS]>,
 }

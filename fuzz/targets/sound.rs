@@ -14,7 +14,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
                 channels: 2,
                 depth: Depth::Int24,
                 frames: None,
-                metadata: take.first().metadata().for_stereo_from(&[1, 0]),
+                metadata: take.first().metadata().for_mix_from(&[1, 0], 2),
                 comment: String::new(),
             };
             // A writer that is not finished leaves no file.

@@ -2,7 +2,7 @@
 
 use crate::channels::ChannelError;
 
-/// What can go wrong before the first block is read.
+/// What can go wrong with a take and its settings.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     /// The setup or the sample rate cannot be used.
@@ -17,4 +17,18 @@ pub enum Error {
     /// The automation would have no effect.
     #[error("automation moves factor, sector or centre, which the warp curve replaces")]
     AutomatedWarp,
+    /// Somebody speaks, but from no direction that fits the setup.
+    #[error("it has voices, but none comes from a direction that these microphones could hear")]
+    Nobody,
+    /// There is nobody to balance.
+    #[error("nobody is heard speaking in it")]
+    NoVoice,
+    /// The positions do not fit the people.
+    #[error("it has {people} {}, and {positions} {} given", if *people == 1 { "person" } else { "people" }, if *positions == 1 { "position was" } else { "positions were" })]
+    Positions {
+        /// How many were found.
+        people: usize,
+        /// How many were given.
+        positions: usize,
+    },
 }

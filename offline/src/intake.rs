@@ -143,7 +143,7 @@ impl Intake {
     }
 
     /// Runs `split` on the channels in time, and gives `write` stems that add up to the take's own. The last is the rest.
-    pub fn split_in_time<T, E>(
+    pub(crate) fn split_in_time<T, E>(
         &self,
         mut read: impl FnMut(&mut [Vec<f32>]) -> Result<usize, E>,
         mut write: impl FnMut(&[Vec<Vec<f32>>]) -> Result<(), E>,

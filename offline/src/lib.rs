@@ -42,7 +42,6 @@ mod spares;
 mod split;
 mod stream;
 mod track;
-mod turns;
 
 pub use automation::Automation;
 pub use blocks::blocks_of;
@@ -56,6 +55,8 @@ pub use locate::{LocateOptions, Located, Locating, Update, has_pan_map, has_temp
 pub use operation::Operation;
 pub use render::{Job, Rendering, Tail};
 pub use spares::Spares;
-pub use split::{MOST_STEMS, Splitting, choose_stems};
+pub use split::{
+    BalanceOptions, Balanced, Balancing, Delivery, LOUDNESS_LUFS, MOST_STEMS, Person, Sources, Splitting, Survey, Turn,
+    Turns,
+};
 pub use track::TrackRow;
-pub use turns::Turn;

@@ -55,6 +55,7 @@ pub enum Update<'a> {
 }
 
 /// What was found in a whole take.
+#[derive(Clone)]
 pub struct Located {
     /// The sources, strongest first.
     pub sources: Vec<Source>,
@@ -78,7 +79,6 @@ pub struct Locating {
     setup: Setup,
     rate_hz: u32,
     options: LocateOptions,
-    azimuths: Option<Vec<f32>>,
     threads: NonZeroUsize,
     locator: Locator,
 }
@@ -92,19 +92,13 @@ impl Locating {
         locator.set_cues(options.cues);
         locator.listen_below(options.below_hz.unwrap_or(f32::INFINITY));
         let threads = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        Ok(Self { setup, rate_hz, options, azimuths: None, threads, locator })
+        Ok(Self { setup, rate_hz, options, threads, locator })
     }
 
     /// Works on so many threads, in place of one for each core. The result is the same on any number.
     #[must_use]
     pub fn on_threads(self, threads: NonZeroUsize) -> Self {
         Self { threads, ..self }
-    }
-
-    /// Describes the sources at these azimuths, in place of finding them.
-    #[must_use]
-    pub fn at_azimuths(self, azimuths: &[f32]) -> Self {
-        Self { azimuths: Some(azimuths.into()), ..self }
     }
 
     /// The time from one [`Update::Column`] to the next.
@@ -115,10 +109,21 @@ impl Locating {
     /// Reads the whole take.
     pub fn run<E>(
         self,
+        read: impl FnMut(&mut [Vec<f32>]) -> Result<usize, E>,
+        report: impl FnMut(Update<'_>) -> Result<(), E>,
+    ) -> Result<Located, E> {
+        let count = self.options.sources;
+        let (locator, located) = self.hear(read, report)?;
+        Ok(Located { sources: locator.sources(count), ..located })
+    }
+
+    /// The same, but the sources are still to be asked of the locator.
+    pub(crate) fn hear<E>(
+        self,
         mut read: impl FnMut(&mut [Vec<f32>]) -> Result<usize, E>,
         mut report: impl FnMut(Update<'_>) -> Result<(), E>,
-    ) -> Result<Located, E> {
-        let Self { setup, options, azimuths, threads, locator, .. } = self;
+    ) -> Result<(Locator, Located), E> {
+        let Self { setup, options, threads, locator, .. } = self;
         let mut track = Track::default();
         let mut block = vec![Vec::new(); setup.microphones.count()];
         let mut stretches = Stretches::new(locator, threads);
@@ -137,11 +142,11 @@ impl Locating {
         let locator = stretches.finish(&mut update)?;
         track.finish().into_iter().map(Update::Row).try_for_each(report)?;
         let faulty_microphones = locator.faulty_microphones();
-        Ok(Located {
-            sources: azimuths
-                .map_or_else(|| locator.sources(options.sources), |azimuths| locator.sources_at(&azimuths)),
+        let located = Located {
+            sources: Vec::new(),
             faulty_microphones,
             pan_map: locator.whole_pan_spectrum().filter(|_| has_pan_map(&setup)),
-        })
+        };
+        Ok((locator, located))
     }
 }

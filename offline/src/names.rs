@@ -10,6 +10,8 @@ pub type Named = (&'static str, Control);
 pub const EXPAND: [Named; 3] = [("factor", Control::Factor), ("sector", Control::Sector), ("centre", Control::Centre)];
 /// Expand's switch for Follow.
 pub const FOLLOW: Named = ("follow", Control::Follow);
+/// The controls that need Studio, and as flags imply it.
+pub const CLEANING: [Named; 2] = [("denoise", Control::Denoise), ("dereverb", Control::Dereverb)];
 /// Focus's controls.
 pub const FOCUS: [Named; 6] = [
     ("azimuth", Control::FocusAzimuth),

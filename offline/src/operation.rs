@@ -34,8 +34,8 @@ impl Operation {
     /// The controls that its automation tables move.
     pub fn controls(self) -> Vec<Named> {
         let own: Vec<Named> = match self {
-            Self::Expand => [&names::EXPAND[..], &[names::FOLLOW, names::YAW]].concat(),
-            Self::Focus => [&names::FOCUS[..], &[names::YAW]].concat(),
+            Self::Expand => [&names::EXPAND[..], &[names::FOLLOW, names::YAW], &names::CLEANING].concat(),
+            Self::Focus => [&names::FOCUS[..], &[names::YAW], &names::CLEANING].concat(),
             Self::Place => [&names::PLACE[..], &names::ORIENTATION].concat(),
             Self::Render => {
                 Control::ALL.iter().filter(|&&it| it != Control::Mix).map(|&it| (it.spec().id, it)).collect()

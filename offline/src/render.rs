@@ -1,12 +1,12 @@
 //! Renders takes: the rules between an operation's settings, and the loop over a take's blocks.
 
-use earspan_design::{Preset, Setup};
+use earspan_design::{HeardAs, Preset, Setup};
 use earspan_dsp::stages::Stage;
 use earspan_dsp::{Control, Engine, Settings};
 
 use crate::automation::Automation;
 use crate::blocks::blocks_of;
-use crate::channels::{check_count, fit_channels};
+use crate::channels::{check_count, fit_channels, for_mono};
 use crate::error::Error;
 use crate::hints::{Hint, RoomHint};
 use crate::intake::{Intake, Listening, Told};
@@ -42,6 +42,8 @@ impl Job {
     ) -> Result<Self, Error> {
         let target = automation.moves(Control::MoveTo).then(|| (Control::MoveTo, preset.settings.get(Control::MoveTo)));
         target.iter().chain(chose).for_each(|&(control, value)| operation.set(&mut preset.settings, control, value));
+        let is_chosen = |control: Control| chose.iter().any(|&(it, value)| it == control && value > 0.0);
+        preset.setup.studio |= names::CLEANING.iter().any(|&(_, it)| is_chosen(it) || automation.moves(it));
         if preset.setup.warp.is_some() && names::EXPAND.iter().any(|&(_, control)| automation.moves(control)) {
             return Err(Error::AutomatedWarp);
         }
@@ -68,6 +70,20 @@ impl Job {
         &self.automation
     }
 
+    /// Whether a take is mono and is only cleaned, which needs no directions.
+    fn stays_mono(&self, channels: usize) -> bool {
+        let (span, setup) = (self.automation.span(self.preset.settings), &self.preset.setup);
+        let spreads = Stage::Expand.may_be_active(&span)
+            && (setup.warp.is_some() || span.iter().any(|end| end.get(Control::Factor) != 1.0));
+        let steers =
+            [Stage::Focus, Stage::Place, Stage::Yaw, Stage::Mixer].iter().any(|stage| stage.may_be_active(&span));
+        channels == 1
+            && Stage::Cleaning.may_be_active(&span)
+            && !spreads
+            && !steers
+            && setup.heard_as == HeardAs::Recorded
+    }
+
     /// Whether a take of so many channels is mixed down and placed as one source.
     pub fn is_one_source(&self, channels: usize) -> bool {
         let span = self.automation.span(self.preset.settings);
@@ -84,6 +100,8 @@ impl Job {
                 preset.setup.inverted.clear();
                 preset.setup.offset_ms = 0.0;
             }
+        } else if self.stays_mono(channels) {
+            preset.setup = for_mono(&preset.setup);
         } else {
             fit_channels(&mut preset.setup, channels)?;
         }
@@ -100,9 +118,16 @@ impl Job {
         let mut engine = spares.unwrap_or(&none).engine(&coefficients);
         engine.set_mixer(&preset.seats.mixer());
         let stream = Stream::new(engine, *settings, &self.automation);
-        let hints = (!self.is_one_source(channels))
+        let hints = (channels > 1 && !self.is_one_source(channels))
             .then(|| spares.unwrap_or(&none).hints(setup, rate_hz).start(&coefficients, *settings, &self.automation));
-        Ok(Rendering { preset, channels, stream, hints, spares })
+        Ok(Rendering {
+            outputs: if self.stays_mono(channels) { 1 } else { 2 },
+            preset,
+            channels,
+            stream,
+            hints,
+            spares,
+        })
     }
 
     /// Fits the setup to a stream's channels, and designs an engine for every value of the operation's controls.
@@ -136,6 +161,8 @@ impl Job {
 
 /// A [`Job`] that is ready for one take.
 pub struct Rendering<'a> {
+    /// How many channels the result has. Where that is 1, both ears are the same.
+    pub outputs: usize,
     preset: Preset,
     channels: usize,
     stream: Stream<'a>,

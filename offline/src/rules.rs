@@ -14,6 +14,8 @@ pub const BELOW_HZ: [f32; 2] = [500.0, 7000.0];
 pub const MOST_SOURCES: usize = 16;
 /// The range of the azimuths that a take is split at.
 pub const AZIMUTHS: [f32; 2] = [-180.0, 180.0];
+/// The range of the positions that people are given.
+pub const LATERALS: [f32; 2] = [-90.0, 90.0];
 
 /// The name of the built-in head, in place of a file's.
 pub const BUILT_IN: &str = "built-in";
@@ -114,7 +116,7 @@ pub fn shortfall(asked: Option<usize>, found: &[Source]) -> Option<String> {
     Some(format!("there are signs of only {} of {count} sources", found.len()))
 }
 
-/// What to tell the user of a source that [`crate::choose_stems`] has left out.
+/// What to tell the user of a source that stays in the rest.
 pub fn without_stem(source: &Source) -> String {
     format!(
         "a source at {} gets no stem: it shares its lateral angle with a louder one, or is not among the loudest {}",

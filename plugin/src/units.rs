@@ -29,7 +29,7 @@ pub fn show(unit: Unit, value: f32) -> String {
 
 /// A control's value. The lowest level of a strip is silence.
 pub fn show_for(control: Control, value: f32) -> String {
-    if control.is_of_mixer() && value <= OFF_DB { "off".into() } else { show(control.spec().unit, value) }
+    if control.is_level() && value <= OFF_DB { "off".into() } else { show(control.spec().unit, value) }
 }
 
 /// What was typed for a control.

@@ -36,17 +36,19 @@ A wrong call raises `ValueError` or `TypeError`, and a file that cannot be read 
 """
 
 from . import _native
-from ._analysis import cues, design, locate, split
+from ._analysis import cues, design, locate
 from ._loaded import Head, Preset, Room
 from ._processor import Processor
-from ._results import Cues, Filters, Image, Scene, Source, Stems, Turn
+from ._results import Balanced, Cues, Filters, Image, Scene, Source, Stems, Turn
 from ._sound import expand, focus, place, render
+from ._splitting import balance, split
 from ._types import Parameter
 from ._warnings import EarspanWarning
 
 __version__: str = _native.VERSION
 
 __all__ = [
+    "Balanced",
     "Cues",
     "EarspanWarning",
     "Filters",
@@ -60,6 +62,7 @@ __all__ = [
     "Source",
     "Stems",
     "Turn",
+    "balance",
     "cues",
     "design",
     "expand",

@@ -1,4 +1,4 @@
-"""What the papers compute: sources, stems, interaural cues and the lattice's filters."""
+"""What the papers compute: sources, interaural cues and the lattice's filters."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,11 +10,11 @@ from . import _native
 from ._arrays import from_bytes, samples
 from ._keywords import given
 from ._loaded import Head
-from ._results import ONSET, TRACK_ROW, Cues, Filters, Image, Scene, Source, Stems, Turn
+from ._results import ONSET, TRACK_ROW, Cues, Filters, Image, Scene, Source
 from ._types import CueKinds, File, LocateMethod, Pair, Parameter, Table
 
 
-def _sources(found: dict[str, Any]) -> tuple[Source, ...]:
+def sources_of(found: dict[str, Any]) -> tuple[Source, ...]:
     def over_sphere(data: bytearray | None) -> Image | None:
         x, y = np.array(found["azimuths"]), np.array(found["elevations"])
         return None if data is None else Image(x, y, from_bytes(data, len(y), len(x)))
@@ -68,7 +68,7 @@ def locate(
     columns = from_bytes(found["image"], -1, len(laterals))
     frequencies = np.array(found["pan_frequencies"])
     return Scene(
-        sources=_sources(found),
+        sources=sources_of(found),
         recording=found["recording"],
         recognised=found["recognised"],
         faulty_microphones=tuple(found["faulty_microphones"]),
@@ -76,39 +76,6 @@ def locate(
         pan_map=None if pans is None else Image(laterals, frequencies, from_bytes(pans, -1, len(laterals))),
         track=np.array(found["track"] if track else [], TRACK_ROW),
         maps=maps,
-    )
-
-
-def split(
-    sound: ArrayLike,
-    rate: float,
-    *,
-    sources: int | None = None,
-    azimuths: ArrayLike | None = None,
-    head: Head | File | None = None,
-    stereo: bool = False,
-    pair: Pair | None = None,
-    mid_side: bool = False,
-    spacing: float | None = None,
-    close_mics: float | None = None,
-    mics: Table | None = None,
-    channels: Sequence[int] | None = None,
-    invert: Sequence[int] | None = None,
-    offset: Parameter | None = None,
-    drift: float | None = None,
-) -> Stems:
-    """Gives a stem for each source of a recording, still in its room. `help(earspan)` has the shared keywords.
-
-    Args:
-        sources: How many there are. By default they are counted.
-        azimuths: Where they are, in place of finding them.
-    """
-    keywords = given(split, locals())
-    take = samples(sound, channels)
-    found = _native.split(take.tobytes(), take.shape[1], keywords)
-    *sounds, rest = from_bytes(found["sounds"], len(found["sources"]) + 1, *take.shape)
-    return Stems(
-        tuple(sounds), rest, _sources(found), tuple(Turn(*turn) for turn in found["turns"]), found["recognised"]
     )
 
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any, overload
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
+from ._loaded import Preset
 from ._types import Floats
 
 TRACK_ROW = np.dtype(
@@ -114,7 +115,7 @@ class Turn:
 
 @dataclass(frozen=True, eq=False)
 class Stems:
-    """What `split` gives. The sounds and the rest add up to the channels that were used."""
+    """What `split` gives. Unless they are mono, the sounds and the rest add up to the channels that were used."""
 
     sounds: tuple[Floats, ...] = field(repr=False)
     """From left to right, each by [frame, channel]."""
@@ -126,6 +127,37 @@ class Stems:
     """Who is heard when, in order of their start."""
     recognised: dict[str, Any] | None
     """As `Scene.recognised`."""
+    voices: tuple[bool, ...]
+    """Whether each source is a voice."""
+
+
+@dataclass(frozen=True, eq=False)
+class Balanced:
+    """What `balance` gives. It is also the array of its sound, for whatever takes one."""
+
+    sound: Floats = field(repr=False)
+    """By [frame, channel]."""
+    sources: tuple[Source, ...]
+    """The people, from left to right."""
+    turns: tuple[Turn, ...] = field(repr=False)
+    """Who is heard when, in order of their start."""
+    gains_db: tuple[float, ...]
+    """What each was given, against the loudest."""
+    positions: tuple[float, ...]
+    """The lateral angle at which each is heard."""
+    gain_db: float
+    """What the whole was then given."""
+    limited_db: float
+    """The most that the limiter took."""
+    loudness_lufs: float
+    """As measured on the result."""
+    recognised: dict[str, Any] | None
+    """As `Scene.recognised`."""
+    preset: Preset = field(repr=False)
+    """The same for the plugin, which has no limiter."""
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[np.generic]:
+        return np.array(self.sound, dtype) if copy else np.asarray(self.sound, dtype)
 
 
 @dataclass(frozen=True, eq=False)

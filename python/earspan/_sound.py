@@ -15,7 +15,8 @@ from ._types import File, Floats, FocusMethod, Interpolation, Pair, Parameter, T
 def _run(operation: Callable[..., Floats], arguments: dict[str, Any]) -> Floats:
     sound = samples(arguments["sound"], arguments["channels"])
     keywords = given(operation, arguments, len(sound))
-    return from_bytes(_native.render(operation.__name__, sound.tobytes(), sound.shape[1], keywords), -1, 2)
+    result, channels = _native.render(operation.__name__, sound.tobytes(), sound.shape[1], keywords)
+    return from_bytes(result, -1, channels)
 
 
 def expand(
@@ -27,6 +28,8 @@ def expand(
     centre: Parameter = 0,
     follow: Parameter = True,
     studio: bool = False,
+    denoise: Parameter = 0,
+    dereverb: Parameter = 0,
     band: float = 1000,
     warp: Table | None = None,
     head: Head | File | None = None,
@@ -55,6 +58,8 @@ def expand(
         centre: The direction that stays put, from -60 to 60.
         follow: Move the sources alone, at all frequencies, and leave the room. False gives the paper's linear filters.
         studio: Learn each talker's response in the room, for whatever is steered.
+        denoise: How far all that is not a near voice is lowered, from 0 to 30 dB. It implies `studio`.
+        dereverb: How far what arrives over 50 ms after its direct sound is lowered, from 0 to 20 dB. So does this.
         band: The fixed filters move delays below this, from 500 to 2000 Hz.
         warp: Rows of (from, to) or (from, to, weight), or their table's path, in place of factor, sector and centre.
         heard_as: Whose cues the output has: "head", "stereo", or a listener's own head. By default, as recorded.
@@ -74,6 +79,8 @@ def focus(
     lock: Parameter = False,
     remove: Parameter = False,
     studio: bool = False,
+    denoise: Parameter = 0,
+    dereverb: Parameter = 0,
     method: FocusMethod = "steered",
     head: Head | File | None = None,
     stereo: bool = False,
@@ -103,6 +110,8 @@ def focus(
         lock: Hold on to the talker in the focus, through movement and pauses.
         remove: Lower what is in the focus, and keep the rest.
         studio: Learn each talker's response in the room; far cleaner for people who stay in their seats.
+        denoise: How far all that is not a near voice is lowered, from 0 to 30 dB. It implies `studio`.
+        dereverb: How far what arrives over 50 ms after its direct sound is lowered, from 0 to 20 dB. So does this.
         method: How to part the sources; "two-source" is for steady tones.
         heard_as: Whose cues the output has: "head", "stereo", or a listener's own head. By default, as recorded.
         yaw: How far the listener has turned, from -180 to 180.
@@ -170,7 +179,7 @@ def render(
     Args:
         preset: A `Preset`, or its path or its text. The mixer's seats come with it. By default, a new instance.
         controls: Values in place of the preset's: `gain`, and any of the plugin's parameters by its id, such as `mix`,
-            `yaw`, `focus_azimuth` or `seat_1_level`.
+            `yaw`, `denoise` or `seat_1_level`. A mono sound that is only cleaned comes back as [frames, 1].
     """
     refuse_unknown("render()", controls, CONTROLS["render"])
     arguments = {**locals(), **controls}

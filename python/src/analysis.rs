@@ -1,26 +1,21 @@
-//! Locating and splitting a take, and its interaural cues. Results are dictionaries, from which the package makes its
+//! Locating a take, and its interaural cues. Results are dictionaries, from which the package makes its
 //! own types.
 
 use std::collections::HashMap;
-use std::num::NonZeroUsize;
 use std::sync::{Mutex, PoisonError};
 
 use earspan_design::Setup;
-use earspan_design::error::within;
 use earspan_dsp::hearing::{Bands, FrontEnd, centre_hz};
 use earspan_dsp::signal::sanitise;
 use earspan_locate::{
     GRID, LATERAL_CELLS, Locator, Method, PAN_BANDS, PAN_RANGE_HZ, Source, grid_direction, lateral_of_cell, mean_cues,
 };
 use earspan_offline::names::{CUES, METHODS};
-use earspan_offline::{
-    Intake, Listening, LocateOptions, Located, Locating, MOST_STEMS, Splitting, TrackRow, Update, choose_stems,
-    has_templates, rules,
-};
+use earspan_offline::{Intake, Listening, LocateOptions, Located, Locating, TrackRow, Update, has_templates, rules};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 
-use crate::arrays::{FLOAT_BYTES, Sound, extend, filled, to_bytes, write_frames};
+use crate::arrays::{Sound, extend, to_bytes};
 use crate::keywords::Keywords;
 use crate::messages::{KEYWORDS, as_keywords, explain, hint, refuse, warn};
 
@@ -32,6 +27,7 @@ macro_rules! fields {
         fields
     }};
 }
+pub(crate) use fields;
 
 /// A locator that is ready, and the take's intake.
 fn locating(
@@ -92,7 +88,7 @@ fn source_fields<'py>(py: Python<'py>, source: &Source, has_blur: bool) -> PyRes
 }
 
 /// The sources, and the axes of their maps.
-fn located_fields<'py>(
+pub fn located_fields<'py>(
     py: Python<'py>,
     located: &Located,
     intake: &Intake,
@@ -183,51 +179,6 @@ pub fn locate<'py>(
         "pan_frequencies": (0..PAN_BANDS).map(pan_hz).collect::<Vec<_>>(),
     });
     fields.update(located_fields(py, &located, &intake, has_blur)?.as_mapping())?;
-    Ok(fields)
-}
-
-/// What `earspan.Stems` is made from. The sounds are by stem, frame and channel, with the rest last.
-#[pyfunction]
-pub fn split<'py>(
-    py: Python<'py>,
-    bytes: &[u8],
-    channels: usize,
-    keywords: Keywords<'py>,
-) -> PyResult<Bound<'py, PyDict>> {
-    let sound = Sound { bytes, channels };
-    let options = LocateOptions { sources: keywords.count("sources", 1, MOST_STEMS)?, ..LocateOptions::default() };
-    let (mut locating, mut intake) = locating(&keywords, sound, options, Listening::ToTheEnd)?;
-    if let Some(azimuths) = keywords.get::<Vec<f64>>("azimuths", "a list of numbers")? {
-        if !(1..=MOST_STEMS).contains(&azimuths.len()) {
-            return refuse(format!("azimuths has {} values; give from 1 to {MOST_STEMS}", azimuths.len()));
-        }
-        let checked = azimuths.into_iter().map(|azimuth| within("one of azimuths", azimuth, rules::AZIMUTHS));
-        locating = locating.at_azimuths(&checked.collect::<Result<Vec<_>, _>>().map_err(explain)?);
-    }
-    let mut located = py.detach(|| locating.run(intake.reader(sound.reader(&[])), |_| Ok(())))?;
-    hint(py, &located.judge(&intake), KEYWORDS)?;
-    warn(py, rules::shortfall(options.sources, &located.sources))?;
-    let [sources, others] = choose_stems(located.sources);
-    warn(py, others.iter().map(rules::without_stem))?;
-
-    let laterals: Vec<f32> = sources.iter().map(|source| source.lateral).collect();
-    let (rate_hz, threads) =
-        (keywords.required_rate_hz()?, std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN));
-    let (samples, mut turns) = (sound.frames() * channels, Vec::new());
-    let sounds = filled(py, (sources.len() + 1) * samples, |space| {
-        let mut spaces: Vec<_> = space.chunks_mut((samples * FLOAT_BYTES).max(1)).collect();
-        let splitting = Splitting::new(intake.setup(), rate_hz, channels, &laterals, threads).map_err(explain)?;
-        let write = |stems: &[Vec<Vec<f32>>]| {
-            spaces.iter_mut().zip(stems).for_each(|(space, stem)| write_frames(space, stem));
-            Ok(())
-        };
-        turns = intake.split_in_time(sound.reader(&[]), write, |read, write| splitting.run(read, write))?;
-        Ok(())
-    })?;
-    let fields = located_fields(py, &Located { sources, ..located }, &intake, false)?;
-    fields.set_item("sounds", sounds)?;
-    let turns = turns.iter().map(|turn| (turn.source, turn.start_seconds, turn.end_seconds));
-    fields.set_item("turns", turns.collect::<Vec<_>>())?;
     Ok(fields)
 }
 

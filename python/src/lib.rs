@@ -12,11 +12,12 @@ mod lattice;
 mod loaded;
 mod messages;
 mod render;
+mod splitting;
 
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::analysis::{cues, locate, split};
+    use crate::analysis::{cues, locate};
     #[pymodule_export]
     use crate::keywords::{choices, controls};
     #[pymodule_export]
@@ -25,6 +26,8 @@ mod _native {
     use crate::loaded::{Head, Preset, Room};
     #[pymodule_export]
     use crate::render::{Processor, render};
+    #[pymodule_export]
+    use crate::splitting::{balance, split};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

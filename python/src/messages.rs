@@ -40,6 +40,13 @@ pub fn explain(error: impl Into<Error>) -> PyErr {
             };
             format!("sound: {error}; {remedy}")
         }
+        error @ Error::Nobody => {
+            format!("sound: {error}; say what was recorded with a keyword such as stereo or spacing, or give azimuths")
+        }
+        error @ Error::Positions { .. } => {
+            format!("sound: {error}; give one for each, or say how many there are with sources")
+        }
+        error @ Error::NoVoice => format!("sound: {error}"),
         other => other.to_string(),
     })
 }

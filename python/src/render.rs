@@ -29,7 +29,7 @@ fn job(operation: Operation, keywords: &Keywords<'_>, channels: usize) -> PyResu
     Ok((job, inverted))
 }
 
-/// Both ears, by frame.
+/// The result by frame, and how many channels it has.
 #[pyfunction]
 pub fn render<'py>(
     py: Python<'py>,
@@ -37,7 +37,7 @@ pub fn render<'py>(
     bytes: &[u8],
     channels: usize,
     keywords: Keywords<'py>,
-) -> PyResult<Bound<'py, PyByteArray>> {
+) -> PyResult<(Bound<'py, PyByteArray>, usize)> {
     static SPARES: LazyLock<Spares> = LazyLock::new(Spares::default);
 
     let (operation, sound) = (keywords::operation(operation)?, Sound { bytes, channels });
@@ -47,16 +47,16 @@ pub fn render<'py>(
     let listening = if job.is_one_source(channels) { Listening::Not } else { Listening::UntilClear };
     let mut intake = keywords.intake(job.setup(), sound, &inverted, listening)?;
     let rendering = py.detach(|| job.start(&intake, Some(&SPARES))).map_err(explain)?;
-    let mut room_hint = None;
-    let ears = filled(py, 2 * (sound.frames() + rendering.added_frames(tail)), |mut space| {
+    let (mut room_hint, outputs) = (None, rendering.outputs);
+    let ears = filled(py, outputs * (sound.frames() + rendering.added_frames(tail)), |mut space| {
         room_hint = rendering.run(tail, intake.reader(sound.reader(&inverted)), |ears| {
-            write_frames(&mut space, &ears);
+            write_frames(&mut space, &ears[..outputs]);
             Ok(())
         })?;
         Ok(())
     })?;
     hint(py, &intake.hints(room_hint), if keywords.item("preset")?.is_some() { Spelling::PRESET } else { KEYWORDS })?;
-    Ok(ears)
+    Ok((ears, outputs))
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -12,12 +12,12 @@ from earspan import _native, _types
 from sounds import KEMAR, RATE, noise
 
 # These choose files, their formats and the look of pictures. The image and the turns are always given.
-OF_FILES = set("help sound_track join bits overwrite fixed json image contrast coordinates labels".split())
+OF_FILES = set("help sound_track join bits overwrite fixed json image contrast coordinates labels save_preset".split())
 
 pytestmark = pytest.mark.filterwarnings("ignore::earspan.EarspanWarning")
 
 
-@pytest.mark.parametrize("name", ["expand", "focus", "place", "render", "locate", "split", "design"])
+@pytest.mark.parametrize("name", ["expand", "focus", "place", "render", "locate", "split", "balance", "design"])
 def test_keywords_are_the_flags_with_their_defaults_and_ranges(command, name):
     function = getattr(earspan, name)
     parts = re.split(r"^ {2,6}(?:-\w, )?--([a-z-]+)", command.run(name, "--help"), flags=re.M)
@@ -108,6 +108,19 @@ def test_a_take_is_recognised_as_by_the_command_and_its_keywords_repeat_that(com
     np.testing.assert_array_equal(earspan.focus(close, RATE, azimuth=40, **found.recognised), wanted)
     wanted = command.render("render", close, "--offset 1,-2@3 --drift 50")
     np.testing.assert_array_equal(earspan.render(close, RATE, offset=[(0, 1), (3, -2)], drift=50), wanted)
+
+
+def test_balance_is_the_commands(command, scene):
+    command.on("balance", scene, "out.wav", "--loudness", "-20", "--positions", "40,-40", "--azimuths", "30,-20")
+    balanced = earspan.balance(scene, RATE, loudness=-20, positions=[40, -40], azimuths=[30, -20])
+    assert np.array_equal(balanced, command.read("out.wav")) and balanced.positions == (40, -40)
+    assert abs(balanced.loudness_lufs + 20) < 0.1 and "\nstudio,on" in str(balanced.preset)
+
+
+def test_mono_stems_and_a_cleaned_mono_take_have_one_channel(scene):
+    stems = earspan.split(scene, RATE, azimuths=[30, -20], mono=True, denoise=6)
+    assert [stem.shape for stem in (*stems.sounds, stems.rest)] == [(len(scene), 1)] * 2 + [scene.shape]
+    assert earspan.render(scene[:, 0], RATE, denoise=20).shape == (len(scene), 1)
 
 
 def test_split_is_the_commands(command, scene):

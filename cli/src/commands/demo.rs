@@ -4,14 +4,16 @@ use std::fmt::Write;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Error, Result};
 use clap::Args;
-use earspan_design::demo::{VOICES, in_room, mix, speech};
+use earspan_design::demo::{VOICES, in_room, interview, mix, speech};
 use earspan_design::recording::measure_itd_us;
 use earspan_design::{Head, HeardAs, Microphones, Preset, Room, Setup};
 use earspan_dsp::{Control, Settings};
 use earspan_locate::{Locator, Method};
-use earspan_offline::{Automation, Job, Operation, Splitting, choose_stems, names};
+use earspan_offline::{
+    Automation, BalanceOptions, Intake, Job, Listening, Operation, Sources, Splitting, Told, blocks_of, names,
+};
 
 use super::help::examples;
 use crate::flags::Overwrite;
@@ -49,6 +51,11 @@ const GUIDE: &str = "\
 14-room-1.wav, 14-room-2.wav and 14-room-3.wav
                 Split, told nothing: each voice of the classroom on a track of its own.
 15-hall.wav     Place with --room hall: the novel comes from afar on the left, passes you and leaves.
+16-cafe.wav     An interview in a café. The guest, on the right, is 10 dB too quiet.
+17-cafe-denoised.wav
+                With --denoise 20, the place recedes and both voices stay where they were.
+18-cafe-balanced.wav
+                Balance, told nothing: the two are equally loud, and the whole is at -23 LUFS.
 before.png, expanded.png and focused.png show where Locate finds the voices. A ring is a cone of
 directions that two ears cannot tell apart.
 ";
@@ -100,16 +107,35 @@ fn save_panned(folder: &Path, outputs: &Outputs, speech: &[[Vec<f32>; 1]; 3]) ->
 }
 
 fn save_stems(folder: &Path, outputs: &Outputs, sound: &Ears) -> Result<()> {
-    let mut locator = Locator::new(&Setup::default(), RATE_HZ, Method::Likelihood)?;
-    locator.hear(&[&sound[0], &sound[1]]);
-    let [sources, _] = choose_stems(locator.sources(None));
-    let laterals: Vec<f32> = sources.iter().map(|source| source.lateral).collect();
-    let stems = Splitting::new(&Setup::default(), RATE_HZ, 2, &laterals, NonZeroUsize::MIN)?.stems_of(sound);
-    let paths = StemNames { folder, take: "14-room".as_ref() }.paths(laterals.len());
+    let stems = Splitting::new(&Setup::default(), RATE_HZ, 2, Sources::Counted, NonZeroUsize::MIN)?.stems_of(sound)?;
+    let paths = StemNames { folder, take: "14-room".as_ref() }.paths(stems.len());
     paths
         .iter()
-        .zip(&stems[..laterals.len()])
+        .zip(&stems[..stems.len() - 1])
         .try_for_each(|(path, stem)| outputs.write_sound(path, stem, RATE_HZ, "earspan demo"))
+}
+
+/// The interview as it was recorded, cleaned, and balanced.
+fn save_cafe(folder: &Path, outputs: &Outputs) -> Result<()> {
+    let (cafe, studio) = (interview(&Head::kemar(), RATE_HZ)?, Setup { studio: true, ..Setup::default() });
+    save(&folder.join("16-cafe.wav"), outputs, &cafe)?;
+    let denoised =
+        render_with(&studio, Settings::default().with(Control::Denoise, 20.0), Automation::default(), &cafe)?;
+    save(&folder.join("17-cafe-denoised.wav"), outputs, &denoised)?;
+    let survey = Splitting::for_people(&studio, RATE_HZ, 2, Sources::Counted, NonZeroUsize::MIN)?
+        .survey::<Error>(blocks_of(&cafe))?;
+    // Broadcasting's loudness is no shock after the other files.
+    let (options, mut balanced) =
+        (BalanceOptions { loudness_lufs: -23.0, ..BalanceOptions::default() }, Ears::default());
+    survey.balancing(options)?.run::<Error>(
+        &mut Intake::new(&studio, Told { listening: Listening::Not, ..Told::default() }, RATE_HZ, 2)?,
+        blocks_of(&cafe),
+        |next| {
+            balanced.iter_mut().zip(next).for_each(|(ear, next)| ear.extend(next));
+            Ok(())
+        },
+    )?;
+    save(&folder.join("18-cafe-balanced.wav"), outputs, &balanced)
 }
 
 fn write_demo(folder: &Path, outputs: &Outputs) -> Result<()> {
@@ -151,6 +177,7 @@ fn write_demo(folder: &Path, outputs: &Outputs) -> Result<()> {
     let walk = Automation::from_table(HALL_WALK.as_bytes(), &names::PLACE, &mut Vec::new())?;
     let with_pause = [&speech[0][0][..], &[0.0; RATE_HZ as usize]].concat();
     save(&folder.join("15-hall.wav"), outputs, &render_with(&hall, Operation::Place.settings(), walk, &[with_pause])?)?;
+    save_cafe(folder, outputs)?;
     let band_hz = Setup::default().expanded_below_hz();
     map(&folder.join("before.png"), outputs, "Before", &before, f32::INFINITY)?;
     map(&folder.join("expanded.png"), outputs, &format!("Expanded, below {band_hz} Hz"), &expanded, band_hz)?;

@@ -1,5 +1,6 @@
 //! The commands, and the choice between them.
 
+mod balance;
 mod demo;
 mod design;
 mod help;
@@ -19,11 +20,13 @@ use crate::stdout;
 #[command(about = "A zoom lens for binaural sound. Azimuth is in degrees, positive to the left.")]
 #[command(after_help = examples(&[
     "earspan demo",
+    "earspan balance interview.wav finished.wav",
     "earspan expand meeting.wav wider.wav --factor 3",
     "earspan help expand",
 ]))]
 pub enum Command {
     Demo(demo::Demo),
+    Balance(balance::Balance),
     Expand(sound::Expand),
     Focus(sound::Focus),
     Split(split::Split),
@@ -43,6 +46,7 @@ impl Command {
     pub fn run(&self) -> Result<()> {
         match self {
             Self::Demo(demo) => demo.run(),
+            Self::Balance(balance) => balance.run(),
             Self::Expand(expand) => expand.run(),
             Self::Focus(focus) => focus.run(),
             Self::Split(split) => split.run(),

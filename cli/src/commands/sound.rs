@@ -2,26 +2,21 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::Args;
 use earspan_design::{Interpolation, Preset, Setup};
 use earspan_dsp::{Control, FocusMethod};
 use earspan_offline::{Automation, Job, Listening, Operation, Tail, rules};
-use earspan_sound_files::{Container, Depth};
 
 use super::help::examples;
-use crate::batch::{self, Mode};
 use crate::convert::Converter;
 use crate::flags::controls::{self, Controls};
 use crate::flags::setup::{BandAndCurve, HeardAsFlags, Recording, Studio, TwoChannels};
 use crate::flags::take::TakeFlags;
-use crate::flags::values::{ArgExt, one_of};
-use crate::flags::{OUTPUT, Overwrite};
+use crate::flags::values::one_of;
+use crate::flags::{Bits, OUTPUT, Overwrite};
 use crate::input::{open_preset, open_room, read_table};
-use crate::output::ensure_apart;
-use crate::{patterns, provenance, remedies};
-
-const DEPTHS: [(&str, Depth); 3] = [("32", Depth::Float32), ("24", Depth::Int24), ("16", Depth::Int16)];
+use crate::{batch, patterns, provenance, remedies};
 
 /// Spread the sources of a dummy-head or stereo recording apart
 #[derive(Args)]
@@ -45,6 +40,8 @@ pub struct Expand {
     #[command(flatten)]
     mode: Studio,
     #[command(flatten)]
+    cleaning: Controls<controls::Cleaning>,
+    #[command(flatten)]
     band_and_curve: BandAndCurve,
     #[command(flatten)]
     recording: Recording,
@@ -65,7 +62,7 @@ impl Expand {
             Operation::Expand,
             setup,
             self.recording.listening(Listening::UntilClear),
-            &[&self.warp.given, &follow, &self.yaw.given],
+            &[&self.warp.given, &follow, &self.yaw.given, &self.cleaning.given],
         )
     }
 }
@@ -83,6 +80,8 @@ pub struct Focus {
     focus: Controls<controls::Focus>,
     #[command(flatten)]
     mode: Studio,
+    #[command(flatten)]
+    cleaning: Controls<controls::Cleaning>,
     /// How to part the sources; two-source is for steady tones
     #[arg(long, value_name = "CHOICE", value_parser = one_of(&FocusMethod::NAMES))]
     #[arg(default_value = FocusMethod::NAMES[0].0)]
@@ -106,7 +105,7 @@ impl Focus {
             Operation::Focus,
             setup,
             self.recording.listening(Listening::UntilClear),
-            &[&self.focus.given, &self.yaw.given],
+            &[&self.focus.given, &self.yaw.given, &self.cleaning.given],
         )
     }
 }
@@ -160,6 +159,8 @@ pub struct Render {
     #[arg(long, value_name = "FILE.csv")]
     preset: Option<PathBuf>,
     #[command(flatten)]
+    cleaning: Controls<controls::Cleaning>,
+    #[command(flatten)]
     orientation: Controls<controls::Orientation>,
     #[command(flatten)]
     files: Files,
@@ -169,7 +170,7 @@ impl Render {
     pub fn run(&self) -> Result<()> {
         let preset = self.preset.as_deref().map(open_preset).transpose()?.unwrap_or_default();
         let listening = if self.preset.is_some() { Listening::ForHints } else { Listening::UntilClear };
-        self.files.run_preset(Operation::Render, preset, listening, &[&self.orientation.given])
+        self.files.run_preset(Operation::Render, preset, listening, &[&self.cleaning.given, &self.orientation.given])
     }
 }
 
@@ -192,9 +193,8 @@ struct Files {
     /// Let the filters and a room ring out past the input's end
     #[arg(long)]
     tail: bool,
-    /// 32-bit float, or dithered integers; FLAC has 24 or 16
-    #[arg(long, value_name = "CHOICE", value_parser = one_of(&DEPTHS), shown_default = DEPTHS[0].0)]
-    bits: Option<Depth>,
+    #[command(flatten)]
+    bits: Bits,
     #[command(flatten)]
     overwrite: Overwrite,
 }
@@ -208,20 +208,10 @@ impl Files {
         let converter = self.converter(operation, preset, listening, given)?;
         let output = &self.output;
         let inputs = patterns::expand(&self.take.inputs, output)?;
-        if Container::of(output) == Container::Flac && self.bits == Some(Depth::Float32) {
-            eprintln!(
-                "warning: {}: FLAC has no floats, so it gets 24 bits; for 32, name a .wav file",
-                output.display()
-            );
-        }
-        if self.take.join {
-            ensure!(inputs.len() > 1, "--join needs two or more inputs and then the output; name them all");
-            return batch::run(&inputs[..1], output, |_, output, _| {
-                ensure_apart([output], &inputs)?;
-                converter.convert(&inputs, output, Mode::Single)
-            });
-        }
-        batch::run(&inputs, output, |input, output, mode| converter.convert(&[input.into()], output, mode))
+        self.bits.warn_of(output);
+        batch::run_takes(&inputs, self.take.join, output, |inputs, output, mode| {
+            converter.convert(inputs, output, mode)
+        })
     }
 
     fn converter(
@@ -248,7 +238,7 @@ impl Files {
             table_sha256,
             routing,
             told: self.take.told(listening),
-            depth: self.bits.unwrap_or(DEPTHS[0].1),
+            depth: self.bits.depth(),
             overwrite: self.overwrite.overwrite,
             tail: if self.tail { Tail::RingOut } else { Tail::Cut },
         })

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
-use earspan_dsp::{Control, Unit};
+use earspan_dsp::{Control, Settings, Unit};
 use earspan_offline::Operation;
 use earspan_offline::names::{self, Named};
 
@@ -30,6 +30,7 @@ macro_rules! group {
 
 group!(Warp, names::EXPAND, None);
 group!(Focus, names::FOCUS, None);
+group!(Cleaning, names::CLEANING, None);
 group!(Place, names::PLACE, None);
 group!(Yaw, [names::YAW], Some(LISTENER));
 group!(Orientation, names::ORIENTATION, Some(LISTENER));
@@ -40,6 +41,12 @@ pub struct Controls<G> {
     /// The values on the command line, without the defaults.
     pub given: Vec<(Control, f32)>,
     group: PhantomData<G>,
+}
+
+impl<G> Controls<G> {
+    pub fn applied_to(&self, settings: Settings) -> Settings {
+        self.given.iter().fold(settings, |settings, &(control, value)| settings.with(control, value))
+    }
 }
 
 fn flag((name, control): Named) -> Arg {

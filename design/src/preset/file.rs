@@ -46,6 +46,9 @@ impl Preset {
                 _ if control == Control::PlaceDistance && self.setup.room.is_none() => {
                     Some("the distance acts only in a room, and none is chosen".into())
                 }
+                _ if matches!(control, Control::Denoise | Control::Dereverb) && !self.setup.studio => {
+                    Some("it acts only in Studio; add the row studio with the value on".into())
+                }
                 _ if !control.is_of_mixer() => None,
                 _ if span[0].is_on(Control::Place) => Some("the mixer does not act while Place is on".into()),
                 Some(seat) if seats[seat].is_none() => Some(format!("add the row seat-{} with its azimuth", seat + 1)),

@@ -3,8 +3,10 @@
 mod covariances;
 mod responses;
 
+use std::sync::Arc;
+
 use earspan_dsp::signal::LANES;
-use earspan_dsp::tables::{Grid, SteeringTables, direction_degrees};
+use earspan_dsp::tables::{Grid, NetworkTables, SteeringTables, direction_degrees};
 use earspan_dsp::timing::Timing;
 use earspan_dsp::{FocusMethod, Settings};
 
@@ -12,8 +14,8 @@ use self::covariances::{Covariances, clarity};
 use self::responses::{plain, smoothed, tabulate};
 use crate::expand::{Goal, correction_share};
 
-pub(crate) fn design_steering(goal: &Goal, method: FocusMethod, timing: Timing) -> SteeringTables {
-    let grid = Grid::new(timing);
+pub(crate) fn design_steering(goal: &Goal, method: FocusMethod, timing: Timing, is_studio: bool) -> SteeringTables {
+    let grid = if is_studio { Grid::studio(timing) } else { Grid::live(timing) };
     let (input, output) = (goal.recording.input(), goal.recording.output());
     let arriving = tabulate(&input, grid);
     let Covariances { precisions, diffuse, diffuse_precisions, distance_scales } =
@@ -25,7 +27,13 @@ pub(crate) fn design_steering(goal: &Goal, method: FocusMethod, timing: Timing) 
     };
     let warp = goal.warp(&Settings::default());
     let curve = || std::array::from_fn(|direction| warp.apply_degrees(direction_degrees(direction as f32)));
+    // At a low rate the network's highest bins are silent, and any response serves for them.
+    let pair = goal.recording.microphones.ear_inputs();
+    let network = || {
+        NetworkTables::new(|bin, direction| pair.map(|it| arriving[direction][it][bin.min(grid.blocks * LANES - 1)]))
+    };
     SteeringTables {
+        network: is_studio.then(network).map(Arc::new),
         grid,
         method,
         precisions,

@@ -6,7 +6,7 @@ use super::number::{Fault, Marks};
 
 const DEGREES: &[&str] = &["degrees", "degree", "deg", "°", "º"];
 /// The last words of the names of angles that have a left and a right.
-const AZIMUTHS: &[&str] = &["azimuth", "lateral", "centre", "center", "from", "to", "aim", "yaw"];
+const AZIMUTHS: &[&str] = &["azimuth", "lateral", "centre", "center", "from", "to", "aim", "yaw", "shift"];
 
 /// The last words of the names that share a unit, and its spellings, with the one for messages first.
 const UNITS: [(&[&str], &[&str]); 8] = [
@@ -15,7 +15,7 @@ const UNITS: [(&[&str], &[&str]); 8] = [
     (AZIMUTHS, DEGREES),
     (&["elevation", "sector", "width", "pitch", "roll"], DEGREES),
     (&["band"], &["Hz", "hertz"]),
-    (&["gain", "depth", "output", "level"], &["dB", "decibels"]),
+    (&["gain", "depth", "output", "level", "denoise", "dereverb"], &["dB", "decibels"]),
     (&["mix"], &["percent", "%"]),
     (&["factor"], &["plain numbers", "x", "×"]),
 ];
@@ -59,8 +59,8 @@ pub(super) fn read(name: &str, text: &str, marks: &Marks) -> Result<f64, Fault> 
             _ => return Err(Fault::NotANumber),
         }
     }
-    // Depth is a cut, which engineers write with a minus as often as without.
-    Ok(if kind == "depth" { value.abs() } else { value })
+    // These are cuts, which engineers write with a minus as often as without.
+    Ok(if ["depth", "denoise", "dereverb"].contains(&kind) { value.abs() } else { value })
 }
 
 /// The seconds of `minutes:seconds` or `hours:minutes:seconds`.

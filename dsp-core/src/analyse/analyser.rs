@@ -5,13 +5,15 @@ use std::sync::Arc;
 use rustfft::num_complex::Complex64;
 
 use super::block::{BinBlock, SILENCE};
+use super::learned::Learned;
 use super::level::Level;
 use super::mismatch::GainMismatch;
+use super::network::{BANDS, Estimate, votes};
 use super::scene::Scene;
 use super::spatial::SpatialModel;
 use crate::hearing::{Covariance, RoomDetector};
 use crate::signal::history::History;
-use crate::signal::lanes::{Complex, LANES, Real, keep_lanes};
+use crate::signal::lanes::{LANES, Real, keep_lanes};
 use crate::signal::matrix::{self, Hermitian};
 use crate::signal::simd::Isa;
 use crate::signal::spectra::{Spectra, hann};
@@ -19,11 +21,13 @@ use crate::tables::{SteeringTables, direction_index};
 
 /// How long the analysis remembers whether it is in a room.
 const ROOM_SECONDS: f32 = 3.0;
-/// The room detector hears frames that overlap by half.
-const HOPS_PER_ROOM_FRAME: u64 = 3;
 /// In a room, a bin's covariance keeps this share of the last hop's. With more, re-panned sources lag their syllables and
-/// get a third less of their change of level. Centred frames keep the second.
-const WET_SMOOTHING: [f32; 2] = [0.3, 0.7];
+/// get a third less of their change of level.
+const WET_SMOOTHING: f32 = 0.3;
+/// From this wetness on, the shares are the network's alone. Dry, the spatial model parts 5 to 10 dB more deeply.
+const TRUSTED_WETNESS: f32 = 0.9;
+/// Even dry, the network gives this much of each bin's shares.
+const DRY_SHARE: f32 = 0.5;
 /// Live's window peaks this far toward the present, so that the filters lag the sound less: 0.3 dB in a room.
 const WINDOW_PEAK: f32 = 0.8;
 /// In Live, a block from each of these frequencies up is worked on once in so many hops. Frames still overlap by a third.
@@ -39,7 +43,6 @@ pub(crate) struct Analyser<const N: usize> {
     hops: u64,
     /// By block, once in how many hops it is worked on.
     periods: Vec<u64>,
-    smoothing: f32,
     level: Level,
     /// By how much the bins are louder than the sound.
     pub gain: f32,
@@ -47,8 +50,9 @@ pub(crate) struct Analyser<const N: usize> {
     pub bins: Vec<BinBlock<N>>,
     pub scene: Scene,
     /// The last hop's votes for the tracker, each a lateral angle and a weight.
-    pub votes: [(f32, f32); 2],
+    pub votes: [(f32, f32); 3],
     model: SpatialModel,
+    learned: Learned,
     room: RoomDetector,
     mismatch: GainMismatch<N>,
 }
@@ -68,7 +72,7 @@ impl<const N: usize> Analyser<N> {
 
     /// For frames that are resynthesised.
     pub fn centred(isa: Isa, tables: Arc<SteeringTables>, ear_inputs: [usize; 2]) -> Self {
-        Self { smoothing: WET_SMOOTHING[1], ..Self::new(isa, tables, ear_inputs, hann) }
+        Self::new(isa, tables, ear_inputs, hann)
     }
 
     fn new(isa: Isa, tables: Arc<SteeringTables>, ear_inputs: [usize; 2], window: impl Fn(f32) -> f32) -> Self {
@@ -84,7 +88,6 @@ impl<const N: usize> Analyser<N> {
             ear_inputs,
             hops: 0,
             periods: vec![1; grid.blocks],
-            smoothing: WET_SMOOTHING[0],
             level: Level::new(grid.hop_seconds()),
             gain: 1.0,
             spectra: Spectra::new(tables.arriving.receivers, grid.size, grid.blocks * LANES, window),
@@ -92,6 +95,7 @@ impl<const N: usize> Analyser<N> {
             scene: Scene::UNKNOWN,
             votes: Default::default(),
             model: SpatialModel::new(&tables, grid.hop_seconds()),
+            learned: Learned::new(grid.blocks),
             room: RoomDetector::new(grid.step_hz, ROOM_SECONDS, diffuse),
             mismatch: GainMismatch::EQUAL,
             tables,
@@ -103,6 +107,7 @@ impl<const N: usize> Analyser<N> {
         self.bins.fill(BinBlock::SILENT);
         self.hops = 0;
         self.level.reset();
+        self.learned.reset();
         self.forget_scene();
     }
 
@@ -122,21 +127,23 @@ impl<const N: usize> Analyser<N> {
         self.mismatch = older.mismatch;
     }
 
-    /// Analyses the latest frame. Where the only source has been `placed` at a lateral angle, nothing is estimated.
+    /// Analyses the frame that ends `delay` before the present. Where the only source has been `placed` at a lateral angle, nothing is estimated.
     ///
     /// Each step is vectorised on its own, since one function that held them all would take minutes to compile.
-    pub fn analyse(&mut self, heard: &History, placed: Option<f32>) {
+    pub fn analyse(&mut self, heard: &History, delay: usize, placed: Option<f32>) {
         self.hops += 1;
         let isa = self.isa;
         isa.vectorise(
             #[inline(always)]
-            || self.transform(heard),
+            || self.transform(heard, delay),
         );
         if self.scene.placed.is_some() != placed.is_some() {
             self.forget_scene();
         }
         match placed {
-            Some(degrees) => (self.scene, self.votes) = (Scene::of_placed(degrees), [(degrees, 1.0), (0.0, 0.0)]),
+            Some(degrees) => {
+                (self.scene, self.votes) = (Scene::of_placed(degrees), [(0.0, 0.0), (0.0, 0.0), (degrees, 1.0)])
+            }
             None => isa.vectorise(
                 #[inline(always)]
                 || self.find_directions(),
@@ -144,53 +151,67 @@ impl<const N: usize> Analyser<N> {
         }
     }
 
-    #[inline(always)]
-    fn transform(&mut self, heard: &History) {
-        // Samples are finite, so their sizes are in the order of their bits, and a maximum of integers vectorises.
-        let mut peak = 0;
-        self.spectra.analyse(
+    /// Takes what the network says of the frame that has just been analysed.
+    pub fn learn(&mut self, estimate: &Estimate) {
+        let trust = if self.scene.placed.is_some() { 0.0 } else { (self.scene.wetness / TRUSTED_WETNESS).min(1.0) };
+        self.isa.vectorise(
             #[inline(always)]
-            |input| {
-                let runs = heard.runs(input, 0, self.tables.grid.size);
-                for run in runs {
-                    peak = run.iter().fold(peak, |peak, sample| sample.abs().to_bits().max(peak));
-                }
-                runs
+            || {
+                self.learned.apply(
+                    estimate,
+                    if self.scene.placed.is_some() { 0.0 } else { trust.max(DRY_SHARE) },
+                    &mut self.bins,
+                );
+                let [first, second] = votes(estimate.spread(&[1.0; BANDS]));
+                // The spatial model's second vote is the one for a dry recording.
+                self.votes = [(first.0, trust * first.1), (second.0, trust * second.1), self.votes[2]];
             },
         );
-        self.gain = self.level.gain(f32::from_bits(peak));
-        self.spectra.scale(self.gain);
+        self.scene.trust = trust;
+    }
+
+    #[inline(always)]
+    fn transform(&mut self, heard: &History, delay: usize) {
+        self.gain = self.level.analyse(
+            &mut self.spectra,
+            #[inline(always)]
+            |input| heard.runs(input, delay, self.tables.grid.size),
+        );
         for (block, (bin, &period)) in self.bins.iter_mut().zip(&self.periods).enumerate() {
             keep_lanes();
             bin.hops = if (self.hops + block as u64).is_multiple_of(period) { period as i32 } else { 0 };
             for (input, heard) in bin.heard.iter_mut().enumerate().take(self.tables.arriving.receivers) {
                 keep_lanes();
-                let [re, im] = self.spectra.parts(input);
-                *heard = Complex { re: Real::load(re, block), im: Real::load(im, block) };
+                *heard = self.spectra.block(input, block);
             }
+            bin.power = matrix::power(&bin.heard);
         }
     }
 
     #[inline(always)]
     fn find_directions(&mut self) {
-        let smoothing = self.smoothing * self.room.wetness();
+        let smoothing = WET_SMOOTHING * self.room.wetness();
         let mut power = Real::ZERO;
         for bin in &mut self.bins {
             keep_lanes();
             if bin.hops > 0 {
-                bin.power = matrix::power(&bin.heard);
                 bin.covariance.blend_outer(Real::all(smoothing.powi(bin.hops)), &bin.heard, Real::ONE);
                 let scale = Real::ONE / (bin.covariance.trace() + SILENCE);
                 bin.normalised.set_scaled(&bin.covariance, scale, scale * (SILENCE / N as f32) + 1e-6);
             }
             power += bin.power;
         }
-        if self.hops.is_multiple_of(HOPS_PER_ROOM_FRAME) && power.sum() > SILENCE * (LANES * self.bins.len()) as f32 {
+        // The room detector hears frames that overlap by half.
+        let half_frames = |hops: u64| hops * 2 * self.tables.grid.hop as u64 / self.tables.grid.size as u64;
+        if half_frames(self.hops) > half_frames(self.hops - 1)
+            && power.sum() > SILENCE * (LANES * self.bins.len()) as f32
+        {
             self.room.hear(&self.spectra, self.ear_inputs, power.sum());
         }
         self.scene.wetness = self.room.wetness();
-        self.votes = self.model.analyse(&self.tables, &mut self.bins, &self.mismatch.factors(), &mut self.scene);
-        for (degrees, weight) in self.votes {
+        let [onset, dry] = self.model.analyse(&self.tables, &mut self.bins, &self.mismatch.factors(), &mut self.scene);
+        self.votes = [onset, (0.0, 0.0), dry];
+        for (degrees, weight) in [onset, dry] {
             self.mismatch.learn(&self.tables, &self.bins, direction_index(degrees), weight);
         }
     }

@@ -18,6 +18,11 @@ pub(crate) struct BinBlock<const N: usize> {
     pub normalised: Hermitian<N>,
     /// Each lateral angle's share of the sound.
     pub shares: [Real; DIRECTIONS],
+    /// The share that comes from no direction. Only the network has one.
+    pub ambient: Real,
+    /// The network's shares of a near voice, and of what arrived early.
+    pub voice: Real,
+    pub early: Real,
     /// How far the sound is a source's: 0 for ambience, and 1 for direct sound.
     pub directness: Real,
 }
@@ -30,6 +35,9 @@ impl<const N: usize> BinBlock<N> {
         covariance: Hermitian::ZERO,
         normalised: Hermitian::ZERO,
         shares: [Real::ZERO; DIRECTIONS],
+        ambient: Real::ZERO,
+        voice: Real::ONE,
+        early: Real::ONE,
         directness: Real::ZERO,
     };
 }

@@ -17,13 +17,15 @@ pub(crate) struct Scene {
     pub presence: Spread,
     /// From 0 in a dry recording to 1 in a room.
     pub wetness: f32,
+    /// From 0 to 1: how far the parts are simply their shares of what was heard, by the network.
+    pub trust: f32,
     /// The lateral angle of the only source, where that is known and nothing has been estimated.
     pub placed: Option<f32>,
 }
 
 impl Scene {
     pub const UNKNOWN: Self =
-        Self { slow: EVEN, fast: EVEN, now: EVEN, presence: [1.0; DIRECTIONS], wetness: 0.0, placed: None };
+        Self { slow: EVEN, fast: EVEN, now: EVEN, presence: [1.0; DIRECTIONS], wetness: 0.0, trust: 0.0, placed: None };
 
     /// One dry source at a lateral angle.
     pub(super) fn of_placed(degrees: f32) -> Self {

@@ -124,7 +124,10 @@ impl Engine {
     /// Sets where the controls are heading. They get there in 20 ms, or at once before the first frame.
     pub fn set(&mut self, settings: &Settings) {
         self.settings = *settings;
-        let target = self.mixer.apply(*settings);
+        let mut target = self.mixer.apply(*settings);
+        if !self.coefficients.is_studio {
+            target = target.with(Control::Denoise, 0.0).with(Control::Dereverb, 0.0);
+        }
         self.target = if self.coefficients.is_neutral() { target.with_idle_follow_off() } else { target };
     }
 
@@ -167,7 +170,8 @@ impl Engine {
     }
 
     /// Processes channels of one length in place. The first [`Coefficients::inputs`] are used; the ears replace the
-    /// first two, and the rest fall silent. With too few channels, the sound passes through as in Bypass.
+    /// first two, and the rest fall silent. With too few channels, the sound passes through as in Bypass,
+    /// but a single one is cleaned.
     pub fn process(&mut self, channels: &mut [&mut [f32]]) {
         let count = channels.len().min(MAX_CHANNELS);
         let (channels, unused) = channels.split_at_mut(count);
@@ -191,10 +195,10 @@ impl Engine {
 
     #[inline(always)]
     fn begin_tick(&mut self, channels: usize) {
-        let bypassed;
+        let limited;
         let target = if channels < self.coefficients.inputs() {
-            bypassed = self.target.with(Control::Bypass, 1.0);
-            &bypassed
+            limited = self.target.for_too_few(channels);
+            &limited
         } else {
             &self.target
         };
@@ -266,8 +270,8 @@ impl Engine {
         let steered = self.delay.as_ref().map(|_| line(|settings| settings.share(Stage::Steering)));
 
         let inputs = self.coefficients.inputs();
-        for (index, channel) in channels.iter().enumerate() {
-            let clean = self.input.slot(index, frames);
+        for index in 0..channels.len().max(inputs) {
+            let (channel, clean) = (&channels[index.min(channels.len() - 1)], self.input.slot(index, frames));
             clean.iter_mut().zip(&channel[span.clone()]).for_each(|(clean, &sample)| *clean = sanitise(sample));
         }
         // Place may have replaced the input.

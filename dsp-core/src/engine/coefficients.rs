@@ -56,7 +56,7 @@ impl Coefficients {
     }
 
     /// Whether a factor of 1 moves nothing.
-    pub(super) fn is_neutral(&self) -> bool {
+    pub(crate) fn is_neutral(&self) -> bool {
         self.steering.as_ref().is_none_or(|tables| tables.curve.is_none() && tables.is_heard_as_recorded)
     }
 

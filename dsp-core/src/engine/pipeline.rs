@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::coefficients::Coefficients;
 use crate::analyse::analyser::Analyser;
+use crate::analyse::network::{Hearing, Network};
 use crate::controls::{Control, Settings};
-use crate::lengths::{Lengths, PLAYING_PHASE, TICKS_PER_FRAME};
+use crate::lengths::{ANALYSIS_FRAMES, Lengths, PLAYING_PHASE};
 use crate::mixer::{Mixer, STRIPS};
 use crate::remix::Remix;
 use crate::remix::plan::Plan;
@@ -23,7 +24,7 @@ use crate::sources::layout::{FocusRegion, Layout};
 use crate::sources::table::SourceTable;
 use crate::stages::Stage;
 use crate::tables::SteeringTables;
-use crate::timing::{TICKS_PER_HOP, Timing};
+use crate::timing::Timing;
 
 /// Live steers on for this long after Follow, Yaw or the mixer has come to rest, so that a knob or a head that passes
 /// there keeps its scene.
@@ -61,7 +62,7 @@ pub(super) fn steering(isa: Isa, coefficients: &Coefficients) -> Option<Box<dyn 
 
 enum Mode<const N: usize> {
     Live { frame: Box<Frame<N>>, renderer: LatticeRenderer<N> },
-    Studio { refiner: Box<RunningRefiner<N>>, renderer: Resynthesiser<N>, lengths: Lengths },
+    Studio { hearing: Box<Hearing>, refiner: Box<RunningRefiner<N>>, renderer: Resynthesiser<N>, lengths: Lengths },
 }
 
 struct Pipeline<const N: usize> {
@@ -77,6 +78,8 @@ struct Pipeline<const N: usize> {
     phase: Option<usize>,
     /// The settings for the frame that is being heard.
     settings: Settings,
+    /// In Studio, those for the frames after it, from the newest back.
+    later_settings: [Settings; ANALYSIS_FRAMES],
     /// For how many more ticks Live keeps steering, and keeps a part for each seat.
     steered_ticks: usize,
     mixed_ticks: usize,
@@ -90,11 +93,12 @@ impl<const N: usize> Pipeline<N> {
     /// The one place where the mode chooses an analysis and a renderer.
     fn new(isa: Isa, coefficients: &Coefficients, tables: Arc<SteeringTables>) -> Self {
         let (bank, ear_inputs) = (coefficients.bank.clone(), coefficients.bank.ear_inputs);
-        let (analyser, mode) = if coefficients.is_studio {
+        let (analyser, mode) = if let Some(network) = tables.network.clone() {
             let (analyser, lengths) = (Analyser::centred(isa, tables.clone(), ear_inputs), Lengths::new(bank.timing));
             let refiner = Box::new(RunningRefiner::new(isa, tables.clone(), lengths));
             let renderer = Resynthesiser::new(isa, bank, tables.clone(), analyser.spectra.window());
-            (analyser, Mode::Studio { refiner, renderer, lengths })
+            let hearing = Box::new(Hearing::new(isa, tables.grid, network, ear_inputs));
+            (analyser, Mode::Studio { hearing, refiner, renderer, lengths })
         } else {
             let (frame, renderer) =
                 (Box::new(Frame::new(tables.grid.blocks)), LatticeRenderer::new(isa, bank, tables.clone()));
@@ -109,6 +113,7 @@ impl<const N: usize> Pipeline<N> {
             mode,
             phase: None,
             settings: Settings::default(),
+            later_settings: Default::default(),
             steered_ticks: 0,
             mixed_ticks: 0,
             is_rendering: false,
@@ -119,8 +124,16 @@ impl<const N: usize> Pipeline<N> {
 
     /// Analyse, sources, separate, remix, render.
     fn run(&mut self, phase: usize, heard: &History) -> Option<&Filters> {
-        if phase.is_multiple_of(TICKS_PER_HOP) {
-            self.analyser.analyse(heard, self.placed());
+        if phase == 0 {
+            let placed = self.placed();
+            match &mut self.mode {
+                Mode::Live { .. } => self.analyser.analyse(heard, 0, placed),
+                Mode::Studio { hearing, .. } => {
+                    self.analyser.analyse(heard, ANALYSIS_FRAMES * self.tables.grid.hop, placed);
+                    self.analyser.learn(hearing.network.estimate());
+                    hearing.hear(heard);
+                }
+            }
             self.sources.hear(&self.analyser.votes, !self.settings.is_active(Stage::Place));
         }
         let is_live = matches!(self.mode, Mode::Live { .. });
@@ -138,22 +151,34 @@ impl<const N: usize> Pipeline<N> {
             Mode::Live { frame, renderer } => match layout {
                 Some(layout) => {
                     separate(frame, layout);
-                    renderer.solve(frame, &Plan::new(&self.tables, frame, false));
+                    renderer.solve(frame, &Plan::new(&self.tables, frame, Remix::new(&frame.settings), false));
                 }
                 None if phase == 2 => return Some(renderer.make_filters()),
                 None if phase == 3 => renderer.measure(&self.settings),
                 None => {}
             },
-            Mode::Studio { refiner, renderer, lengths } => {
+            Mode::Studio { hearing, refiner, renderer, lengths } => {
+                let done = |ticks: usize| ticks * Network::STEPS / lengths.frame_ticks;
+                hearing.network.work(done(phase)..done(phase + 1));
                 layout.into_iter().for_each(|layout| refiner.push(|frame| separate(frame, layout)));
                 refiner.work();
                 if let Some(frame) = (phase == PLAYING_PHASE).then(|| refiner.pop()).flatten() {
-                    let delay = (lengths.lag() * TICKS_PER_FRAME + PLAYING_PHASE) * self.timing.tick;
-                    renderer.play(frame, &Plan::new(&self.tables, frame, true), heard, delay);
+                    let delay =
+                        (ANALYSIS_FRAMES + lengths.lag()) * self.tables.grid.hop + PLAYING_PHASE * self.timing.tick;
+                    renderer.play(
+                        frame,
+                        &Plan::new(&self.tables, frame, Remix::new(&frame.settings), true),
+                        heard,
+                        delay,
+                    );
                 }
             }
         }
         None
+    }
+
+    fn frame_ticks(&self) -> usize {
+        self.tables.grid.hop / self.timing.tick
     }
 
     fn is_placed(&self) -> bool {
@@ -184,10 +209,8 @@ impl<const N: usize> Pipeline<N> {
             |ticks: usize, is_on: bool| if is_on { self.timing.ticks(REST_SECONDS) } else { ticks.saturating_sub(1) };
         self.mixed_ticks = held(self.mixed_ticks, settings.is_active(Stage::Mixer));
         self.steered_ticks = held(self.steered_ticks, settings.is_active(Stage::Steering));
-        let (frame_ticks, is_wanted) = match self.mode {
-            Mode::Live { .. } => (TICKS_PER_HOP, self.steered_ticks > 0),
-            Mode::Studio { .. } => (TICKS_PER_FRAME, true),
-        };
+        let (frame_ticks, is_wanted) =
+            (self.frame_ticks(), self.steered_ticks > 0 || matches!(self.mode, Mode::Studio { .. }));
         // A start of rendering begins a frame at once, so that no sound depends on whether there are seats.
         if is_wanted && !self.is_rendering {
             self.phase = None;
@@ -202,7 +225,7 @@ impl<const N: usize> Pipeline<N> {
     }
 
     fn restart(&mut self, settings: &Settings) {
-        self.settings = *settings;
+        (self.settings, self.later_settings) = (*settings, [*settings; _]);
         // Studio goes on from what it has heard across a jump. Live may have rested for any time.
         if self.is_forgetting || matches!(self.mode, Mode::Live { .. }) {
             self.analyser.restart();
@@ -210,7 +233,8 @@ impl<const N: usize> Pipeline<N> {
         }
         match &mut self.mode {
             Mode::Live { renderer, .. } => renderer.restart(settings),
-            Mode::Studio { refiner, renderer, .. } => {
+            Mode::Studio { hearing, refiner, renderer, .. } => {
+                hearing.reset();
                 refiner.restart();
                 renderer.restart();
             }
@@ -228,10 +252,13 @@ impl<const N: usize> Steering for Pipeline<N> {
                 refiner.forget();
             }
         }
-        // Studio's frame has the settings that held in its middle, one frame before it is separated.
+        // Studio's frame has the settings that held in its middle.
         let is_live = matches!(self.mode, Mode::Live { .. });
-        if is_live || phase == 2 {
+        if is_live {
             self.settings = *settings;
+        } else if phase == 2 {
+            self.later_settings.rotate_right(1);
+            self.settings = std::mem::replace(&mut self.later_settings[0], *settings);
         }
         if phase <= 1 {
             self.sources.seats.set_homes(&mixer.seats);
@@ -243,7 +270,7 @@ impl<const N: usize> Steering for Pipeline<N> {
 
     fn ear(&self, ear: usize) -> &[f32] {
         let (Mode::Studio { renderer, .. }, Some(phase)) = (&self.mode, self.phase) else { return &[] };
-        let since = (phase + TICKS_PER_FRAME - PLAYING_PHASE) % TICKS_PER_FRAME;
+        let since = (phase + self.frame_ticks() - PLAYING_PHASE) % self.frame_ticks();
         &renderer.synthesis.finished(ear)[since * self.timing.tick..][..self.timing.tick]
     }
 

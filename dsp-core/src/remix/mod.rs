@@ -10,10 +10,21 @@ use crate::controls::{Control, Settings, wrap_degrees};
 use crate::expand::warp::Magnification;
 use crate::mixer::{OFF_DB, STRIPS};
 use crate::signal::gain::decibels_to_gain;
+use crate::signal::lanes::Real;
+use crate::sources::SLOTS;
 use crate::stages::Stage;
 
-/// Yaw counts fully as re-panning from this angle.
-const FULL_YAW_DEGREES: f32 = 5.0;
+/// Yaw and Shift count fully as re-panning from this angle.
+const FULL_DEGREES: f32 = 5.0;
+
+/// What is done to one person.
+#[derive(Clone, Copy, Debug)]
+pub struct Strip {
+    /// In amplitude.
+    pub gain: f32,
+    /// In degrees, positive to the left.
+    pub shift: f32,
+}
 
 /// What the controls do to a source. Angles are lateral, in degrees, and switches lie between 0 and 1 while they ramp.
 #[derive(Clone, Copy)]
@@ -21,8 +32,12 @@ pub struct Remix {
     focused_gain: f32,
     unfocused_gain: f32,
     /// The strips' gains in amplitude, and that of what is no seat's.
-    strip_gains: [f32; STRIPS],
+    strip_gains: [f32; SLOTS],
     rest_gain: f32,
+    shifts: [f32; SLOTS],
+    /// The gains of what is no voice, and of what is late.
+    noise_gain: f32,
+    reverb_gain: f32,
     moving: f32,
     /// Where Move takes what is in the focus, ahead of Expand.
     pub move_to: f32,
@@ -46,18 +61,33 @@ impl Remix {
                 if db == 0.0 { 1.0 } else { decibels_to_gain(db) * (db - OFF_DB).clamp(0.0, 1.0) } * (1.0 - mute);
             gain + settings.get(Control::Place) * (1.0 - gain)
         };
-        Self {
+        let remix = Self {
             focused_gain: 1.0 + removing * lowering,
             unfocused_gain: 1.0 + (1.0 - removing) * lowering,
-            strip_gains: std::array::from_fn(|it| strip(Control::seat_level(it), settings.get(Control::seat_mute(it)))),
+            strip_gains: [1.0; SLOTS],
             rest_gain: strip(Control::RestLevel, 0.0),
+            shifts: [0.0; SLOTS],
+            noise_gain: decibels_to_gain(-settings.get(Control::Denoise)),
+            reverb_gain: decibels_to_gain(-settings.get(Control::Dereverb)),
             moving: settings.share(Stage::Move),
             move_to: settings.get(Control::MoveTo),
             expanding: settings.share(Stage::Expand),
             following: settings.share(Stage::Follow),
             magnification: Magnification::new(settings),
             yaw: settings.recording_yaw(),
+        };
+        remix.with_strips((0..STRIPS).map(|seat| Strip {
+            gain: strip(Control::seat_level(seat), settings.get(Control::seat_mute(seat))),
+            shift: settings.get(Control::seat_shift(seat)) * (1.0 - settings.get(Control::Place)),
+        }))
+    }
+
+    /// With these for the first seats. Offline there may be more than have controls.
+    pub fn with_strips(mut self, strips: impl IntoIterator<Item = Strip>) -> Self {
+        for ((gain, shift), strip) in self.strip_gains.iter_mut().zip(&mut self.shifts).zip(strips) {
+            (*gain, *shift) = (strip.gain, strip.shift);
         }
+        self
     }
 
     /// The gain of a seat's strip, or of the rest's.
@@ -72,21 +102,32 @@ impl Remix {
             .map(|gain| gain * self.strip_gain(seat))
     }
 
-    /// Where a source that Expand has left at a lateral angle is heard. One that Yaw takes behind an ear has the lateral
+    /// Where a source that Expand has left at a lateral angle is heard, after its Shift. One that Yaw takes behind an ear has the lateral
     /// angle of its mirror image in front.
-    pub fn after_expand(&self, degrees: f32) -> f32 {
-        let azimuth = wrap_degrees(degrees - self.yaw);
+    pub fn after_expand(&self, seat: Option<usize>, degrees: f32) -> f32 {
+        let azimuth = wrap_degrees((degrees + self.shift(seat)).clamp(-90.0, 90.0) - self.yaw);
         if azimuth.abs() > 90.0 { 180f32.copysign(azimuth) - azimuth } else { azimuth }
+    }
+
+    /// The gain of Denoise and Dereverb for bins with these shares of a voice and of early sound.
+    #[inline(always)]
+    pub(crate) fn cleaning(&self, voice: Real, early: Real) -> Real {
+        (voice * (1.0 - self.noise_gain) + self.noise_gain) * (early * (1.0 - self.reverb_gain) + self.reverb_gain)
+    }
+
+    pub(crate) fn shift(&self, seat: Option<usize>) -> f32 {
+        seat.map_or(0.0, |seat| self.shifts[seat])
     }
 
     /// Whether [`Self::after_expand`] moves anything.
     pub(crate) fn moves_after_expand(&self) -> bool {
-        self.yaw != 0.0
+        self.yaw != 0.0 || self.shifts != [0.0; SLOTS]
     }
 
     /// From 0 to 1: whether anything is re-panned.
     pub(crate) fn repanning(&self) -> f32 {
-        self.following.max(self.moving).max((self.yaw.abs() / FULL_YAW_DEGREES).min(1.0))
+        let degrees = self.shifts.into_iter().map(f32::abs).fold(self.yaw.abs(), f32::max);
+        self.following.max(self.moving).max((degrees / FULL_DEGREES).min(1.0))
     }
 
     /// From 0 to 1: whether the parts get different gains. It is 1 where any is 3 dB or more from the others.

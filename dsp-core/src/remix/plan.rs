@@ -25,8 +25,13 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    pub fn new<const N: usize>(tables: &SteeringTables, frame: &Frame<N>, has_whole_sources: bool) -> Self {
-        let (remix, layout) = (Remix::new(&frame.settings), &frame.layout);
+    pub fn new<const N: usize>(
+        tables: &SteeringTables,
+        frame: &Frame<N>,
+        remix: Remix,
+        has_whole_sources: bool,
+    ) -> Self {
+        let layout = &frame.layout;
         let mut plan = Self {
             routes: Routes::new(tables, &frame.scene, layout, &remix, has_whole_sources),
             remix,

@@ -29,18 +29,18 @@ struct FixedRoute {
     /// Where it is above the band, and where it is within.
     above: f32,
     within: f32,
-    /// Where Yaw sends it from each.
-    yawed_above: f32,
-    yawed_within: f32,
+    /// Where Shift and Yaw send it from each.
+    heard_above: f32,
+    heard_within: f32,
     presence: f32,
 }
 
 /// Which route is asked for.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Path {
-    /// From the recording to the ears: through Move, Follow and Yaw.
+    /// From the recording to the ears: through Move, Follow, Shift and Yaw.
     Followed,
-    /// From where the fixed filters leave a source to where Yaw sends it.
+    /// From where the fixed filters leave a source to where Shift and Yaw send it.
     Fixed,
 }
 
@@ -94,18 +94,33 @@ impl Routes {
                 None => of_sine(&remix.magnification, direction_degrees(index).to_radians().sin()).asin().to_degrees(),
             })
         };
-        let yawed = |index: f32| direction_index(remix.after_expand(direction_degrees(index)));
+        let (owners, moved_seat) =
+            (layout.owners(), layout.taken().find(|(_, it)| layout.focus.share(it.degrees) > 0.5));
+        let seats: [Option<usize>; ROUTES] = std::array::from_fn(|route| match route {
+            ..DIRECTIONS => layout.sources[owners[route]?]?.seat,
+            MOVED => moved_seat?.1.seat,
+            _ => layout.sources[route - FIRST_SLOT]?.seat,
+        });
+        let heard =
+            |route: usize, index: f32| direction_index(remix.after_expand(seats[route], direction_degrees(index)));
         if remix.following < 1.0 {
-            routes.fixed = routes.followed.map(|Route { to: above, presence, .. }| {
+            routes.fixed = std::array::from_fn(|route| {
+                let Route { to: above, presence, .. } = routes.followed[route];
                 let within = above + remix.expanding * (warp(above, Magnification::apply) - above);
-                FixedRoute { above, within, yawed_above: yawed(above), yawed_within: yawed(within), presence }
+                FixedRoute {
+                    above,
+                    within,
+                    heard_above: heard(route, above),
+                    heard_within: heard(route, within),
+                    presence,
+                }
             });
         }
         if remix.following > 0.0 {
             routes.followed.iter_mut().for_each(|route| route.to = warp(route.to, Magnification::lens));
             emphasise(&mut routes.followed[..DIRECTIONS], &scene.fast, ROOM_EMPHASIS * scene.wetness);
             if remix.moves_after_expand() {
-                routes.followed.iter_mut().for_each(|route| route.to = yawed(route.to));
+                routes.followed.iter_mut().enumerate().for_each(|(index, route)| route.to = heard(index, route.to));
             }
         }
         routes
@@ -117,9 +132,9 @@ impl Routes {
         if path == Path::Followed {
             return self.followed[index];
         }
-        let FixedRoute { above, within, yawed_above, yawed_within, presence } = self.fixed[index];
+        let FixedRoute { above, within, heard_above, heard_within, presence } = self.fixed[index];
         let between = |above: f32, within: f32| above + fixed_share * (within - above);
-        Route { from: between(above, within), to: between(yawed_above, yawed_within), presence }
+        Route { from: between(above, within), to: between(heard_above, heard_within), presence }
     }
 }
 

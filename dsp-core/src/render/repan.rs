@@ -10,7 +10,7 @@ use crate::separate::frame::PartsBlock;
 use crate::signal::lanes::{Complex, LANES, Real, keep_lanes};
 use crate::signal::matrix::{Vector, product};
 use crate::signal::simd::Isa;
-use crate::sources::layout::FIRST_SOURCE;
+use crate::sources::layout::{AMBIENT, FIRST_SOURCE};
 use crate::tables::{DIRECTIONS, SteeringTables};
 
 /// What a block should give.
@@ -132,7 +132,7 @@ impl Repanner<'_> {
                 self.move_inputs(block, directness, part, &mut moved);
                 ears = [product(&expand[0], &moved), product(&expand[1], &moved)];
             }
-            if path == Path::Followed || self.plan.remix.moves_after_expand() {
+            if index != AMBIENT && (path == Path::Followed || self.plan.remix.moves_after_expand()) {
                 self.repan_ears(block, path, sources, directness, &mut ears);
             }
             for ear in 0..2 {

@@ -69,11 +69,12 @@ impl<const N: usize> Resynthesiser<N> {
     #[inline(always)]
     fn repan(&mut self, frame: &Frame<N>, plan: &Plan) {
         let repanner = Repanner { isa: self.isa, tables: &self.tables, ear_inputs: self.fixed.bank.ear_inputs, plan };
-        let (step, repanning) = (2.0 * self.tables.grid.hop_seconds() / MAKEUP_SECONDS, plan.remix.repanning());
+        let (step, repanning) = (self.tables.grid.hop_seconds() / MAKEUP_SECONDS, plan.remix.repanning());
         for (index, (block, ears)) in frame.blocks.iter().zip(&mut self.ears).enumerate() {
             let Target { ears: repanned, in_place } = repanner.target(index, block, &self.fixed.response[index]);
             self.makeup.measure_plain(index, step, power(&in_place), power(&repanned));
-            *ears = repanned;
+            let cleaning = plan.remix.cleaning(block.voice, block.early);
+            *ears = [repanned[0] * cleaning, repanned[1] * cleaning];
         }
         for (index, ears) in self.ears.iter_mut().enumerate().filter(|_| repanning > 0.0) {
             let gain = self.makeup.gain(index, Real::all(repanning));

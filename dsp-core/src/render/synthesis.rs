@@ -72,6 +72,14 @@ impl Synthesis {
         }
     }
 
+    /// Takes the next frame, and appends what that finishes to one channel or two.
+    #[inline(always)]
+    pub fn append(&mut self, blocks: &[[Complex; 2]], channels: &mut [Vec<f32>]) {
+        self.advance();
+        self.add_spectra(blocks);
+        channels.iter_mut().enumerate().for_each(|(ear, channel)| channel.extend_from_slice(self.finished(ear)));
+    }
+
     /// Adds a frame of an ear from its samples.
     #[inline(always)]
     pub fn add_samples(&mut self, ear: usize, gain: f32, samples: &[f32]) {

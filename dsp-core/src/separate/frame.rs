@@ -6,7 +6,7 @@ use crate::analyse::scene::Scene;
 use crate::controls::Settings;
 use crate::signal::lanes::{Complex, Real, keep_lanes};
 use crate::signal::matrix::Vector;
-use crate::sources::layout::{FIRST_SOURCE, Layout, PARTS};
+use crate::sources::layout::{AMBIENT, FIRST_SOURCE, Layout, PARTS};
 
 /// The indices of some parts: the sources' first, and then the regions'.
 #[derive(Clone, Copy)]
@@ -16,9 +16,9 @@ pub(crate) struct PartSet {
 }
 
 impl PartSet {
-    /// All that a layout has.
+    /// All that a layout has, but for the sound from no direction.
     pub fn of(layout: &Layout) -> Self {
-        layout.taken().map(|(slot, _)| FIRST_SOURCE + slot).chain(0..FIRST_SOURCE).collect()
+        layout.taken().map(|(slot, _)| FIRST_SOURCE + slot).chain(0..AMBIENT).collect()
     }
 
     /// Only those that pass a test, or the last if none does.
@@ -71,6 +71,9 @@ pub(crate) struct PartsBlock<const N: usize> {
     pub directions: [Real; PARTS],
     /// How far the sound is a source's: 0 for ambience, and 1 for direct sound.
     pub directness: Real,
+    /// The shares of a near voice, and of what arrived early.
+    pub voice: Real,
+    pub early: Real,
 }
 
 pub(crate) struct Frame<const N: usize> {
@@ -92,6 +95,8 @@ impl<const N: usize> Frame<N> {
             parts: [silent; PARTS],
             directions: [Real::ZERO; PARTS],
             directness: Real::ZERO,
+            voice: Real::ONE,
+            early: Real::ONE,
         };
         Self {
             blocks: vec![block; blocks],

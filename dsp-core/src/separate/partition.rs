@@ -35,11 +35,11 @@ impl Partition {
 
     /// Sorts the directions anew, and gives the share of a `scene` that has changed its part.
     pub fn sort(&mut self, layout: &Layout, scene: &Spread) -> f32 {
-        let owner = layout.owners();
+        let owners = layout.owners();
         let members: [Membership; DIRECTIONS] = std::array::from_fn(|index| {
             let degrees = direction_degrees(index as f32);
             let side = if degrees > layout.focus.azimuth { LEFT } else { RIGHT };
-            match (owner(degrees), layout.focus.share(degrees)) {
+            match (owners[index], layout.focus.share(degrees)) {
                 (Some(slot), _) => Membership { part: FIRST_SOURCE + slot, ..Membership::default() },
                 (None, focused @ 0.5..) => Membership { part: FOCUSED, other: side, other_share: 1.0 - focused },
                 (None, focused) => Membership { part: side, other: FOCUSED, other_share: focused },
@@ -80,7 +80,7 @@ impl Partition {
         let (mut highest, mut start) = ([Real::ZERO; PARTS], 0);
         for &part in self.parts.iter() {
             keep_lanes();
-            (shares[part], directions[part]) = (Real::all(1e-9), Real::ZERO);
+            (shares[part], directions[part]) = (Real::all(1e-6), Real::ZERO);
         }
         for run in self.members().chunk_by(|a, b| a == b) {
             let Membership { part, other, other_share } = run[0];

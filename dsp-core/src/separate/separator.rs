@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use super::frame::{Frame, PartSet};
+use super::frame::{Frame, PartSet, PartsBlock};
 use super::partition::Partition;
 use super::two_source::TwoSourceProcessor;
 use super::wiener::{Occupancy, Wiener};
 use crate::analyse::analyser::Analyser;
 use crate::analyse::block::{BinBlock, SILENCE};
 use crate::analyse::level::GAIN;
-use crate::signal::lanes::{Real, keep_lanes};
+use crate::signal::lanes::{Complex, Real, keep_lanes};
 use crate::signal::simd::Isa;
-use crate::sources::layout::{Layout, PARTS};
+use crate::sources::layout::{AMBIENT, Layout, PARTS};
 use crate::tables::{SteeringTables, direction_index};
 
 /// A part with less than this share of the scene is taken to be empty. That frees a null: 4 dB for two dry talkers.
@@ -21,6 +21,9 @@ const RESTING: [f32; 2] = [0.02, 0.15];
 /// Where the sound waits for the analysis, a part's share of one hop counts this much toward its presence. That keeps
 /// 0.3 dB more of a clap beside a talker.
 const PROMPTNESS: f32 = 0.2;
+/// With so many more parts in use than there are inputs, the network's shares take over, however dry the take. The
+/// Wiener filter would explain a new talker by the last two: 5 dB worse where four take turns.
+const CROWDED: [f32; 2] = [0.2, 0.7];
 /// From here up, a block is narrower than a critical band, and each part has one direction in it.
 const SHARED_FROM_HZ: f32 = 4_000.0;
 
@@ -95,11 +98,19 @@ impl<const N: usize> Separator<N> {
         frame.parts = self.partition.parts.those(|it| !may_rest || presence[it] > RESTING[0] || now[it] > RESTING[1]);
         (frame.layout, frame.scene) = (*layout, *scene);
         let occupancy = Occupancy { parts: frame.parts, now, presence, reassigned, wetness: scene.wetness };
+        if self.is_resynthesised {
+            let present: f32 = frame.parts.iter().map(|&part| presence[part]).sum();
+            let [some, all] = CROWDED;
+            frame.scene.trust = scene.trust.max(((present - N as f32 - some) / (all - some)).clamp(0.0, 1.0));
+        }
         let isa = self.isa;
         isa.vectorise(
             #[inline(always)]
             || self.divide(analyser, &occupancy, purpose, frame),
         );
+        if self.is_resynthesised {
+            frame.parts = frame.parts.iter().copied().chain([AMBIENT]).collect();
+        }
     }
 
     #[inline(always)]
@@ -107,7 +118,9 @@ impl<const N: usize> Separator<N> {
         // A glitch that the analysis has turned down must still be played.
         let gain = Real::all(if self.is_resynthesised { GAIN / analyser.gain } else { 1.0 });
         for (out, bin) in frame.blocks.iter_mut().zip(&analyser.bins) {
-            (out.hops, out.directness) = (bin.hops, bin.directness);
+            (out.hops, out.voice, out.early) = (bin.hops, bin.voice, bin.early);
+            out.directness = bin.directness + (Real::ONE - bin.directness) * frame.scene.trust;
+            out.parts[AMBIENT] = [Complex::ZERO; N];
             for (out, &heard) in out.heard.iter_mut().zip(&bin.heard) {
                 keep_lanes();
                 *out = heard * gain;
@@ -129,11 +142,21 @@ impl<const N: usize> Separator<N> {
                     &mut shares,
                     &mut out.directions,
                 );
+            }
+            if bin.hops > 0 && !self.is_resynthesised {
                 steady(&mut shares, &mut self.powers[block], &self.partition.parts, bin, steadiness);
             }
-            match self.two_source.as_mut().filter(|_| is_two_source) {
-                Some(processor) => processor.separate(tables, self.ear_inputs, frame.layout.focus, block, &shares, out),
-                None => self.wiener.separate(tables, occupancy, pace, (block, bin), &shares, out),
+            if let Some(processor) = self.two_source.as_mut().filter(|_| is_two_source) {
+                processor.separate(tables, self.ear_inputs, frame.layout.focus, block, &shares, out);
+                continue;
+            }
+            let trust = frame.scene.trust;
+            if trust < 1.0 {
+                self.wiener.separate(tables, occupancy, pace, (block, bin), &shares, out);
+            }
+            if trust > 0.0 {
+                shares[AMBIENT] = bin.ambient;
+                mask(&shares, &occupancy.parts, trust, out);
             }
         }
     }
@@ -182,5 +205,17 @@ fn steady<const N: usize>(
     for &part in parts.iter() {
         keep_lanes();
         shares[part] = shares[part] * scale + 1e-6;
+    }
+}
+
+/// Takes each part of a block, by a `trust` from 0 to 1, toward its share of what was heard.
+#[inline(always)]
+fn mask<const N: usize>(shares: &[Real; PARTS], parts: &PartSet, trust: f32, out: &mut PartsBlock<N>) {
+    let scale = Real::all(trust) / (parts.total(shares) + shares[AMBIENT]);
+    for &part in parts.iter().chain(&[AMBIENT]) {
+        for (own, &heard) in out.parts[part].iter_mut().zip(&out.heard) {
+            keep_lanes();
+            *own = *own * Real::all(1.0 - trust) + heard * (shares[part] * scale);
+        }
     }
 }

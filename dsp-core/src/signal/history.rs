@@ -1,6 +1,9 @@
 //! The recent past of several channels, for delays and for side-chain analysis.
 
+use std::ops::Range;
+
 use crate::signal::simd::{Aligned, copy, put_scaled};
+use crate::wiring::Wiring;
 
 pub(crate) struct History {
     samples: Aligned<f32>,
@@ -40,6 +43,23 @@ impl History {
 
     pub fn advance(&mut self, frames: usize) {
         self.next = (self.next + frames) & (self.size - 1);
+    }
+
+    /// Appends the inputs that a wiring makes of these frames of a recording.
+    pub fn append(&mut self, wiring: &Wiring, channels: &[impl AsRef<[f32]>], mut frames: Range<usize>) {
+        while !frames.is_empty() {
+            let run = frames.len().min(self.size - self.next);
+            for input in 0..channels.len() {
+                let slot = self.slot(input, run);
+                slot.fill(0.0);
+                for (channel, gain) in wiring.parts(input) {
+                    let samples = slot.iter_mut().zip(&channels[channel].as_ref()[frames.start..]);
+                    samples.for_each(|(sum, &sample)| *sum += gain * sanitise(sample));
+                }
+            }
+            self.advance(run);
+            frames.start += run;
+        }
     }
 
     /// So many frames that end `delay` frames before the present, in two runs.

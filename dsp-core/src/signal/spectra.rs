@@ -3,6 +3,7 @@
 use rustfft::num_complex::Complex32;
 
 use crate::signal::fft::{Fourier, unpack};
+use crate::signal::lanes::{Complex, Real};
 use crate::signal::simd::Aligned;
 
 /// The lowest bins of several channels' spectra, with real and imaginary parts apart so that loops vectorise.
@@ -74,6 +75,13 @@ impl Spectra {
     #[inline(always)]
     pub fn parts(&self, channel: usize) -> [&[f32]; 2] {
         self.parts[2 * channel * self.bins..][..2 * self.bins].split_at(self.bins).into()
+    }
+
+    /// One block of a channel's bins.
+    #[inline(always)]
+    pub(crate) fn block(&self, channel: usize, block: usize) -> Complex {
+        let [real, imaginary] = self.parts(channel);
+        Complex { re: Real::load(real, block), im: Real::load(imaginary, block) }
     }
 
     /// One bin of a channel.

@@ -1,17 +1,18 @@
-//! Which parts a frame is separated into: one for each of some sources, and three regions for all other directions.
+//! Which parts a frame is separated into: one for each of some sources, and regions for all else.
 
 use super::claim::nearest_seat;
 use crate::controls::{Control, Settings};
 use crate::stages::Stage;
-use crate::tables::STEP_DEGREES;
+use crate::tables::{DIRECTIONS, STEP_DEGREES, direction_degrees, direction_index};
 
 /// The most sources that have a part of their own.
 pub const SLOTS: usize = 8;
-/// The regions' parts: within the focus, and on its left and its right. The sources' parts follow them.
+/// The regions' parts: within the focus, on its left and its right, and from no direction. The sources' parts follow them.
 pub(crate) const FOCUSED: usize = 0;
 pub(crate) const LEFT: usize = 1;
 pub(crate) const RIGHT: usize = 2;
-pub(crate) const FIRST_SOURCE: usize = 3;
+pub(crate) const AMBIENT: usize = 3;
+pub(crate) const FIRST_SOURCE: usize = 4;
 pub(crate) const PARTS: usize = FIRST_SOURCE + SLOTS;
 
 /// The lateral angles that Focus keeps. While it is off, this is what lies at Expand's centre.
@@ -58,13 +59,31 @@ pub(crate) struct Source {
 pub(crate) struct Layout {
     pub focus: FocusRegion,
     pub sources: [Option<Source>; SLOTS],
+    /// A bit for each direction that no source may have.
+    pub withheld: u64,
 }
 
 impl Layout {
-    pub const EMPTY: Self = Self { focus: FocusRegion::AHEAD, sources: [None; SLOTS] };
+    pub const EMPTY: Self = Self { focus: FocusRegion::AHEAD, sources: [None; SLOTS], withheld: 0 };
 
     pub fn has_sources(&self) -> bool {
         self.sources.iter().any(Option::is_some)
+    }
+
+    /// Leaves to the regions what is nearer to one of these lateral angles than to any source.
+    pub fn without(self, others: &[f32]) -> Self {
+        let nearest = |degrees: f32, among: &mut dyn Iterator<Item = f32>| {
+            among.map(|it| (it - degrees).abs()).fold(f32::MAX, f32::min)
+        };
+        let is_withheld = |&direction: &usize| {
+            let degrees = direction_degrees(direction as f32);
+            nearest(degrees, &mut others.iter().copied()) < nearest(degrees, &mut self.taken().map(|it| it.1.degrees))
+        };
+        Self { withheld: (0..DIRECTIONS).filter(is_withheld).map(|direction| 1 << direction).sum(), ..self }
+    }
+
+    pub fn withholds(&self, degrees: f32) -> bool {
+        self.withheld >> direction_index(degrees).round() as usize & 1 == 1
     }
 
     /// Each source with its slot.
@@ -72,9 +91,13 @@ impl Layout {
         self.sources.into_iter().enumerate().filter_map(|(slot, source)| Some((slot, source?)))
     }
 
-    /// Gives the slot of the source that has a lateral angle.
-    pub fn owners(&self) -> impl Fn(f32) -> Option<usize> + use<> {
+    /// The slot of the source that has each direction.
+    pub fn owners(&self) -> [Option<usize>; DIRECTIONS] {
         let (laterals, homes) = (self.sources.map(|it| Some(it?.degrees)), self.sources.map(|it| it?.home));
-        move |degrees| nearest_seat(&laterals, degrees).or_else(|| nearest_seat(&homes, degrees))
+        std::array::from_fn(|direction| {
+            let degrees = direction_degrees(direction as f32);
+            let owner = nearest_seat(&laterals, degrees).or_else(|| nearest_seat(&homes, degrees));
+            owner.filter(|_| !self.withholds(degrees))
+        })
     }
 }

@@ -21,5 +21,6 @@ mod tests;
 pub use cells::{LATERAL_CELLS, Row, SPREAD, cell_of_lateral, lateral_of_cell};
 pub use claim::{Claim, SEAT_REACH_DEGREES, Seats, nearest_seat};
 pub use layout::{FocusRegion, SLOTS};
+pub use table::SourceTable;
 pub use track::Track;
 pub use tracker::{Clutter, Tracker, Vote};

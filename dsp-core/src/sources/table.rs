@@ -14,11 +14,13 @@ const LEAST_LOCK_DEGREES: f32 = 13.0;
 /// With more sources than parts, one that sounds takes the part of one that has been silent for this long.
 const YIELDING_SECONDS: f32 = 1.0;
 
-pub(crate) struct SourceTable {
+/// Who is where, by the votes of the analysis.
+pub struct SourceTable {
     hop_seconds: f32,
     hops: u64,
-    tracker: Tracker,
-    pub seats: Seats,
+    /// It has the sources.
+    pub tracker: Tracker,
+    pub(crate) seats: Seats,
     /// Where the user points, and while Lock is on what it holds.
     focus: FocusRegion,
     lock: Option<Claim>,
@@ -27,6 +29,7 @@ pub(crate) struct SourceTable {
 }
 
 impl SourceTable {
+    /// For votes that come so far apart.
     pub fn new(hop_seconds: f32) -> Self {
         Self {
             hop_seconds,
@@ -99,13 +102,13 @@ impl SourceTable {
     }
 
     /// The three regions alone.
-    pub fn regions(&self) -> Layout {
+    pub(crate) fn regions(&self) -> Layout {
         let azimuth = self.locked_azimuth().unwrap_or(self.focus.azimuth);
         Layout { focus: FocusRegion { azimuth, ..self.focus }, ..Layout::EMPTY }
     }
 
     /// A part for each seat, in the slot of its index.
-    pub fn by_seat(&self) -> Layout {
+    pub(crate) fn by_seat(&self) -> Layout {
         Layout { sources: std::array::from_fn(|seat| self.of_seat(seat)), ..self.regions() }
     }
 
@@ -118,7 +121,7 @@ impl SourceTable {
 
     /// A part for each source. With `reserves`, a seat whose person has yet to speak has one too, so that its strip acts
     /// on the first word.
-    pub fn by_source(&self, reserves: bool) -> Layout {
+    pub(crate) fn by_source(&self, reserves: bool) -> Layout {
         let of_slot = |slot: Option<u64>| {
             let track = self.tracker.sources().find(|track| Some(track.id) == slot)?;
             let degrees = self.tracker.lateral(track.cell());

@@ -67,16 +67,11 @@ fn geometric_mean<const N: usize>(a: &Hermitian<N>, b: &Hermitian<N>) -> Hermiti
 }
 
 /// Improves the covariances. `heard` is each long frame's sound over the root of its power, and `shares` has that power's
-/// share for each source and then for the rest.
+/// share for each source.
 #[inline(always)]
-pub(super) fn improve<const N: usize>(
-    sources: &mut [Estimate<N>],
-    rest: &Hermitian<N>,
-    heard: &[Vector<N>],
-    shares: &[Real],
-) {
+pub(super) fn improve<const N: usize>(sources: &mut [Estimate<N>], heard: &[Vector<N>], shares: &[Real]) {
     for step in 1..=STEPS {
-        gather(sources, rest, heard, shares);
+        gather(sources, heard, shares);
         for source in sources.iter_mut() {
             let mut mean = geometric_mean(&source.a, &source.b);
             // A step is cautious, and going twice as far gains 0.6 dB. That overshoots, so the last is a plain one,
@@ -99,13 +94,13 @@ pub(super) fn improve<const N: usize>(
 
 /// Sums each source's A and B.
 #[inline(always)]
-fn gather<const N: usize>(sources: &mut [Estimate<N>], rest: &Hermitian<N>, heard: &[Vector<N>], shares: &[Real]) {
+fn gather<const N: usize>(sources: &mut [Estimate<N>], heard: &[Vector<N>], shares: &[Real]) {
     for source in sources.iter_mut() {
         source.a = invert(&source.earlier).0.scaled(Real::all(EARLIER_FRAMES), Real::ZERO);
         source.b = source.earlier.scaled(Real::all(EARLIER_FRAMES), Real::ZERO);
     }
-    for (heard, shares) in heard.iter().zip(shares.chunks_exact(sources.len() + 1)) {
-        let mut all = rest.scaled(shares[sources.len()], Real::ZERO);
+    for (heard, shares) in heard.iter().zip(shares.chunks_exact(sources.len())) {
+        let mut all = Hermitian::ZERO;
         for (source, &share) in sources.iter().zip(shares) {
             all.add_scaled(source.covariance.0.as_flattened(), share);
         }

@@ -1,13 +1,16 @@
-//! A stem for each source: Studio's model with a long stretch of the take in hand, fitted over and over.
+//! The pipeline with the whole take in hand, for `split` and `balance`. It is not for the audio thread, and allocates.
 //!
-//! It is not for the audio thread, and allocates. `rough` hears the take in short frames,
-//! `band` refines one block of bins, whatever happens in the others, and `splitter` gives the stems back.
+//! In a first pass, `survey` has the network hear the take, so that the sources can be counted. In the second, `rough`
+//! parts the short frames, `band` fits the long ones of a stretch over and over, and `output` renders the parts.
 
 mod band;
 mod fit;
+mod output;
 mod rough;
 mod spectrogram;
 mod splitter;
-mod tone;
+mod survey;
 
-pub use splitter::{Splitter, Task, splitter};
+pub use output::{Activity, Output, Played, Sound};
+pub use splitter::{Brief, Estimates, Splitter, Task, splitter};
+pub use survey::{Glance, Packed, Surveyor};

@@ -1,97 +1,132 @@
-//! Steering's first division of each short frame. It needs nothing from the fit, so it may run ahead of that.
+//! The first division of each short frame. It needs nothing from the fit, so it may run ahead of that.
 
+use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Arc;
 
+use super::band::Band;
+use super::splitter::Estimates;
+use super::survey::{Packed, unpack};
 use crate::analyse::analyser::Analyser;
+use crate::analyse::network::{BANDS, Estimate};
 use crate::engine::coefficients::Coefficients;
 use crate::separate::frame::Frame;
 use crate::separate::separator::{Purpose, Separator};
-use crate::signal::history::{History, sanitise};
-use crate::signal::matrix::Vector;
+use crate::signal::history::History;
+use crate::signal::lanes::Real;
+use crate::signal::matrix::{Vector, power};
 use crate::signal::simd::Isa;
-use crate::sources::layout::FIRST_SOURCE;
+use crate::sources::layout::{FIRST_SOURCE, Layout};
 use crate::sources::table::SourceTable;
 use crate::tables::SteeringTables;
 use crate::wiring::Wiring;
 
+/// A short frame that waits to be taken.
+struct Waiting<const N: usize> {
+    /// By block: what was heard, and then each source's part.
+    spectra: Vec<Vector<N>>,
+    /// By block: the voice's share, and the early one.
+    shares: Vec<[Real; 2]>,
+    moment: Moment,
+}
+
+/// What is known of a short frame as a whole.
+#[derive(Clone, Copy)]
+pub(super) struct Moment {
+    pub layout: Layout,
+    pub wetness: f32,
+}
+
 pub(super) struct Rough<const N: usize> {
+    isa: Isa,
     wiring: Arc<Wiring>,
+    hop: usize,
     history: History,
+    estimates: Estimates,
+    unpacked: Box<(Packed, Estimate)>,
     pub analyser: Analyser<N>,
     table: SourceTable,
+    /// Where there are people who get no part.
+    unseated: Vec<f32>,
     separator: Separator<N>,
     frame: Frame<N>,
-    sources: usize,
-    /// The frames that wait to be taken. In each, by block: what was heard, and then each source's part.
-    frames: Vec<Vector<N>>,
-    /// The wetness of each of those, and how many have been taken.
-    wetness: Vec<f32>,
-    taken: usize,
+    waiting: VecDeque<Waiting<N>>,
 }
 
 impl<const N: usize> Rough<N> {
-    pub fn new(isa: Isa, coefficients: &Coefficients, tables: Arc<SteeringTables>, laterals: &[f32]) -> Self {
-        let history = History::new(coefficients.inputs(), tables.grid.size);
-        let (ear_inputs, mut table) = (coefficients.bank.ear_inputs, SourceTable::new(tables.grid.hop_seconds()));
-        table.seats.set_homes(&laterals.iter().copied().map(Some).collect::<Vec<_>>());
+    pub fn new(
+        coefficients: &Coefficients,
+        tables: Arc<SteeringTables>,
+        [homes, unseated]: [&[f32]; 2],
+        estimates: Estimates,
+    ) -> Self {
+        let (isa, grid, ear_inputs) = (Isa::best(), tables.grid, coefficients.bank.ear_inputs);
+        let mut table = SourceTable::new(grid.hop_seconds());
+        table.seats.set_homes(&homes.iter().copied().map(Some).collect::<Vec<_>>());
         Self {
+            isa,
             wiring: coefficients.wiring.clone(),
-            history,
+            hop: grid.hop,
+            history: History::new(coefficients.inputs(), grid.size),
+            estimates,
+            unpacked: Box::new(([[0; BANDS]; _], Estimate::NOTHING)),
             table,
-            frame: Frame::new(tables.grid.blocks),
+            unseated: unseated.into(),
+            frame: Frame::new(grid.blocks),
             analyser: Analyser::centred(isa, tables.clone(), ear_inputs),
             separator: Separator::new(isa, tables, ear_inputs, true),
-            sources: laterals.len(),
-            frames: Vec::new(),
-            wetness: Vec::new(),
-            taken: 0,
+            waiting: VecDeque::new(),
         }
     }
 
-    fn frame_length(&self) -> usize {
-        self.frame.blocks.len() * (self.sources + 1)
-    }
+    /// Makes a short frame of each of these hops.
+    pub fn hear(&mut self, channels: &[Vec<f32>], hops: Range<usize>) {
+        for hop in hops {
+            self.history.append(&self.wiring, channels, hop * self.hop..(hop + 1) * self.hop);
+            let (packed, estimate) = &mut *self.unpacked;
+            (self.estimates)(packed);
+            self.isa.vectorise(
+                #[inline(always)]
+                || unpack(packed, estimate),
+            );
+            self.analyser.analyse(&self.history, 0, None);
+            self.analyser.learn(estimate);
+            // No seat may go over to somebody who is to stay in the rest.
+            let before = self.frame.layout;
+            let votes = self
+                .analyser
+                .votes
+                .map(|(degrees, weight)| (degrees, if before.withholds(degrees) { 0.0 } else { weight }));
+            self.table.hear(&votes, true);
+            let layout = self.table.by_seat().without(&self.unseated);
+            self.separator.separate(&self.analyser, &layout, Purpose::STEMS, &mut self.frame);
 
-    pub fn is_empty(&self) -> bool {
-        self.taken == self.wetness.len()
-    }
-
-    /// Makes a frame of each whole step in these samples. The earlier frames must have been taken.
-    pub fn hear(&mut self, channels: &[&[f32]], step: usize) {
-        let steps = channels[0].len() / step;
-        self.frames.clear();
-        self.frames.reserve_exact(steps * self.frame_length());
-        self.wetness.clear();
-        self.taken = 0;
-        (0..steps).for_each(|index| self.hear_step(channels, index * step, step / 2));
-    }
-
-    fn hear_step(&mut self, channels: &[&[f32]], first: usize, hop: usize) {
-        for start in [first, first + hop] {
-            for input in 0..channels.len() {
-                let clean = self.history.slot(input, hop);
-                clean.fill(0.0);
-                for (channel, gain) in self.wiring.parts(input) {
-                    let samples = clean.iter_mut().zip(&channels[channel][start..]);
-                    samples.for_each(|(clean, &sample)| *clean += gain * sanitise(sample));
-                }
+            let (blocks, sources) = (&self.frame.blocks, layout.taken().count());
+            let mut spectra = Vec::with_capacity(blocks.len() * (sources + 1));
+            for block in blocks {
+                spectra.push(block.heard);
+                spectra.extend_from_slice(&block.parts[FIRST_SOURCE..][..sources]);
             }
-            self.history.advance(hop);
-            self.analyser.analyse(&self.history, None);
-            self.table.hear(&self.analyser.votes, true);
-        }
-        self.separator.separate(&self.analyser, &self.table.by_seat(), Purpose::STEMS, &mut self.frame);
-        self.wetness.push(self.frame.scene.wetness);
-        for block in &self.frame.blocks {
-            self.frames.push(block.heard);
-            self.frames.extend_from_slice(&block.parts[FIRST_SOURCE..][..self.sources]);
+            let shares = blocks.iter().map(|block| [block.voice, block.early]).collect();
+            self.waiting.push_back(Waiting {
+                spectra,
+                shares,
+                moment: Moment { layout, wetness: self.frame.scene.wetness },
+            });
         }
     }
 
-    /// The next frame, and its wetness.
-    pub fn take(&mut self) -> (&[Vector<N>], f32) {
-        let (index, length) = (self.taken, self.frame_length());
-        self.taken += 1;
-        (&self.frames[index * length..][..length], self.wetness[index])
+    /// Appends the oldest frame to the bands, if one is waiting.
+    pub fn take(&mut self, bands: &mut [Band<N>]) -> Option<Moment> {
+        let Waiting { spectra, shares, moment } = self.waiting.pop_front()?;
+        let blocks = spectra.chunks(spectra.len() / bands.len()).zip(shares);
+        for (band, (spectra, shares)) in bands.iter_mut().zip(blocks) {
+            band.heard.push(spectra[0]);
+            band.shares.push(shares);
+            band.rough_powers
+                .push(std::array::from_fn(|source| spectra.get(1 + source).map_or(0.0, |part| power(part).sum())));
+            band.parts.iter_mut().zip(&spectra[1..]).for_each(|(parts, part)| parts.push(*part));
+        }
+        Some(moment)
     }
 }

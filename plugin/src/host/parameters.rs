@@ -134,6 +134,7 @@ fn group(control: Control) -> &'static str {
         Expand | Factor | Sector | Centre | Follow => "Expand",
         Focus | FocusAzimuth | FocusWidth | FocusDepth | Move | MoveTo | Lock | Remove => "Focus",
         Place | PlaceAzimuth | PlaceElevation | PlaceDistance => "Place",
+        Denoise | Dereverb => "Clean",
         Yaw | Pitch | Roll => "Listener",
         _ if control.is_of_mixer() => "Mixer",
         _ => "Output",

@@ -228,7 +228,7 @@ impl Plugin for Earspan {
     const AUDIO_IO_LAYOUTS: &'static [AudioIOLayout] = &[
         layout(2, 2, "Stereo"),
         layout(1, 2, "Mono to stereo"),
-        layout(1, 1, "Mono, passed through"),
+        layout(1, 1, "Mono, for Denoise and Dereverb"),
         layout(4, 4, "Up to 4 microphones"),
         layout(6, 6, "Up to 6 microphones"),
         layout(8, 8, "Up to 8 microphones"),

@@ -49,7 +49,7 @@ impl SeatEdit {
             Self::Rename(..) => record(store, "name", &before, &after, Vec::new()),
             Self::Add(_) => record(store, "addition", &before, &after, Vec::new()),
             Self::Delete(index) => {
-                let strip = [Control::seat_level(index), Control::seat_mute(index)].map(|it| (it, settings.get(it)));
+                let strip = Control::of_strip(index).map(|it| (it, settings.get(it)));
                 let moved = strip.into_iter().filter(|&(control, value)| value != control.spec().default);
                 record(store, "deletion", &before, &after, moved.collect());
             }

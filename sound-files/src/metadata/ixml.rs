@@ -85,19 +85,19 @@ fn track(mut list: &[u8], channel: usize) -> Option<Vec<u8>> {
     }
 }
 
-/// The document with a list of two tracks: these channels if they are two, or else a left and a right one.
-pub fn with_tracks(xml: &[u8], channels: &[usize]) -> Vec<u8> {
+/// The document with a list of one track or two: these channels if they are as many, or else tracks with plain names.
+pub fn with_tracks(xml: &[u8], channels: &[usize], count: usize) -> Vec<u8> {
     let mut corrected = xml.to_vec();
     let Some(old_list) = get(xml, "TRACK_LIST") else { return corrected };
-    let is_pair = get(old_list, "TRACK_COUNT").is_some_and(|count| count.trim_ascii() == b"2");
-    if is_pair && channels == [0, 1] {
+    let has_as_many = get(old_list, "TRACK_COUNT").is_some_and(|old| old.trim_ascii() == count.to_string().as_bytes());
+    if has_as_many && channels.iter().copied().eq(0..count) {
         return corrected;
     }
-    let mut list = b"<TRACK_COUNT>2</TRACK_COUNT>".to_vec();
-    for (index, name) in ["Left", "Right"].into_iter().enumerate() {
+    let mut list = format!("<TRACK_COUNT>{count}</TRACK_COUNT>").into_bytes();
+    for (index, name) in if count == 1 { &["Mono"][..] } else { &["Left", "Right"] }.iter().enumerate() {
         let number = index + 1;
         let indices = format!("<CHANNEL_INDEX>{number}</CHANNEL_INDEX><INTERLEAVE_INDEX>{number}</INTERLEAVE_INDEX>");
-        let old_track = if channels.len() == 2 { track(old_list, channels[index]) } else { None };
+        let old_track = if channels.len() == count { track(old_list, channels[index]) } else { None };
         let mut track = old_track.unwrap_or_else(|| format!("<TRACK>{indices}<NAME>{name}</NAME></TRACK>").into());
         set(&mut track, "INTERLEAVE_INDEX", number.to_string().as_bytes());
         list.extend(track);

@@ -76,11 +76,11 @@ impl Metadata {
         }
     }
 
-    /// The metadata of a stereo result that is made from these channels of the input, counted from 0.
+    /// The metadata of a result with a `count` of one channel or two, which is made from these channels of the input, counted from 0.
     ///
-    /// Two channels keep their names. The result of any other number has a left and a right one.
-    pub fn for_stereo_from(&self, channels: &[usize]) -> Self {
-        Self { ixml: self.ixml.as_deref().map(|xml| ixml::with_tracks(xml, channels)), ..self.clone() }
+    /// As many channels as that keep their names.
+    pub fn for_mix_from(&self, channels: &[usize], count: usize) -> Self {
+        Self { ixml: self.ixml.as_deref().map(|xml| ixml::with_tracks(xml, channels, count)), ..self.clone() }
     }
 
     /// The metadata of a stem with so many channels, of which the first are these of the input. Each call gives it

@@ -50,7 +50,7 @@ fn written(name: &str, format: Format, sound: &[&[f32]]) -> Vec<u8> {
 }
 
 pub fn carried(name: &str, input: &[u8], channels: &[usize]) -> Vec<u8> {
-    let metadata = metadata(input).for_stereo_from(channels);
+    let metadata = metadata(input).for_mix_from(channels, 2);
     written(name, Format { metadata, comment: "ours".into(), ..format(2, Depth::Int16) }, &[&[0.0; 99], &[0.0; 99]])
 }
 
@@ -110,7 +110,7 @@ fn damaged_metadata_can_always_be_written() {
             input[index] = random.u8(..);
         }
         let Ok((reader, _)) = decode(&input, Via::File) else { continue };
-        let metadata = reader.metadata().for_stereo_from(&[1, 0]);
+        let metadata = reader.metadata().for_mix_from(&[1, 0], 2);
         assert!(metadata.to_comments(48000, 24, "ours").iter().all(|comment| comment.contains('=')));
         let header = Format { metadata, ..format(2, Depth::Int24) }.header(Some(0));
         assert_eq!(decode(&header, Via::File).unwrap().0.channels(), 2);

@@ -172,7 +172,9 @@ fn a_hang_up_leaves_no_file_behind_and_does_not_stop_a_job_that_ignores_it() {
 #[test]
 fn every_command_has_examples_and_every_shell_completions() {
     let desk = desk();
-    for command in ["", "demo", "expand", "focus", "split", "place", "render", "locate", "design", "completions"] {
+    for command in
+        ["", "demo", "balance", "expand", "focus", "split", "place", "render", "locate", "design", "completions"]
+    {
         assert!(
             desk.run(&format!("{command} --help")).contains(&format!("Examples:\n  earspan {command}")),
             "{command}"

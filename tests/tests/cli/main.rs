@@ -1,6 +1,7 @@
 //! The command, through files and flags.
 
 mod bad_input;
+mod balance;
 mod channels;
 mod expand;
 mod faulty_microphones;

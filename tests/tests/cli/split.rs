@@ -114,6 +114,47 @@ fn room_tone_goes_to_the_rest_and_a_take_without_a_source_has_only_that() {
 }
 
 #[test]
+fn a_fan_is_no_voice_and_denoise_sends_it_to_the_rest() {
+    let (desk, fan) = (desk(), heard_in_room(&ambience(2, 4 * SECOND)[0], -40.0));
+    let sound = mix(&[heard_in_room(&talker(0, 4 * SECOND), 20.0), scaled(&fan, 0.5)]);
+    let [(plain, printed), (cleaned, _)] = ["", "--denoise 30"].map(|flags| split(&desk, &sound, flags));
+    assert!(printed["sources"][0]["voice"] == true && printed["sources"][1]["voice"] == false, "{printed}");
+    assert!(si_sdr_db(&fan, &plain[1]) > 8.0 && energy(&cleaned[1]) < 0.1 * energy(&plain[1]));
+    assert!(si_sdr_db(&fan, &cleaned[2]) > 8.0);
+}
+
+#[test]
+fn a_ninth_talker_goes_to_the_rest() {
+    let azimuths = [75.0, 50.0, 30.0, 10.0, 0.0, -15.0, -30.0, -50.0, -75.0];
+    let voice = |(number, azimuth): (usize, f32)| {
+        let mut dry = vec![0.0; 14 * SECOND];
+        dry[number * 3 * SECOND / 2..][..3 * SECOND / 2].copy_from_slice(&talker(number % 3, 2 * SECOND)[SECOND / 2..]);
+        scaled(&heard(&dry, azimuth, 0.0), if azimuth == 0.0 { 0.4 } else { 1.0 })
+    };
+    let voices: Vec<Sound> = azimuths.into_iter().enumerate().map(voice).collect();
+    let (stems, _) = split(&desk(), &mix(&voices), "");
+    assert!(stems.len() == 9 && error_db(&voices[4], &stems[8]) < -10.0, "{}", error_db(&voices[4], &stems[8]));
+}
+
+#[test]
+fn a_mono_stem_has_no_comb_where_the_mean_of_the_ears_has_one() {
+    // At the side, one ear lags by half a period near 700 Hz.
+    let (desk, sound) = (desk(), heard(&noise(1, 2 * SECOND), 80.0, 0.0));
+    desk.put_sound("take.wav", &sound);
+    desk.run("split take.wav stems --mono --azimuths 80");
+    let band_pass: Vec<f32> =
+        tone(700.0, 0.0, 1500).iter().zip(tone(14.7, 0.0, 1500)).map(|(a, b)| a * b * b).collect();
+    let level = |sound: Sound| {
+        decibels(sound.iter().map(|it| energy([&convolve(it, &band_pass)])).sum::<f64>() / sound.len() as f64)
+    };
+    let (stem, mean) =
+        (read_wav(&desk.path("stems/take-1.wav")), scaled(&mix(&[sound[..1].into(), sound[1..].into()]), 0.5));
+    assert!(stem.len() == 1 && read_wav(&desk.path("stems/take-rest.wav")).len() == 2);
+    let [ears, stem, mean] = [sound, stem, mean].map(level);
+    assert!((stem - ears).abs() < 0.5 && mean < ears - 7.0, "{ears}, {stem}, {mean}");
+}
+
+#[test]
 fn an_earlier_splits_stems_make_way_and_other_files_stay() {
     let (desk, sound) = (desk(), mix(&talkers(&[40.0, 0.0, -40.0], SECOND)));
     let (_, printed) = split(&desk, &sound, "--azimuths -40,40,0 --labels turns.csv");

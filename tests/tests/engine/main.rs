@@ -1,5 +1,6 @@
 //! The engine and Locate, through the libraries.
 
+mod cleaning;
 mod focus;
 mod follow;
 mod head_turns_and_lock;

@@ -106,6 +106,38 @@ fn a_strip_stays_with_a_person_who_shifts_even_before_it_is_moved() {
 }
 
 #[test]
+fn shifts_carry_three_people_past_each_other_at_their_levels() {
+    let (wanted, sound) = ([-20.0, 45.0, -60.0], part(&MEETING.sound, 0..20 * SECOND));
+    let settings =
+        (0..3).fold(Settings::default(), |it, seat| it.with(Control::seat_shift(seat), wanted[seat] - SEATS[seat]));
+    for (is_studio, least) in [(false, 0.6), (true, 0.8)] {
+        let out = render(&mode(is_studio), &sound, |_| settings);
+        for (who, span) in &MEETING.turns[3..6] {
+            let alone = span.start + SECOND / 2..span.end - SECOND / 2;
+            let [before, after] = [&sound, &out].map(|it| part(it, alone.clone()));
+            let there = itd_us(&heard_in_room(&talker(*who, span.end)[alone], wanted[*who]));
+            let share = (itd_us(&after) - itd_us(&before)) / (there - itd_us(&before));
+            let level = decibels(energy(&after) / energy(&before));
+            assert!(
+                (least..1.25).contains(&share) && level.abs() < 2.0,
+                "Studio {is_studio}, {who}: {share}, {level} dB"
+            );
+        }
+    }
+}
+
+#[test]
+fn in_studio_a_mute_holds_until_another_control_moves() {
+    let sound = heard_in_room(&talker(0, 4 * SECOND), SEATS[0]);
+    let (muted, just_before) = (seated().with(Seat1Mute, 1.0), 27 * SECOND / 10..297 * SECOND / 100);
+    for (control, value) in [(Place, 1.0), (Seat1Mute, 0.0), (Focus, 1.0), (Bypass, 1.0), (Denoise, 20.0)] {
+        let out = render(&mode(true), &sound, |time| if time < 3.0 { muted } else { muted.with(control, value) });
+        let level = decibels(energy(&part(&out, just_before.clone())) / energy(&part(&sound, just_before.clone())));
+        assert!(level < -20.0, "{control:?}: {level} dB");
+    }
+}
+
+#[test]
 fn twelve_db_is_reached_on_top_of_expand() {
     let (sound, wide) = (heard(&talker(0, 2 * SECOND), SEATS[0], 0.0), seated().with(Expand, 1.0).with(Factor, 4.0));
     let [plain, raised] = [0.0, 12.0].map(|db| energy(&render(&mode(false), &sound, |_| wide.with(Seat1Level, db))));

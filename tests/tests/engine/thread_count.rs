@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 
 use earspan_design::{Microphones, Setup};
 use earspan_locate::{Locator, Method};
-use earspan_offline::{LocateOptions, Locating, Splitting, Update, blocks_of};
+use earspan_offline::{LocateOptions, Locating, Sources, Splitting, Update, blocks_of};
 use earspan_tests::sound::*;
 
 fn threads(count: usize) -> NonZeroUsize {
@@ -68,7 +68,10 @@ fn a_microphone_that_dies_in_a_later_stretch_is_left_out_on_any_number_of_thread
 fn stems_of_several_stretches_are_the_same_on_any_number_of_threads() {
     let sound = repeated(&mix(&talkers_in_room(&[30.0, -15.0], 4 * SECOND)), 9);
     let [one, many] = [1, 3].map(|count| {
-        Splitting::new(&Setup::default(), RATE_HZ, 2, &[30.0, -15.0], threads(count)).unwrap().stems_of(&sound)
+        Splitting::new(&Setup::default(), RATE_HZ, 2, Sources::Counted, threads(count))
+            .unwrap()
+            .stems_of(&sound)
+            .unwrap()
     });
     assert!(one == many && one[0][0].len() == sound[0].len());
 }
@@ -79,9 +82,16 @@ fn the_stems_are_the_same_on_any_number_of_threads_and_finite_after_faults() {
     sound[0][5000..5003].copy_from_slice(&[f32::NAN, f32::INFINITY, 1e20]);
     sound.iter_mut().for_each(|ear| ear[SECOND..2 * SECOND].fill(0.0));
     let [one, many] = [1, 5].map(|threads| {
-        Splitting::new(&Setup::default(), RATE_HZ, 2, &[30.0, -15.0], NonZeroUsize::new(threads).unwrap())
-            .unwrap()
-            .stems_of(&sound)
+        Splitting::new(
+            &Setup::default(),
+            RATE_HZ,
+            2,
+            Sources::At(vec![30.0, -15.0]),
+            NonZeroUsize::new(threads).unwrap(),
+        )
+        .unwrap()
+        .stems_of(&sound)
+        .unwrap()
     });
     assert!(one == many && one.iter().flatten().flatten().all(|sample| sample.is_finite()));
 }

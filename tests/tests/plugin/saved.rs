@@ -136,7 +136,9 @@ fn ids_and_ranges_are_those_that_were_released() {
                     yaw -180 180, pitch -90 90, roll -180 180, seat-1-level -60 12, seat-2-level -60 12, \
                     seat-3-level -60 12, seat-4-level -60 12, seat-5-level -60 12, seat-6-level -60 12, seat-1-mute 0 1, \
                     seat-2-mute 0 1, seat-3-mute 0 1, seat-4-mute 0 1, seat-5-mute 0 1, seat-6-mute 0 1, \
-                    rest-level -60 12, place-distance 0.5 10";
+                    rest-level -60 12, place-distance 0.5 10, denoise 0 30, dereverb 0 20, seat-1-shift -180 180, \
+                    seat-2-shift -180 180, seat-3-shift -180 180, seat-4-shift -180 180, seat-5-shift -180 180, \
+                    seat-6-shift -180 180";
     let present =
         Control::ALL.iter().map(|control| control.spec()).map(|spec| format!("{} {} {}", spec.id, spec.min, spec.max));
     assert!(present.collect::<Vec<_>>().join(", ").starts_with(released));

@@ -61,6 +61,28 @@ fn automated_bypass_mix_and_output_act_on_the_same_sound_as_in_live() {
 }
 
 #[test]
+fn a_mute_holds_while_the_same_state_is_loaded_again() {
+    let (mut plugin, sound) = (Plugin::beside_test(), heard_in_room(&talker(0, 4 * SECOND), 40.0));
+    plugin.restore_setup("setting,value\nstudio,on\nseat-1,40\nseat-2,0");
+    plugin.activate(RATE_HZ).play(&part(&sound, 0..2 * SECOND), &[256], &[(0, Seat1Mute, 1.0)]);
+    let state = plugin.save();
+    assert!(plugin.restore(&state));
+    let level = decibels(energy(&plugin.play(&part(&sound, 2 * SECOND..4 * SECOND), &[256], &[])) / energy(&sound));
+    assert!(level < -22.0, "{level} dB");
+}
+
+#[test]
+fn a_mono_track_is_denoised_as_the_command_does_it() {
+    let mono = mix(&[vec![talker(0, 2 * SECOND)], vec![ambience(1, 2 * SECOND).remove(0)]]);
+    let mut plugin = Plugin::beside_test().with_layout(1, 1);
+    plugin.restore_setup(STUDIO);
+    let played = plugin.activate(RATE_HZ).bounce(&mono, &[512], &[(0, Denoise, 20.0), (0, Factor, 3.0)]);
+    assert!(
+        error_db(&desk().process("render --denoise 20", &mono), &played) < -100.0 && error_db(&mono, &played) > -10.0
+    );
+}
+
+#[test]
 fn it_sleeps_only_when_the_sound_has_ended() {
     let (mut plugin, silence) = (in_studio(), |frames| vec![vec![0.0; frames]; 2]);
     let tail = plugin.tail();

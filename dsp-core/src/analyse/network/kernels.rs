@@ -51,10 +51,10 @@ impl Dense {
             let (bias, weights) = (&weights[0], &weights[1..]);
             for pair in 0..BANDS / S::F32_LANES / 2 {
                 let mut sums = [[simd.splat_f32s(0.0); 2]; GROUP];
-                for row in 0..GROUP {
-                    for half in 0..2 {
+                for (row, sums) in sums.iter_mut().enumerate() {
+                    for (half, sum) in sums.iter_mut().enumerate() {
                         let bias = simd.splat_f32s(bias[row]);
-                        sums[row][half] =
+                        *sum =
                             if ADDS { simd.add_f32s(vectors::<S>(&output[row])[2 * pair + half], bias) } else { bias };
                     }
                 }

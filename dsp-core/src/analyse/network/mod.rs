@@ -6,14 +6,18 @@
 
 mod block;
 mod features;
+mod hearing;
 mod kernels;
 mod model;
 #[cfg(test)]
 mod tests;
+mod votes;
 mod weights;
 
 pub use features::NetworkTables;
+pub(crate) use hearing::Hearing;
 pub use model::{Estimate, Network};
+pub(crate) use votes::votes;
 
 /// The bands: one for each of the first [`FINE_BINS`], and then one for every four up to [`BINS`].
 pub const BANDS: usize = 160;

@@ -10,7 +10,7 @@ use crate::signal::matrix::Hermitian;
 /// The mean rests on so many long frames, and counts as so many of a fine bin's own. It makes the first seconds no worse
 /// than the short frames are.
 const MEAN_FRAMES: f32 = 10.0;
-const MEAN_WEIGHT: f32 = 0.5;
+const MEAN_WEIGHT: f32 = 0.4;
 /// No covariance is narrower than this, which limits a null to about 40 dB.
 const LEAST_WIDTH: f32 = 1e-4;
 
@@ -44,12 +44,13 @@ impl<const N: usize> Memory<N> {
         }
     }
 
-    /// Takes a source's rough parts into the mean, with a weight from 0 to 1, and gives it its covariances.
+    /// Takes a source's rough parts into the mean, and gives it its covariances.
     #[inline(always)]
-    pub fn recall(&mut self, model: &Model<N>, source: &mut SourceModel<N>, weight: f32) {
+    pub fn recall(&mut self, model: &mut Model<N>, source: usize) {
+        let source = &mut model.sources[source];
         let sum = source.sample_covariance();
         let (own, all) = (sum.trace() + SILENCE, model.totals.iter().fold(Real::ZERO, |all, &total| all + total));
-        let weight = (own / all).at_most(1.0).map(|share| share.powi(4) * weight);
+        let weight = (own / all).at_most(1.0).map(|share| share.powi(4)).flushed();
         self.mean.blend(Real::ONE - weight / MEAN_FRAMES, &sum.scaled(Real::ONE / own, Real::ZERO), weight);
         let prior =
             self.mean.scaled(Real::all(MEAN_WEIGHT) / (self.mean.trace() + 1e-12), Real::all(1e-3 * MEAN_WEIGHT));
@@ -60,12 +61,16 @@ impl<const N: usize> Memory<N> {
         }
     }
 
-    /// Learns from a source's parts. A bin that it has to itself loses the share `step` of what it knew.
+    /// Learns from the bins that a source has to itself, and as much from quiet ones as from loud ones. Such a bin loses
+    /// the share `step` of what it knew.
     #[inline(always)]
-    pub fn learn(&mut self, model: &Model<N>, source: &SourceModel<N>, step: f32, wetness: f32) {
+    pub fn learn(&mut self, model: &Model<N>, source: &SourceModel<N>, step: f32) {
         for (bin, fine) in self.fine.iter_mut().enumerate() {
-            let (update, weight) = model.covariance_update(source, bin, wetness);
-            fine.blend(Real::ONE - weight * step, &update, weight);
+            keep_lanes();
+            let share = source.shares[bin].at_most(1.0);
+            let weight = share.map(|share| share.powi(6)).flushed();
+            let scale = weight / (share * model.totals[bin] + SILENCE);
+            fine.blend_outer(Real::ONE - weight * step, &source.parts[bin], scale);
         }
     }
 

@@ -9,4 +9,3 @@ mod memory;
 pub mod model;
 mod refiner;
 pub mod running;
-mod tone;

@@ -2,38 +2,39 @@
 //!
 //! Each source has a power vₖ in each bin and frame, and a covariance Rₖ in each bin. Its part of what is heard is
 //! vₖ Rₖ (Σⱼ vⱼ Rⱼ)⁻¹ x. Powers are means over neighbouring bins, which keeps the sources in order across frequency.
+//! The rest is a source like the others.
 
+use super::fine::FineTransform;
 use crate::analyse::block::SILENCE;
 use crate::signal::lanes::{Complex, Real, keep_lanes};
 use crate::signal::matrix::{Hermitian, Vector, power};
+use crate::tables::SteeringTables;
 
-/// In a room a source learns from its part, and this share of what was given to the others. From its part alone it would only
-/// confirm what it knows, and gain 2 dB less after it has moved. Dry, the short frames keep it right,
-/// and the others' sound would only fill its nulls.
-const OPENNESS: f32 = 0.4;
+/// Powers are means over so many hertz.
+const SMOOTHING_HZ: f32 = 12.0;
 
-/// The most that the power of what is nobody's is multiplied by.
-const MOST_REST: f32 = 4.0;
+/// A refined part may have this many times the power of the rough one.
+const ABOVE_ROUGH: f32 = 12.0;
+
+/// The share of a refined part's power, in a block of a short frame, that is believed. Long frames smear the noise
+/// under a word into the pauses around it, where the short frames know that the source is silent.
+#[inline(always)]
+pub(crate) fn within_rough(rough: f32, refined: f32) -> f32 {
+    ((ABOVE_ROUGH * rough + SILENCE) / (refined + SILENCE)).min(1.0)
+}
 
 /// One source in the fine bins of a block.
 #[derive(Clone)]
 pub(crate) struct SourceModel<const N: usize> {
     pub parts: Vec<Vector<N>>,
-    /// Its share of the power around each bin.
+    /// Its share of the power around each bin, and the same by the short frames.
     pub shares: Vec<Real>,
+    pub told: Vec<Real>,
     /// With a trace near 1.
     pub covariances: Vec<Hermitian<N>>,
 }
 
 impl<const N: usize> SourceModel<N> {
-    pub fn new(bins: usize) -> Self {
-        Self {
-            parts: vec![[Complex::ZERO; N]; bins],
-            shares: vec![Real::ZERO; bins],
-            covariances: vec![Hermitian::ZERO; bins],
-        }
-    }
-
     /// The sum of its parts' covariances over the bins.
     #[inline(always)]
     pub fn sample_covariance(&self) -> Hermitian<N> {
@@ -46,7 +47,14 @@ impl<const N: usize> SourceModel<N> {
 }
 
 pub(crate) struct Model<const N: usize> {
+    transform: FineTransform,
+    inputs: usize,
+    /// The bins on either side that a power is the mean of.
+    reach: usize,
     pub heard: Vec<Vector<N>>,
+    /// So many sources are in use. The rest comes after them.
+    pub count: usize,
+    pub sources: Vec<SourceModel<N>>,
     /// The power of all sources around each bin.
     pub totals: Vec<Real>,
     /// Room for one source's powers, with a margin at each end.
@@ -54,14 +62,73 @@ pub(crate) struct Model<const N: usize> {
 }
 
 impl<const N: usize> Model<N> {
-    pub fn new(bins: usize) -> Self {
-        Self { heard: vec![[Complex::ZERO; N]; bins], totals: vec![Real::ZERO; bins], row: vec![Real::ZERO; 3 * bins] }
+    /// For up to `count` sources, in long frames that hear `bins` short ones and give the last `span` of those.
+    pub fn new(tables: &SteeringTables, span: usize, bins: usize, count: usize) -> Self {
+        let (silent, zeros) = (vec![[Complex::ZERO; N]; bins], vec![Real::ZERO; bins]);
+        let covariances = vec![Hermitian::ZERO; bins];
+        let source = SourceModel { parts: silent.clone(), shares: zeros.clone(), told: zeros.clone(), covariances };
+        Self {
+            transform: FineTransform::new(span, bins),
+            inputs: tables.arriving.receivers,
+            reach: (0.5 * SMOOTHING_HZ * tables.grid.hop_seconds() * bins as f32).round() as usize,
+            heard: silent,
+            count,
+            sources: vec![source; count + 1],
+            totals: zeros,
+            row: vec![Real::ZERO; 2 * bins],
+        }
     }
 
-    /// Finds the sources' shares from their parts, as means over `reach` bins on either side. None is below `floor`.
+    /// Takes what was heard to the fine bins. `read` gives an input in one of the short frames.
     #[inline(always)]
-    pub fn weigh(&mut self, sources: &mut [SourceModel<N>], reach: usize, floor: f32) {
-        let bins = self.heard.len();
+    pub fn take_heard(&mut self, read: impl Fn(usize, usize) -> Complex) {
+        for input in 0..self.inputs {
+            self.transform.forward(
+                #[inline(always)]
+                |frame| read(frame, input),
+                #[inline(always)]
+                |bin, heard| self.heard[bin][input] = heard,
+            );
+        }
+    }
+
+    /// The same for the part of each source, whose index `read` is given first. The rest gets what they leave.
+    #[inline(always)]
+    pub fn take_parts(&mut self, read: impl Fn(usize, usize, usize) -> Complex) {
+        let (sources, rest) = self.sources.split_at_mut(self.count);
+        rest[0].parts.copy_from_slice(&self.heard);
+        for (index, source) in sources.iter_mut().enumerate() {
+            for input in 0..self.inputs {
+                self.transform.forward(
+                    #[inline(always)]
+                    |frame| read(index, frame, input),
+                    #[inline(always)]
+                    |bin, part| {
+                        source.parts[bin][input] = part;
+                        rest[0].parts[bin][input] = rest[0].parts[bin][input] - part;
+                    },
+                );
+            }
+        }
+    }
+
+    /// Takes a source's part back. `add` is given a short frame, an input, and what is to be added there.
+    #[inline(always)]
+    pub fn give_part(&mut self, source: usize, mut add: impl FnMut(usize, usize, Complex)) {
+        for input in 0..self.inputs {
+            self.transform.inverse(
+                #[inline(always)]
+                |bin| self.sources[source].parts[bin][input],
+                #[inline(always)]
+                |frame, part| add(frame, input, part),
+            );
+        }
+    }
+
+    /// Finds the sources' shares from their parts. None is below `floor`.
+    #[inline(always)]
+    pub fn weigh(&mut self, floor: f32) {
+        let (bins, reach, sources) = (self.heard.len(), self.reach, &mut self.sources[..=self.count]);
         self.totals.fill(Real::all(SILENCE));
         for source in sources.iter_mut() {
             for (power_there, part) in self.row[reach..].iter_mut().zip(&source.parts) {
@@ -90,42 +157,31 @@ impl<const N: usize> Model<N> {
         }
     }
 
-    /// Makes a source stand for what is nobody's, in a room whose tone has this power in a short frame.
-    ///
-    /// The short frames give it the talkers' echoes too. So it is turned down, for the talkers to claim those, but not
-    /// below the room tone, nor by more than the factor `least`.
+    /// Takes each share, by a `weight` from 0 to 1, to its geometric mean with the one that it was told. Left to
+    /// themselves, the sources would share the noise out among them.
     #[inline(always)]
-    pub fn model_residual(&self, rest: &mut SourceModel<N>, diffuse: &[Real], tone: Real, least: f32) {
-        let sum = rest.sample_covariance();
-        let mut covariance = sum.scaled(Real::all(0.5) / (sum.trace() + SILENCE), Real::all(1e-3));
-        covariance.add_scaled(diffuse, Real::all(0.5));
-        rest.covariances.fill(covariance);
-        // A long frame's window halves the power.
-        let share_of_tone = tone * (0.5 * self.heard.len() as f32) / (sum.trace() + SILENCE);
-        let gain = share_of_tone.at_least(least).at_most(MOST_REST);
-        for share in &mut rest.shares {
-            keep_lanes();
-            *share = *share * gain;
+    pub fn anchor(&mut self, weight: f32) {
+        let sources = &mut self.sources[..=self.count];
+        for bin in 0..self.totals.len() {
+            let mut total = Real::ZERO;
+            for source in sources.iter_mut() {
+                keep_lanes();
+                let own = source.shares[bin];
+                source.shares[bin] = own + ((own * source.told[bin]).sqrt() - own) * weight;
+                total += source.shares[bin];
+            }
+            let scale = Real::ONE / total;
+            for source in sources.iter_mut() {
+                keep_lanes();
+                source.shares[bin] = source.shares[bin] * scale;
+            }
         }
-    }
-
-    /// What a source is to learn from a bin: a covariance with a trace near 1, and its weight. It learns from the bins
-    /// that it has to itself, and as much from quiet ones as from loud ones.
-    #[inline(always)]
-    pub fn covariance_update(&self, source: &SourceModel<N>, bin: usize, wetness: f32) -> (Hermitian<N>, Real) {
-        let (share, mut part) = (source.shares[bin].at_most(1.0), source.parts[bin]);
-        for (part, &heard) in part.iter_mut().zip(&self.heard[bin]) {
-            keep_lanes();
-            *part = *part + (heard - *part) * (share * (OPENNESS * wetness));
-        }
-        let cube = share * share * share;
-        let scale = Real::ONE / (share * self.totals[bin] + SILENCE);
-        (Hermitian::outer(&part).scaled(scale, Real::ZERO), (cube * cube).flushed())
     }
 
     /// Gives each source its part.
     #[inline(always)]
-    pub fn divide(&self, sources: &mut [SourceModel<N>]) {
+    pub fn divide(&mut self) {
+        let sources = &mut self.sources[..=self.count];
         for (bin, heard) in self.heard.iter().enumerate() {
             let mut all = Hermitian::ZERO;
             for source in sources.iter() {

@@ -1,26 +1,17 @@
 //! Runs the model on one long frame after another, a block at a time, and keeps what each source has taught it.
 
-use super::fine::{FineTransform, fade};
+use super::fine::fade;
 use super::memory::{Fit, Memory};
-use super::model::{Model, SourceModel};
-use super::tone::Tone;
-use crate::lengths::{LONG_OVERLAP, Lengths};
+use super::model::Model;
+use crate::lengths::Lengths;
 use crate::separate::frame::Frame;
-use crate::signal::lanes::{Complex, Real};
-use crate::signal::matrix::{Vector, power};
+use crate::signal::lanes::Complex;
+use crate::signal::matrix::Vector;
 use crate::sources::layout::{FIRST_SOURCE, Layout, SLOTS, Source};
 use crate::tables::SteeringTables;
 
-/// Powers are means over so many hertz: at first, when they come from the short frames, and then.
-const SMOOTHING_HZ: [f32; 2] = [35.0, 24.0];
-/// Every source has at least this share of a bin.
-const LEAST_SHARE: f32 = 1e-3;
-/// The power of what is nobody's is multiplied by no less than this.
-const LEAST_REST: f32 = 0.3;
-/// A long frame starts from this share of what earlier ones made of the same sound: 1 dB for Remove, at no cost.
-const CARRIED: f32 = 0.8;
-/// A source learns only if the tracker has heard it within this time, or it would learn the room tone in its pauses.
-const PAUSE_SECONDS: f32 = 0.5;
+/// Every source has at least this share of a bin. With less, the rough parts' mistakes cost 0.5 dB; with much more, a move goes unseen.
+const LEAST_SHARE: f32 = 5e-3;
 /// A fine bin remembers so many long frames that it had to itself, and the second number after a move.
 const MEMORY_FRAMES: [f32; 2] = [200.0, 3.0];
 /// In a room the fine bins foretell a tenth more of a talker's sound than their mean does. Between these, it has moved.
@@ -74,13 +65,9 @@ impl Step {
 
 pub(super) struct Refiner<const N: usize> {
     lengths: Lengths,
-    transform: FineTransform,
     model: Model<N>,
-    /// The layout's sources, and then the rest.
-    sources: Vec<SourceModel<N>>,
-    /// By block.
-    memories: Vec<[Memory<N>; SLOTS]>,
-    tones: Vec<Tone>,
+    /// By block: each slot's, and then the rest's.
+    memories: Vec<[Memory<N>; SLOTS + 1]>,
     fits: [Fit; SLOTS],
     /// Of the long frame in hand: its sources, from 0 to 1 whether each has moved, and where in the ring it ends.
     layout: Layout,
@@ -89,15 +76,12 @@ pub(super) struct Refiner<const N: usize> {
 }
 
 impl<const N: usize> Refiner<N> {
-    pub fn new(lengths: Lengths) -> Self {
+    pub fn new(tables: &SteeringTables, lengths: Lengths) -> Self {
         let Lengths { span, bins, blocks, .. } = lengths;
         Self {
             lengths,
-            transform: FineTransform::new(span, bins),
-            model: Model::new(bins),
-            sources: vec![SourceModel::new(bins); SLOTS + 1],
+            model: Model::new(tables, span, bins, SLOTS),
             memories: vec![std::array::from_fn(|_| Memory::new(bins)); blocks],
-            tones: vec![Tone::UNKNOWN; blocks],
             fits: Default::default(),
             layout: Layout::EMPTY,
             movements: [0.0; SLOTS],
@@ -106,7 +90,6 @@ impl<const N: usize> Refiner<N> {
     }
 
     pub fn forget(&mut self) {
-        self.tones.fill(Tone::UNKNOWN);
         self.memories.as_flattened_mut().iter_mut().for_each(|memory| memory.id = 0);
         self.fits = Default::default();
     }
@@ -114,7 +97,6 @@ impl<const N: usize> Refiner<N> {
     /// Takes another's memories. They are too large to copy in one block, and the other has little left to refine.
     pub fn inherit(&mut self, older: &mut Self) {
         std::mem::swap(&mut self.memories, &mut older.memories);
-        self.tones.copy_from_slice(&older.tones);
     }
 
     /// Begins the long frame that ends with this short one.
@@ -128,7 +110,7 @@ impl<const N: usize> Refiner<N> {
             let lead = (fit.fine - fit.mean) / (fit.whole + 1e-9);
             *movement = ((lead - sure) / (moved - sure)).clamp(0.0, 1.0) * f32::from(fit.whole > 1.0);
         }
-        (self.newest, self.layout) = (newest, *layout);
+        (self.newest, self.layout, self.model.count) = (newest, *layout, layout.taken().count());
     }
 
     /// Notes how much of each short frame it has given.
@@ -157,115 +139,81 @@ impl<const N: usize> Refiner<N> {
     /// Does one step of adding the long frame's parts to a block of the short ones.
     #[inline(always)]
     pub fn refine(&mut self, tables: &SteeringTables, frames: &mut [Waiting<N>], block: usize, step: Step) {
-        let (Lengths { span, bins, .. }, at) = (self.lengths, self.places(frames.len()));
-        if step == Step::Analyse {
-            for frame in (bins - span / LONG_OVERLAP..bins).map(|frame| &frames[at(frame)]).filter(|it| it.is_heard) {
-                self.tones[block].hear(power(&frame.frame.blocks[block].heard), 2.0 * tables.grid.hop_seconds());
-            }
+        match step {
+            _ if self.model.count == 0 => {}
+            Step::Analyse => self.analyse(frames, block),
+            Step::Divide => self.divide(block, frames[self.newest].frame.scene.trust),
+            Step::Return => self.give_back(frames, block, tables.grid.hertz(block, 0) < FIT_TOP_HZ),
         }
-        let wetness = frames[self.newest].frame.scene.wetness;
-        match (step, self.layout.taken().count()) {
-            (_, 0) => {}
-            (Step::Analyse, _) => self.analyse(frames, block, tables.arriving.receivers),
-            (Step::Divide, count) => self.divide(tables, block, count, wetness),
-            (Step::Return, _) => self.give_back(tables, frames, block, wetness),
+    }
+
+    /// Takes what was heard, and the rough parts, to the fine bins.
+    #[inline(always)]
+    fn analyse(&mut self, frames: &[Waiting<N>], block: usize) {
+        let (at, mut slots) = (self.places(frames.len()), [(0, 0); SLOTS]);
+        slots.iter_mut().zip(self.layout.taken()).for_each(|(own, (slot, source))| *own = (slot, source.id));
+        self.model.take_heard(
+            #[inline(always)]
+            |frame, input| {
+                let waiting = &frames[at(frame)];
+                if waiting.is_heard { waiting.frame.blocks[block].heard[input] } else { Complex::ZERO }
+            },
+        );
+        self.model.take_parts(
+            #[inline(always)]
+            |source, frame, input| {
+                let (waiting, (slot, id)) = (&frames[at(frame)], slots[source]);
+                if waiting.has(slot, id) {
+                    waiting.frame.blocks[block].parts[FIRST_SOURCE + slot][input]
+                } else {
+                    Complex::ZERO
+                }
+            },
+        );
+    }
+
+    /// Two rounds of the filter, the second with the powers that the first has found.
+    #[inline(always)]
+    fn divide(&mut self, block: usize, trust: f32) {
+        let model = &mut self.model;
+        for round in 0..2 {
+            model.weigh(LEAST_SHARE);
+            if round == 0 {
+                let ids = self.layout.taken().map(|(slot, source)| (slot, source.id)).chain([(SLOTS, 1)]);
+                for (index, (slot, id)) in ids.enumerate() {
+                    let source = &mut model.sources[index];
+                    source.told.copy_from_slice(&source.shares);
+                    self.memories[block][slot].assign(id);
+                    self.memories[block][slot].recall(model, index);
+                }
+            } else {
+                model.anchor(trust);
+            }
+            model.divide();
         }
     }
 
     /// Learns from the parts, and takes them back to the short frames.
     #[inline(always)]
-    fn give_back(&mut self, tables: &SteeringTables, frames: &mut [Waiting<N>], block: usize, wetness: f32) {
-        let (at, inputs) = (self.places(frames.len()), tables.arriving.receivers);
-        for (index, (slot, Source { id, paused_seconds, .. })) in self.layout.taken().enumerate() {
-            let (source, memory) = (&self.sources[index], &mut self.memories[block][slot]);
-            if paused_seconds < PAUSE_SECONDS {
-                if tables.grid.hertz(block, 0) < FIT_TOP_HZ {
-                    memory.judge(&self.model, source, &mut self.fits[slot]);
-                }
-                memory.learn(
-                    &self.model,
-                    source,
-                    1.0 / MEMORY_FRAMES[0] + self.movements[slot] / MEMORY_FRAMES[1],
-                    wetness,
-                );
+    fn give_back(&mut self, frames: &mut [Waiting<N>], block: usize, is_judged: bool) {
+        let (at, model, memories) = (self.places(frames.len()), &mut self.model, &mut self.memories[block]);
+        memories[SLOTS].learn(model, &model.sources[model.count], 1.0 / MEMORY_FRAMES[0]);
+        for (index, (slot, Source { id, .. })) in self.layout.taken().enumerate() {
+            if is_judged {
+                memories[slot].judge(model, &model.sources[index], &mut self.fits[slot]);
             }
-            for input in 0..inputs {
-                self.transform.inverse(
-                    #[inline(always)]
-                    |bin| source.parts[bin][input],
-                    #[inline(always)]
-                    |frame, part| {
-                        let waiting = &mut frames[at(frame)];
-                        if waiting.has(slot, id) {
-                            waiting.refined[block][slot][input] = waiting.refined[block][slot][input] + part;
-                        }
-                    },
-                );
-            }
-        }
-    }
-
-    /// Takes what was heard, and the best parts that there are so far, to the fine bins.
-    #[inline(always)]
-    fn analyse(&mut self, frames: &[Waiting<N>], block: usize, inputs: usize) {
-        let (at, count) = (self.places(frames.len()), self.layout.taken().count());
-        for input in 0..inputs {
-            self.transform.forward(
+            let step = 1.0 / MEMORY_FRAMES[0] + self.movements[slot] / MEMORY_FRAMES[1];
+            memories[slot].learn(model, &model.sources[index], step);
+            model.give_part(
+                index,
                 #[inline(always)]
-                |frame| {
-                    if frames[at(frame)].is_heard {
-                        frames[at(frame)].frame.blocks[block].heard[input]
-                    } else {
-                        Complex::ZERO
+                |frame, input, part| {
+                    let waiting = &mut frames[at(frame)];
+                    if waiting.has(slot, id) {
+                        waiting.refined[block][slot][input] = waiting.refined[block][slot][input] + part;
                     }
                 },
-                #[inline(always)]
-                |bin, heard| (self.model.heard[bin][input], self.sources[count].parts[bin][input]) = (heard, heard),
             );
-            for (index, (slot, Source { id, .. })) in self.layout.taken().enumerate() {
-                self.transform.forward(
-                    #[inline(always)]
-                    |index| {
-                        let frame = &frames[at(index)];
-                        if !frame.has(slot, id) {
-                            return Complex::ZERO;
-                        }
-                        let rough = frame.frame.blocks[block].parts[FIRST_SOURCE + slot][input];
-                        let change = frame.refined[block][slot][input] - rough * Real::all(frame.covered[slot]);
-                        rough + change * Real::all(CARRIED)
-                    },
-                    #[inline(always)]
-                    |bin, part| {
-                        self.sources[index].parts[bin][input] = part;
-                        self.sources[count].parts[bin][input] = self.sources[count].parts[bin][input] - part;
-                    },
-                );
-            }
-        }
-    }
-
-    /// Two rounds of the filter, the second with the powers that the first has found.
-    #[inline(always)]
-    fn divide(&mut self, tables: &SteeringTables, block: usize, count: usize, wetness: f32) {
-        let taken = self.layout.taken();
-        let (model, sources) = (&mut self.model, &mut self.sources[..=count]);
-        for (round, hertz) in SMOOTHING_HZ.into_iter().enumerate() {
-            let reach = (hertz * tables.grid.hop_seconds() * self.lengths.bins as f32).round() as usize;
-            model.weigh(sources, reach.min(self.lengths.bins / 2 - 1), LEAST_SHARE);
-            if round == 0 {
-                model.model_residual(
-                    &mut sources[count],
-                    &tables.diffuse[block * N * N..],
-                    self.tones[block].power() * wetness,
-                    LEAST_REST,
-                );
-                for (source, (slot, Source { id, paused_seconds, .. })) in sources.iter_mut().zip(taken.clone()) {
-                    let memory = &mut self.memories[block][slot];
-                    memory.assign(id);
-                    memory.recall(model, source, if paused_seconds < PAUSE_SECONDS { 1.0 } else { 1e-3 });
-                }
-            }
-            model.divide(sources);
         }
     }
 }

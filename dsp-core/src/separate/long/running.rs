@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::model::within_rough;
 use super::refiner::{Refiner, Step, Waiting};
 use crate::analyse::block::SILENCE;
-use crate::lengths::{LONG_OVERLAP, Lengths, TICKS_PER_FRAME, WORK_FRAMES};
+use crate::lengths::{LONG_OVERLAP, Lengths, WORK_FRAMES};
 use crate::separate::frame::Frame;
 use crate::signal::lanes::{Real, keep_lanes, with_neighbours};
 use crate::signal::matrix::{Vector, power};
@@ -42,7 +43,7 @@ impl<const N: usize> RunningRefiner<N> {
             ring: (0..=lengths.bins + WORK_FRAMES).map(|_| Waiting::new(tables.grid.blocks, lengths.blocks)).collect(),
             frames: 0,
             ticks: None,
-            refiner: Refiner::new(lengths),
+            refiner: Refiner::new(&tables, lengths),
             powers: [(); 2].map(|()| vec![Real::ZERO; lengths.blocks]),
             tables,
         }
@@ -79,7 +80,7 @@ impl<const N: usize> RunningRefiner<N> {
     /// Does one tick's share of the long frame in hand. That ends before its first short frame is due.
     pub fn work(&mut self) {
         let Some(ticks) = self.ticks else { return };
-        let (steps, all_ticks) = (self.lengths.blocks * Step::ALL.len(), WORK_FRAMES * TICKS_PER_FRAME);
+        let (steps, all_ticks) = (self.lengths.blocks * Step::ALL.len(), WORK_FRAMES * self.lengths.frame_ticks);
         for step in ticks * steps / all_ticks..(ticks + 1) * steps / all_ticks {
             let (block, step) = (step / Step::ALL.len(), Step::ALL[step % Step::ALL.len()]);
             self.isa.vectorise(
@@ -131,6 +132,8 @@ impl<const N: usize> RunningRefiner<N> {
             let trust = (heard * CEILING / (parted + SILENCE)).at_most(1.0) * trust;
             let mut rest = block.heard;
             for slot in slots.clone() {
+                let [rough, own] = [&block.parts[FIRST_SOURCE + slot], &refined[slot]].map(|part| power(part).sum());
+                let trust = trust * within_rough(rough, own).sqrt();
                 for (input, part) in block.parts[FIRST_SOURCE + slot].iter_mut().enumerate() {
                     keep_lanes();
                     *part = *part + (refined[slot][input] - *part) * trust;
@@ -140,10 +143,11 @@ impl<const N: usize> RunningRefiner<N> {
             // What the sources leave goes to the regions, in the proportions that they had.
             let regions = &mut block.parts[..FIRST_SOURCE];
             let powers: [Real; FIRST_SOURCE] = std::array::from_fn(|part| power(&regions[part]) + SILENCE);
-            let scale = Real::ONE / (powers[0] + powers[1] + powers[2]);
+            let scale = Real::ONE / (powers[0] + powers[1] + powers[2] + powers[3]);
             let kept = (power(&rest) * scale).at_most(1.0).sqrt();
             for input in 0..N {
-                let change = rest[input] - (regions[0][input] + regions[1][input] + regions[2][input]) * kept;
+                let change = rest[input]
+                    - (regions[0][input] + regions[1][input] + regions[2][input] + regions[3][input]) * kept;
                 for (part, power) in regions.iter_mut().zip(powers) {
                     keep_lanes();
                     part[input] = part[input] * kept + change * (power * scale);

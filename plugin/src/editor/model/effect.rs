@@ -101,7 +101,7 @@ impl Effect {
     }
 
     fn turned(&self, lateral: f32, settings: &Settings) -> f32 {
-        self.remix(settings).after_expand(self.expanded(lateral, settings))
+        self.remix(settings).after_expand(self.seat(lateral), self.expanded(lateral, settings))
     }
 
     /// The lateral angle of a source that Place or Move has put somewhere, and the other one that Expand sends it to.

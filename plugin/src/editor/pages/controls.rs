@@ -26,7 +26,7 @@ impl Value for ControlValue<'_> {
     }
 
     fn text(&self) -> String {
-        let sign = if self.control.is_of_mixer() && self.get() >= 0.05 { "+" } else { "" };
+        let sign = if self.control.is_level() && self.get() >= 0.05 { "+" } else { "" };
         format!("{sign}{}", units::show_for(self.control, self.get()))
     }
 

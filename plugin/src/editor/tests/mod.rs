@@ -423,5 +423,5 @@ fn a_declined_hint_changes_nothing_and_makes_way_for_the_next() {
 
 #[test]
 fn a_mono_track_is_asked_to_become_stereo() {
-    Session::on_track(1).harness.get_by_label_contains("Put Earspan on a stereo track");
+    Session::on_track(1).harness.get_by_label_contains("put Earspan on a stereo track");
 }

@@ -70,7 +70,9 @@ fn advice(context: &FooterContext<'_>) -> &'static str {
 fn track_warning(context: &FooterContext<'_>) -> Option<String> {
     let needed = context.setup.microphones.count();
     match context.channels {
-        1 => Some("This track is mono, so the sound passes through unchanged. Put Earspan on a stereo track.".into()),
+        1 => Some(
+            "This track is mono, so only Denoise and Dereverb act. For the rest, put Earspan on a stereo track.".into(),
+        ),
         channels if (2..needed).contains(&channels) => Some(format!(
             "{needed} microphones need a track of {needed} channels; this one has {channels}, and passes through."
         )),
