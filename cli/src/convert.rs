@@ -94,6 +94,8 @@ impl Converter {
             let numbers: Vec<String> = channels.iter().map(|channel| (channel + 1).to_string()).collect();
             parts.extend((!numbers.is_empty()).then(|| format!("{name}={}", numbers.join(","))));
         }
+        let laterals: Vec<String> = self.job.laterals().iter().map(|lateral| format!("{lateral:.1}")).collect();
+        parts.extend((!laterals.is_empty()).then(|| format!("laterals={}", laterals.join(","))));
         let automated = Control::ALL.iter().filter(|&&control| self.job.automation().moves(control));
         parts.extend(automated.map(|control| format!("automated={}", control.spec().id)));
         parts.extend(self.table_sha256.iter().map(|hash| format!("automation-sha256={hash}")));

@@ -30,16 +30,20 @@ pub struct SourceFlags {
     azimuths: Vec<f32>,
 }
 
+/// The values of `--azimuths`, unless they are too many.
+pub fn up_to_most_stems(azimuths: &[f32]) -> &[f32] {
+    if azimuths.len() > MOST_STEMS {
+        exit_with_usage_error(ErrorKind::TooManyValues, &format!("--azimuths takes up to {MOST_STEMS}; name fewer"));
+    }
+    azimuths
+}
+
 impl SourceFlags {
     fn sources(&self) -> Sources {
         match self.sources {
             Some(count) => Sources::Best(count.into()),
             None if self.azimuths.is_empty() => Sources::Counted,
-            None if self.azimuths.len() <= MOST_STEMS => Sources::At(self.azimuths.clone()),
-            None => exit_with_usage_error(
-                ErrorKind::TooManyValues,
-                &format!("--azimuths takes up to {MOST_STEMS}; name fewer"),
-            ),
+            None => Sources::At(up_to_most_stems(&self.azimuths).into()),
         }
     }
 

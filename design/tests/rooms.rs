@@ -244,13 +244,13 @@ fn the_direct_sound_is_found_before_a_loud_reflection_and_after_noise() {
 
 #[test]
 fn a_direction_far_from_all_measured_ones_gets_a_word() {
-    let setup = Setup { room: Some(Room::Measured(Sofa::arc().read().unwrap())), ..Setup::default() };
-    let said = |span: [Settings; 2]| Preset::new(setup.clone(), span[0]).idle_settings(&span).concat();
-    assert_eq!(said([placed(150.0); 2]), "azimuth 150°, elevation 0° is 60° from the room's nearest measurement");
-    assert!(said([placed(0.0), placed(50.0)]).contains("azimuth 25°"), "it passes through a gap");
-    assert!(said([placed(60.0).with(Control::Yaw, -90.0), placed(90.0)]).contains("is 90° from"));
-    assert_eq!(said([placed(50.0), placed(100.0)]), "");
-    assert_eq!(said([placed(150.0).with(Control::Place, 0.0); 2]), "");
+    let room = Room::Measured(Sofa::arc().read().unwrap());
+    let said = |path: &[Settings]| room.gap(path.iter().copied()).unwrap_or_default();
+    assert_eq!(said(&[placed(150.0)]), "azimuth 150°, elevation 0° is 60° from the room's nearest measurement");
+    assert!(said(&[0.0, 25.0, 50.0].map(placed)).contains("azimuth 25°"), "it passes through a gap");
+    assert!(said(&[placed(90.0).with(Control::Yaw, -90.0)]).contains("is 90° from"));
+    assert_eq!(said(&[50.0, 75.0, 100.0].map(placed)), "");
+    assert_eq!(said(&[placed(150.0).with(Control::Place, 0.0)]), "");
 }
 
 #[test]

@@ -29,6 +29,8 @@ pub(crate) struct Lengths {
     pub bins: usize,
     /// How many blocks of bins get long frames.
     pub blocks: usize,
+    /// By how many samples the short frame that is played ends before the present.
+    pub played_delay: usize,
     /// From input to output, in samples.
     pub latency: usize,
 }
@@ -43,6 +45,7 @@ impl Lengths {
             span,
             bins: (span + span / LONG_OVERLAP).next_multiple_of(16),
             blocks: (0..grid.blocks).take_while(|&block| grid.hertz(block, 0) < TOP_HZ).count(),
+            played_delay: fixed + (span - SHORT_OVERLAP) * grid.hop,
             latency: fixed + span * grid.hop,
         }
     }

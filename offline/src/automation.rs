@@ -173,6 +173,15 @@ impl Automation {
         samples
     }
 
+    /// Those, and the settings at even steps between the first row and the last.
+    pub(crate) fn path(&self, settings: Settings) -> impl Iterator<Item = Settings> {
+        const STEPS: u16 = 360;
+        let end = self.lanes.iter().filter_map(|lane| lane.points.last()).map(|point| point.0).reduce(f64::max);
+        let steps =
+            end.into_iter().flat_map(|end| (0..STEPS).map(move |step| end * f64::from(step) / f64::from(STEPS)));
+        steps.map(move |seconds| self.at(seconds, settings)).chain(self.samples(settings, STEPS.into()))
+    }
+
     /// The lowest and the highest value that each control takes.
     pub(crate) fn span(&self, settings: Settings) -> [Settings; 2] {
         [f32::min, f32::max].map(|extreme| {

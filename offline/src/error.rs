@@ -17,6 +17,9 @@ pub enum Error {
     /// The automation would have no effect.
     #[error("automation moves factor, sector or centre, which the warp curve replaces")]
     AutomatedWarp,
+    /// The fixed filters are the same wherever the sources are.
+    #[error("azimuths tells Follow where the sources are, and Follow is off")]
+    DirectionsWithoutFollow,
     /// Somebody speaks, but from no direction that fits the setup.
     #[error("it has voices, but none comes from a direction that these microphones could hear")]
     Nobody,

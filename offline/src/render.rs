@@ -1,6 +1,7 @@
 //! Renders takes: the rules between an operation's settings, and the loop over a take's blocks.
 
 use earspan_design::{HeardAs, Preset, Setup};
+use earspan_dsp::direction::Direction;
 use earspan_dsp::stages::Stage;
 use earspan_dsp::{Control, Engine, Settings};
 
@@ -30,6 +31,8 @@ pub struct Job {
     operation: Operation,
     preset: Preset,
     automation: Automation,
+    /// The lateral angles of the sources, if they are known.
+    laterals: Vec<f32>,
 }
 
 impl Job {
@@ -47,12 +50,30 @@ impl Job {
         if preset.setup.warp.is_some() && names::EXPAND.iter().any(|&(_, control)| automation.moves(control)) {
             return Err(Error::AutomatedWarp);
         }
-        Ok(Self { operation, preset, automation })
+        Ok(Self { operation, preset, automation, laterals: Vec::new() })
     }
 
-    /// What to tell the user of each setting that will do nothing.
+    /// Tells Follow where the sources are, the target first.
+    pub fn with_sources_at(self, azimuths: &[f32]) -> Result<Self, Error> {
+        if !azimuths.is_empty() && !Stage::Follow.may_be_active(&self.automation.span(self.preset.settings)) {
+            return Err(Error::DirectionsWithoutFollow);
+        }
+        Ok(Self {
+            laterals: azimuths.iter().map(|&azimuth| Direction::from_degrees(azimuth, 0.0).lateral()).collect(),
+            ..self
+        })
+    }
+
+    /// Their lateral angles.
+    pub fn laterals(&self) -> &[f32] {
+        &self.laterals
+    }
+
+    /// What to tell the user of each setting that will do nothing, and of a direction that the room lacks.
     pub fn warnings(&self) -> Vec<String> {
-        self.preset.idle_settings(&self.automation.span(self.preset.settings))
+        let Preset { setup, settings, .. } = &self.preset;
+        let gap = setup.room.as_ref().and_then(|room| room.gap(self.automation.path(*settings)));
+        self.preset.idle_settings(&self.automation.span(*settings)).into_iter().chain(gap).collect()
     }
 
     /// The setup, before it is fitted to a take.
@@ -117,6 +138,7 @@ impl Job {
         let none = Spares::default();
         let mut engine = spares.unwrap_or(&none).engine(&coefficients);
         engine.set_mixer(&preset.seats.mixer());
+        engine.prepare_stimuli(&self.laterals, false);
         let stream = Stream::new(engine, *settings, &self.automation);
         let hints = (channels > 1 && !self.is_one_source(channels))
             .then(|| spares.unwrap_or(&none).hints(setup, rate_hz).start(&coefficients, *settings, &self.automation));
@@ -140,7 +162,40 @@ impl Job {
         }
         let mut engine = Engine::new(&preset.setup.design_between(rate_hz, &span)?);
         engine.set_mixer(&preset.seats.mixer());
+        engine.prepare_stimuli(&self.laterals, false);
         Ok(Live { engine })
+    }
+
+    /// Steers by the first of these sounds, and gives each of the others through its filters. All have the take's channels
+    /// and one length. `go_on` is asked now and then, and may stop the work.
+    pub fn render_components<E>(
+        &self,
+        rendering: Rendering<'_>,
+        tail: Tail,
+        mut sounds: Vec<Vec<Vec<f32>>>,
+        mut go_on: impl FnMut() -> Result<(), E>,
+    ) -> Result<Vec<Vec<Vec<f32>>>, E> {
+        let (latency, rate_hz) = (rendering.stream.latency(), rendering.stream.coefficients().rate_hz());
+        let frames = sounds[0][0].len() + latency + rendering.added_frames(tail);
+        sounds.iter_mut().flatten().for_each(|channel| channel.resize(frames, 0.0));
+        let mut model = rendering.stream.engine;
+        model.prepare_stimuli(&self.laterals, true);
+        let (mut engines, tick): (Vec<Engine>, _) =
+            (sounds[1..].iter().map(|_| Engine::new(model.coefficients())).collect(), model.control_interval());
+        for start in (0..frames).step_by(tick) {
+            go_on()?;
+            let settings = self.automation.at(start as f64 / f64::from(rate_hz), self.preset.settings);
+            let mut runs = sounds
+                .iter_mut()
+                .map(|sound| sound.iter_mut().map(|it| &mut it[start..frames.min(start + tick)]).collect::<Vec<_>>());
+            model.set(&settings);
+            runs.next().iter_mut().for_each(|run| model.process(run));
+            for (engine, mut run) in engines.iter_mut().zip(runs) {
+                engine.set(&settings);
+                engine.process_like(&model, &mut run);
+            }
+        }
+        Ok(sounds[1..].iter().map(|sound| sound[..2].iter().map(|ear| ear[latency..].to_vec()).collect()).collect())
     }
 
     fn as_told(&self, rate_hz: u32, channels: usize) -> Result<Intake, Error> {

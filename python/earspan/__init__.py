@@ -40,7 +40,7 @@ from ._analysis import cues, design, locate
 from ._loaded import Head, Preset, Room
 from ._processor import Processor
 from ._results import Balanced, Cues, Filters, Image, Scene, Source, Stems, Turn
-from ._sound import expand, focus, place, render
+from ._sound import expand, expand_components, focus, place, render
 from ._splitting import balance, split
 from ._types import Parameter
 from ._warnings import EarspanWarning
@@ -66,6 +66,7 @@ __all__ = [
     "cues",
     "design",
     "expand",
+    "expand_components",
     "focus",
     "locate",
     "place",

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
@@ -27,6 +28,7 @@ def expand(
     sector: Parameter = 60,
     centre: Parameter = 0,
     follow: Parameter = True,
+    azimuths: ArrayLike | None = None,
     studio: bool = False,
     denoise: Parameter = 0,
     dereverb: Parameter = 0,
@@ -57,6 +59,7 @@ def expand(
         sector: The full width of the directions to spread, from 10 to 180.
         centre: The direction that stays put, from -60 to 60.
         follow: Move the sources alone, at all frequencies, and leave the room. False gives the paper's linear filters.
+        azimuths: Where the sources are, the target first, in place of finding them. For stimuli with noise.
         studio: Learn each talker's response in the room, for whatever is steered.
         denoise: How far all that is not a near voice is lowered, from 0 to 30 dB. It implies `studio`.
         dereverb: How far what arrives over 50 ms after its direct sound is lowered, from 0 to 20 dB. So does this.
@@ -66,6 +69,28 @@ def expand(
         yaw: How far the listener has turned, from -180 to 180.
     """
     return _run(expand, locals())
+
+
+def expand_components(parts: Sequence[ArrayLike], rate: float, **keywords: Any) -> list[Floats]:
+    """Steers by the sum of the parts, and returns each part through those same filters, as [frames, 2].
+
+    The results add up to `expand` of the sum, so a target's ratio to its maskers is known at the ears.
+
+    Args:
+        parts: Sounds of one shape, such as a target and its maskers.
+        keywords: Those of `expand`.
+    """
+    refuse_unknown("expand_components()", keywords, expand.__kwdefaults__ or ())
+    sounds = [samples(part, keywords.get("channels"), f"parts[{index}]") for index, part in enumerate(parts)]
+    if len({sound.shape for sound in sounds}) != 1:
+        raise ValueError(f"parts must be sounds of one shape, and have {[sound.shape for sound in sounds]}")
+    # Floats are added as the caller would add them, so that the mixture has the same samples.
+    arrays = [np.asarray(part) for part in parts]
+    are_floats = all(array.dtype.kind == "f" and np.isfinite(array).all() for array in arrays)
+    mixture = samples(sum(arrays), keywords.get("channels")) if are_floats else np.nan_to_num(sounds).sum(axis=0)
+    arguments = given(expand, keywords | {"rate": rate}, len(mixture))
+    results = _native.expand_components([it.tobytes() for it in (mixture, *sounds)], mixture.shape[1], arguments)
+    return [from_bytes(result, -1, 2) for result in results]
 
 
 def focus(

@@ -9,6 +9,7 @@ use earspan_design::text::MAX_BYTES;
 use earspan_design::{Error, HeardAs, Interpolation, Microphones, Pair, Setup, WarpCurve};
 use earspan_dsp::timing::RATES_HZ;
 use earspan_dsp::{Control, FocusMethod, Unit};
+use earspan_offline::MOST_STEMS;
 use earspan_offline::names::{self, Named};
 use earspan_offline::rules::{self, Headless};
 use earspan_offline::{Automation, Intake, Listening, Operation, Told, uses_head};
@@ -173,6 +174,15 @@ impl<'py> Keywords<'py> {
         py.detach(|| intake.listen(sound.reader(inverted)))?;
         warn(py, intake.note(KEYWORDS))?;
         Ok(intake)
+    }
+
+    /// A list of angles, which is empty if it was not given.
+    pub fn angles(&self, name: &str, range: [f32; 2]) -> PyResult<Vec<f32>> {
+        let Some(angles) = self.get::<Vec<f64>>(name, "a list of numbers")? else { return Ok(Vec::new()) };
+        if !(1..=MOST_STEMS).contains(&angles.len()) {
+            return refuse(format!("{name} has {} values; give from 1 to {MOST_STEMS}", angles.len()));
+        }
+        angles.into_iter().map(|angle| within(&format!("one of {name}"), angle, range).map_err(explain)).collect()
     }
 
     /// The inputs to invert, counted from 0.

@@ -25,7 +25,7 @@ mod _native {
     #[pymodule_export]
     use crate::loaded::{Head, Preset, Room};
     #[pymodule_export]
-    use crate::render::{Processor, render};
+    use crate::render::{Processor, expand_components, render};
     #[pymodule_export]
     use crate::splitting::{balance, split};
 

@@ -5,9 +5,9 @@ use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 use earspan_dsp::{FocusMethod, Settings};
 use earspan_offline::{Job, Listening, Live, Operation, Spares, Spelling, Tail, rules};
 use pyo3::prelude::*;
-use pyo3::types::PyByteArray;
+use pyo3::types::{PyByteArray, PyBytes};
 
-use crate::arrays::{Sound, filled, write_frames};
+use crate::arrays::{Signals, Sound, extend, filled, write_frames};
 use crate::keywords::{self, Keywords};
 use crate::loaded::Preset;
 use crate::messages::{KEYWORDS, explain, hint, warn};
@@ -25,6 +25,7 @@ fn job(operation: Operation, keywords: &Keywords<'_>, channels: usize) -> PyResu
     let controls = operation.controls();
     let job =
         Job::new(operation, preset, &keywords.values(&controls)?, keywords.automation(&controls)?).map_err(explain)?;
+    let job = job.with_sources_at(&keywords.angles("azimuths", rules::AZIMUTHS)?).map_err(explain)?;
     warn(keywords.0.py(), job.warnings())?;
     Ok((job, inverted))
 }
@@ -57,6 +58,41 @@ pub fn render<'py>(
     })?;
     hint(py, &intake.hints(room_hint), if keywords.item("preset")?.is_some() { Spelling::PRESET } else { KEYWORDS })?;
     Ok((ears, outputs))
+}
+
+/// Each part after the first, which is their sum, through Expand's filters for that.
+#[pyfunction]
+pub fn expand_components<'py>(
+    py: Python<'py>,
+    sounds: Vec<Bound<'py, PyBytes>>,
+    channels: usize,
+    keywords: Keywords<'py>,
+) -> PyResult<Vec<Bound<'py, PyByteArray>>> {
+    let sounds: Vec<Sound<'_>> = sounds.iter().map(|bytes| Sound { bytes: bytes.as_bytes(), channels }).collect();
+    let tail = if keywords.switch("tail")? { Tail::RingOut } else { Tail::Cut };
+    let (job, _) = job(Operation::Expand, &keywords, channels)?;
+    let mut intake = keywords.intake(job.setup(), sounds[0], &[], Listening::UntilClear)?;
+    let results = py.detach(|| {
+        let rendering = job.start(&intake, None).map_err(explain)?;
+        let whole = |sound: &Sound<'_>| {
+            let (mut read, mut block, mut whole) =
+                (intake.reader(sound.reader(&[])), vec![Vec::new(); channels], vec![Vec::new(); channels]);
+            while read(&mut block)? > 0 {
+                whole.iter_mut().zip(&block).try_for_each(|(whole, next)| extend(whole, next.iter().copied()))?;
+            }
+            Ok(whole)
+        };
+        let (sounds, mut signals) = (sounds.iter().map(whole).collect::<PyResult<_>>()?, Signals::new());
+        job.render_components(rendering, tail, sounds, || signals.check())
+    })?;
+    hint(py, &intake.hints(None), KEYWORDS)?;
+    let as_bytes = |ears: &Vec<Vec<f32>>| {
+        filled(py, 2 * ears[0].len(), |mut space| {
+            write_frames(&mut space, ears);
+            Ok(())
+        })
+    };
+    results.iter().map(as_bytes).collect()
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -3,7 +3,6 @@
 use std::num::NonZeroUsize;
 
 use earspan_design::Setup;
-use earspan_design::error::within;
 use earspan_dsp::Settings;
 use earspan_offline::{
     BalanceOptions, Error, Intake, LOUDNESS_LUFS, Listening, MOST_STEMS, Sources, Splitting, Survey, Turns, names,
@@ -15,19 +14,10 @@ use pyo3::types::PyDict;
 use crate::analysis::{fields, located_fields};
 use crate::arrays::{FLOAT_BYTES, Sound, filled, write_frames};
 use crate::keywords::Keywords;
-use crate::messages::{KEYWORDS, explain, hint, refuse, warn};
+use crate::messages::{KEYWORDS, explain, hint, warn};
 
 /// [`Splitting::new`], or [`Splitting::for_people`].
 type Start = fn(&Setup, u32, usize, Sources, NonZeroUsize) -> Result<Splitting, Error>;
-
-/// A list of angles, which is empty if it was not given.
-fn angles(keywords: &Keywords<'_>, name: &str, range: [f32; 2]) -> PyResult<Vec<f32>> {
-    let Some(angles) = keywords.get::<Vec<f64>>(name, "a list of numbers")? else { return Ok(Vec::new()) };
-    if !(1..=MOST_STEMS).contains(&angles.len()) {
-        return refuse(format!("{name} has {} values; give from 1 to {MOST_STEMS}", angles.len()));
-    }
-    angles.into_iter().map(|angle| within(&format!("one of {name}"), angle, range).map_err(explain)).collect()
-}
 
 fn cleaning(keywords: &Keywords<'_>, settings: Settings) -> PyResult<Settings> {
     Ok(keywords
@@ -46,7 +36,7 @@ fn survey<'py>(
     let (py, rate_hz, count) =
         (keywords.0.py(), keywords.required_rate_hz()?, keywords.count("sources", 1, MOST_STEMS)?);
     setup.inverted.extend(keywords.inverted(sound.channels)?);
-    let azimuths = angles(keywords, "azimuths", rules::AZIMUTHS)?;
+    let azimuths = keywords.angles("azimuths", rules::AZIMUTHS)?;
     let sources =
         if azimuths.is_empty() { count.map_or(Sources::Counted, Sources::Best) } else { Sources::At(azimuths) };
     let threads = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
@@ -108,7 +98,7 @@ pub fn balance<'py>(
     let options = BalanceOptions {
         loudness_lufs: keywords.number("loudness", LOUDNESS_LUFS)?.unwrap_or(defaults.loudness_lufs),
         settings: cleaning(&keywords, defaults.settings)?,
-        positions: angles(&keywords, "positions", rules::LATERALS)?,
+        positions: keywords.angles("positions", rules::LATERALS)?,
     };
     let (survey, mut intake, found) = survey(Splitting::for_people, keywords.setup(true)?, sound, &keywords)?;
     let (balancing, mut balanced) = (survey.balancing(options).map_err(explain)?, None);

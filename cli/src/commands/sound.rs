@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::Args;
+use clap::{ArgAction, Args};
 use earspan_design::{Interpolation, Preset, Setup};
 use earspan_dsp::{Control, FocusMethod};
 use earspan_offline::{Automation, Job, Listening, Operation, Tail, rules};
@@ -13,9 +13,10 @@ use crate::convert::Converter;
 use crate::flags::controls::{self, Controls};
 use crate::flags::setup::{BandAndCurve, HeardAsFlags, Recording, Studio, TwoChannels};
 use crate::flags::take::TakeFlags;
-use crate::flags::values::one_of;
+use crate::flags::values::{ArgExt, one_of};
 use crate::flags::{Bits, OUTPUT, Overwrite};
 use crate::input::{open_preset, open_room, read_table};
+use crate::survey::up_to_most_stems;
 use crate::{batch, patterns, provenance, remedies};
 
 /// Spread the sources of a dummy-head or stereo recording apart
@@ -37,6 +38,10 @@ pub struct Expand {
     /// Run the paper's linear filters, which move the delays below the band; for dry sources and stimuli
     #[arg(long, conflicts_with = "follow")]
     fixed: bool,
+    /// Where the sources are, the target first, in place of finding them; for stimuli with noise, or short ones
+    #[arg(long, value_name = "DEGREES,…", value_delimiter = ',', action = ArgAction::Set)]
+    #[arg(within = rules::AZIMUTHS, allow_hyphen_values = true, conflicts_with = "fixed")]
+    azimuths: Vec<f32>,
     #[command(flatten)]
     mode: Studio,
     #[command(flatten)]
@@ -58,12 +63,14 @@ impl Expand {
         let mut setup = self.band_and_curve.added_to(self.recording.setup(Some(&self.listener))?)?;
         setup.studio = self.mode.studio;
         let follow = [(Control::Follow, f32::from(self.follow || !self.fixed))];
-        self.files.run(
+        let converter = self.files.converter(
             Operation::Expand,
-            setup,
+            Preset::new(setup, Operation::Expand.settings()),
             self.recording.listening(Listening::UntilClear),
             &[&self.warp.given, &follow, &self.yaw.given, &self.cleaning.given],
-        )
+        )?;
+        let job = converter.job.with_sources_at(up_to_most_stems(&self.azimuths)).map_err(remedies::of_settings)?;
+        self.files.convert(&Converter { job, ..converter })
     }
 }
 
@@ -205,7 +212,10 @@ impl Files {
     }
 
     fn run_preset(&self, operation: Operation, preset: Preset, listening: Listening, given: &Given<'_>) -> Result<()> {
-        let converter = self.converter(operation, preset, listening, given)?;
+        self.convert(&self.converter(operation, preset, listening, given)?)
+    }
+
+    fn convert(&self, converter: &Converter) -> Result<()> {
         let output = &self.output;
         let inputs = patterns::expand(&self.take.inputs, output)?;
         self.bits.warn_of(output);

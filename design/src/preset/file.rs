@@ -57,8 +57,7 @@ impl Preset {
             }
         };
         let message = |&control: &Control| Some(format!("{} has no effect: {}", control.spec().id, cause(control)?));
-        let gap = self.setup.room.as_ref().and_then(|room| room.gap(span));
-        Control::ALL.iter().filter(|control| is_set(control)).filter_map(message).chain(gap).collect()
+        Control::ALL.iter().filter(|control| is_set(control)).filter_map(message).collect()
     }
 
     /// The preset as a table that carries all that it needs.

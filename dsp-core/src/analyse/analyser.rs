@@ -28,6 +28,8 @@ const WET_SMOOTHING: f32 = 0.3;
 const TRUSTED_WETNESS: f32 = 0.9;
 /// Even dry, the network gives this much of each bin's shares.
 const DRY_SHARE: f32 = 0.5;
+/// Beside a louder source that is no voice, a voice's share counts so many times for the tracker.
+const MASKED_VOICE: f32 = 5.0;
 /// Live's window peaks this far toward the present, so that the filters lag the sound less: 0.3 dB in a room.
 const WINDOW_PEAK: f32 = 0.8;
 /// In Live, a block from each of these frequencies up is worked on once in so many hops. Frames still overlap by a third.
@@ -162,9 +164,16 @@ impl<const N: usize> Analyser<N> {
                     if self.scene.placed.is_some() { 0.0 } else { trust.max(DRY_SHARE) },
                     &mut self.bins,
                 );
-                let [first, second] = votes(estimate.spread(&[1.0; BANDS]));
+                let (all, voiced) = (estimate.spread(&[1.0; BANDS]), estimate.spread(&estimate.voice));
+                let [first, second] = votes(all).map(|(degrees, weight)| (degrees, trust * weight));
+                let masked = (all.iter().sum::<f32>() - 2.0 * voiced.iter().sum::<f32>()).clamp(0.0, 0.5) * 2.0;
+                let [(degrees, weight), _] = votes(voiced.map(|share| share * MASKED_VOICE));
                 // The spatial model's second vote is the one for a dry recording.
-                self.votes = [(first.0, trust * first.1), (second.0, trust * second.1), self.votes[2]];
+                self.votes = [
+                    first,
+                    if masked * weight > second.1 { (degrees, masked * weight) } else { second },
+                    self.votes[2],
+                ];
             },
         );
         self.scene.trust = trust;

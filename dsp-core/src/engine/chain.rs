@@ -138,6 +138,12 @@ impl Engine {
         }
     }
 
+    /// Tells Follow the lateral angles of the sources, the target first, or with none lets it find them. `is_model` says that
+    /// others will [`Self::process_like`] it.
+    pub fn prepare_stimuli(&mut self, laterals: &[f32], is_model: bool) {
+        self.steering.iter_mut().for_each(|steering| steering.prepare_stimuli(laterals, is_model));
+    }
+
     /// Forgets all sound and all that it has learned, as if new.
     pub fn reset(&mut self) {
         self.flush();
@@ -173,6 +179,16 @@ impl Engine {
     /// first two, and the rest fall silent. With too few channels, the sound passes through as in Bypass,
     /// but a single one is cleaned.
     pub fn process(&mut self, channels: &mut [&mut [f32]]) {
+        self.process_as(None, channels);
+    }
+
+    /// The same through the steered filters of a `model`, which has the same tables and settings. It must just have
+    /// processed as many frames, which reach no further than the next tick.
+    pub fn process_like(&mut self, model: &Self, channels: &mut [&mut [f32]]) {
+        self.process_as(model.steering.as_deref(), channels);
+    }
+
+    fn process_as(&mut self, model: Option<&dyn Steering>, channels: &mut [&mut [f32]]) {
         let count = channels.len().min(MAX_CHANNELS);
         let (channels, unused) = channels.split_at_mut(count);
         unused.iter_mut().for_each(|channel| channel.fill(0.0));
@@ -183,7 +199,7 @@ impl Engine {
                 let mut start = 0;
                 while start < total {
                     if self.lattice.room() == self.timing.tick {
-                        self.begin_tick(count);
+                        self.begin_tick(count, model);
                     }
                     let frames = self.lattice.room().min(total - start);
                     self.run(channels, start, frames);
@@ -194,7 +210,7 @@ impl Engine {
     }
 
     #[inline(always)]
-    fn begin_tick(&mut self, channels: usize) {
+    fn begin_tick(&mut self, channels: usize, model: Option<&dyn Steering>) {
         let limited;
         let target = if channels < self.coefficients.inputs() {
             limited = self.target.for_too_few(channels);
@@ -214,10 +230,10 @@ impl Engine {
                 place.stop()
             }
         }
-        self.choose_filters();
+        self.choose_filters(model);
     }
 
-    fn choose_filters(&mut self) {
+    fn choose_filters(&mut self, model: Option<&dyn Steering>) {
         let now = &self.ramp.glide.end;
         let is_first = self.filtered.is_none();
         // Follow has no use for the fixed filters, so they wait until it lets go.
@@ -231,7 +247,10 @@ impl Engine {
             self.lattice.fade_to(&self.expand, 0);
             (self.is_lattice_stale, self.is_lattice_steered) = (false, false);
         }
-        let steered = self.steering.as_mut().map_or(Steered::Not, |it| it.tick(&self.lattice.heard, now, &self.mixer));
+        let steered = self.steering.as_mut().map_or(Steered::Not, |steering| match model {
+            Some(model) => steering.imitate(&self.lattice.heard, model),
+            None => steering.tick(&self.lattice.heard, now, &self.mixer),
+        });
         self.is_steering = !matches!(steered, Steered::Not);
         match steered {
             // Only a switch that flutters can find the last fade unfinished, and then this hop's filters are skipped.

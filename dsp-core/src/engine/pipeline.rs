@@ -43,6 +43,10 @@ pub(super) enum Steered<'a> {
 pub(super) trait Steering: Any + Send {
     /// Does one tick's work. `heard` must reach back as far as the latency.
     fn tick(&mut self, heard: &History, settings: &Settings, mixer: &Mixer) -> Steered<'_>;
+    /// In place of that, does to other sound what a `model` with the same tables has just done in its tick.
+    fn imitate<'a>(&mut self, heard: &History, model: &'a dyn Steering) -> Steered<'a>;
+    /// As [`crate::Engine::prepare_stimuli`].
+    fn prepare_stimuli(&mut self, laterals: &[f32], is_model: bool);
     /// Studio's samples for an ear in this tick.
     fn ear(&self, ear: usize) -> &[f32];
     /// Drops the sound that is on its way through.
@@ -61,8 +65,8 @@ pub(super) fn steering(isa: Isa, coefficients: &Coefficients) -> Option<Box<dyn 
 }
 
 enum Mode<const N: usize> {
-    Live { frame: Box<Frame<N>>, renderer: LatticeRenderer<N> },
-    Studio { hearing: Box<Hearing>, refiner: Box<RunningRefiner<N>>, renderer: Resynthesiser<N>, lengths: Lengths },
+    Live { frame: Box<Frame<N>>, renderer: Box<LatticeRenderer<N>> },
+    Studio { hearing: Box<Hearing>, refiner: Box<RunningRefiner<N>>, renderer: Box<Resynthesiser<N>>, lengths: Lengths },
 }
 
 struct Pipeline<const N: usize> {
@@ -72,6 +76,8 @@ struct Pipeline<const N: usize> {
     has_room: bool,
     analyser: Analyser<N>,
     sources: SourceTable,
+    /// The sources, if the user has said where they are.
+    known: Layout,
     separator: Separator<N>,
     mode: Mode<N>,
     /// The tick within a frame. It is None until there is sound, and while Live rests.
@@ -96,12 +102,12 @@ impl<const N: usize> Pipeline<N> {
         let (analyser, mode) = if let Some(network) = tables.network.clone() {
             let (analyser, lengths) = (Analyser::centred(isa, tables.clone(), ear_inputs), Lengths::new(bank.timing));
             let refiner = Box::new(RunningRefiner::new(isa, tables.clone(), lengths));
-            let renderer = Resynthesiser::new(isa, bank, tables.clone(), analyser.spectra.window());
+            let renderer = Box::new(Resynthesiser::new(isa, bank, tables.clone(), analyser.spectra.window()));
             let hearing = Box::new(Hearing::new(isa, tables.grid, network, ear_inputs));
             (analyser, Mode::Studio { hearing, refiner, renderer, lengths })
         } else {
             let (frame, renderer) =
-                (Box::new(Frame::new(tables.grid.blocks)), LatticeRenderer::new(isa, bank, tables.clone()));
+                (Box::new(Frame::new(tables.grid.blocks)), Box::new(LatticeRenderer::new(isa, bank, tables.clone())));
             (Analyser::causal(isa, tables.clone(), ear_inputs), Mode::Live { frame, renderer })
         };
         Self {
@@ -109,6 +115,7 @@ impl<const N: usize> Pipeline<N> {
             has_room: coefficients.room_frames() > 0,
             analyser,
             sources: SourceTable::new(tables.grid.hop_seconds()),
+            known: Layout::EMPTY,
             separator: Separator::new(isa, tables.clone(), ear_inputs, coefficients.is_studio),
             mode,
             phase: None,
@@ -122,55 +129,60 @@ impl<const N: usize> Pipeline<N> {
         }
     }
 
-    /// Analyse, sources, separate, remix, render.
+    /// One tick's part of the five steps. In Live, they end in new filters.
     fn run(&mut self, phase: usize, heard: &History) -> Option<&Filters> {
         if phase == 0 {
-            let placed = self.placed();
-            match &mut self.mode {
-                Mode::Live { .. } => self.analyser.analyse(heard, 0, placed),
-                Mode::Studio { hearing, .. } => {
-                    self.analyser.analyse(heard, ANALYSIS_FRAMES * self.tables.grid.hop, placed);
-                    self.analyser.learn(hearing.network.estimate());
-                    hearing.hear(heard);
-                }
-            }
+            self.analyse(heard);
             self.sources.hear(&self.analyser.votes, !self.settings.is_active(Stage::Place));
         }
-        let is_live = matches!(self.mode, Mode::Live { .. });
-        let layout = (phase == 1 && self.is_rendering).then(|| self.layout());
-        let mut separate = |frame: &mut Frame<N>, layout: Layout| {
-            let purpose = Purpose {
-                is_focus: self.settings.is_active(Stage::Focus),
-                contrast: if is_live { Remix::new(&self.settings).contrast() } else { 0.0 },
-            };
+        if phase == 1 && self.is_rendering {
+            self.separate(self.layout());
+        }
+        self.remix_and_render(phase, heard)
+    }
+
+    fn analyse(&mut self, heard: &History) {
+        let placed = self.placed();
+        match &mut self.mode {
+            Mode::Live { .. } => self.analyser.analyse(heard, 0, placed),
+            Mode::Studio { hearing, .. } => {
+                self.analyser.analyse(heard, ANALYSIS_FRAMES * self.tables.grid.hop, placed);
+                self.analyser.learn(hearing.network.estimate());
+                hearing.hear(heard);
+            }
+        }
+    }
+
+    fn separate(&mut self, layout: Layout) {
+        let mut separate = |frame: &mut Frame<N>, contrast: f32| {
+            let purpose = Purpose { is_focus: self.settings.is_active(Stage::Focus), contrast };
             self.separator.separate(&self.analyser, &layout, purpose, frame);
             frame.settings = self.settings;
         };
         match &mut self.mode {
-            Mode::Live { .. } if !self.is_rendering => {}
-            Mode::Live { frame, renderer } => match layout {
-                Some(layout) => {
-                    separate(frame, layout);
-                    renderer.solve(frame, &Plan::new(&self.tables, frame, Remix::new(&frame.settings), false));
-                }
-                None if phase == 2 => return Some(renderer.make_filters()),
-                None if phase == 3 => renderer.measure(&self.settings),
-                None => {}
+            Mode::Live { frame, .. } => separate(frame, Remix::new(&self.settings).contrast()),
+            Mode::Studio { refiner, .. } => refiner.push(|frame| separate(frame, 0.0)),
+        }
+    }
+
+    fn remix_and_render(&mut self, phase: usize, heard: &History) -> Option<&Filters> {
+        let plan =
+            |frame: &Frame<N>, is_studio: bool| Plan::new(&self.tables, frame, Remix::new(&frame.settings), is_studio);
+        match &mut self.mode {
+            Mode::Live { frame, renderer } => match phase {
+                _ if !self.is_rendering => {}
+                1 => renderer.solve(frame, &plan(frame, false)),
+                2 => return Some(renderer.make_filters()),
+                3 => renderer.measure(&self.settings),
+                _ => {}
             },
+            // The network and the long frames get a share of every tick.
             Mode::Studio { hearing, refiner, renderer, lengths } => {
                 let done = |ticks: usize| ticks * Network::STEPS / lengths.frame_ticks;
                 hearing.network.work(done(phase)..done(phase + 1));
-                layout.into_iter().for_each(|layout| refiner.push(|frame| separate(frame, layout)));
                 refiner.work();
                 if let Some(frame) = (phase == PLAYING_PHASE).then(|| refiner.pop()).flatten() {
-                    let delay =
-                        (ANALYSIS_FRAMES + lengths.lag()) * self.tables.grid.hop + PLAYING_PHASE * self.timing.tick;
-                    renderer.play(
-                        frame,
-                        &Plan::new(&self.tables, frame, Remix::new(&frame.settings), true),
-                        heard,
-                        delay,
-                    );
+                    renderer.play(frame, &plan(frame, true), heard, lengths.played_delay);
                 }
             }
         }
@@ -195,6 +207,7 @@ impl<const N: usize> Pipeline<N> {
     fn layout(&self) -> Layout {
         let is_mixing = self.settings.is_active(Stage::Mixer);
         match self.mode {
+            _ if self.known.is_known => self.known,
             Mode::Live { .. } if self.mixed_ticks > 0 => self.sources.by_seat(),
             Mode::Studio { .. } if !self.is_placed() && (is_mixing || !self.tables.is_two_source()) => {
                 self.sources.by_source(is_mixing)
@@ -266,6 +279,29 @@ impl<const N: usize> Steering for Pipeline<N> {
         }
         let holds_lattice = is_live && self.is_rendering;
         self.run(phase, heard).map_or(if holds_lattice { Steered::AsBefore } else { Steered::Not }, Steered::Anew)
+    }
+
+    fn imitate<'a>(&mut self, heard: &History, model: &'a dyn Steering) -> Steered<'a> {
+        let Some(model) = (model as &dyn Any).downcast_ref::<Self>().filter(|it| it.is_rendering) else {
+            return Steered::Not;
+        };
+        self.phase = model.phase;
+        match (&mut self.mode, &model.mode, model.phase) {
+            (_, Mode::Live { renderer, .. }, Some(2)) => return Steered::Anew(&renderer.filters),
+            (_, Mode::Live { .. }, Some(_)) => return Steered::AsBefore,
+            (Mode::Studio { renderer, lengths, .. }, Mode::Studio { renderer: model, .. }, Some(PLAYING_PHASE)) => {
+                renderer.play_like(model, &mut self.analyser.spectra, heard, lengths.played_delay)
+            }
+            _ => {}
+        }
+        Steered::Not
+    }
+
+    fn prepare_stimuli(&mut self, laterals: &[f32], is_model: bool) {
+        self.known = Layout::known(laterals);
+        if let Mode::Studio { renderer, .. } = &mut self.mode {
+            renderer.has_filters = is_model;
+        }
     }
 
     fn ear(&self, ear: usize) -> &[f32] {

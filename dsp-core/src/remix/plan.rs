@@ -20,6 +20,8 @@ pub(crate) struct Plan {
     pub routes: Routes,
     /// Whether a source's part is its own alone, echoes included. Short frames cannot separate so well.
     pub has_whole_sources: bool,
+    /// How many sources, from the first slot on, are at directions that the user has given.
+    pub known: usize,
     sends: [Send; 4 * PARTS],
     count: usize,
 }
@@ -32,10 +34,12 @@ impl Plan {
         has_whole_sources: bool,
     ) -> Self {
         let layout = &frame.layout;
+        let has_whole_sources = has_whole_sources || layout.is_known;
         let mut plan = Self {
             routes: Routes::new(tables, &frame.scene, layout, &remix, has_whole_sources),
             remix,
             has_whole_sources,
+            known: if layout.is_known { layout.taken().count() } else { 0 },
             sends: [Send { part: 0, is_moved: false, path: Path::Fixed, gain: 0.0 }; 4 * PARTS],
             count: 0,
         };

@@ -36,7 +36,7 @@ pub(crate) struct LatticeRenderer<const N: usize> {
     converter: Converter,
     fixed: FixedResponse<N>,
     response: Response<N>,
-    filters: Filters,
+    pub filters: Filters,
 }
 
 impl<const N: usize> LatticeRenderer<N> {
@@ -97,7 +97,7 @@ impl<const N: usize> LatticeRenderer<N> {
                     let gain = self.makeup.gain(block, ((kept_share - 1.0) * contrast + 1.0) * repanning);
                     self.solver.add(block, solver_step, bin, [left * gain, right * gain]);
                 }
-                self.solver.solve(&frame.blocks, &mut self.response, remix.highest_gain());
+                self.solver.solve(&self.tables, plan, &frame.blocks, &mut self.response);
             },
         );
     }

@@ -4,6 +4,7 @@
 //! sound passes through here. In Studio, `resynthesis` plays the target itself.
 
 mod fixed;
+mod known;
 pub mod lattice;
 mod makeup;
 mod ratio;

@@ -7,11 +7,14 @@
 //! W′ is the last filter as it was really run, cut to its taps. Wherever there is little sound, the new one keeps to
 //! it, so the error of cutting moves to where nobody hears it, and in silence the filter holds still.
 
+use super::known::known_sources;
 use super::{TOP_BLOCKS, top_gain};
 use crate::analyse::block::SILENCE;
+use crate::remix::plan::Plan;
 use crate::separate::frame::PartsBlock;
 use crate::signal::lanes::{Complex, Real, keep_lanes, with_neighbours};
 use crate::signal::matrix::{Hermitian, Vector, product};
+use crate::tables::SteeringTables;
 
 /// ρ, against the mean power of a bin and its neighbours. With the bin alone, Move in a mix is 0.6 dB less clean.
 const HOLD: f32 = 0.08;
@@ -70,10 +73,10 @@ impl<const N: usize> Solver<N> {
         })
     }
 
-    /// Replaces the last filter's response by the next one's. `raised` is the highest of the mixer's gains.
+    /// Replaces the last filter's response by the next one's.
     #[inline(always)]
-    pub fn solve(&self, bins: &[PartsBlock<N>], response: &mut Response<N>, raised: f32) {
-        let (most, mut held) = (MAX_POWER_GAIN * raised * raised, Hermitian::ZERO);
+    pub fn solve(&self, tables: &SteeringTables, plan: &Plan, bins: &[PartsBlock<N>], response: &mut Response<N>) {
+        let (most, mut held) = (MAX_POWER_GAIN * plan.remix.highest_gain().powi(2), Hermitian::ZERO);
         for (block, ears) in response.iter_mut().enumerate().filter(|(block, _)| bins[*block].hops > 0) {
             keep_lanes();
             let hold = with_neighbours(&self.powers, block) * (HOLD / 3.0) + SILENCE;
@@ -84,6 +87,13 @@ impl<const N: usize> Solver<N> {
                 *gain = ((*wanted + *gain * hold) * scale).conj();
             }
             held.set_scaled(&self.heard[block], scale, hold * scale);
+            if plan.known > 0 {
+                let (heard, wanted) = known_sources::<N>(tables, plan, block);
+                held.add_scaled(heard.0.as_flattened(), Real::ONE);
+                for (gain, wanted) in ears.as_flattened_mut().iter_mut().zip(wanted.as_flattened()) {
+                    *gain = *gain + wanted.conj();
+                }
+            }
             held.solve(ears);
             let mut power_gain = Real::ZERO;
             for gain in ears.as_flattened() {

@@ -61,10 +61,26 @@ pub(crate) struct Layout {
     pub sources: [Option<Source>; SLOTS],
     /// A bit for each direction that no source may have.
     pub withheld: u64,
+    /// Whether the user has said where the sources are.
+    pub is_known: bool,
 }
 
 impl Layout {
-    pub const EMPTY: Self = Self { focus: FocusRegion::AHEAD, sources: [None; SLOTS], withheld: 0 };
+    pub const EMPTY: Self = Self { focus: FocusRegion::AHEAD, sources: [None; SLOTS], withheld: 0, is_known: false };
+
+    /// Sources that stay at these lateral angles.
+    pub fn known(laterals: &[f32]) -> Self {
+        let source = |slot: usize| {
+            Some(Source {
+                id: u64::MAX - slot as u64,
+                degrees: *laterals.get(slot)?,
+                home: None,
+                seat: None,
+                paused_seconds: 0.0,
+            })
+        };
+        Self { sources: std::array::from_fn(source), is_known: !laterals.is_empty(), ..Self::EMPTY }
+    }
 
     pub fn has_sources(&self) -> bool {
         self.sources.iter().any(Option::is_some)

@@ -165,7 +165,7 @@ impl View {
             setup: &status.setup,
             channels: status.channels,
             aid,
-            room_gap: status.setup.room.as_ref().and_then(|room| room.gap(&[gestures.settings; 2])),
+            room_gap: status.setup.room.as_ref().and_then(|room| room.gap([gestures.settings])),
             has_seats: !seats.all().is_empty(),
             hint: hints.most_pressing(store, status, effect, &gestures.settings),
             is_busy: actions.is_busy(),

@@ -55,6 +55,18 @@ fn the_papers_design_comes_with_a_warning() {
 }
 
 #[test]
+fn told_the_directions_follow_holds_a_faint_target_from_the_start_and_moves_a_steady_masker() {
+    let dry = [scaled(&vec![noise(2, 2 * SECOND / 5)], 0.18).remove(0), noise(1, 2 * SECOND / 5)];
+    let [sound, ideal] = [15.0, 50.0].map(|azimuth| mix(&[heard(&dry[0], 0.0, 0.0), heard(&dry[1], azimuth, 0.0)]));
+    let wanted = earspan_tests::measures::direct_cues(&dry, &ideal)[1].itd_us;
+    for mode in ["", "--studio"] {
+        let out = desk().process(&format!("expand --factor 3 --azimuths 0,15 {mode}"), &sound);
+        let cues = earspan_tests::measures::direct_cues(&dry, &out);
+        assert!(cues[0].itd_us.abs() < 30.0 && (cues[1].itd_us / wanted - 1.0).abs() < 0.1, "{mode}: {cues:?}");
+    }
+}
+
+#[test]
 fn the_demo_prints_wider_delays_and_does_not_clip() {
     let desk = desk();
     let printed = desk.run("demo out");

@@ -60,23 +60,10 @@ impl Room {
         if let Self::Measured(room) = self { room.warning() } else { None }
     }
 
-    /// What to tell the user if Place takes its source far from all measured directions, while the controls go between
-    /// these lowest and highest values.
-    pub fn gap(&self, [low, high]: &[Settings; 2]) -> Option<String> {
-        const STEPS: u8 = 72;
+    /// What to tell the user if any of these settings take Place's source far from all measured directions.
+    pub fn gap(&self, path: impl IntoIterator<Item = Settings>) -> Option<String> {
         let Self::Measured(room) = self else { return None };
-        let direction = |step: u8| {
-            let share = f32::from(step) / f32::from(STEPS);
-            // Yaw goes the other way, so that the source passes every azimuth that it can have for the head.
-            let shares =
-                [Control::PlaceAzimuth, Control::PlaceElevation, Control::Pitch, Control::Roll].map(|it| (it, share));
-            let moved = |at: Settings, (it, share): (Control, f32)| {
-                at.with(it, low.get(it) + share * (high.get(it) - low.get(it)))
-            };
-            shares.into_iter().chain([(Control::Yaw, 1.0 - share)]).fold(*low, moved).placed_direction()
-        };
-        let last = if low == high { 0 } else { STEPS };
-        high.is_on(Control::Place).then(|| room.gap((0..=last).map(direction)))?
+        room.gap(path.into_iter().filter(|it| it.is_on(Control::Place)).map(|it| it.placed_direction()))
     }
 
     /// For how long it sounds after the source has stopped.
