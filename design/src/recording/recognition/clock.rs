@@ -9,11 +9,8 @@ const MOST_DRIFT: f64 = 0.15;
 const STILL_MS: f64 = 0.02;
 /// The same for one that shifts in its seat.
 const SAME_MS: f64 = 0.1;
-/// No two sources are farther apart than this at omnis of 70 cm, nor one person at two times with close microphones.
+/// No two sources are farther apart than this at omnis of 70 cm.
 const PAIR_MS: f64 = 4.2;
-const PERSON_MS: f64 = 1.0;
-/// A source at least so much louder in one channel may be close to that microphone.
-const CLOSE_DB: f32 = 4.0;
 /// An edit moves the delays by this much, and lasts for so many observations: over two seconds.
 const LEAST_EDIT_MS: f64 = 0.5;
 const LEAST_EDITED: usize = 10;
@@ -109,10 +106,10 @@ pub fn edits(heard: &[Observation]) -> (Vec<Observation>, Vec<[f64; 2]>) {
             let best = shifts
                 .take_while(|_| ahead.len() >= LEAST_EDITED)
                 .max_by(|a, b| a.1.cmp(&b.1).then(b.2.total_cmp(&a.2)));
-            let is_possible =
-                is_possible(seat, &seats) && !kind::is_panned(&kept[kept.len().saturating_sub(AHEAD)..], 8.0);
+            let is_panned = kind::is_panned(&kept[kept.len().saturating_sub(AHEAD)..], 8.0);
+            let is_possible = (seat.delay_ms - seats[0].delay_ms).abs() < PAIR_MS && !is_panned;
             // An echo can prevail for a while, but is never so coherent.
-            let is_direct = (observation.coherence > 0.3 && !observation.may_be_echo) || seat.level_db.abs() > CLOSE_DB;
+            let is_direct = observation.coherence > 0.3 && !observation.may_be_echo;
             match best.filter(|&(_, others, _)| others > 0 || (!is_possible && is_direct && own >= 6)).zip(kept.last())
             {
                 Some(((new_ms, ..), last)) => {
@@ -126,19 +123,4 @@ pub fn edits(heard: &[Observation]) -> (Vec<Observation>, Vec<[f64; 2]>) {
         kept.push(Observation { delay_ms: observation.delay_ms - shift_ms, ..*observation });
     }
     (kept, edits)
-}
-
-/// Whether one pair of microphones could have heard a source there, besides these.
-fn is_possible(new: Seat, seats: &[Seat]) -> bool {
-    let apart_ms = |a: &Seat, b: &Seat| (a.delay_ms - b.delay_ms).abs();
-    // Each of two people is louder, and sooner, in their own microphone.
-    let are_two_people = |a: &Seat, b: &Seat| {
-        let side = (a.delay_ms - b.delay_ms).signum() as f32;
-        side * a.level_db > 0.0 && side * b.level_db < 0.0 && (a.level_db - b.level_db).abs() > 2.0 * CLOSE_DB
-    };
-    let first = &seats[0];
-    match seats.iter().find(|other| are_two_people(first, other) && apart_ms(first, other) > kind::CLOSE_MS) {
-        Some(other) => apart_ms(&new, first).min(apart_ms(&new, other)) < PERSON_MS,
-        None => apart_ms(&new, first) < if are_two_people(&new, first) { kind::WIDEST_CLOSE_MS } else { PAIR_MS },
-    }
 }

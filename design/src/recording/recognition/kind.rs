@@ -6,7 +6,7 @@
 //! | Delay alone | spaced omnis |
 //! | Delay, and a level that is the same in both bands | a pair of cardioids |
 //! | Delay, and a level that grows with frequency | a head |
-//! | Milliseconds and many decibels | a microphone for each person |
+//! | Milliseconds and many decibels | a microphone for each person: see `people` |
 //!
 //! A lone source is compared with one straight ahead. Each rule leaves a gap to the next, in which the answer is unknown.
 
@@ -17,7 +17,7 @@ use crate::recording::microphones::{DISTANCE_M, Microphones, SPACING_M, SPEED_OF
 
 /// Two sources are farther apart than this at close microphones, and never at a head.
 pub const CLOSE_MS: f64 = 1.7;
-pub const WIDEST_CLOSE_MS: f64 = 2e3 * DISTANCE_M[1] as f64 / SPEED_OF_SOUND;
+const WIDEST_CLOSE_MS: f64 = 2e3 * DISTANCE_M[1] as f64 / SPEED_OF_SOUND;
 /// Delays within this are one source's, or those of a mix.
 const ONE_DELAY_MS: f64 = 0.04;
 /// A pan pot gives no delay at all. No real head is so even, and no source so straight ahead.
@@ -63,7 +63,10 @@ pub struct Classification {
     pub microphones: Option<Microphones>,
     /// The part of all delays that those microphones do not account for.
     pub offset_ms: f64,
-    /// The least and the greatest delay.
+    /// The time of each edit with the shift since the start, and the drift in milliseconds a second.
+    pub edits: Vec<[f64; 2]>,
+    pub drift: f64,
+    /// The least and the greatest delay at the start.
     pub delays_ms: [f64; 2],
     pub has_several_sources: bool,
 }
@@ -95,8 +98,9 @@ impl Source {
 }
 
 /// The least and the greatest value, apart from a few strays.
-fn range(values: impl Iterator<Item = f64> + Clone) -> [f64; 2] {
-    let share = (2.0 / values.clone().count() as f64).clamp(0.04, 0.5);
+pub fn range(values: impl Iterator<Item = f64> + Clone) -> [f64; 2] {
+    let count = values.clone().count().max(4) as f64;
+    let share = (0.04 * count).clamp(2.0, 12.0).max(0.01 * count) / count;
     [share, 1.0 - share].map(|share| quantile(values.clone(), share))
 }
 
@@ -164,9 +168,7 @@ pub fn classify(heard: &[Observation]) -> Classification {
     };
     // A head has 10 to 40 dB a millisecond in the high band, and a third of that in the low one. Omnis have up to 3, from
     // sources that are near.
-    let (microphones, offset_ms) = if ms > CLOSE_MS && low_db > 8.0 {
-        (Some(close(0.5 * ms)), if middle_ms.abs() > ONE_DELAY_MS { middle_ms } else { 0.0 })
-    } else if high_db > (7.0 * ms).max(2.0) && low_db < 0.72 * high_db {
+    let (microphones, offset_ms) = if high_db > (7.0 * ms).max(2.0) && low_db < 0.72 * high_db {
         // Straight ahead is where the shadow changes sides.
         let ahead_ms = left.delay_ms - left.high_db * ms / high_db;
         (Some(Microphones::Ears), if farthest_ms > 1.2 && ahead_ms.abs() > 0.5 { ahead_ms } else { 0.0 })
@@ -180,13 +182,15 @@ pub fn classify(heard: &[Observation]) -> Classification {
             Some(pair) => (Some(Microphones::Pair(pair)), offset_ms),
             None => omnis(),
         }
+    } else if nearest_ms > (0.5 * CLOSE_MS).max(2.0 * ms) {
+        return of_one_delay(heard);
     } else {
         (None, if nearest_ms > 2.0 { middle_ms } else { 0.0 })
     };
-    Classification { microphones, offset_ms, delays_ms, has_several_sources: true }
+    Classification { microphones, offset_ms, delays_ms, has_several_sources: true, ..Classification::default() }
 }
 
-/// A mix, or a lone source.
+/// A mix, or a lone source, which may wander.
 fn of_one_delay(heard: &[Observation]) -> Classification {
     let source @ Source { delay_ms, low_db, high_db, high_fit } = Source::of(heard, |_| true);
     let (ms, side) = (delay_ms.abs(), delay_ms.signum());
@@ -215,7 +219,13 @@ fn of_one_delay(heard: &[Observation]) -> Classification {
     } else {
         ((ms > NO_DELAY_MS && side * high_db > (1.4 * low_db.abs()).max(3.0)).then_some(Microphones::Ears), 0.0)
     };
-    Classification { microphones, offset_ms, delays_ms: [delay_ms; 2], has_several_sources: is_mix }
+    Classification {
+        microphones,
+        offset_ms,
+        delays_ms: [delay_ms; 2],
+        has_several_sources: is_mix,
+        ..Classification::default()
+    }
 }
 
 /// The way that sound goes in this time, to a centimetre.
@@ -223,7 +233,7 @@ fn metres(ms: f64, [least, most]: [f32; 2]) -> f32 {
     ((0.1 * ms * SPEED_OF_SOUND).round() as f32 / 100.0).clamp(least, most)
 }
 
-fn close(delay_ms: f64) -> Microphones {
+pub fn close(delay_ms: f64) -> Microphones {
     Microphones::Close { distance_m: metres(delay_ms, DISTANCE_M) }
 }
 

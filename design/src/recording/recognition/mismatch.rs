@@ -62,7 +62,7 @@ impl Mismatch {
             Self::Inverted => "one channel in opposite polarity".into(),
             Self::Apart(Alignment { offset_ms, edits, drift_ppm }) => {
                 let side = if *offset_ms > 0.0 { "late" } else { "early" };
-                let offset = (*offset_ms != 0.0).then(|| format!("channel 2 {side} by {:.1} ms", offset_ms.abs()));
+                let offset = (*offset_ms != 0.0).then(|| format!("channel 2 {side} by {:.2} ms", offset_ms.abs()));
                 let edits = match edits.len() {
                     0 => None,
                     1 => Some("an edit that shifts one channel".into()),

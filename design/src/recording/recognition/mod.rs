@@ -1,13 +1,16 @@
 //! Works out what recorded two channels, and whether they are in phase and in time, from the sound alone.
 //!
-//! `observer` measures the strongest source four times a second. `clock` takes drift and edits out of its delays, `kind`
-//! classifies what is left, and `mismatch` compares the result with a setup.
+//! `observer` measures the strongest source four times a second. `people` looks for a microphone on each of two people.
+//! Otherwise `clock` takes drift and edits out of the delays, and `kind` classifies what is left.
+//! `mismatch` compares the result with a setup.
 
 mod clock;
 mod kind;
 mod mismatch;
 mod observer;
+mod people;
 
+use self::kind::Classification;
 pub use self::kind::Kind;
 pub use self::mismatch::Mismatch;
 use self::observer::{Observation, Observer, mean};
@@ -142,17 +145,8 @@ impl Recogniser {
     }
 
     fn classify_sources(&self, clear: &[Observation], found: &mut Recognition) {
-        let without = |drift: f64| {
-            let steady = clear.iter().map(|it| Observation { delay_ms: it.delay_ms - drift * it.seconds, ..*it });
-            let (heard, edits) = clock::edits(&confirmed(&steady.collect::<Vec<_>>()));
-            (heard.len() >= LEAST_OBSERVATIONS).then(|| (kind::classify(&heard), edits, drift))
-        };
-        // One source that moves steadily has walked, unless it has gone farther than microphones are apart.
-        let seconds = clear.last().zip(clear.first()).map_or(0.0, |(last, first)| last.seconds - first.seconds);
-        let drifting = Some(clock::drift(clear)).filter(|&drift| drift != 0.0).and_then(without);
-        let drifting =
-            drifting.filter(|(sources, _, drift)| sources.has_several_sources || drift.abs() * seconds > 4.0);
-        let Some((sources, edits, drift)) = drifting.or_else(|| without(0.0)) else { return };
+        let Some(sources) = people::classify(clear).or_else(|| classify_by_delays(clear)) else { return };
+        let Classification { edits, drift, .. } = &sources;
 
         // Whole samples are moved without loss, and only a mix minds the fraction.
         let samples_per_ms = 1e-3 * f64::from(self.rate_hz);
@@ -173,6 +167,18 @@ impl Recogniser {
         found.is_settled = sources.has_several_sources && found.alignment.is_none() && !is_close;
         found.microphones = sources.microphones;
     }
+}
+
+fn classify_by_delays(clear: &[Observation]) -> Option<Classification> {
+    let without = |drift: f64| {
+        let steady = clear.iter().map(|it| Observation { delay_ms: it.delay_ms - drift * it.seconds, ..*it });
+        let (heard, edits) = clock::edits(&confirmed(&steady.collect::<Vec<_>>()));
+        (heard.len() >= LEAST_OBSERVATIONS).then(|| Classification { edits, drift, ..kind::classify(&heard) })
+    };
+    // One source that moves steadily has walked, unless it has gone farther than microphones are apart.
+    let seconds = clear.last()?.seconds - clear.first()?.seconds;
+    let drifting = Some(clock::drift(clear)).filter(|&drift| drift != 0.0).and_then(without);
+    drifting.filter(|it| it.has_several_sources || it.drift.abs() * seconds > 4.0).or_else(|| without(0.0))
 }
 
 /// The observations whose delay two others within a second or so have too.
