@@ -158,6 +158,8 @@ pub fn classify(heard: &[Observation]) -> Classification {
     let (fit, shadow_db) = (left.high_fit.min(right.high_fit), left.shadow_db().max(right.shadow_db()));
     let (middle_ms, farthest_ms, nearest_ms) =
         (0.5 * (left.delay_ms + right.delay_ms), most.max(-least), least.max(-most));
+    // Noise and other voices hide a head's shadow, most of all in a short take.
+    let is_sure = fit > if heard.len() < 32 { 0.65 } else { 0.45 };
     // Sources are all to one side by chance too, but not when they are far out and close together.
     let offset_beyond = |reach_ms: f64| {
         if farthest_ms > reach_ms || nearest_ms > (2.0 * ms).max(0.7) { middle_ms } else { 0.0 }
@@ -173,10 +175,10 @@ pub fn classify(heard: &[Observation]) -> Classification {
         let ahead_ms = left.delay_ms - left.high_db * ms / high_db;
         (Some(Microphones::Ears), if farthest_ms > 1.2 && ahead_ms.abs() > 0.5 { ahead_ms } else { 0.0 })
     } else if ms > CLOSE_MS && shadow_db < 3.0 && fit > 0.15
-        || high_db.abs() < 2.5 * ms + 0.15 && low_db.abs() < 2.5 * ms + 1.5 && shadow_db < 2.0 && fit > 0.45
+        || high_db.abs() < 2.5 * ms + 0.15 && low_db.abs() < 2.5 * ms + 1.5 && shadow_db < 2.0 && is_sure
     {
         omnis()
-    } else if high_db > 2.0 && low_db > 0.78 * high_db && shadow_db < 2.0 && fit > 0.45 {
+    } else if high_db > 2.0 && low_db > 0.78 * high_db && shadow_db < 2.0 && is_sure {
         let offset_ms = offset_beyond(1.0);
         match cardioids(high_db / ms, (most - offset_ms).max(offset_ms - least)) {
             Some(pair) => (Some(Microphones::Pair(pair)), offset_ms),
