@@ -3,6 +3,7 @@
 use std::io;
 
 use earspan_design::preset::Seating;
+use earspan_design::recording::Mismatch;
 use earspan_design::{HeardAs, Preset};
 use earspan_dsp::mixer::STRIPS;
 use earspan_dsp::remix::Strip;
@@ -108,7 +109,7 @@ impl Balancing {
         let mut preset = Preset { setup: survey.setup.clone(), settings: options.settings, seats: Seating::at(&homes) };
 
         // The plugin has one offset for the whole take.
-        preset.setup.offset_ms = intake.alignment().map_or(0.0, |alignment| alignment.offset_ms as f32);
+        intake.alignment().into_iter().for_each(|it| Mismatch::Apart(it.clone()).correct(&mut preset.setup));
 
         let mut master = Master::new(channels, survey.coefficients.rate_hz());
         let turns = survey.play(options.settings, &strips, Output::Mix, intake.reader(read), |mix| {

@@ -13,7 +13,7 @@ use std::io;
 use std::num::NonZeroUsize;
 use std::sync::{Arc, OnceLock};
 
-use earspan_design::Setup;
+use earspan_design::{Microphones, Setup};
 use earspan_dsp::remix::Strip;
 use earspan_dsp::sources::SLOTS;
 use earspan_dsp::split::{Brief, Output, Sound, Surveyor, splitter};
@@ -141,7 +141,13 @@ impl Splitting {
             Ok::<_, E>(count)
         };
         let (locator, located) = locating.hear(read_and_hear, |_| Ok(()))?;
-        let found = census.members(&locator, &sources).into_iter();
+        let mut found = census.members(&locator, &sources);
+        if matches!((&setup.microphones, &sources), (Microphones::Close { .. }, Sources::Counted)) {
+            // Each microphone has one person, however that one's level at the other microphone wavers.
+            let mut is_taken = [false; 2];
+            found.retain(|member| !std::mem::replace(&mut is_taken[usize::from(member.home > 0.0)], true));
+        }
+        let found = found.into_iter();
         let (found, no_people): (Vec<Member>, Vec<Member>) = found.partition(|member| member.is_voice || !wants_people);
         let [members, others] = choose_stems(found);
         let located = Located { sources: members.iter().map(|member| member.source.clone()).collect(), ..located };

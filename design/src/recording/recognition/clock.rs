@@ -20,10 +20,10 @@ const AHEAD: usize = 120;
 /// By how many milliseconds a second all delays grow, or 0.
 ///
 /// Two observations of one source differ by the drift times the time between them. The drift that most pairs agree on
-/// is sought among pairs that are some seconds apart, and then ever more finely among pairs that are farther apart.
+/// is sought among pairs that are within a turn of each other, and then ever more finely with pairs that are farther apart.
 pub fn drift(clear: &[Observation]) -> f64 {
     let pairs = |apart: usize| {
-        let partners = (apart..clear.len().min(2 * apart)).step_by(apart / 8);
+        let partners = (apart..clear.len().min(2 * apart)).step_by(apart.div_ceil(8));
         let pairs = partners.flat_map(|apart| clear.iter().zip(&clear[apart..]).step_by(1 + clear.len() / 500));
         let change = |(a, b): (&Observation, &Observation)| {
             [b.seconds - a.seconds, b.delay_ms - a.delay_ms, f64::from(b.levels[1].db - a.levels[1].db)]
@@ -34,22 +34,24 @@ pub fn drift(clear: &[Observation]) -> f64 {
         |&[seconds, ms, _]: &[f64; 3], drift: f64| 1.0 / (1.0 + ((ms - drift * seconds) / STILL_MS).powi(2));
     let support = |pairs: &[[f64; 3]], drift: f64| pairs.iter().map(|pair| agreement(pair, drift)).sum::<f64>();
     let scales: Vec<_> =
-        (3..).map(|power| 1 << power).take_while(|apart| 3 * apart < 2 * clear.len()).map(pairs).collect();
+        (1..).map(|power| 1 << power).take_while(|apart| 3 * apart < 2 * clear.len()).map(pairs).collect();
     let (mut drift, mut step) = (0.0, MOST_DRIFT / 50.0);
-    for pairs in &scales {
-        let tried = (-50..=50).map(|steps| drift + f64::from(steps) * step).map(|it| (it, support(pairs, it)));
+    let mut all: Vec<[f64; 3]> = Vec::new();
+    for (index, pairs) in scales.iter().enumerate() {
+        all.extend(pairs);
+        let tried = (-50..=50).map(|steps| drift + f64::from(steps) * step).map(|it| (it, support(&all, it)));
         drift = tried.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(drift, |(drift, _)| drift);
-        step /= 2.0;
+        step /= if index < 2 { 1.0 } else { 2.0 };
     }
-    if scales.len() < 2 || drift.abs() * (clear[clear.len() - 1].seconds - clear[0].seconds) < 4.0 * STILL_MS {
+    if scales.len() < 4 || drift.abs() * (clear[clear.len() - 1].seconds - clear[0].seconds) < 4.0 * STILL_MS {
         return 0.0;
     }
-    let all = scales.concat();
+    let far = scales[2..].concat();
     // Talkers who speak from left to right make a staircase, which is level over a short time.
-    let is_steady = support(&scales[0], drift) > support(&scales[0], 0.0)
-        && support(&all, drift) > (1.3 * support(&all, 0.0)).max(0.08 * all.len() as f64);
+    let is_steady = support(&scales[1], drift) > support(&scales[1], 0.0)
+        && support(&far, drift) > (1.3 * support(&far, 0.0)).max(0.08 * far.len() as f64);
     // A head that turns moves all delays too, and with them the levels, by some 25 dB a millisecond.
-    let agreeing = all.iter().filter(|pair| agreement(pair, drift) > 0.5);
+    let agreeing = far.iter().filter(|pair| agreement(pair, drift) > 0.5);
     let decibels_per_ms = quantile(agreeing.map(|[seconds, _, db]| db / (drift * seconds)), 0.5);
     if is_steady && decibels_per_ms < 5.0 { drift } else { 0.0 }
 }
