@@ -59,14 +59,15 @@ def through_ardour(bundle: Path, folder: Path, sound: Sound) -> Sound:
 
 
 def compare(program: str, bundle: str) -> list[bool]:
-    sound = recording()
+    # An instance whose sound has been changed keeps the built-in head, so the command must not recognise another setup.
+    sound, fixed = recording(), ["expand", "--fixed", "--head", "built-in"]
     with tempfile.TemporaryDirectory() as folder:
         table = Path(folder, "factor.csv")
         table.write_text(AUTOMATION)
-        wanted = through_command(program, ["expand", "--fixed", "--automation", str(table)], sound)
+        wanted = through_command(program, [*fixed, "--automation", str(table)], sound)
         bounce = through_ardour(Path(bundle).resolve(), Path(folder), sound)
     # Nothing is aligned here: Ardour must make up for the latency that the plugin reports.
-    near, far = error_db(bounce, wanted), error_db(bounce, through_command(program, ["expand", "--fixed"], sound))
+    near, far = error_db(bounce, wanted), error_db(bounce, through_command(program, fixed, sound))
     print(f"Bounce against `earspan expand --automation`: {near:.1f} dB (at most {LIMIT_DB})")
     print(f"Bounce against `earspan expand` without automation: {far:.1f} dB (at least {FAR_DB})")
     return [near <= LIMIT_DB, far >= FAR_DB]
