@@ -37,6 +37,8 @@ pub struct Requests {
     pub is_project_changed: AtomicBool,
     /// Whether it has asked to be called on the main thread.
     pub wants_callback: AtomicBool,
+    /// Whether it has asked to be activated and given blocks.
+    pub wants_blocks: AtomicBool,
     /// How often it has asked for a restart.
     pub restarts: AtomicUsize,
     /// Whether it has said that its latency has changed, until the host has read that.
@@ -62,7 +64,9 @@ impl SharedHandler<'_> for Host {
         self.0.restarts.fetch_add(1, Relaxed);
     }
 
-    fn request_process(&self) {}
+    fn request_process(&self) {
+        self.0.wants_blocks.store(true, Relaxed);
+    }
 
     fn request_callback(&self) {
         self.0.wants_callback.store(true, Relaxed);

@@ -184,6 +184,6 @@ unsafe impl Params for Parameters {
         // The wrapper has set the parameters by now.
         let preset = fields.get(PRESET_FIELD).and_then(|saved| CurrentPreset::restore(saved, self.saved_sound()));
         self.store.history().start_anew(preset);
-        self.store.link.report_timing();
+        self.store.link.report_latency();
     }
 }

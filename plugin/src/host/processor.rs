@@ -120,7 +120,6 @@ impl Earspan {
         self.bounce.was_reset = true;
         let tail = self.engine_slot.as_ref().map_or(0, EngineSlot::tail);
         self.monitor.link.tail.store(tail as u32, Relaxed);
-        self.monitor.link.want_tail(tail);
         self.monitor.link.is_active.store(true, Relaxed);
     }
 

@@ -4,19 +4,10 @@ use std::cell::RefCell;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
-use atomic_float::AtomicF64;
 use atomic_refcell::AtomicRefCell;
-use earspan_design::{Room, Setup};
 use parking_lot::RwLock;
 
 use super::lines::Lines;
-
-/// The tail until activation has designed the filters. It is more than the built-in head needs.
-const EXPECTED_TAIL_SECONDS: f64 = 0.05;
-/// Studio adds its latency twice.
-const STUDIO_TAIL_SECONDS: f64 = 0.9;
-/// A tail that is shorter by no more than this many frames is not worth a restart, which cuts the sound.
-const SPARE_TAIL: u32 = 8192;
 
 thread_local! {
     /// nice-plug makes an instance with no arguments and never shows it, so its link is handed over here.
@@ -28,7 +19,7 @@ pub trait HostCalls: Send + Sync {
     /// Says that the project has something to save. It is called on the host's main thread.
     fn mark_changed(&self);
 
-    /// Asks the host to take a new latency or tail. It is called on the host's main thread, and the host may answer at once.
+    /// Asks the host to take a new latency. It is called on the host's main thread, and the host may answer at once.
     fn request_restart(&self);
 
     /// Has [`HostLink::report_edit`] called on the host's main thread, if the host has a way. It is called on any thread
@@ -46,15 +37,10 @@ pub struct HostLink {
     /// Whether the host is bouncing. nice-plug tells only at activation, and hosts change it while active.
     pub is_offline: AtomicBool,
     pub is_active: AtomicBool,
-    /// What Studio and a room add to the tail, for a host that asks before activation.
-    added_tail_seconds: AtomicF64,
     /// In frames: the newest engine's latency, the last that the host was told of, and the last that it has taken.
     wanted_latency: AtomicU32,
     reported_latency: AtomicU32,
     latency: AtomicU32,
-    /// In frames: the newest engine's tail, and the last that a VST3 host has read or was asked to. CLAP leaves it 0.
-    wanted_tail: AtomicU32,
-    reported_tail: AtomicU32,
     /// The automation of the block in hand. Only the audio thread borrows it.
     pub lines: AtomicRefCell<Lines>,
     /// Whether something has changed that is saved but is no parameter, and the host has yet to hear of it.
@@ -85,7 +71,7 @@ impl HostLink {
     pub fn report_edit(&self) {
         if self.has_unreported_edit.swap(false, Relaxed) {
             self.calls.read().iter().for_each(|calls| calls.mark_changed());
-            self.report_timing();
+            self.report_latency();
             // A new engine takes over only while blocks are played.
             self.wake();
         }
@@ -97,36 +83,15 @@ impl HostLink {
         self.calls.read().iter().for_each(|calls| calls.call_main_thread());
     }
 
+    /// Asks for blocks. A CLAP host would activate a plugin that the user has switched off, so that one does not ask.
     pub fn wake(&self) {
-        self.calls.read().iter().for_each(|calls| calls.wake());
+        if self.is_active.load(Relaxed) {
+            self.calls.read().iter().for_each(|calls| calls.wake());
+        }
     }
 
     pub fn tail(&self) -> u32 {
         self.tail.load(Relaxed)
-    }
-
-    pub fn expect_tail_of(&self, setup: &Setup) {
-        let room_seconds = f64::from(setup.room.as_ref().map_or(0.0, Room::seconds));
-        self.added_tail_seconds.store(f64::from(setup.studio) * STUDIO_TAIL_SECONDS + room_seconds, Relaxed);
-    }
-
-    /// A little more than the tail will be.
-    pub fn expected_tail_seconds(&self) -> f64 {
-        EXPECTED_TAIL_SECONDS + self.added_tail_seconds.load(Relaxed)
-    }
-
-    pub fn want_tail(&self, frames: usize) {
-        self.wanted_tail.store(frames as u32, Relaxed);
-    }
-
-    /// The newest engine's tail.
-    pub fn wanted_tail(&self) -> u32 {
-        self.wanted_tail.load(Relaxed)
-    }
-
-    /// Notes the tail that a VST3 host has read. Only a restart has it read another.
-    pub fn mark_tail_reported(&self, frames: u32) {
-        self.reported_tail.store(frames, Relaxed);
     }
 
     /// The latency that the host makes up for. An engine that has another is held back.
@@ -154,15 +119,10 @@ impl HostLink {
         self.reported_latency.store(self.latency.load(Relaxed), Relaxed);
     }
 
-    /// Asks for a restart, once for each new latency or tail. Call it on the host's main thread, with no lock held.
-    pub fn report_timing(&self) {
-        if !self.is_active.load(Relaxed) {
-            return;
-        }
-        let (latency, tail) = (self.wanted_latency.load(Relaxed), self.wanted_tail());
-        let is_stale = |known: u32| known != 0 && !(tail..=tail + SPARE_TAIL).contains(&known);
-        let is_new_tail = self.reported_tail.fetch_update(Relaxed, Relaxed, |it| is_stale(it).then_some(tail)).is_ok();
-        if self.reported_latency.swap(latency, Relaxed) != latency || is_new_tail {
+    /// Asks for a restart, once for each new latency. Call it on the host's main thread, with no lock held.
+    pub fn report_latency(&self) {
+        let latency = self.wanted_latency.load(Relaxed);
+        if self.is_active.load(Relaxed) && self.reported_latency.swap(latency, Relaxed) != latency {
             self.calls.read().iter().for_each(|calls| calls.request_restart());
         }
     }

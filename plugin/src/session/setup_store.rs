@@ -116,6 +116,7 @@ impl SetupStore {
         self.link.has_unreported_edit.store(true, Relaxed);
     }
 
+    #[cfg(test)]
     pub fn has_unreported_edit(&self) -> bool {
         self.link.has_unreported_edit.load(Relaxed)
     }
@@ -265,11 +266,9 @@ impl SetupStore {
                 if let Some(coefficients) = coefficients.as_ref().filter(|_| played != state.status.played()) {
                     let engine = Box::new(Engine::new(coefficients));
                     self.link.tail.fetch_max(engine.tail() as u32, Relaxed);
-                    self.link.want_tail(engine.tail());
                     state.owed += usize::from(self.inbox.engine.swap(Some(engine)).is_none());
                     self.link.want_latency(coefficients.latency());
                 }
-                self.link.expect_tail_of(&setup);
                 (state.status.setup, state.status.adoption) = (setup, adoption);
                 state.status.coefficients = coefficients;
                 state.unread = None;

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use earspan_tests::editors::places::*;
 use earspan_tests::editors::{Editor, heat_column, on_cone};
-use earspan_tests::host::state_json;
+use earspan_tests::host::{Plugin, state_json};
 use earspan_tests::screen::{self, Frame, Picture};
 use earspan_tests::sound::*;
 
@@ -211,6 +211,20 @@ fn a_change_of_setup_marks_the_project_as_changed() {
 }
 
 #[test]
+fn an_edit_wakes_a_clap_only_while_it_is_active() {
+    on_screen(|| {
+        let frame = Frame::default();
+        for (mut plugin, is_active) in [(Plugin::beside_test(), false), (active(), true)] {
+            open_drawn(&frame, &mut plugin);
+            frame.click(STUDIO_BUTTON);
+            wait_until("the host is told", || plugin.serve().is_project_changed.load(Relaxed));
+            assert_eq!(plugin.requests.wants_blocks.load(Relaxed), is_active);
+            frame.close(&mut plugin);
+        }
+    });
+}
+
+#[test]
 fn the_switch_asks_for_one_restart_each_way_and_the_vst3_knows_its_tail_before_it() {
     on_screen(|| {
         let (frame, mut clap, mut vst3) = (Frame::default(), active(), crate::vst3::active());
@@ -225,7 +239,7 @@ fn the_switch_asks_for_one_restart_each_way_and_the_vst3_knows_its_tail_before_i
             }
             assert_eq!((vst3.latency(), clap.latency() > live), (clap.latency(), is_studio));
             let [after_setup, after_activation] = vst3.activate(RATE_HZ);
-            assert!(after_activation == clap.tail() && after_setup >= after_activation);
+            assert!(after_setup == after_activation && after_activation >= clap.tail());
             assert_eq!([clap.serve(), vst3.serve()].map(|it| it.restarts.load(Relaxed)), before.map(|it| it + 1));
         }
     });

@@ -40,6 +40,6 @@ fn a_project_carries_its_room_reports_its_tail_and_sounds_as_the_command_does() 
         let vst3 = Vst3::load(&library_beside_test());
         vst3.restore(&state[8..]);
         let [after_setup, after_activation] = vst3.activate(RATE_HZ);
-        assert!(after_setup >= after_activation && after_activation == reopened.tail());
+        assert!(after_setup == after_activation && after_activation >= reopened.tail());
     }
 }

@@ -56,11 +56,11 @@ fn the_vst3_has_a_tail_before_its_first_block() {
     let [after_setup, after_activation] = Vst3::load(&library_beside_test()).activate(RATE_HZ);
     let mut clap = crate::active();
     clap.play(&vec![noise(1, 256); 2], &[256], &[]);
-    assert!(after_activation == clap.tail() && after_setup >= after_activation && after_activation > 0);
+    assert!(after_setup == after_activation && after_activation >= clap.tail() && clap.tail() > 0);
 }
 
 #[test]
-fn a_longer_tail_at_the_same_latency_reaches_the_host_in_both_formats() {
+fn a_longer_tail_is_told_to_a_clap_host_and_restarts_no_vst3() {
     let (mut clap, mut vst3, sound) = (crate::active(), active(), vec![noise(1, 256); 2]);
     // Place has a head's long responses for a head, and none for a mix.
     let state = clap.save();
@@ -73,11 +73,11 @@ fn a_longer_tail_at_the_same_latency_reaches_the_host_in_both_formats() {
     clap.requests.is_tail_changed.store(false, Relaxed);
     clap.play(&sound, &[256], &[]);
     assert!(!clap.requests.is_tail_changed.load(Relaxed));
-    let restarts = vst3.serve().restarts.load(Relaxed);
+    let before = (vst3.serve().restarts.load(Relaxed), vst3.tail());
 
     assert!(clap.restore(&state));
     clap.play(&sound, &[256], &[]);
     assert!(clap.requests.is_tail_changed.load(Relaxed) && clap.tail() > tail && clap.latency() == latency);
     vst3.restore(&state[8..]);
-    assert_eq!((vst3.serve().restarts.load(Relaxed), vst3.tail()), (restarts + 1, clap.tail()));
+    assert_eq!((vst3.serve().restarts.load(Relaxed), vst3.tail()), before);
 }

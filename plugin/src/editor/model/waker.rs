@@ -23,7 +23,6 @@ const METER_FRAME: Duration = Duration::from_millis(60);
 struct Snapshot {
     progress: Progress,
     notice: Option<String>,
-    has_unreported_edit: bool,
     is_latency_pending: bool,
     settings: Settings,
     seats: (u64, [bool; STRIPS]),
@@ -60,7 +59,6 @@ impl Waker {
         let snapshot = Some(Snapshot {
             progress,
             notice: self.store.notice(),
-            has_unreported_edit: self.store.has_unreported_edit(),
             is_latency_pending: self.store.link.is_latency_pending(),
             settings: self.osc.values.in_force(),
             seats: (self.store.seats.revision(), self.store.seats.mixer().solos),

@@ -111,9 +111,8 @@ fn what_changes_behind_the_editors_back_is_drawn() {
     config.set("port", &other.local_addr().unwrap().port().to_string()).unwrap();
     let mut other = Some(other);
     type Change<'a> = &'a mut dyn FnMut(&mut Session);
-    let changes: [(&str, Change<'_>); 8] = [
+    let changes: [(&str, Change<'_>); 7] = [
         ("a notice", &mut |_| store.set_notice(Some("Something failed".into()))),
-        ("an edit to report", &mut |_| store.note_edit()),
         ("a new rate", &mut |session| session.plugin.prepare(48_000, 2, 2)),
         ("a port in use", &mut |_| osc.configure(config)),
         ("a freed port", &mut |_| drop(other.take())),

@@ -25,7 +25,7 @@ const CORNER: f32 = 12.0;
 const FRAMES_AFTER_RESIZE: u8 = 3;
 
 pub struct App {
-    sight: Option<Task>,
+    watch: Option<Task>,
     view: View,
     daw: Box<dyn Host + Send>,
     main_thread: MainThread,
@@ -52,7 +52,7 @@ impl App {
         token: Token,
     ) -> Self {
         Self {
-            sight: None,
+            watch: None,
             view,
             daw,
             main_thread,
@@ -98,14 +98,23 @@ impl App {
     }
 }
 
-/// Ends the listening aids when the window is out of sight. Some hosts, such as Ardour, only hide a closed editor, and
-/// none says that a bounce in real time has begun. A hidden window may get no frames, so it cannot watch itself.
-fn watch_sight(monitor: Arc<Monitor>, mut is_visible: impl FnMut() -> bool + Send + 'static) -> Task {
-    /// Shorter than anyone takes from closing the window to starting a bounce.
+/// Does what no frame may, for as long as the window is open.
+///
+/// It has edits reported. Asked from a frame on Windows or macOS, nice-plug would call the host at once, and one that
+/// then runs its loop would draw a frame within that frame. From this thread, the call is queued.
+///
+/// It also ends the listening aids when the window is out of sight. Some hosts, such as Ardour, only hide a closed
+/// editor, and none says that a bounce in real time has begun. A hidden window may get no frames.
+fn watch(monitor: Arc<Monitor>, main_thread: MainThread, mut is_visible: impl FnMut() -> bool + Send + 'static) -> Task {
+    /// Shorter than anyone takes from an edit to saving, or from closing the window to starting a bounce.
     const POLL: Duration = Duration::from_millis(100);
-    Task::spawn("earspan-sight", move |stopping| {
+    Task::spawn("earspan-window", move |stopping| {
         std::thread::park_timeout(POLL);
         while !stopping.load(Relaxed) {
+            if monitor.link.has_unreported_edit.load(Relaxed) {
+                // The `EditReporter` is called there.
+                main_thread.call();
+            }
             if !is_visible() {
                 monitor.end_aids();
             }
@@ -130,15 +139,16 @@ impl egui_baseview::App for App {
         #[cfg(not(target_os = "macos"))]
         context.set_request_repaint_callback(move |request| redraw_after(request.delay));
         #[cfg(target_os = "macos")]
-        let visibility = {
+        let mut visibility = {
             super::macos::queue_repaints(&context, redraw_after);
             Some(super::macos::visibility(context))
         };
         #[cfg(not(target_os = "macos"))]
-        let visibility = super::system::visibility(frame.baseview_window());
-        // The standalone makes no bounce, and plays on behind other windows.
+        let mut visibility = super::system::visibility(frame.baseview_window());
+        // The standalone has no host, makes no bounce, and plays on behind other windows.
         let monitor = Some(self.view.model.monitor.clone()).filter(|monitor| monitor.files.is_none());
-        self.sight = monitor.zip(visibility).map(|(monitor, is_visible)| watch_sight(monitor, is_visible));
+        let is_visible = move || visibility.as_mut().is_none_or(|is_visible| is_visible());
+        self.watch = monitor.map(|monitor| watch(monitor, self.main_thread.clone(), is_visible));
         Ok(())
     }
 
@@ -152,10 +162,6 @@ impl egui_baseview::App for App {
         self.view.show(ui, &mut *self.daw);
         self.resize_corner(ui, points);
         frame.set_key_capture(self.keyboard.end_frame(ui));
-        if self.view.model.store.has_unreported_edit() {
-            // The `EditReporter` is called there.
-            self.main_thread.call();
-        }
         if self.frames_owed > 0 {
             self.frames_owed -= 1;
             ui.request_repaint_after(FRAME);

@@ -20,6 +20,10 @@ use super::vst3_view::View;
 use crate::host::processor::Earspan;
 use crate::session::host_link::{HostCalls, HostLink};
 
+/// No tail is longer: a measured room lasts up to 10 s, and Studio adds 0.9 s. VST3 can tell of a new tail only by a
+/// restart, which breaks the sound, so every setup reports this one.
+const TAIL_SECONDS: f64 = 12.0;
+
 pub struct Instance {
     wrapped: Wrapper<Earspan>,
     link: Arc<HostLink>,
@@ -128,10 +132,7 @@ impl IAudioProcessorTrait for Instance {
     }
 
     unsafe fn getTailSamples(&self) -> uint32 {
-        let expected = (self.link.expected_tail_seconds() * self.rate_hz.load(Relaxed)) as u32;
-        let frames = if self.link.is_active.load(Relaxed) { self.link.wanted_tail() } else { expected };
-        self.link.mark_tail_reported(frames);
-        frames
+        (TAIL_SECONDS * self.rate_hz.load(Relaxed)) as u32
     }
 
     /// Some hosts answer a request for a restart with this call alone, so it releases an engine that was held back.
@@ -195,9 +196,7 @@ impl IComponentTrait for Instance {
     unsafe fn setActive(&self, state: TBool) -> tresult {
         // SAFETY: the wrapper asks of its caller just what this method does.
         let result = unsafe { self.wrapped.setActive(state) };
-        // A host that asked before this was given an upper bound, and would be given the same after a restart.
-        self.link.mark_tail_reported(self.link.wanted_tail());
-        self.link.report_timing();
+        self.link.report_latency();
         result
     }
 
