@@ -10,7 +10,7 @@ import pytest
 import soundfile
 from sounds import RATE, ROOT
 
-FIGURE, MASKING, SWEEP = re.findall(r"```python\n(.*?)```", (ROOT / "docs/researchers.md").read_text("utf-8"), re.S)
+MASKING, SWEEP, FIGURE = re.findall(r"```python\n(.*?)```", (ROOT / "docs/researchers.md").read_text("utf-8"), re.S)
 
 
 @pytest.fixture(autouse=True)

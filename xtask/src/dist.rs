@@ -24,7 +24,8 @@ pub fn run() -> Result<()> {
     let name = format!("earspan-{}-{OS}-{architecture}", env!("CARGO_PKG_VERSION"));
     let (stage, out) = (tempfile::tempdir()?, build::target().join("dist"));
     let folder = stage.path().join(&name);
-    let texts = ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "plugin/presets"].map(PathBuf::from);
+    let texts =
+        ["README.md", "CHANGELOG.md", "LICENSE-MIT", "LICENSE-APACHE", "docs", "plugin/presets"].map(PathBuf::from);
     for path in product.into_iter().chain(texts) {
         build::copy_into(&path, &folder)?;
     }

@@ -43,7 +43,7 @@ enum Task {
         /// Only the tables whose title has this word
         only: Option<String>,
     },
-    /// Recompute the figures and the plots of docs/papers.md
+    /// Recompute the figures and the plots of docs/researchers.md
     Figures,
     /// Redraw docs/editor.png from the real editor; needs Linux and Xvfb
     Screenshot,

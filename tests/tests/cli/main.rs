@@ -30,7 +30,9 @@ fn desk() -> Desk {
 fn the_reference_has_every_controls_range_and_default() {
     let page = include_str!("../../../docs/reference.md");
     for spec in earspan_dsp::Control::ALL.iter().map(|control| control.spec()) {
-        let row = page.lines().find(|row| row.starts_with(&format!("| {} | `{}` |", spec.name, spec.id))).unwrap();
+        // The six seats share a row.
+        let start = format!("| {} |", spec.name.replace(|it: char| it.is_ascii_digit(), "N"));
+        let row = page.lines().find(|row| row.starts_with(&start) && row.contains(&format!("`{}`", spec.id))).unwrap();
         let values = format!("| {} to {} | {} |", spec.min, spec.max, spec.default);
         let states = format!("| off or on | {} |", if spec.default > 0.0 { "on" } else { "off" });
         assert!(row.ends_with(if spec.unit == earspan_dsp::Unit::Switch { &states } else { &values }), "{row}");

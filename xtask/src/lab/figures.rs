@@ -1,4 +1,4 @@
-//! Recomputes the tables and the plots of docs/papers.md. Each table stands between two comments that name it.
+//! Recomputes the tables and the plots of docs/researchers.md. Each table stands between two comments that name it.
 
 use std::path::Path;
 
@@ -13,7 +13,7 @@ use plotters::prelude::*;
 
 use crate::output::table;
 
-const PAGE: &str = "docs/papers.md";
+const PAGE: &str = "docs/researchers.md";
 
 pub fn run(command: &Path) -> Result<()> {
     let (desk, outcomes) = (Desk::new(command), moving_image::compare());
