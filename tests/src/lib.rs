@@ -4,6 +4,7 @@ pub mod command;
 pub mod conversation;
 pub mod editors;
 pub mod engine;
+pub mod evaluation;
 pub mod host;
 pub mod measures;
 pub mod room_file;

@@ -8,8 +8,9 @@ mod install;
 mod macos;
 
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::Parser;
 
 use crate::build::{release_command, run};
@@ -35,13 +36,27 @@ enum Task {
         /// Only this part
         only: Option<cross::Part>,
         /// The command of this system to compare renders with, in place of building one
-        #[arg(long, value_name = "FILE", value_parser = |path: &str| std::path::absolute(path))]
+        #[arg(long, value_name = "FILE", value_parser = absolute)]
         native: Option<PathBuf>,
     },
     /// Time Earspan beside its peers, and print the tables of docs/speed.md; needs Linux, ffmpeg and Xvfb
     Bench {
         /// Only the tables whose title has this word
         only: Option<String>,
+    },
+    /// Measure separation, noise and direction in rooms, and print one table
+    Evaluate {
+        /// Binaural room responses: SOFA files, or for each room a folder of WAV files that are named by their azimuths
+        /// [default: the simulated room]
+        #[arg(long, value_name = "DIR", value_parser = folder)]
+        rooms: Option<PathBuf>,
+        /// Three or more talkers, each as a file or as a folder of files [default: the demo's voices]
+        #[arg(long, value_name = "DIR", value_parser = folder)]
+        speech: Option<PathBuf>,
+        /// Noises: a binaural file is added as it is, and a mono one is played from all around [default: steady noise
+        /// with the spectrum of the speech]
+        #[arg(long, value_name = "DIR", value_parser = folder)]
+        noise: Option<PathBuf>,
     },
     /// Recompute the figures and the plots of docs/researchers.md
     Figures,
@@ -59,6 +74,10 @@ fn main() -> Result<()> {
         Task::Dist => dist::run(),
         Task::Cross { only, native } => cross::run(only, native.as_deref()),
         Task::Bench { only } => lab(&["bench", &only.unwrap_or_default()]),
+        Task::Evaluate { rooms, speech, noise } => {
+            let folders = [rooms, speech, noise].map(Option::unwrap_or_default);
+            run(lab_program().arg("evaluate").arg(release_command()?).args(folders))
+        }
         Task::Figures => lab(&["figures", ""]),
         Task::Screenshot => lab(&["screenshot", ""]),
     }
@@ -67,6 +86,21 @@ fn main() -> Result<()> {
 /// Builds the product as it ships, and has the `lab` program measure or draw it.
 fn lab(task: &[&str; 2]) -> Result<()> {
     let (command, [_, clap]) = (release_command()?, release_bundles()?);
-    let lab = ["run", "--release", "--package", "xtask", "--example", "lab", "--"];
-    run(build::cargo().args(lab).args(task).arg(command).arg(std::path::absolute(clap)?))
+    run(lab_program().args(task).arg(command).arg(std::path::absolute(clap)?))
+}
+
+fn lab_program() -> Command {
+    let mut cargo = build::cargo();
+    cargo.args(["run", "--release", "--package", "xtask", "--example", "lab", "--"]);
+    cargo
+}
+
+/// The tasks run in the repository's root, wherever they were started.
+fn absolute(path: &str) -> std::io::Result<PathBuf> {
+    std::path::absolute(path)
+}
+
+fn folder(path: &str) -> Result<PathBuf> {
+    ensure!(Path::new(path).is_dir(), "it is not a folder");
+    Ok(absolute(path)?)
 }

@@ -19,5 +19,5 @@ pub use measure::{Measured, measure_itd_us, measurements, thinned};
 pub use microphones::{DISTANCE_M, SPACING_M, SPEED_OF_SOUND};
 pub use receivers::{Arrival, Receivers};
 pub use recognition::{Kind, LEAST_SECONDS, Mismatch, Recogniser, Recognition};
-pub use room::{Acoustics, Room, diffuse_field};
+pub use room::{Acoustics, Room, diffuse_field, heard_through};
 pub use surroundings::{RoomWatch, Surroundings};

@@ -81,20 +81,24 @@ impl Room {
 
     /// A talker at an azimuth as the ears hear it, cut to its own length.
     pub fn heard(&self, source: &[f32], azimuth: f32) -> Ears {
-        let [left, right] = self.response(azimuth);
-        let size = (source.len() + left.len()).next_power_of_two();
-        let mut fourier = Fourier::new(size);
-        let mut both: Vec<_> = left.iter().zip(&right).map(|(&left, &right)| Complex32::new(left, right)).collect();
-        let mut spoken: Vec<_> = source.iter().map(|&sample| Complex32::from(sample / size as f32)).collect();
-        for signal in [&mut both, &mut spoken] {
-            signal.resize(size, Complex32::ZERO);
-            fourier.forward(signal);
-        }
-        both.iter_mut().zip(&spoken).for_each(|(both, spoken)| *both *= spoken);
-        fourier.inverse(&mut both);
-        both.truncate(source.len());
-        [both.iter().map(|both| both.re).collect(), both.iter().map(|both| both.im).collect()]
+        heard_through(source, &self.response(azimuth))
     }
+}
+
+/// A source through each ear's response, cut to its own length.
+pub fn heard_through(source: &[f32], [left, right]: &Ears) -> Ears {
+    let size = (source.len() + left.len()).next_power_of_two();
+    let mut fourier = Fourier::new(size);
+    let mut both: Vec<_> = left.iter().zip(right).map(|(&left, &right)| Complex32::new(left, right)).collect();
+    let mut spoken: Vec<_> = source.iter().map(|&sample| Complex32::from(sample / size as f32)).collect();
+    for signal in [&mut both, &mut spoken] {
+        signal.resize(size, Complex32::ZERO);
+        fourier.forward(signal);
+    }
+    both.iter_mut().zip(&spoken).for_each(|(both, spoken)| *both *= spoken);
+    fourier.inverse(&mut both);
+    both.truncate(source.len());
+    [both.iter().map(|both| both.re).collect(), both.iter().map(|both| both.im).collect()]
 }
 
 /// Steady noise from all around a head, at an RMS of 0.03. It is the same for the same seed.

@@ -1,6 +1,7 @@
 //! Measures and draws the product for the docs. `cargo xtask` builds that first, and then starts this.
 
 mod bench;
+mod evaluate;
 mod figures;
 mod output;
 #[cfg(target_os = "linux")]
@@ -12,6 +13,14 @@ use anyhow::{Result, bail};
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
+    if let [task, command, rooms, speech, noise] = &arguments[..]
+        && task == "evaluate"
+    {
+        return evaluate::run(
+            Path::new(command),
+            [rooms, speech, noise].map(|it| (!it.is_empty()).then(|| it.as_ref())),
+        );
+    }
     let [task, only, command, clap] = &arguments[..] else { bail!("start this through `cargo xtask`") };
     match task.as_str() {
         "bench" => bench::run(only, Path::new(command), Path::new(clap))?,

@@ -132,7 +132,8 @@ impl MeasuredRoom {
         self.file_hash.as_deref()
     }
 
-    pub(crate) fn data(&self) -> &Measurements {
+    /// The responses, as they were corrected and aligned.
+    pub fn data(&self) -> &Measurements {
         &self.data
     }
 }

@@ -57,7 +57,8 @@ impl Measurements {
         })
     }
 
-    pub(crate) fn response(&self, direction: usize, ear: Ear) -> &[f32] {
+    /// The taps of one ear, from the direction with this index.
+    pub fn response(&self, direction: usize, ear: Ear) -> &[f32] {
         &self.responses[(2 * direction + ear as usize) * self.taps..][..self.taps]
     }
 

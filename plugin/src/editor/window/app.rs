@@ -105,7 +105,11 @@ impl App {
 ///
 /// It also ends the listening aids when the window is out of sight. Some hosts, such as Ardour, only hide a closed
 /// editor, and none says that a bounce in real time has begun. A hidden window may get no frames.
-fn watch(monitor: Arc<Monitor>, main_thread: MainThread, mut is_visible: impl FnMut() -> bool + Send + 'static) -> Task {
+fn watch(
+    monitor: Arc<Monitor>,
+    main_thread: MainThread,
+    mut is_visible: impl FnMut() -> bool + Send + 'static,
+) -> Task {
     /// Shorter than anyone takes from an edit to saving, or from closing the window to starting a bounce.
     const POLL: Duration = Duration::from_millis(100);
     Task::spawn("earspan-window", move |stopping| {
