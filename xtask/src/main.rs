@@ -6,6 +6,7 @@ mod cross;
 mod dist;
 mod install;
 mod macos;
+mod notices;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -31,6 +32,8 @@ enum Task {
     Install,
     /// Make a release archive in target/dist, with the bundles, the command and the licences
     Dist,
+    /// Write the linked crates' notices for the wheel; run it before `maturin build`
+    Notices,
     /// Build for Windows, ARM and macOS, and run what Wine and qemu can; needs Linux
     Cross {
         /// Only this part
@@ -72,6 +75,7 @@ fn main() -> Result<()> {
         Task::BundleDebug => bundles::bundle_debug(),
         Task::Install => install::run(),
         Task::Dist => dist::run(),
+        Task::Notices => notices::write_for_wheel(),
         Task::Cross { only, native } => cross::run(only, native.as_deref()),
         Task::Bench { only } => lab(&["bench", &only.unwrap_or_default()]),
         Task::Evaluate { rooms, speech, noise } => {
