@@ -10,18 +10,17 @@ use crate::sound::{Sound, noise, on_line};
 /// The size of a new editor, and where things are in it, in points.
 #[allow(missing_docs, reason = "the names say it")]
 pub mod places {
-    pub const SIZE: [u32; 2] = [1160, 760];
+    pub const SIZE: [u32; 2] = [1240, 760];
     pub const RECORDING_TAB: [i16; 2] = [212, 22];
     pub const RESEARCH_TAB: [i16; 2] = [295, 22];
     pub const OSC_TAB: [i16; 2] = [360, 22];
-    pub const LIVE_BUTTON: [i16; 2] = [458, 22];
-    pub const STUDIO_BUTTON: [i16; 2] = [505, 22];
-    pub const MIX_TILE: [i16; 2] = [400, 100];
-    pub const DEMO_BUTTON: [i16; 2] = [660, 304];
-    pub const PANORAMAS_TAB: [i16; 2] = [622, 62];
-    pub const MONO_BUTTON: [i16; 2] = [1118, 611];
-    pub const FACTOR_KNOB: [i16; 2] = [592, 668];
-    pub const FACTOR_NUMBER: [i16; 2] = [592, 705];
+    pub const LIVE_BUTTON: [i16; 2] = [538, 22];
+    pub const STUDIO_BUTTON: [i16; 2] = [584, 22];
+    pub const MIX_TILE: [i16; 2] = [267, 130];
+    pub const DEMO_BUTTON: [i16; 2] = [868, 281];
+    pub const MONO_BUTTON: [i16; 2] = [1200, 611];
+    pub const FACTOR_KNOB: [i16; 2] = [707, 672];
+    pub const FACTOR_NUMBER: [i16; 2] = [707, 707];
 }
 
 /// A plugin's editor, as its host sees it. Sizes are in pixels.
@@ -83,20 +82,19 @@ impl Editor for Plugin {
     }
 }
 
-/// Noise from the left (1) or the right (−1) that differs in delay alone. Its heat is a whole cone, where that of a sure
-/// direction would soon lie hidden under its seat.
+/// Noise from the left (1) or the right (−1) that differs in delay alone. Its heat is a whole cone.
 pub fn on_cone(side: isize, frames: usize) -> Sound {
     on_line(&noise(1, frames), 2, 20 * side)
 }
 
-/// The mean column, as a share of the width, of the crimson pixels in the upper right of the window, where the input's
-/// panorama is. Nothing but the map's heat has that colour there, while there are fewer than three seats.
+/// The mean column, as a share of the width, of the bright blue pixels in the upper left of the window, where the input's
+/// panorama is. Nothing but the map's heat has that colour there. The panorama's middle is at 28 % of the width.
 pub fn heat_column(picture: &[[u8; 3]], size: [u32; 2]) -> Option<f32> {
     let [width, height] = size.map(|size| size as usize);
-    let is_warm = |[red, green, blue]: [u8; 3]| red > 170 && red - 40 > blue && green < blue;
+    let is_hot = |[red, _, blue]: [u8; 3]| blue > 150 && blue - 100 > red;
     let mut columns = Vec::new();
     for row in picture.chunks(width).take(height * 35 / 100).skip(height * 15 / 100) {
-        columns.extend((width * 48 / 100..width).filter(|&column| is_warm(row[column])));
+        columns.extend((0..width / 2).filter(|&column| is_hot(row[column])));
     }
     (columns.len() > 8).then(|| columns.iter().sum::<usize>() as f32 / (columns.len() * width) as f32)
 }

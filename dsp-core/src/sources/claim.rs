@@ -107,8 +107,13 @@ impl Seats {
 
     /// The seat that holds a source, or else the one in whose reach it is, now or at its home.
     pub fn of_source(&self, id: u64, degrees: f32) -> Option<usize> {
+        self.holder(id).or(self.reaching(degrees))
+    }
+
+    /// The seat in whose reach a lateral angle is, now or at its home.
+    pub fn reaching(&self, degrees: f32) -> Option<usize> {
         let homes = self.0.map(|seat| seat.map(|seat| seat.home));
-        self.holder(id).or(nearest_seat(&self.laterals(), degrees)).or(nearest_seat(&homes, degrees))
+        nearest_seat(&self.laterals(), degrees).or(nearest_seat(&homes, degrees))
     }
 
     /// The seat that holds a source.

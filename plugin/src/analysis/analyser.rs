@@ -7,6 +7,7 @@ use earspan_dsp::Settings;
 
 use super::hint_watch::HintWatch;
 use super::locators::{self, Locators};
+use super::loudness::LoudnessMeter;
 use super::mapper::Mapper;
 use super::state::SharedState;
 use super::talkers::Talkers;
@@ -25,6 +26,7 @@ pub struct Analyser<'a> {
     locators: Option<Locators>,
     talkers: Talkers,
     mapper: Mapper,
+    loudness: LoudnessMeter,
     /// There is one while an editor is open.
     hint_watch: Option<HintWatch>,
     /// There are some while the sound may choose the setup, and they outlast its choices.
@@ -33,7 +35,7 @@ pub struct Analyser<'a> {
 
 impl<'a> Analyser<'a> {
     pub fn new(shared: &'a SharedState, seats: Arc<Seats>) -> Self {
-        let (status, talkers, mapper) = Default::default();
+        let (status, talkers, mapper, loudness) = Default::default();
         Self {
             shared,
             seats,
@@ -43,6 +45,7 @@ impl<'a> Analyser<'a> {
             locators: None,
             talkers,
             mapper,
+            loudness,
             hint_watch: None,
             verdicts: None,
         }
@@ -103,6 +106,15 @@ impl<'a> Analyser<'a> {
         self.shared.lock().hints = hints.unwrap_or_default();
     }
 
+    pub fn measure(&mut self, output: &[Vec<f32>]) {
+        let Some(coefficients) = &self.status.coefficients else { return };
+        let mut state = self.shared.lock();
+        if std::mem::take(&mut state.is_loudness_stale) {
+            self.loudness = LoudnessMeter::default();
+        }
+        self.loudness.hear(output, coefficients.rate_hz(), &mut state.loudness);
+    }
+
     pub fn hear(&mut self, [mut input, output]: [Vec<Vec<f32>>; 2], has_sound: bool, settings: Settings) {
         let fits = self.fits(&input);
         let Self { shared, seats, locators, talkers, mapper, stale_frames, .. } = self;
@@ -148,6 +160,7 @@ impl<'a> Analyser<'a> {
     /// Lets time pass with no sound.
     pub fn rest(&mut self, seconds: f32) {
         self.seats.roll().rest();
+        self.shared.lock().loudness.short_term = None;
         self.mapper.hold();
         self.mapper.take_scene().into_iter().for_each(|scene| self.shared.lock().scene = scene);
         // OSC's objects fall silent as their sources do, which takes a little more silence.

@@ -6,6 +6,7 @@ use earspan_dsp::signal::sanitise;
 use earspan_dsp::stages::Stage;
 use earspan_dsp::{Control, Engine, Settings};
 use earspan_locate::{Cues, Locator, Method, Sighting};
+use ebur128::{EbuR128, Mode};
 
 use super::scene::Row;
 use crate::session::setup_store::Status;
@@ -27,8 +28,8 @@ pub struct Locators {
     input: Locator,
     /// How many frames the input's locator has heard since its last update.
     heard: usize,
-    /// Their sum of squares, over the channels.
-    energy: f32,
+    /// It hears the first two channels.
+    loudness: EbuR128,
     /// Whether what it has heard was placed.
     is_placed: bool,
     output: Option<Locator>,
@@ -48,7 +49,7 @@ impl Locators {
             placer: Engine::new(&live.design(coefficients.rate_hz()).ok()?),
             input: locator(&status.setup)?,
             heard: 0,
-            energy: 0.0,
+            loudness: EbuR128::new(2, coefficients.rate_hz(), Mode::M).ok()?,
             is_placed: false,
             output: output.as_ref().and_then(locator),
         })
@@ -83,7 +84,7 @@ impl Locators {
     }
 
     /// Calls back at each of the locator's updates, so that what is shown does not depend on the host's blocks. It
-    /// gives the mean power since the last.
+    /// gives the K-weighted power since the last.
     pub fn hear_input(
         &mut self,
         mut channels: Vec<Vec<f32>>,
@@ -135,12 +136,12 @@ impl Locators {
         while start < channels[0].len() {
             let end = channels[0].len().min(start + self.input.update_frames() - self.heard);
             self.input.hear(&channels.iter().map(|channel| &channel[start..end]).collect::<Vec<_>>());
-            let samples = channels.iter().flat_map(|channel| &channel[start..end]);
-            self.energy += samples.map(|&sample| sanitise(sample).powi(2)).sum::<f32>();
+            let frames = (start..end).flat_map(|frame| [0, 1].map(|channel| sanitise(channels[channel][frame])));
+            self.loudness.add_frames_f32(&frames.collect::<Vec<_>>()).ok();
             self.heard = (self.heard + end - start) % self.input.update_frames();
             if self.heard == 0 {
-                let power = std::mem::take(&mut self.energy) / (channels.len() * self.input.update_frames()) as f32;
-                on_update(&mut self.input, power);
+                let lufs = self.loudness.loudness_window((1000.0 * self.update_seconds()).round() as u32);
+                on_update(&mut self.input, lufs.map_or(0.0, |lufs| 10f32.powf(lufs as f32 / 10.0)));
             }
             start = end;
         }

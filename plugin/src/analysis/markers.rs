@@ -28,6 +28,8 @@ const OTHER_POLAR_SECONDS: f32 = 0.6;
 const HEAT_SECONDS: f32 = 1.2;
 /// How fast a marker dims in a pause. Shorter pulses with the syllables.
 const DIMMING_SECONDS: f32 = 0.6;
+/// A source that seems to be behind is marked in front, where people mostly are, if it has this share of its heat there.
+const MIRROR_HEAT: f32 = 0.1;
 
 fn share(interval_seconds: f32, time_constant: f32) -> f32 {
     1.0 - (-interval_seconds / time_constant).exp()
@@ -80,10 +82,6 @@ impl Marker {
         }
     }
 
-    fn direction(&self) -> Direction {
-        Direction::from_interaural(lateral_of_cell(self.shown_cell), self.polar)
-    }
-
     fn listen(&mut self, sighting: &Sighting, seconds: f32) {
         if std::mem::replace(&mut self.heard_at, sighting.seconds) == sighting.seconds {
             return;
@@ -133,12 +131,15 @@ impl Marker {
                 [-2.0, 0.0, 2.0].map(|off| self.heat[grid_index(Direction::from_interaural(lateral + off, polar))]);
             beside.into_iter().fold(0.0, f32::max)
         };
+        let cone: [f32; CONE_STEPS] = std::array::from_fn(heat_at);
+        let ahead = cone[..CONE_STEPS / 4].iter().chain(&cone[3 * CONE_STEPS / 4..]).copied().fold(0.0, f32::max);
+        let is_mirrored = self.polar.abs() > 90.0 && ahead > MIRROR_HEAT * cone.into_iter().fold(0.0, f32::max);
         Source {
             number: self.number,
-            direction: self.direction(),
+            direction: Direction::from_interaural(lateral, if is_mirrored { 180.0 - self.polar } else { self.polar }),
             confidence: self.confidence,
             activity: self.activity,
-            cone: std::array::from_fn(heat_at),
+            cone,
         }
     }
 }

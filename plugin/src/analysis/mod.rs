@@ -5,6 +5,7 @@
 mod analyser;
 pub mod hint_watch;
 mod locators;
+pub mod loudness;
 mod mapper;
 pub mod markers;
 mod scene;
@@ -44,6 +45,7 @@ pub struct Progress {
     pub status_revision: Option<u64>,
     pub scene_revision: u64,
     pub hints: Hints,
+    pub integrated_lufs: Option<f32>,
     pub is_sounding: bool,
 }
 
@@ -108,6 +110,7 @@ impl Analyst {
         observers.lock().push((number, observer));
         tap_receiver.open_editors.fetch_add(1, Relaxed);
         self.keep_running();
+        self.shared.state.lock().restart_loudness();
         Analysis { running: self.start(), tap_receiver: tap_receiver.clone(), number }
     }
 }
@@ -181,13 +184,15 @@ fn run(Shared { store, tap_receiver, in_force, state, observers, .. }: &Shared, 
         analyser.adopt(input, editors_settings.unwrap_or_else(in_force), store);
         analyser.watch(input, editors_settings);
         if is_sounding {
+            analyser.measure(&sound[Side::Output as usize]);
             analyser.hear(sound, has_sound, editors_settings.unwrap_or_else(in_force));
         } else {
             analyser.rest(RESTING_POLL.as_secs_f32());
         }
         let progress = {
             let state = state.lock();
-            Progress { status_revision, scene_revision: state.scene.revision, hints: state.hints.clone(), is_sounding }
+            let (scene_revision, integrated_lufs) = (state.scene.revision, state.loudness.integrated);
+            Progress { status_revision, scene_revision, hints: state.hints.clone(), integrated_lufs, is_sounding }
         };
         observers.lock().iter_mut().for_each(|(_, observer)| observer(progress.clone(), has_sound));
         #[cfg(test)]

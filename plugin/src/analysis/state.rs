@@ -5,6 +5,7 @@ use earspan_locate::{Cues, Sighting};
 use parking_lot::Mutex;
 
 use super::hint_watch::Hints;
+use super::loudness::Reading;
 use super::scene::{Row, Scene};
 
 pub type SharedState = Mutex<AnalysisState>;
@@ -26,8 +27,17 @@ pub struct AnalysisState {
     /// Position against frequency of an output that is panned, and the settings that it was heard with.
     pub output_spectrum: Option<(Vec<Row>, Settings)>,
     pub hints: Hints,
+    pub loudness: Reading,
+    /// Whether the loudness meter is to start anew.
+    pub(super) is_loudness_stale: bool,
     pub is_sounding: bool,
     /// Lets a test tell a thread that has nothing to report from one that has not run yet.
     #[cfg(test)]
     pub polls: usize,
+}
+
+impl AnalysisState {
+    pub fn restart_loudness(&mut self) {
+        (self.loudness, self.is_loudness_stale) = (Reading::default(), true);
+    }
 }

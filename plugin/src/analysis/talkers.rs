@@ -1,6 +1,6 @@
 //! Finds the talkers who deserve a strip, and shares the input's power among those who speak.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 
 use earspan_dsp::sources::{Seats, Track, Tracker, cell_of_lateral};
 use earspan_locate::Locator;
@@ -19,6 +19,10 @@ const AGREEING_CELLS: f32 = 6.0;
 const MOST_TALKERS: usize = 24;
 /// A source is heard by its onsets, and has its share of the power for this long after one.
 const SOUNDING_SECONDS: f32 = 0.3;
+/// The noise is the power that this share of the intervals stays under, in so many seconds. Even unbroken talk has
+/// that many gaps between its syllables.
+const NOISE_SHARE: f32 = 0.15;
+const NOISE_SECONDS: f32 = 15.0;
 
 #[derive(Default)]
 pub struct Talkers {
@@ -27,11 +31,14 @@ pub struct Talkers {
     /// The lateral angles at which talkers were found, in that order.
     pub found: Vec<f32>,
     uncounted_seconds: f32,
+    /// Those of the last intervals.
+    powers: VecDeque<f32>,
 }
 
 impl Talkers {
-    /// Takes the sources at the end of an interval that had this mean power, and gives each one's part of it.
+    /// Takes the sources at the end of an interval that had this mean power, and gives each one's part of what is no noise.
     pub fn hear(&mut self, tracker: &Tracker, power: f32, seconds: f32) -> Vec<Voice> {
+        let power = (power - self.noise(power, seconds)).max(0.0);
         self.uncounted_seconds += seconds;
         self.leading_seconds.retain(|&id, _| tracker.sources().any(|source| source.id == id));
         let strongest = tracker.sources().max_by(|a, b| a.activity.total_cmp(&b.activity));
@@ -46,6 +53,13 @@ impl Talkers {
             power: power * it.activity.powi(2) / all,
         };
         sounding.map(voice).collect()
+    }
+
+    fn noise(&mut self, power: f32, seconds: f32) -> f32 {
+        self.powers.push_front(power);
+        self.powers.truncate((NOISE_SECONDS / seconds) as usize);
+        let mut powers = Vec::from(self.powers.clone());
+        *powers.select_nth_unstable_by((NOISE_SHARE * self.powers.len() as f32) as usize, f32::total_cmp).1
     }
 
     /// Looks for talkers whom no strip holds, if that is due. Says whether it found any.

@@ -25,6 +25,7 @@ use crate::analysis::tap::Side;
 pub struct View {
     pub model: Model,
     map: MapPage,
+    selected_seat: Option<usize>,
     recording: RecordingPage,
     research: ResearchPage,
     osc: OscPage,
@@ -37,6 +38,7 @@ impl View {
         Self {
             model: Model::new(instance),
             map: MapPage::default(),
+            selected_seat: None,
             recording: RecordingPage::default(),
             research: ResearchPage::default(),
             osc: OscPage::default(),
@@ -108,12 +110,12 @@ impl View {
         let is_waiting_for_sound = self.model.is_waiting_for_sound();
         let Model { status, effect, scenes, seats, gestures, player, commands, .. } = &mut self.model;
         let setup = &status.setup;
-        self.map.show(
-            ui,
-            area,
-            &mut MapContext { setup, effect, scenes, seats, is_waiting_for_sound, gestures, commands },
-        );
-        let is_mixer_empty = self.map.is_mixer_shown() && seats.all().is_empty();
+        let selected = &mut self.selected_seat;
+        selected.take_if(|index| seats.get(*index).is_none());
+        let context =
+            &mut MapContext { setup, effect, scenes, seats, selected, is_waiting_for_sound, gestures, commands };
+        self.map.show(ui, area, context);
+        let is_mixer_empty = seats.all().is_empty();
         audition::show(ui, area, &AuditionContext { status, player, is_waiting_for_sound, is_mixer_empty, commands });
     }
 
@@ -127,12 +129,13 @@ impl View {
     }
 
     fn show_research(&mut self, ui: &mut Ui, area: Rect) {
-        let Model { status, effect, gestures, actions, cues, commands, .. } = &mut self.model;
+        let Model { status, effect, gestures, actions, seats, cues, commands, .. } = &mut self.model;
         let assessment = effect.assessment(&gestures.settings).cloned();
         let context = ResearchContext {
             setup: &status.setup,
             settings: &gestures.settings,
             effect,
+            seats,
             assessment: assessment.as_ref(),
             cues: *cues,
             is_busy: actions.is_busy(),
@@ -148,9 +151,20 @@ impl View {
     }
 
     fn show_strip(&mut self, ui: &mut Ui, area: Rect) {
-        let Model { status, gestures, analysis, judging, commands, .. } = &mut self.model;
-        let peaks = Side::BOTH.map(|side| analysis.tap_receiver.take_peaks(side));
-        self.strip.show(ui, area, &mut StripContext { setup: &status.setup, peaks, judging, gestures, commands });
+        let Model { status, effect, gestures, analysis, judging, commands, .. } = &mut self.model;
+        let [input, output] = Side::BOTH.map(|side| analysis.tap_receiver.take_peaks(side));
+        let (true_peaks, loudness) = {
+            let reading = &mut analysis.state().loudness;
+            (std::mem::take(&mut reading.true_peaks), *reading)
+        };
+        // The analysis may miss sound, as in a fast bounce. The samples' own peaks miss none.
+        let peaks = [input, [0, 1].map(|ear| output[ear].max(true_peaks[ear]))];
+        let (setup, is_mono) = (&status.setup, status.channels == 1);
+        self.strip.show(
+            ui,
+            area,
+            &mut StripContext { setup, is_mono, effect, peaks, loudness, judging, gestures, commands },
+        );
     }
 
     fn show_footer(&self, ui: &mut Ui, area: Rect) {

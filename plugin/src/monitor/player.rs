@@ -18,34 +18,37 @@ const LONGEST_SECONDS: u32 = 600;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Demo {
+    Interview,
     Talkers,
     Room,
     Walker,
 }
 
 impl Demo {
-    pub const ALL: [Self; 3] = [Self::Talkers, Self::Room, Self::Walker];
+    pub const ALL: [Self; 4] = [Self::Interview, Self::Talkers, Self::Room, Self::Walker];
 
     pub fn name(self) -> &'static str {
         match self {
+            Self::Interview => "In a café",
             Self::Talkers => "Three talkers",
             Self::Room => "In a room",
             Self::Walker => "One walks",
         }
     }
 
-    /// Each is made for the setup in use, which therefore need not change. The room is simulated for a head only,
+    /// Each is made for the setup in use, which therefore need not change. The rooms are simulated for a head only,
     /// and close microphones have no directions to put talkers in.
     pub fn suits(self, status: &Status) -> bool {
         let microphones = &status.setup.microphones;
         let is_pair = microphones.count() == 2 && status.channels >= 2 && status.coefficients.is_some();
         is_pair
             && !matches!(microphones, Microphones::Close { .. })
-            && (self != Self::Room || *microphones == Microphones::Ears)
+            && (matches!(self, Self::Talkers | Self::Walker) || *microphones == Microphones::Ears)
     }
 
     fn render(self, setup: &Setup, rate_hz: u32) -> Result<Clip, String> {
         let scene = match self {
+            Self::Interview => demo::interview(&setup.head, rate_hz),
             Self::Talkers => demo::recorded_with(setup, rate_hz, 0.0),
             Self::Room => demo::in_room(&setup.head, rate_hz),
             Self::Walker => demo::recorded_with(setup, rate_hz, 45.0),

@@ -10,20 +10,41 @@ pub const BIN_SECONDS: f32 = 0.25;
 /// How many steps it holds: ten minutes of sound. Time stands still while the transport does.
 pub const BINS: usize = 2400;
 
+/// A talker's loudness is known after this much speech.
+const LEAST_SECONDS: f32 = 1.5;
+/// A new talker's first syllable may go to the last one, and would spoil a quiet talker's mean. So the steps just ahead
+/// of another's turn are not counted.
+const HANDOVER_BINS: usize = 2;
+
 /// The sound of one source.
 #[derive(Clone, Copy)]
 pub struct Voice {
     pub id: u64,
     pub lateral: f32,
-    /// The mean square over the channels.
+    /// Its K-weighted power, without the noise around it.
     pub power: f32,
 }
 
 /// A lane for each strip, also for those that are free. All are of one length, of at most [`BINS`].
 #[derive(Clone, Default)]
 pub struct Timeline {
-    /// The talker's mean power at the input in each bin, oldest first: in dBFS, or −∞ while it is silent.
+    /// The talker's loudness at the input in each bin, oldest first: in LUFS, or −∞ while it is silent.
     pub lanes: [Vec<f32>; STRIPS],
+}
+
+impl Timeline {
+    /// A talker's loudness while that talker leads, in LUFS. As in BS.1770, what lies 10 dB under the mean is left out.
+    pub fn loudness(&self, seat: usize) -> Option<f32> {
+        let own = &self.lanes[seat];
+        let is_outdone = |bin: usize| self.lanes.iter().any(|other| other[bin] > own[bin]);
+        let counts = |&bin: &usize| own[bin].is_finite() && !(bin..own.len()).take(1 + HANDOVER_BINS).any(is_outdone);
+        let powers: Vec<f32> = (0..own.len()).filter(counts).map(|bin| 10f32.powf(own[bin] / 10.0)).collect();
+        let mean_above = |gate: f32| {
+            let counted = powers.iter().filter(|&&power| power > gate);
+            counted.clone().sum::<f32>() / counted.count() as f32
+        };
+        (powers.len() as f32 * BIN_SECONDS >= LEAST_SECONDS).then(|| 10.0 * mean_above(0.1 * mean_above(0.0)).log10())
+    }
 }
 
 #[derive(Default)]
@@ -89,6 +110,19 @@ fn levels_db(voices: &[Voice], seats: &Seats) -> [f32; STRIPS] {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn loudness_leaves_out_pauses_faint_sound_and_the_turns_of_others() {
+        let silence = f32::NEG_INFINITY;
+        let mut lanes: [_; STRIPS] = std::array::from_fn(|_| vec![silence; 80]);
+        // The second talker's first syllable has gone to the first.
+        lanes[0] = [-20.0, -25.0, -50.0, silence, -11.0, -15.0, silence, silence].repeat(10);
+        lanes[1] = [silence, silence, silence, silence, silence, -10.0, silence, silence].repeat(10);
+        // Powers of 0.01 and 0.00316 have a mean of 0.00658, which is −21.8 dB.
+        let tenths =
+            [0, 1, 2].map(|seat| Timeline { lanes: lanes.clone() }.loudness(seat).map(|db| (10.0 * db).round()));
+        assert_eq!(tenths, [Some(-218.0), Some(-100.0), None]);
+    }
 
     #[test]
     fn ten_minutes_are_kept_and_a_seat_that_comes_later_has_its_past() {

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use earspan_design::preset::{Seat, Seating};
-use earspan_dsp::sources::nearest_seat;
+use earspan_dsp::sources::{SEAT_REACH_DEGREES, nearest_seat};
 use earspan_dsp::{Control, Settings};
 
 use super::history::{Change, Kind, Step};
@@ -21,8 +21,10 @@ pub enum SeatEdit {
     Move(usize, f32),
     /// At a lateral angle, on the lowest free strip if there is one.
     Add(f32),
-    /// Also puts the strip's level and mute back to their defaults. The place is not offered again.
+    /// Also puts the strip's controls back to their defaults. The place is not offered again.
     Delete(usize),
+    /// Makes one seat of two that [`can_merge`], between their places. The first is deleted, and the other keeps its strip.
+    Merge { from: usize, into: usize },
     /// A listening aid: it is not saved, and is no step.
     Solo(usize, bool),
 }
@@ -48,10 +50,11 @@ impl SeatEdit {
             Self::Solo(index, is_on) => store.seats.is_solo[index].store(is_on && after.0[index].is_some(), Relaxed),
             Self::Rename(..) => record(store, "name", &before, &after, Vec::new()),
             Self::Add(_) => record(store, "addition", &before, &after, Vec::new()),
-            Self::Delete(index) => {
+            Self::Delete(index) | Self::Merge { from: index, .. } => {
+                let what = if self == Self::Delete(index) { "deletion" } else { "merging" };
                 let strip = Control::of_strip(index).map(|it| (it, settings.get(it)));
                 let moved = strip.into_iter().filter(|&(control, value)| value != control.spec().default);
-                record(store, "deletion", &before, &after, moved.collect());
+                record(store, what, &before, &after, moved.collect());
             }
             Self::KeepAll | Self::Move(..) => {}
         }
@@ -77,9 +80,24 @@ impl SeatEdit {
                 let seat = state.saved.0[index].take();
                 state.declined().extend(seat.map(|seat| seat.lateral));
             }
+            Self::Merge { from, into } => {
+                let Ok([from @ Some(_), Some(kept)]) = state.saved.0.get_disjoint_mut([from, into]) else { return };
+                let Some(gone) = from.take() else { return };
+                let places = [gone.lateral, kept.lateral];
+                kept.lateral = 0.5 * (gone.lateral + kept.lateral);
+                if kept.name.is_empty() {
+                    kept.name = gone.name;
+                }
+                state.declined().extend(places);
+            }
             _ => {}
         }
     }
+}
+
+/// Whether one seat could reach both of these lateral angles. If not, a part of the person would go to the rest.
+pub fn can_merge(first: f32, second: f32) -> bool {
+    (first - second).abs() < 2.0 * SEAT_REACH_DEGREES
 }
 
 /// Makes one step of the moves so far, and says whether there were any. The editor calls it when nothing is dragged.
@@ -91,7 +109,7 @@ pub fn end_move(store: &SetupStore) -> bool {
 /// `reset` has the controls that go back to their defaults with it, and their values now.
 fn record(store: &SetupStore, what: &str, before: &Seating, after: &Seating, reset: Vec<(Control, f32)>) {
     let seats = changes(before, after);
-    let Some(&(index, _)) = seats.first() else { return };
+    let Some(&(index, _)) = seats.iter().min_by_key(|(_, seat)| seat.is_some()) else { return };
     let defaults: Vec<_> = reset.iter().map(|&(control, _)| (control, control.spec().default)).collect();
     let mut history = store.history();
     history.due.extend(&defaults);

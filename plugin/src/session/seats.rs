@@ -36,7 +36,7 @@ pub struct Strip {
     pub name: String,
     pub is_saved: bool,
     pub is_solo: bool,
-    /// Its talker's mean power at the input just now, in dBFS, or −∞.
+    /// Its talker's loudness at the input just now, in LUFS, or −∞.
     pub level_db: f32,
 }
 

@@ -5,7 +5,7 @@
 pub struct WindowSize(pub [f32; 2]);
 
 impl WindowSize {
-    pub const LEAST: [f32; 2] = [1000.0, 640.0];
+    pub const LEAST: [f32; 2] = [1160.0, 640.0];
     const MOST: f32 = 8192.0;
 
     pub fn new(size: [f32; 2]) -> Self {
@@ -27,7 +27,7 @@ impl WindowSize {
 
 impl Default for WindowSize {
     fn default() -> Self {
-        Self([1160.0, 760.0])
+        Self([1240.0, 760.0])
     }
 }
 

@@ -77,16 +77,13 @@ fn the_editor_opens_20_times_while_sound_plays_and_remembers_its_size() {
         let (mut plugin, mut unseen) = (active(), active());
         for round in 0..20 {
             open_drawn(&frame, &mut plugin);
-            let tab = if round > 10 { [PANORAMAS_TAB[0] + 68, PANORAMAS_TAB[1] + 4] } else { PANORAMAS_TAB };
-            act(&frame, &mut plugin, || frame.click(tab));
             if round == 10 {
                 frame.resize(&mut plugin, [1300, 820]);
             }
-            // The panorama's middle is at 73 % of the width.
             wait_until("the source is shown on the left", || {
                 assert!(plugin.play(&sound, &[256], &[]) == unseen.play(&sound, &[256], &[]), "the sound changed");
                 let Picture { pixels, size } = frame.picture(&mut plugin);
-                heat_column(&pixels, size).is_some_and(|column| column < 0.7)
+                heat_column(&pixels, size).is_some_and(|column| column < 0.25)
             });
             let wanted = if round < 10 { SIZE } else { [1300, 820] };
             assert_eq!([frame.picture(&mut plugin).size, frame.inner_size()], [wanted; 2]);
@@ -165,13 +162,13 @@ fn the_corner_resizes_the_hosts_frame_and_text_grows_with_it() {
         for mut editor in both_formats() {
             open_drawn(&frame, &mut *editor);
             let before = name_end(&frame.picture(&mut *editor));
-            act(&frame, &mut *editor, || frame.point_at([1155, 755]));
+            act(&frame, &mut *editor, || frame.point_at([1235, 755]));
             act(&frame, &mut *editor, || frame.set_button(true));
-            frame.point_at([1735, 1135]);
-            wait_until("the frame grows", || frame.picture(&mut *editor).size == [1740, 1140]);
+            frame.point_at([1855, 1135]);
+            wait_until("the frame grows", || frame.picture(&mut *editor).size == [1860, 1140]);
             frame.set_button(false);
             wait_until("the name grows", || name_end(&frame.picture(&mut *editor)).abs_diff(before * 3 / 2) <= 2);
-            assert_eq!([editor.size(), frame.inner_size()], [[1740, 1140]; 2]);
+            assert_eq!([editor.size(), frame.inner_size()], [[1860, 1140]; 2]);
             frame.close(&mut *editor);
         }
     });

@@ -34,11 +34,9 @@ fn save(picture: &[[u8; 3]], [width, height]: [u32; 2]) {
 #[ignore = "needs a desktop with OpenGL, which build servers lack"]
 fn it_opens_twice_and_draws_a_source_on_its_side() {
     let mut plugin = clap();
-    // The panorama's middle is at 73 % of the width.
-    for (side, columns) in [(1, 0.48..0.7), (-1, 0.76..1.0)] {
+    for (side, columns) in [(1, 0.0..0.25), (-1, 0.31..0.5)] {
         let sound = on_cone(side, SECOND / 5);
         let mut frame = Frame::open(&mut plugin, None);
-        frame.click(&mut plugin, places::PANORAMAS_TAB);
         frame.lift_out();
         let start = Instant::now();
         loop {

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use earspan_dsp::Control::{Factor, Follow, RestLevel, Seat2Level, Seat3Level, Sector};
+use earspan_dsp::Control::{Denoise, Factor, Follow, Seat1Level, Seat2Level, Seat2Shift, Seat3Level, Sector};
 use earspan_tests::host::Plugin;
 use earspan_tests::screen::Frame;
 use earspan_tests::sound::{RATE_HZ, SECOND, Sound, heard, mix, part, talker};
@@ -47,10 +47,11 @@ pub fn draw(clap: &std::path::Path) -> Result<()> {
     let (frame, mut plugin) = (Frame::default(), Plugin::load(clap));
     let seats =
         PEOPLE.iter().zip(1..).map(|((name, at, _), seat)| format!("seat-{seat},{at}\nseat-{seat}-name,{name}\n"));
-    plugin.restore_setup(&format!("setting,value\n{}", seats.collect::<String>()));
+    plugin.restore_setup(&format!("setting,value\nstudio,on\n{}", seats.collect::<String>()));
     let scene = conversation();
-    let controls =
-        [(Factor, 1.5), (Sector, 100.0), (Follow, 1.0), (Seat2Level, 7.0), (Seat3Level, -2.5), (RestLevel, -9.0)];
+    let levels = [(Seat1Level, -2.0), (Seat2Level, 6.5), (Seat3Level, -4.0)];
+    let others = [(Factor, 1.5), (Sector, 100.0), (Follow, 1.0), (Seat2Shift, 15.0), (Denoise, 12.0)];
+    let controls: Vec<_> = levels.into_iter().chain(others).map(|(control, value)| (0, control, value)).collect();
     frame.set_dpi(Some(144));
     frame.open(plugin.activate(RATE_HZ));
     // A corner has no help, so the footer gives its advice.
@@ -58,7 +59,7 @@ pub fn draw(clap: &std::path::Path) -> Result<()> {
     let start = Instant::now();
     for block in 0..BLOCKS {
         let sound = part(&scene, block * BLOCK..(block + 1) * BLOCK);
-        plugin.play(&sound, &[BLOCK], &controls.map(|(control, value)| (0, control, value)));
+        plugin.play(&sound, &[BLOCK], &controls);
         frame.serve(&mut plugin);
         std::thread::sleep((Duration::from_millis(10) * block as u32).saturating_sub(start.elapsed()));
     }

@@ -52,6 +52,7 @@ pub enum Command {
     StopPlaying,
     EditSeats(SeatEdit),
     SetMonoCheck(bool),
+    RestartLoudness,
     ConfigureOsc(OscConfig),
     /// Puts the host's values back in place of OSC's.
     ReleaseOscValues,

@@ -2,10 +2,11 @@
 
 use earspan_design::expand::{Assessment, Assessor, ExactFilters, Warp};
 use earspan_design::{HeardAs, Microphones, Setup, WarpCurve};
+use earspan_dsp::controls::wrap_degrees;
 use earspan_dsp::expand::BANK_AXES;
 use earspan_dsp::mixer::Mixer;
 use earspan_dsp::remix::Remix;
-use earspan_dsp::sources::{FocusRegion, Seats, nearest_seat};
+use earspan_dsp::sources::{FocusRegion, Seats};
 use earspan_dsp::stages::Stage;
 use earspan_dsp::{Control, Settings};
 
@@ -24,7 +25,7 @@ pub struct Effect {
     /// None until the host has activated the plugin.
     pub filters: Option<ExactFilters>,
     /// Each second degree of azimuth, from right to left, and where its delay or its pan in the band puts it.
-    pub destinations: Vec<(f32, f32)>,
+    destinations: Vec<(f32, f32)>,
     /// Where Lock has taken the focus.
     pub locked_azimuth: Option<f32>,
     pub mixer: Mixer,
@@ -95,27 +96,68 @@ impl Effect {
         }
     }
 
-    /// Where a lateral angle is heard after Expand and Mix, by a listener who may have turned.
+    /// Where a direction is heard after Expand and Mix, by a listener who may have turned, if no strip or Move has it.
     pub fn heard(&self, lateral: f32, settings: &Settings) -> f32 {
-        mixed(lateral, self.turned(lateral, settings), settings.get(Control::Mix) / 100.0)
+        mixed(lateral, self.turned(None, lateral, settings), settings.get(Control::Mix) / 100.0)
     }
 
-    fn turned(&self, lateral: f32, settings: &Settings) -> f32 {
-        self.remix(settings).after_expand(self.seat(lateral), self.expanded(lateral, settings))
+    fn turned(&self, seat: Option<usize>, lateral: f32, settings: &Settings) -> f32 {
+        self.remix(settings).after_expand(seat, self.expanded(lateral, settings))
     }
 
-    /// The lateral angle of a source that Place or Move has put somewhere, and the other one that Expand sends it to.
-    pub fn displaced(&self, settings: &Settings) -> Option<(Stage, [f32; 2])> {
-        let settings = &self.audible(settings);
-        let (stage, lateral) = if settings.is_active(Stage::Move) {
-            (Stage::Move, settings.get(Control::MoveTo))
-        } else {
-            (Stage::Place, settings.placed_direction().lateral())
+    /// Where a source is when it comes to Expand.
+    fn after_move(&self, lateral: f32, settings: &Settings) -> f32 {
+        let [staying, moved] = Remix::new(&Mixer::default().apply(self.audible(settings)))
+            .gains(None, self.focus(settings).share(lateral));
+        if moved > staying { settings.get(Control::MoveTo) } else { lateral }
+    }
+
+    /// Where the controls put a source, whatever Bypass and Mix let through of that.
+    pub fn position(&self, lateral: f32, settings: &Settings) -> f32 {
+        let settings = &fully_wet(settings);
+        self.turned(self.seat(lateral), self.after_move(lateral, settings), settings)
+    }
+
+    /// The Shift that gives a person this [`Self::position`].
+    pub fn shift_for(&self, lateral: f32, position: f32, settings: &Settings) -> f32 {
+        let settings = &fully_wet(settings);
+        let (remix, position) = (self.remix(settings), position.clamp(-90.0, 90.0));
+        let unshifted = self.expanded(self.after_move(lateral, settings), settings);
+        // A listener who has turned may have the position in front or behind. Whichever is nearer takes it.
+        let ways =
+            [position, 180.0 - position].map(|it| wrap_degrees(it + settings.recording_yaw()).clamp(-90.0, 90.0));
+        let cost = |way: f32| (remix.after_expand(None, way) - position).abs() + 1e-3 * (way - unshifted).abs();
+        let way = if cost(ways[0]) <= cost(ways[1]) { ways[0] } else { ways[1] };
+        (10.0 * (way - unshifted)).round() / 10.0 + 0.0
+    }
+
+    /// Where the focused source is heard at a value of Move To, which itself comes ahead of Expand.
+    pub fn moved(&self, move_to: f32, settings: &Settings) -> f32 {
+        self.turned(self.seat(self.focus_azimuth(settings)), move_to, &fully_wet(settings))
+    }
+
+    /// The value of Move To that is heard nearest to a lateral angle.
+    pub fn move_to_for(&self, heard: f32, settings: &Settings) -> f32 {
+        let best = |around: f32, step: f32, steps: i16| {
+            let values = (-steps..=steps).map(|it| (around + step * f32::from(it)).clamp(-90.0, 90.0));
+            let misses = values.map(|value| (value, (self.moved(value, settings) - heard).abs()));
+            misses.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(around, |best| best.0)
         };
-        let is_active = settings.is_active(stage) && settings.is_active(Stage::Expand);
+        best(best(0.0, 1.0, 90), 0.01, 100)
+    }
+
+    /// The lateral angle of a placed source, and the other one that Expand sends it to.
+    pub fn displaced(&self, settings: &Settings) -> Option<[f32; 2]> {
+        let settings = &self.audible(settings);
+        let lateral = settings.placed_direction().lateral();
+        let is_active = settings.is_active(Stage::Place) && settings.is_active(Stage::Expand);
         // A factor other than 1 colours a source even where it does not move it.
         let is_warped = self.curve.is_some() || (settings.get(Control::Factor) - 1.0).abs() > 0.01;
-        (is_active && is_warped).then(|| (stage, [lateral, self.expanded(lateral, settings)]))
+        (is_active && is_warped).then(|| [lateral, self.expanded(lateral, settings)])
+    }
+
+    fn focus(&self, settings: &Settings) -> FocusRegion {
+        FocusRegion { azimuth: self.focus_azimuth(settings), ..FocusRegion::new(settings) }
     }
 
     /// The middle of the focus: where Lock has taken it, or else where it was pointed.
@@ -137,7 +179,7 @@ impl Effect {
 
     /// The saved seat whose strip acts on a lateral angle.
     fn seat(&self, lateral: f32) -> Option<usize> {
-        nearest_seat(&self.seats.laterals(), lateral).filter(|&seat| self.mixer.seats[seat].is_some())
+        self.seats.reaching(lateral).filter(|&seat| self.mixer.seats.get(seat).is_some_and(Option::is_some))
     }
 
     /// What the mixer does to the amplitude of a source, before Mix.
@@ -145,12 +187,11 @@ impl Effect {
         self.remix(settings).strip_gain(self.seat(lateral))
     }
 
-    /// How much of a source reaches the output from where it is, how much through Move, and how much past the lattice.
-    fn shares(&self, lateral: f32, settings: &Settings) -> [f32; 3] {
-        let focus = FocusRegion { azimuth: self.focus_azimuth(settings), ..FocusRegion::new(settings) };
-        let [staying, moved] = self.remix(settings).gains(self.seat(lateral), focus.share(lateral));
+    /// How much of a source reaches the output through the lattice, and how much past it.
+    fn shares(&self, lateral: f32, settings: &Settings) -> [f32; 2] {
+        let [staying, moved] = self.remix(settings).gains(self.seat(lateral), self.focus(settings).share(lateral));
         let mix = settings.get(Control::Mix) / 100.0;
-        [mix * staying, mix * moved, 1.0 - mix]
+        [mix * (staying + moved), 1.0 - mix]
     }
 
     /// What Focus, the mixer and Mix leave of a source's amplitude.
@@ -160,11 +201,14 @@ impl Effect {
 
     /// Where the whole chain takes a source; nowhere if Focus or the mixer all but removes it.
     pub fn destination(&self, lateral: f32, settings: &Settings) -> Option<f32> {
-        let [staying, moved, dry] = self.shares(lateral, settings);
-        let (from, wet) = (if moved > staying { settings.get(Control::MoveTo) } else { lateral }, staying + moved);
-        let is_heard = 20.0 * (wet + dry).log10() > -REMOVED_DB;
-        is_heard.then(|| mixed(lateral, self.turned(from, settings), wet / (wet + dry)))
+        let [wet, dry] = self.shares(lateral, settings);
+        let sent = self.turned(self.seat(lateral), self.after_move(lateral, settings), settings);
+        (20.0 * (wet + dry).log10() > -REMOVED_DB).then(|| mixed(lateral, sent, wet / (wet + dry)))
     }
+}
+
+fn fully_wet(settings: &Settings) -> Settings {
+    settings.with(Control::Bypass, 0.0).with(Control::Mix, 100.0)
 }
 
 /// Where the sum of a source's dry and wet sound is. Pans add by their sines, and so do delays at low frequencies.

@@ -18,8 +18,8 @@ pub enum Hint {
     Adopted(String),
     /// The setup does not fit the track.
     Mismatch(Mismatch),
-    /// Expand takes a placed or a moved source from one lateral angle to another.
-    Displaced(Stage, [f32; 2]),
+    /// Expand takes a placed source from one lateral angle to another.
+    Displaced([f32; 2]),
     /// The fixed filters raise a room.
     RaisedRoom,
 }
@@ -53,10 +53,7 @@ impl HintState {
         let is_room_due = self.found.is_room_raised
             && !store.is_room_hint_dismissed.load(Relaxed)
             && settings.is_active(Stage::FixedFilters);
-        mismatch
-            .map(Hint::Mismatch)
-            .or(displaced.map(|(stage, angles)| Hint::Displaced(stage, angles)))
-            .or(is_room_due.then_some(Hint::RaisedRoom))
+        mismatch.map(Hint::Mismatch).or(displaced.map(Hint::Displaced)).or(is_room_due.then_some(Hint::RaisedRoom))
     }
 
     pub fn dismiss(&mut self, hint: Hint, store: &SetupStore) {

@@ -1,14 +1,11 @@
 //! The mixer's seats as the pages see them.
 
 use earspan_dsp::mixer::{STRIPS, are_too_close};
-use earspan_dsp::sources::nearest_seat;
+use earspan_dsp::{Control, sources};
 
-use crate::session::roll::{BIN_SECONDS, Timeline};
+use crate::session::roll::Timeline;
 use crate::session::seats::Strip;
 use crate::session::setup_store::SetupStore;
-
-/// How much of a talker's speech its usual level is taken from: several turns.
-const USUAL_SECONDS: f32 = 30.0;
 
 /// A place in the room that has a strip.
 #[derive(Clone, PartialEq)]
@@ -20,9 +17,9 @@ pub struct Seat {
     /// Otherwise it is only on offer, and steers no sound until a strip is touched.
     pub is_saved: bool,
     pub is_solo: bool,
-    /// Its talker's level at the input.
+    /// Its talker's loudness at the input, in LUFS.
     pub level_db: f32,
-    /// The mean of that over the last of its speech.
+    /// The same over all that the talker has said.
     pub usual_db: Option<f32>,
 }
 
@@ -30,6 +27,7 @@ pub struct Seat {
 pub struct Seats {
     /// From left to right.
     seats: Vec<Seat>,
+    claims: sources::Seats,
     pub timeline: Timeline,
     usual_db: [Option<f32>; STRIPS],
     /// What the timeline was made for.
@@ -41,7 +39,7 @@ impl Seats {
         let revision = store.seats.revision();
         if std::mem::replace(&mut self.revision, revision) != revision {
             self.timeline = store.seats.timeline();
-            self.usual_db = self.timeline.lanes.each_ref().map(|lane| usual_db(lane));
+            self.usual_db = std::array::from_fn(|index| self.timeline.loudness(index));
         }
         let seats = store.seats.strips().into_iter().enumerate().filter_map(|(index, strip)| {
             let Strip { lateral, name, is_saved, is_solo, level_db } = strip?;
@@ -49,6 +47,7 @@ impl Seats {
             Some(Seat { index, lateral, name, is_saved, is_solo, level_db, usual_db: self.usual_db[index] })
         });
         self.seats = seats.collect();
+        self.claims = store.seats.claims();
         self.seats.sort_by(|a, b| b.lateral.total_cmp(&a.lateral));
     }
 
@@ -56,7 +55,7 @@ impl Seats {
         &self.seats
     }
 
-    fn get(&self, index: usize) -> Option<&Seat> {
+    pub fn get(&self, index: usize) -> Option<&Seat> {
         self.seats.iter().find(|seat| seat.index == index)
     }
 
@@ -70,8 +69,7 @@ impl Seats {
 
     /// The seat whose strip acts on a lateral angle.
     pub fn at(&self, lateral: f32) -> Option<&Seat> {
-        let laterals: [_; STRIPS] = std::array::from_fn(|index| self.get(index).map(|seat| seat.lateral));
-        self.get(nearest_seat(&laterals, lateral)?)
+        self.get(self.claims.reaching(lateral)?)
     }
 
     /// Another seat that cannot be told from this one.
@@ -79,30 +77,21 @@ impl Seats {
         self.seats.iter().find(|other| other.index != seat.index && are_too_close(other.lateral, seat.lateral))
     }
 
+    /// The levels that make those who have been heard equally loud, and leave their mean as it is. It takes two.
+    pub fn even_levels(&self) -> Option<Vec<(Control, f32)>> {
+        let heard: Vec<_> =
+            self.seats.iter().filter_map(|it| Some((Control::seat_level(it.index), it.usual_db?))).collect();
+        let mean = heard.iter().map(|(_, db)| db).sum::<f32>() / heard.len() as f32;
+        // The quietest must get there within the fader's range.
+        let target = heard.iter().map(|(level, db)| db + level.spec().max).fold(mean, f32::min);
+        (heard.len() > 1)
+            .then(|| heard.iter().map(|&(level, db)| (level, (10.0 * (target - db)).round() / 10.0)).collect())
+    }
+
     /// Where a new seat goes: to the first of these sources that has none, or else to a free place, ahead if it can.
     pub fn free_place(&self, mut sources: impl Iterator<Item = f32>) -> f32 {
         let mut places = [0.0, 30.0, -30.0, 60.0, -60.0, 15.0, -15.0, 90.0, -90.0].into_iter();
         let is_free = |lateral: &f32| self.at(*lateral).is_none();
         sources.find(is_free).or_else(|| places.find(is_free)).unwrap_or_default()
-    }
-}
-
-fn usual_db(lane: &[f32]) -> Option<f32> {
-    let speech = lane.iter().rev().filter(|db| db.is_finite()).take((USUAL_SECONDS / BIN_SECONDS) as usize);
-    let (sum, count) = speech.fold((0.0, 0.0), |(sum, count), db| (sum + 10f32.powf(db / 10.0), count + 1.0));
-    (count > 0.0).then(|| 10.0 * (sum / count).log10())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_usual_level_is_the_mean_power_of_recent_speech_without_its_pauses() {
-        let silence = f32::NEG_INFINITY;
-        // Powers of 0.01 and 0.001 have a mean of 0.0055, which is −22.6 dB.
-        let lane = [vec![0.0; 50], [-20.0, silence, -30.0].repeat(60), vec![silence; 500]].concat();
-        assert!((usual_db(&lane).unwrap() + 22.6).abs() < 0.01);
-        assert_eq!(usual_db(&[silence; 9]), None);
     }
 }

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use earspan_design::Microphones;
 use earspan_design::recording::Mismatch;
-use earspan_dsp::{Control, Settings};
+use earspan_dsp::{Control, Settings, sources};
 use earspan_locate::Cues;
 
 use super::commands::{Command, Commands, Page};
@@ -40,8 +40,8 @@ pub struct Model {
     pub analysis: Analysis,
     pub scenes: [Scene; 2],
     pub seats: Seats,
-    /// The settings and Lock's azimuth that the output's scene was made for.
-    sent_with: Option<(Settings, Option<f32>)>,
+    /// The settings, Lock's azimuth and the seats that the output's scene was made for.
+    sent_with: Option<(Settings, Option<f32>, sources::Seats)>,
     /// Whether sound is coming in now. A host that has stopped sends silence, or nothing.
     pub is_sounding: bool,
     /// Where the analysis thread asks for frames, from the first one on.
@@ -119,7 +119,7 @@ impl Model {
         self.hints.found.clone_from(&state.hints);
         self.is_sounding = state.is_sounding;
         let [input, output] = &mut self.scenes;
-        let sent_with = Some((self.effect.mixer.apply(settings), self.effect.locked_azimuth));
+        let sent_with = Some((self.effect.mixer.apply(settings), self.effect.locked_azimuth, self.effect.seats));
         if !state.is_map_shown || (input.revision == state.scene.revision && self.sent_with == sent_with) {
             return;
         }
@@ -155,6 +155,7 @@ impl Model {
                 Command::EditSeats(edit) => edit.make(&self.store, &self.gestures.settings),
                 Command::StopPlaying => self.player.stop(),
                 Command::SetMonoCheck(is_on) => self.judging.set_mono(is_on),
+                Command::RestartLoudness => self.analysis.state().restart_loudness(),
                 Command::ConfigureOsc(config) => self.osc.edit(config),
                 Command::ReleaseOscValues => self.osc.values.release(),
                 Command::AcceptHint(hint) => self.accept(hint),

@@ -3,6 +3,7 @@
 use earspan_dsp::{Control, Unit};
 use egui::{Color32, Rect, Ui};
 
+use crate::editor::model::effect::Effect;
 use crate::editor::model::gestures::Gestures;
 use crate::editor::widgets::fader::Fader;
 use crate::editor::widgets::help::Help;
@@ -14,6 +15,8 @@ use crate::units;
 struct ControlValue<'a> {
     gestures: &'a mut Gestures,
     control: Control,
+    /// With this, Move To is shown and typed as the angle that is heard.
+    effect: Option<&'a Effect>,
 }
 
 impl Value for ControlValue<'_> {
@@ -26,17 +29,23 @@ impl Value for ControlValue<'_> {
     }
 
     fn text(&self) -> String {
-        let sign = if self.control.is_level() && self.get() >= 0.05 { "+" } else { "" };
-        format!("{sign}{}", units::show_for(self.control, self.get()))
+        let value = self.effect.map_or(self.get(), |effect| effect.moved(self.get(), &self.gestures.settings));
+        let sign = if self.control.is_level() && value >= 0.05 { "+" } else { "" };
+        format!("{sign}{}", units::show_for(self.control, value))
     }
 
     fn parse(&self, text: &str) -> Option<f32> {
-        units::parse_for(self.control, text)
+        let value = units::parse_for(self.control, text)?;
+        Some(self.effect.map_or(value, |effect| effect.move_to_for(value, &self.gestures.settings)))
     }
 }
 
-pub fn knob(ui: &mut Ui, gestures: &mut Gestures, control: Control, label: &str, colour: Color32) {
+pub fn knob(ui: &mut Ui, gestures: &mut Gestures, effect: &Effect, control: Control, colour: Color32) {
     let spec = control.spec();
+    let label = match control {
+        Control::FocusAzimuth => "Focus At",
+        _ => spec.name.trim_start_matches("Focus ").trim_start_matches("Place "),
+    };
     let knob = Knob {
         id: spec.id,
         name: spec.name,
@@ -51,11 +60,15 @@ pub fn knob(ui: &mut Ui, gestures: &mut Gestures, control: Control, label: &str,
         is_reversed: spec.unit == Unit::Azimuth,
         colour,
     };
-    knob.show(ui, &mut ControlValue { gestures, control });
+    knob.show(ui, &mut ControlValue { gestures, control, effect: Some(effect).filter(|_| control == Control::MoveTo) });
 }
 
 pub fn fader(ui: &mut Ui, rect: Rect, gestures: &mut Gestures, control: Control, help: &str, colour: Color32) {
-    Fader { name: control.spec().name, help, colour }.show(ui, rect, &mut ControlValue { gestures, control });
+    Fader { name: control.spec().name, help, colour }.show(
+        ui,
+        rect,
+        &mut ControlValue { gestures, control, effect: None },
+    );
 }
 
 pub fn switch(ui: &mut Ui, gestures: &mut Gestures, control: Control, colour: Color32) {

@@ -69,7 +69,7 @@ fn a_drag_is_one_step_which_the_buttons_and_every_usual_key_undo_and_redo() {
 
 #[test]
 fn a_drag_of_two_controls_is_one_step() {
-    let mut session = Session::with_panoramas();
+    let mut session = Session::new();
     session.click("Place");
     session.drag("Place on the panorama", vec2(80.0, -30.0), Modifiers::NONE);
     assert!(session.value(PlaceAzimuth) != 0.0 && session.value(PlaceElevation) != 0.0);

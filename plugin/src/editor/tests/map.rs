@@ -12,6 +12,7 @@ use egui::{Rect, Shape};
 use super::*;
 use crate::analysis::markers::Markers;
 use crate::editor::model::effect::Effect;
+use crate::editor::model::seats::Seat;
 use crate::session::setup_store::Status;
 
 const RATE_HZ: u32 = 44_100;
@@ -241,7 +242,7 @@ impl Session {
     }
 
     fn with_three_talkers() -> Self {
-        let mut session = Self::with_panoramas();
+        let mut session = Self::new();
         session.harness.set_size(WindowSize::LEAST.into());
         session.settle();
         session.play_through(&Track::Dry.three_talkers());
@@ -255,17 +256,11 @@ impl Session {
 }
 
 #[test]
-fn a_stopped_scene_is_held_with_one_output_marker_line_and_spot_for_each_talker() {
+fn a_stopped_scene_is_held_with_one_output_spot_for_each_talker() {
     let mut session = Session::with_three_talkers();
     assert!(!session.model().is_sounding && !session.model().is_waiting_for_sound());
     assert_eq!(session.laterals().map(|side| side.len()), [3, 3]);
-    let shapes = || session.harness.output().shapes.iter().map(|clipped| &clipped.shape);
     let output = &session.model().scenes[1];
-    for source in &output.sources {
-        let marker = session.at(&format!("Output source {} from above", source.number));
-        let ends_on_it = |shape: &Shape| matches!(shape, Shape::Path(path) if path.stroke.width == 1.6 && path.points.last().unwrap().distance(marker) < 9.0);
-        assert!(shapes().any(ends_on_it));
-    }
     let brightest = output.heat.iter().copied().fold(0.0, f32::max);
     assert!((0.2..=0.5).contains(&brightest), "a held scene is dimmed");
     for cell in (0..output.heat.len()).filter(|&cell| output.heat[cell] > 0.5 * brightest) {
@@ -273,14 +268,14 @@ fn a_stopped_scene_is_held_with_one_output_marker_line_and_spot_for_each_talker(
         assert!(output.sources.iter().any(|source| (source.direction.lateral() - lateral).abs() < 10.0));
     }
 
-    let source = session.model().scenes[0].sources.iter().find(|it| it.direction.lateral() > 10.0).unwrap();
-    session.click(&format!("Input source {} on the panorama", source.number));
+    let Seat { index, name, .. } = session.model().seats.all()[0].clone();
+    session.click_all(&[&format!("Menu of seat {}", index + 1), &format!("Focus on {name}")]);
     assert!((session.host().settings.get(FocusAzimuth) - 20.0).abs() < 2.0);
     assert_eq!(session.laterals().map(|side| side.len()), [3, 1], "Focus has removed the others");
 }
 
 #[test]
-fn labels_do_not_overlap_where_markers_crowd() {
+fn names_and_angles_do_not_overlap_where_markers_crowd() {
     let mut session = Session::with_three_talkers();
     session.host().settings.set(Factor, 0.5);
     session.settle();
@@ -288,9 +283,9 @@ fn labels_do_not_overlap_where_markers_crowd() {
         Shape::Rect(it) if it.fill == crate::editor::widgets::theme::WELL.gamma_multiply(0.75) => Some(it.rect),
         _ => None,
     };
-    let labels: Vec<Rect> = session.harness.output().shapes.iter().filter_map(|it| is_label(&it.shape)).collect();
-    let on_the_ring = labels.iter().filter(|label| label.right() < session.at("Mixer").x).count();
-    assert_eq!([labels.len() - on_the_ring, on_the_ring], [6, session.model().seats.all().len()]);
+    let mut labels: Vec<Rect> = session.harness.output().shapes.iter().filter_map(|it| is_label(&it.shape)).collect();
+    assert_eq!(labels.len(), 3);
+    labels.extend([1, 2, 3].map(|seat| session.harness.get_by_label(&format!("Seat {seat} on the panorama")).rect()));
     assert!(labels.iter().all(|label| labels.iter().filter(|other| other.intersects(*label)).count() == 1));
 }
 
@@ -318,13 +313,14 @@ fn an_effect_that_is_not_happening_is_not_drawn() {
 
 #[test]
 fn moves_handle_lies_on_no_other_in_the_smallest_window() {
-    let mut session = Session::with_panoramas();
+    let mut session = Session::new();
     session.harness.set_size(WindowSize::LEAST.into());
-    // The second is where Factor's handle is.
-    for move_to in [0.0, 23.6] {
+    // The second is heard where Factor's handle is.
+    for move_to in [0.0, 11.5] {
         session.host().settings = Settings::paper().with(Focus, 1.0).with(Move, 1.0).with(MoveTo, move_to);
         session.settle();
-        for view in ["from above", "on the panorama"] {
+        for (tab, view) in [("From above", "from above"), ("Panorama", "on the panorama")] {
+            session.click(tab);
             for other in ["Centre", "Factor", "Focus Azimuth"] {
                 let distance = session.at(&format!("Move To {view}")).distance(session.at(&format!("{other} {view}")));
                 assert!(distance > 16.0, "{other} {view} is {distance} away");
@@ -335,7 +331,7 @@ fn moves_handle_lies_on_no_other_in_the_smallest_window() {
 
 #[test]
 fn the_map_names_the_band_as_it_is_set_and_factors_handle_its_value() {
-    let mut session = Session::with_panoramas();
+    let mut session = Session::new();
     session.model().actions.change(|setup| setup.band_hz = 800.0);
     session.settle();
     for wanted in ["Output, by its delays below 800 Hz", "2.0×"] {

@@ -1,4 +1,4 @@
-//! The strips, the seats on the ring, and the timeline.
+//! The strips and the timeline.
 
 use egui::{Rect, Shape};
 
@@ -8,7 +8,7 @@ use crate::editor::pages::colours;
 
 impl Session {
     /// With seats added by hand, which go to 0°, 30° L, 30° R, 60° L, 60° R and 15° L.
-    fn with_seats(count: usize) -> Self {
+    pub(super) fn with_seats(count: usize) -> Self {
         let mut session = Self::new();
         session.harness.set_size(WindowSize::LEAST.into());
         session.settle();
@@ -24,21 +24,21 @@ impl Session {
         session
     }
 
-    fn names(&self) -> Vec<&str> {
+    pub(super) fn names(&self) -> Vec<&str> {
         self.model().seats.all().iter().map(|seat| seat.name.as_str()).collect()
     }
 
-    fn has(&self, label: &str) -> bool {
+    pub(super) fn has(&self, label: &str) -> bool {
         self.harness.query_by_label_contains(label).is_some()
     }
 
-    fn type_text(&mut self, text: &str, key: Key) {
+    pub(super) fn type_text(&mut self, text: &str, key: Key) {
         self.harness.event(Event::Text(text.into()));
         self.harness.key_press(key);
         self.settle();
     }
 
-    fn double_click(&mut self, at: Pos2) {
+    pub(super) fn double_click(&mut self, at: Pos2) {
         // Clicks that came just before would make it a triple one.
         self.harness.run_steps(40);
         self.harness.hover_at(at);
@@ -47,8 +47,13 @@ impl Session {
     }
 
     fn times_written(&self, wanted: &str) -> usize {
-        let says_it = |shape: &Shape| matches!(shape, Shape::Text(text) if text.galley.text().starts_with(wanted));
-        self.harness.output().shapes.iter().filter(|it| says_it(&it.shape)).count()
+        let place = |shape: &Shape| match shape {
+            Shape::Text(text) if text.galley.text().starts_with(wanted) => Some(text.pos),
+            _ => None,
+        };
+        let mut places: Vec<_> = self.harness.output().shapes.iter().filter_map(|it| place(&it.shape)).collect();
+        places.dedup();
+        places.len()
     }
 }
 
@@ -93,28 +98,31 @@ fn names_are_typed_from_left_to_right_and_mark_the_seat_everywhere() {
     assert_eq!(session.names(), ["Anna", "Ben", "Seat 3"]);
     session.click("Name of seat 3");
     session.harness.event(Event::Text("Dora".into()));
-    session.click("Panoramas");
+    session.click("OSC");
     assert_eq!(session.names(), ["Anna", "Ben", "Dora"], "leaving the mixer takes what was typed");
-    ["Mixer", "Name of seat 1"].into_iter().for_each(|label| session.click(label));
+    ["Map", "Name of seat 1"].into_iter().for_each(|label| session.click(label));
     [Event::Text("Bo".into()), Event::PointerGone].into_iter().for_each(|event| session.harness.event(event));
     session.settle();
     assert_eq!(session.names(), ["Anna", "Bo", "Dora"], "so does leaving the window");
-    // The ring and the timeline have it once each, a strip once, and a pair of charts twice.
-    for (panel, times) in [("Mixer", 3), ("Panoramas", 4), ("Over time", 4)] {
-        session.click(panel);
-        assert_eq!(session.times_written("Anna"), times, "{panel}");
-    }
+    assert_eq!(session.times_written("Anna"), 3, "on the map, the strip and the timeline");
 }
 
 #[test]
 fn six_strips_and_the_rest_fit_the_smallest_window_in_the_order_of_their_places() {
     let session = Session::with_seats(6);
-    assert!(!session.has("Add seat") && !session.has("No sound is coming in") && !session.has("too close"));
+    assert!(!session.has("No sound is coming in") && !session.has("too close"));
     let rect = |label: &str| session.harness.get_by_label(label).rect();
     let mut rects = vec![rect("Rest Level"), rect("Who speaks when")];
     for seat in 1..=6 {
-        let labels =
-            ["Name of seat #", "Delete seat #", "Seat # Level", "Type Seat # Level", "Seat # Mute", "Seat # Solo"];
+        let labels = [
+            "Name of seat #",
+            "Menu of seat #",
+            "Position of seat #",
+            "Seat # Level",
+            "Type Seat # Level",
+            "Seat # Mute",
+            "Seat # Solo",
+        ];
         rects.extend(labels.map(|label| rect(&label.replace('#', &seat.to_string()))));
     }
     let window = Rect::from_min_size(Pos2::ZERO, WindowSize::LEAST.into());
@@ -123,37 +131,7 @@ fn six_strips_and_the_rest_fit_the_smallest_window_in_the_order_of_their_places(
         assert_eq!(rects.iter().filter(|other| other.intersects(rect.shrink(0.1))).count(), 1, "{rect}");
     }
     assert!([4, 2, 6, 1, 3, 5].map(|seat| session.at(&format!("Seat {seat} Level")).x).is_sorted());
-    assert!(rect("Seat 1 Level").height() > 130.0);
-}
-
-#[test]
-fn a_seat_is_added_dragged_focused_and_deleted_on_the_ring() {
-    let mut session = Session::with_seats(2);
-    let laterals = |session: &Session| session.model().seats.all().iter().map(|it| it.lateral).collect::<Vec<_>>();
-    let [ahead, left] = [1, 2].map(|seat| session.at(&format!("Seat {seat} from above")));
-    // The second is at 30°, whose sine is a half.
-    let radius = 2.0 * (ahead.x - left.x);
-    let on_ring = |degrees: f32| ahead + radius * vec2(-degrees.to_radians().sin(), 1.0 - degrees.to_radians().cos());
-    session.double_click(on_ring(-70.0) + vec2(30.0, 0.0));
-    assert_eq!(laterals(&session), [30.0, 0.0], "beside the ring, nothing is added");
-    session.double_click(on_ring(-70.0));
-    assert_eq!(laterals(&session), [30.0, 0.0, -70.0]);
-
-    assert!(!session.has("too close"));
-    session.drag("Seat 2 from above", on_ring(-8.0) - left, Modifiers::NONE);
-    assert!((laterals(&session)[1] + 8.0).abs() < 0.6, "{:?}", laterals(&session));
-    assert!(session.has("Seat 1 is too close to Seat 2") && session.has("Seat 2 is too close to Seat 1"));
-    session.click("Undo");
-    assert_eq!(laterals(&session), [30.0, 0.0, -70.0], "a drag is one step");
-    assert!(session.host().log.is_empty());
-
-    session.click("Seat 3 from above");
-    assert!(session.host().settings.is_on(Focus) && session.host().settings.get(FocusAzimuth) == -70.0);
-    session.harness.get_by_label("Seat 3 from above").click_secondary();
-    session.settle();
-    session.click("Delete this seat");
-    session.click("Delete seat 1");
-    assert_eq!(laterals(&session), [30.0]);
+    assert!(rect("Seat 1 Level").height() > 110.0);
 }
 
 #[test]
@@ -199,7 +177,7 @@ fn each_turn_is_drawn_in_its_seats_colour_at_its_time() {
             _ => None,
         });
         let own = meshes.flatten().filter(|it| it.color == colours::SEATS[seat] && rect.contains(it.pos));
-        own.map(|it| 30.0 * (rect.right() - it.pos.x) / (rect.width() - 112.0)).collect()
+        own.map(|it| 30.0 * (rect.right() - it.pos.x) / (rect.width() - 104.0)).collect()
     };
     assert!(seconds_ago(0).is_empty());
     for (seat, wanted) in [(1, [3.5, 7.0]), (2, [0.0, 3.5])] {

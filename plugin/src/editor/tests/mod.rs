@@ -9,6 +9,7 @@ mod mixer;
 mod mode;
 mod monitor;
 mod osc;
+mod people;
 mod preset_bar;
 mod rest;
 mod room;
@@ -90,12 +91,6 @@ impl Session {
         Self::on_track(2)
     }
 
-    fn with_panoramas() -> Self {
-        let mut session = Self::new();
-        session.click("Panoramas");
-        session
-    }
-
     fn host(&mut self) -> &mut Recorder {
         &mut self.harness.state_mut().1
     }
@@ -173,6 +168,7 @@ impl Session {
 
     /// Drags each of a view's handles to the left, with Focus and Move on beside these settings.
     fn assert_handles_follow_drags(&mut self, view: &str, settings: Settings) {
+        self.click(if view == "from above" { "From above" } else { "Panorama" });
         let handles = [
             ("Sector left", Sector, 1.0),
             ("Sector right", Sector, -1.0),
@@ -237,7 +233,7 @@ fn a_value_is_typed_and_escape_or_nonsense_changes_nothing() {
 
 #[test]
 fn every_handle_on_the_map_moves_its_control_the_way_that_it_is_dragged() {
-    let mut session = Session::with_panoramas();
+    let mut session = Session::new();
     for view in ["from above", "on the panorama"] {
         session.assert_handles_follow_drags(view, Settings::paper());
     }
@@ -247,15 +243,16 @@ fn every_handle_on_the_map_moves_its_control_the_way_that_it_is_dragged() {
 }
 
 #[test]
-fn a_source_on_the_left_is_drawn_on_the_left_and_a_click_focuses_it() {
-    let mut session = Session::with_panoramas();
+fn a_source_on_the_left_is_drawn_on_the_left_and_its_menu_focuses_it() {
+    let mut session = Session::new();
     let mut random = fastrand::Rng::with_seed(1);
-    let marker = "Input source 1 on the panorama";
     session.wait(|session| {
         session.play(40.0, 0.1, &mut random);
-        session.harness.query_by_label(marker).is_some() && session.model().scenes[0].sources[0].confidence > 0.8
+        session.model().seats.all().len() == 1 && session.model().scenes[0].sources[0].confidence > 0.8
     });
-    for view in ["on the panorama", "from above"] {
+    session.click_all(&["Menu of seat 1", "Delete this seat"]);
+    for (tab, view) in [("From above", "from above"), ("Panorama", "on the panorama")] {
+        session.click(tab);
         assert!(session.at(&format!("Input source 1 {view}")).x < session.at(&format!("Centre {view}")).x - 40.0);
     }
     let heat = &session.model().scenes[0].heat;
@@ -266,7 +263,9 @@ fn a_source_on_the_left_is_drawn_on_the_left_and_a_click_focuses_it() {
         "the picture's columns start at 180° on the left"
     );
 
-    session.click(marker);
+    session.click("Input source 1 on the panorama");
+    assert!(session.host().log.is_empty());
+    session.click("Focus on it");
     assert!(session.host().settings.is_on(Focus) && (session.host().settings.get(FocusAzimuth) - 40.0).abs() < 2.0);
 }
 
@@ -354,7 +353,7 @@ fn the_warp_curve_is_edited_by_its_points() {
 #[test]
 fn a_raised_room_is_offered_follow_in_one_gesture_until_that_is_declined() {
     let is_offered = |session: &Session| session.harness.query_by_label("Turn Follow on").is_some();
-    let mut session = Session::with_panoramas();
+    let mut session = Session::new();
     session.settle();
     let handle = session.at("Centre on the panorama");
     assert!(!is_offered(&session));

@@ -109,3 +109,10 @@ fn the_room_demo_plays_on_in_either_mode() {
         assert!(out[RATE_HZ / 2..].iter().zip(wanted).all(|(out, wanted)| (out - wanted).abs() < 1e-4), "{mode}");
     }
 }
+
+#[test]
+fn in_live_the_cleaning_knobs_offer_studio() {
+    let mut session = Session::new();
+    session.click("Needs Studio");
+    assert!(session.setup().studio && !session.has("Needs Studio"));
+}

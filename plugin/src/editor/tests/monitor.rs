@@ -71,6 +71,24 @@ fn the_highest_peaks_stand_as_numbers_until_they_are_clicked() {
     assert_eq!(session.reading("Input clip"), "–");
 }
 
+/// EBU Tech 3341's cases 1 and 19: a tone at −23 dBFS, and one whose samples lie 3 dB under its peaks.
+#[test]
+fn the_output_has_its_loudness_and_its_true_peak() {
+    let mut session = Session::new();
+    session.host().settings = Settings::default();
+    let mut play = |sound: Vec<f32>, label: &str, wanted: &str| {
+        session.wait(|session| {
+            session.heard([sound.clone(), sound.clone()]);
+            session.reading(label).starts_with(wanted)
+        });
+    };
+    play(tone(1000.0, 0.0708, 0.0, RATE_HZ / 2), "Loudness", "-23.0, -23.0");
+    play(tone(RATE_HZ as f32 / 4.0, 1.41, TAU / 8.0, 4400), "Output clip", "+3.");
+    assert_eq!(session.reading("Input clip"), "-0.0");
+    session.click("Loudness");
+    assert_eq!(session.reading("Loudness"), "–, –");
+}
+
 #[test]
 fn the_correlation_of_two_tones_is_the_cosine_of_their_phase() {
     let mut session = Session::new();

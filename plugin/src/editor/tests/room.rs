@@ -8,7 +8,7 @@ use super::*;
 fn the_menu_chooses_a_room_in_which_a_drag_sets_the_distance() {
     let mut session = Session::new();
     session.host().settings.set(Control::Place, 1.0);
-    session.settle();
+    session.click("From above");
     session.drag("Place from above", vec2(0.0, -30.0), Modifiers::NONE);
     assert_eq!(session.host().settings.get(Control::PlaceDistance), 1.5, "there is no room");
 

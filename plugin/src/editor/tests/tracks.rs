@@ -24,7 +24,7 @@ impl Session {
 
     fn of_a_mix() -> Self {
         let mut session = Self::new();
-        session.click_all(&["Recording", "Panned mix", "Map", "Panoramas"]);
+        session.click_all(&["Recording", "Panned mix", "Map"]);
         session
     }
 
@@ -122,20 +122,15 @@ fn the_longest_form_fits_the_smallest_window() {
 }
 
 #[test]
-fn a_panned_source_is_shown_before_and_after_and_a_click_focuses_it() {
+fn a_panned_source_is_shown_before_and_after() {
     let mut session = Session::of_a_mix();
     // At the default factor of 2, a sine of 0.25 becomes one of 0.5.
     session.wait_for_noise(14.48, &[14.48, 30.0]);
-    let marker = |side: usize| {
-        let number = session.model().scenes[side].sources[0].number;
-        format!("{} source {number} on the panorama", ["Input", "Output"][side])
-    };
-    let [input, output] = [0, 1].map(marker);
+    session.click("Add seat");
+    let [input, output] = ["Input seat 1 on the panorama", "Seat 1 on the panorama"];
     let middle = session.at("Centre on the panorama").x;
-    let ratio = (middle - session.at(&output).x) / (middle - session.at(&input).x);
-    assert!(session.at(&input).x < middle && (ratio - 30.0 / 14.48).abs() < 0.5, "{ratio}");
-    session.click(&input);
-    assert!(session.host().settings.is_on(Focus) && (session.host().settings.get(FocusAzimuth) - 14.48).abs() < 2.5);
+    let ratio = (middle - session.at(output).x) / (middle - session.at(input).x);
+    assert!(session.at(input).x < middle && (ratio - 30.0 / 14.48).abs() < 0.5, "{ratio}");
 }
 
 #[test]
@@ -207,6 +202,7 @@ fn a_factory_preset_changes_of_the_recording_only_what_it_is_about() {
     };
     for factory in &FACTORY {
         let mut wanted = own.clone();
+        wanted.studio = factory.subject == Subject::Voices;
         if factory.subject == Subject::Example {
             wanted.microphones = Microphones::Line { spacing_m: 0.1715, count: 2 };
         } else if factory.name == "A dummy head for loudspeakers" {

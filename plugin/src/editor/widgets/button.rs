@@ -58,17 +58,20 @@ pub fn latch(ui: &Ui, rect: Rect, name: &str, label: &str, is_on: bool, colour: 
     response
 }
 
-/// A cross that deletes something.
-pub fn cross(ui: &Ui, rect: Rect, name: &str) -> Response {
+/// Three dots that open a menu.
+pub fn dots(ui: &Ui, rect: Rect, name: &str) -> Response {
     let response = ui.interact(rect, egui::Id::new(name), Sense::click());
     response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, true, name));
     let is_lit = response.hovered() || response.has_focus();
     if is_lit {
         ui.painter().rect_filled(rect, 4, theme::RAISED);
     }
-    let stroke = Stroke::new(1.3, if is_lit { theme::TEXT } else { theme::MUTED });
-    for arm in [vec2(3.5, 3.5), vec2(3.5, -3.5)] {
-        ui.painter().line_segment([rect.center() - arm, rect.center() + arm], stroke);
+    for across in [-4.5, 0.0, 4.5] {
+        ui.painter().circle_filled(
+            rect.center() + vec2(across, 0.0),
+            1.4,
+            if is_lit { theme::TEXT } else { theme::MUTED },
+        );
     }
     response
 }

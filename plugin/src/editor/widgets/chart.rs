@@ -34,18 +34,27 @@ pub struct Chart {
 impl Chart {
     /// Draws the title, the labels and an empty well within `outer`.
     pub fn new(ui: &Ui, outer: Rect, title: &str, x: Axis, y: Axis) -> Self {
-        let rect = Self::within(outer);
-        let chart = Self { rect, painter: ui.painter_at(rect), x, y };
-        let painter = ui.painter();
-        painter.text(pos2(rect.left(), outer.top()), Align2::LEFT_TOP, title, theme::body(), theme::TEXT);
-        painter.rect_filled(rect, 0, theme::WELL);
-        for tick in x.ticks() {
-            let at = chart.at(tick, y.ends[0]) + vec2(0.0, 3.0);
-            painter.text(at, Align2::CENTER_TOP, (x.label)(tick), theme::small(), theme::MUTED);
+        let chart = Self::bare(ui, Self::within(outer), x, y);
+        ui.painter().text(pos2(chart.rect.left(), outer.top()), Align2::LEFT_TOP, title, theme::body(), theme::TEXT);
+        chart.label_x(ui, chart.rect.bottom() + 10.0);
+        chart
+    }
+
+    /// Writes the labels of x at this height.
+    pub fn label_x(&self, ui: &Ui, y: f32) {
+        for tick in self.x.ticks() {
+            let at = pos2(self.at(tick, 0.0).x, y);
+            ui.painter().text(at, Align2::CENTER_CENTER, (self.x.label)(tick), theme::small(), theme::MUTED);
         }
+    }
+
+    /// Draws an empty well that fills `rect`, and the labels of y beside it.
+    pub fn bare(ui: &Ui, rect: Rect, x: Axis, y: Axis) -> Self {
+        let (chart, painter) = (Self { rect, painter: ui.painter_at(rect), x, y }, ui.painter());
+        painter.rect_filled(rect, 0, theme::WELL);
         for tick in y.ticks() {
             let at = chart.at(x.ends[0], tick);
-            let at = pos2(at.x - 5.0, at.y.min(rect.bottom() - 4.0));
+            let at = pos2(at.x - 5.0, at.y.clamp(rect.top() + 4.0, rect.bottom() - 4.0));
             painter.text(at, Align2::RIGHT_CENTER, (y.label)(tick), theme::small(), theme::MUTED);
         }
         chart

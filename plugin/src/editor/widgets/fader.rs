@@ -76,18 +76,7 @@ fn slide(ui: &Ui, response: &Response, travel: f32, target: &mut dyn Value) {
     if response.double_clicked() {
         return target.hold(0.0);
     }
-    if response.clicked() {
-        response.request_focus();
-    }
-    if response.dragged() {
-        // The cap stays under the pointer: it makes up for the start of the drag, and waits at an end for its return.
-        let moved = if response.drag_started() { response.total_drag_delta() } else { Some(response.drag_delta()) };
-        let rise = -value::speed(ui) * moved.unwrap_or_default().y / travel;
-        let share = ui.data_mut(|data| {
-            let share = data.get_temp_mut_or_default::<f32>(response.id);
-            *share = rise + if response.drag_started() { share_of(target.get()) } else { *share };
-            *share
-        });
+    if let Some(share) = value::dragged(ui, response, share_of(target.get()), vec2(0.0, -1.0 / travel)) {
         return target.hold((10.0 * level_at(share)).round() / 10.0);
     }
     let steps = value::steps(ui, response);

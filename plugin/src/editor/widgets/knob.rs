@@ -9,7 +9,7 @@ use super::help::Help;
 use super::theme;
 use super::value::{self, Value};
 
-pub const SIZE: Vec2 = vec2(66.0, 88.0);
+pub const SIZE: Vec2 = vec2(58.0, 88.0);
 const RADIUS: f32 = 21.0;
 /// The drag, in points, that covers the whole range.
 const TRAVEL: f32 = 240.0;
@@ -50,7 +50,7 @@ impl Knob<'_> {
             Shape::line(points.collect(), Stroke::new(3.5, colour))
         };
         let painter = ui.painter();
-        painter.text(dial.center_top(), Align2::CENTER_TOP, label, theme::body(), theme::MUTED);
+        painter.text(dial.center_top(), Align2::CENTER_TOP, label, theme::label(), theme::MUTED);
         painter.extend([arc(self.min, self.max, theme::RAISED), arc(neutral, value, colour)]);
         let is_lit = response.hovered() || response.dragged() || response.has_focus();
         painter.circle(

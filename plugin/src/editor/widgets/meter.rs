@@ -30,7 +30,7 @@ impl Meter {
     }
 
     /// The label is the short form of the name, which is drawn.
-    pub fn show(&mut self, ui: &mut Ui, name: &str, label: &str, peaks: [f32; 2]) {
+    pub fn show(&mut self, ui: &mut Ui, name: &str, label: &str, unit: &str, peaks: [f32; 2]) {
         let now = ui.input(|input| input.time);
         let fall_db = FALL_DB_PER_SECOND * (now - std::mem::replace(&mut self.seconds, now)) as f32;
         let peaks_db = peaks.map(|peak| 20.0 * peak.log10());
@@ -53,7 +53,7 @@ impl Meter {
         });
 
         let painter = ui.painter();
-        painter.text(rect.center_top(), Align2::CENTER_TOP, label, theme::body(), theme::MUTED);
+        painter.text(rect.center_top(), Align2::CENTER_TOP, label, theme::label(), theme::MUTED);
         let mark = Rect::from_center_size(pos2(rect.center().x, rect.top() + 22.0), vec2(16.0, 4.0));
         painter.rect_filled(mark, 1, if has_clipped { theme::WARNING } else { theme::RAISED });
         for (level, left) in self.levels_db.into_iter().zip([mark.left(), mark.center().x + 1.0]) {
@@ -67,6 +67,7 @@ impl Meter {
         }
         let colour = if has_clipped { theme::WARNING } else { theme::TEXT };
         painter.text(rect.center_bottom() - vec2(0.0, 9.0), Align2::CENTER_CENTER, number, theme::small(), colour);
-        response.help(format!("{name} peaks, in steps of 12 dB, and the highest so far in dBFS. Click to start again"));
+        response
+            .help(format!("{name} peaks, in steps of 12 dB, and the highest so far in {unit}. Click to start again"));
     }
 }

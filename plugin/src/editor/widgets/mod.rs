@@ -9,6 +9,7 @@ pub mod help;
 pub mod knob;
 pub mod meter;
 pub mod notice;
+pub mod pan;
 pub mod switch;
 pub mod theme;
 pub mod typed;

@@ -22,6 +22,11 @@ pub fn small() -> FontId {
     FontId::proportional(11.5)
 }
 
+/// For the name of a knob or a meter.
+pub fn label() -> FontId {
+    FontId::proportional(12.5)
+}
+
 pub fn body() -> FontId {
     FontId::proportional(13.5)
 }

@@ -1,6 +1,6 @@
-//! What a knob and a fader share: the value that they set, its steps by the wheel and the arrow keys, and its number.
+//! What a knob, a fader and a pan share: the value that they set, its steps by the wheel and the arrow keys, and its number.
 
-use egui::{Event, EventFilter, Id, Key, Modifiers, Rect, Response, Ui};
+use egui::{Event, EventFilter, Id, Key, Modifiers, Rect, Response, Ui, Vec2};
 
 use super::typed::Typed;
 
@@ -19,6 +19,24 @@ pub trait Value {
 /// The share of a drag or a step that counts.
 pub fn speed(ui: &Ui) -> f32 {
     if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 }
+}
+
+/// Where a drag has taken a slider from its value, which changes so much for each point. A click gives it the focus.
+///
+/// The cap stays under the pointer: it makes up for the start of the drag, and waits at an end for its return.
+pub fn dragged(ui: &Ui, response: &Response, value: f32, per_point: Vec2) -> Option<f32> {
+    if response.clicked() {
+        response.request_focus();
+    }
+    let moved = if response.drag_started() { response.total_drag_delta()? } else { response.drag_delta() };
+    let change = speed(ui) * moved.dot(per_point);
+    response.dragged().then(|| {
+        ui.data_mut(|data| {
+            let held = data.get_temp_mut_or(response.id, value);
+            *held = change + if response.drag_started() { value } else { *held };
+            *held
+        })
+    })
 }
 
 /// This frame's notches of the wheel over a widget, and presses of the arrow keys while it has the focus.

@@ -20,9 +20,6 @@ use crate::editor::widgets::theme;
 use crate::osc::OscStatus;
 use crate::session::history::Slot;
 
-/// In a narrower bar the title gives way, and the preset's name has less room.
-const ROOMY_WIDTH: f32 = 1125.0;
-
 pub struct BarContext<'a> {
     pub page: Page,
     pub osc: &'a OscStatus,
@@ -36,11 +33,8 @@ pub struct BarContext<'a> {
 
 pub fn show(ui: &mut Ui, context: BarContext<'_>) {
     ui.horizontal(|ui| {
-        let is_roomy = ui.available_width() >= ROOMY_WIDTH;
-        if is_roomy {
-            ui.label(RichText::new("Earspan").heading().extra_letter_spacing(1.5));
-            ui.add_space(16.0);
-        }
+        ui.label(RichText::new("Earspan").heading().extra_letter_spacing(1.5));
+        ui.add_space(16.0);
         let mut chosen = context.page;
         for (page, help) in [
             (Page::Map, "Where the sources are, before and after"),
@@ -60,7 +54,7 @@ pub fn show(ui: &mut Ui, context: BarContext<'_>) {
             ui.spacing_mut().item_spacing.x = 2.0;
             spaced(ui, |ui| compare::show(ui, context.heard, context.commands));
             spaced(ui, |ui| undo::show(ui, &context.undo));
-            spaced(ui, |ui| preset::show(ui, &context.preset, is_roomy));
+            spaced(ui, |ui| preset::show(ui, &context.preset));
             mode::show(ui, &context.mode, context.commands);
         });
     });

@@ -15,8 +15,6 @@ use crate::session::preset_list::{Direction, Entry};
 
 /// The longest factory name fits.
 const NAME_WIDTH: f32 = 228.0;
-/// With this, the whole bar fits the smallest window.
-const NARROW_NAME_WIDTH: f32 = 192.0;
 /// Room on either side of the name, for the mark of a change.
 const NAME_MARGIN: f32 = 14.0;
 const MAX_LIST_HEIGHT: f32 = 420.0;
@@ -30,9 +28,9 @@ pub struct PresetContext<'a> {
     pub commands: &'a Commands,
 }
 
-pub fn show(ui: &mut Ui, context: &PresetContext<'_>, is_roomy: bool) {
+pub fn show(ui: &mut Ui, context: &PresetContext<'_>) {
     arrow(ui, context, Direction::Next);
-    let name = name(ui, if is_roomy { NAME_WIDTH } else { NARROW_NAME_WIDTH }, context.current, context.is_changed);
+    let name = name(ui, context.current, context.is_changed);
     if name.clicked() {
         context.commands.send(Command::ListOwnPresets);
     }
@@ -54,13 +52,13 @@ fn arrow(ui: &mut Ui, context: &PresetContext<'_>, direction: Direction) {
     }
 }
 
-fn name(ui: &mut Ui, width: f32, current: Option<&CurrentPreset>, is_changed: bool) -> Response {
+fn name(ui: &mut Ui, current: Option<&CurrentPreset>, is_changed: bool) -> Response {
     let name = current.map_or("Presets", |preset| &preset.name);
-    let (response, colour) = button::blank(ui, width, "Presets", true);
+    let (response, colour) = button::blank(ui, NAME_WIDTH, "Presets", true);
     let painter = ui.painter();
     painter.rect_filled(response.rect, 4, if colour == theme::TEXT { theme::RAISED } else { theme::CARD });
     let mut job = LayoutJob::simple_singleline(name.into(), theme::body(), theme::TEXT);
-    job.wrap = TextWrapping::truncate_at_width(width - 2.0 * NAME_MARGIN);
+    job.wrap = TextWrapping::truncate_at_width(NAME_WIDTH - 2.0 * NAME_MARGIN);
     let galley = painter.layout_job(job);
     let text = Align2::CENTER_CENTER.anchor_size(response.rect.center(), galley.size());
     painter.galley(text.min, galley, theme::TEXT);

@@ -2,7 +2,6 @@
 
 use earspan_design::Microphones;
 use earspan_design::recording::Mismatch;
-use earspan_dsp::stages::Stage;
 use egui::{Button, Label, RichText, Ui};
 
 use crate::editor::model::commands::{Command, Commands};
@@ -28,7 +27,7 @@ pub fn show(ui: &mut Ui, hint: &Hint, commands: &Commands) {
             button: "Change…",
             help: "Opens the page where you can say what was recorded",
         },
-        &Hint::Displaced(stage, angles) => for_displacement(stage, angles),
+        &Hint::Displaced(angles) => for_displacement(angles),
         Hint::RaisedRoom => Offer {
             finding: "The fixed filters are raising the room.".into(),
             button: "Turn Follow on",
@@ -46,14 +45,13 @@ pub fn show(ui: &mut Ui, hint: &Hint, commands: &Commands) {
     }
 }
 
-/// A user who places or moves a source expects it where they put it, but Expand comes after both.
-fn for_displacement(stage: Stage, angles: [f32; 2]) -> Offer {
-    let source = if stage == Stage::Place { "placed" } else { "moved" };
+/// A user who places a source expects it where they put it, but Expand comes after Place.
+fn for_displacement(angles: [f32; 2]) -> Offer {
     let finding = match angles.map(|lateral| units::side(lateral, 0)) {
-        [from, to] if from == to => format!("Expand is altering the {source} source."),
-        [from, to] => format!("Expand takes the {source} source from {from} to {to}."),
+        [from, to] if from == to => "Expand is altering the placed source.".into(),
+        [from, to] => format!("Expand takes the placed source from {from} to {to}."),
     };
-    let help = "Expand comes after Place and Move, and changes their direction and level";
+    let help = "Expand comes after Place, and changes the source's direction and level";
     Offer { finding, button: "Turn Expand off", help }
 }
 

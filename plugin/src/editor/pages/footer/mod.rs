@@ -58,11 +58,11 @@ fn warn(ui: &mut Ui, warning: String) {
 fn advice(context: &FooterContext<'_>) -> &'static str {
     match context.page {
         Page::Map if context.has_seats => {
-            "Click a name to change it, and drag a fader to balance. Point at anything for help."
+            "Drag a person to move them, and click a name on a strip to change it. Point at anything for help."
         }
         Page::Map => "Play the track, and each talker gets a strip. Point at anything for help.",
         Page::Recording => "Choose the tile that matches the track. The map and the filters depend on it.",
-        Page::Research => "The charts show what Expand's fixed filters do at the present settings.",
+        Page::Research => "The curve shows where each direction is heard at the present settings.",
         Page::Osc => "Type a port to let a script or a head tracker set the controls.",
     }
 }

@@ -1,7 +1,7 @@
 //! What the map's views are given in each frame.
 
-use earspan_design::Setup;
 use earspan_design::expand::Warp;
+use earspan_design::{Microphones, Setup};
 use earspan_dsp::Settings;
 use earspan_dsp::direction::Direction;
 use earspan_dsp::stages::Stage;
@@ -18,14 +18,16 @@ use crate::editor::pages::colours;
 use crate::editor::widgets::theme;
 use crate::session::seat_edits::SeatEdit;
 
-/// A source, or a seat whose talker is not on the map, as one side has it.
+/// A person, or a source that has no seat.
 #[derive(Clone, Copy)]
 pub struct Mark<'a> {
-    pub direction: Direction,
+    /// Where it is at the input, and where it is heard or would be.
+    pub from: Direction,
+    pub to: Direction,
+    /// Otherwise Focus or the mixer all but removes it.
+    pub is_heard: bool,
     pub source: Option<&'a Source>,
     pub seat: Option<&'a Seat>,
-    /// What has been done to its amplitude.
-    pub gain: f32,
 }
 
 impl Mark<'_> {
@@ -44,6 +46,8 @@ pub struct MapContext<'a> {
     pub effect: &'a Effect,
     pub scenes: &'a [Scene; 2],
     pub seats: &'a Seats,
+    /// The index of the selected seat.
+    pub selected: &'a mut Option<usize>,
     pub is_waiting_for_sound: bool,
     pub gestures: &'a mut Gestures,
     pub commands: &'a Commands,
@@ -83,55 +87,30 @@ impl<'a> MapContext<'a> {
         if self.scenes[Side::Input as usize].is_held { Color32::from_gray(170) } else { Color32::WHITE }
     }
 
-    /// Each source and each seat that has none, as the input has it, and as the output has it if it gets there.
-    fn pairs(&self) -> Vec<(Mark<'a>, Option<Mark<'a>>)> {
-        let settings = &self.gestures.settings;
-        let [input, output] = self.scenes;
+    /// One for each seat, however many sources it reaches, and one for each other source.
+    pub fn marks(&self) -> Vec<Mark<'a>> {
+        let (settings, sources) = (&self.gestures.settings, &self.scenes[Side::Input as usize].sources);
         // A placed source has no seat.
         let has_seats = !self.audible().is_active(Stage::Place);
-        let mut pairs = Vec::new();
-        for source in &input.sources {
-            let lateral = source.direction.lateral();
-            let seat = self.seats.at(lateral).filter(|_| has_seats);
-            let gain = self.effect.gain(lateral, settings);
-            let sent = output.sources.iter().find(|sent| sent.number == source.number);
-            let mark =
-                |source: &'a Source, gain| Mark { direction: source.direction, source: Some(source), seat, gain };
-            pairs.push((mark(source, 1.0), sent.map(|sent| mark(sent, gain))));
-        }
-        for seat in self.seats.all().iter().filter(|_| has_seats) {
-            if pairs.iter().all(|(mark, _)| mark.seat != Some(seat)) {
-                let mark = |lateral, gain| Mark {
-                    direction: Direction::from_degrees(lateral, 0.0),
-                    source: None,
-                    seat: Some(seat),
-                    gain,
-                };
-                let gain = self.effect.gain(seat.lateral, settings);
-                let went = self.effect.destination(seat.lateral, settings);
-                pairs.push((mark(seat.lateral, 1.0), went.map(|went| mark(went, gain))));
-            }
-        }
-        pairs
-    }
-
-    pub fn marks(&self, side: Side) -> Vec<Mark<'a>> {
-        self.pairs().into_iter().filter_map(|(from, to)| if side == Side::Input { Some(from) } else { to }).collect()
-    }
-
-    /// Each mark that reaches the output, as the input and the output have it.
-    pub fn routes(&self) -> Vec<[Mark<'a>; 2]> {
-        self.pairs().into_iter().filter_map(|(from, to)| Some([from, to?])).collect()
-    }
-
-    /// What a panorama shades, by its edges: the sector as that side has it, and on the input the focus.
-    pub fn zones(&self, side: Side) -> impl Iterator<Item = ([f32; 2], Color32)> {
-        let settings = &self.gestures.settings;
-        let (sector, focus) = match side {
-            Side::Input => (self.sector(), self.effect.focus_edges(settings)),
-            Side::Output => (self.sector().map(|edge| self.effect.heard(edge, settings)), None),
+        let seat_of = |source: &Source| self.seats.at(source.direction.lateral()).filter(|_| has_seats);
+        let mark = |lateral: f32, source: Option<&'a Source>, seat| {
+            let polar = source.map_or(0.0, |source| source.direction.polar());
+            let went = self.effect.destination(lateral, settings);
+            let to = went.unwrap_or_else(|| self.effect.position(lateral, settings));
+            // Only a head's recording has the cues for behind.
+            let to = Direction::from_interaural(
+                to,
+                if self.setup.microphones == Microphones::Ears && polar.abs() > 90.0 { 180.0 } else { 0.0 },
+            );
+            Mark { from: Direction::from_interaural(lateral, polar), to, is_heard: went.is_some(), source, seat }
         };
-        let focus = focus.map(|edges| (edges, self.colour(Stage::Focus)));
-        std::iter::once((sector, self.colour(Stage::Expand))).chain(focus)
+        let others =
+            sources.iter().filter(|it| seat_of(it).is_none()).map(|it| mark(it.direction.lateral(), Some(it), None));
+        let people = self.seats.all().iter().filter(|_| has_seats).map(|seat| {
+            let miss = |source: &Source| (source.direction.lateral() - seat.lateral).abs();
+            let own = sources.iter().filter(|source| seat_of(source) == Some(seat));
+            mark(seat.lateral, own.min_by(|a, b| miss(a).total_cmp(&miss(b))), Some(seat))
+        });
+        others.chain(people).collect()
     }
 }

@@ -3,8 +3,11 @@
 use earspan_dsp::controls::wrap_degrees;
 use earspan_dsp::direction::Direction;
 use earspan_dsp::stages::Stage;
-use earspan_dsp::{Control, Settings, Unit};
-use egui::{Align2, Color32, CursorIcon, Pos2, Rect, Response, Sense, Stroke, StrokeKind, Ui, Vec2, WidgetInfo, vec2};
+use earspan_dsp::{Control, Unit};
+use egui::{
+    Align2, Color32, CursorIcon, Mesh, Painter, Pos2, Rect, Response, Sense, Shape, Stroke, StrokeKind, Ui, Vec2,
+    WidgetInfo, vec2,
+};
 
 use super::context::MapContext;
 use crate::analysis::tap::Side;
@@ -24,20 +27,25 @@ pub enum Lane {
     Sector,
     Focus,
     Factor,
+    /// It lies on the output, where the moved source is heard.
     Move,
-    /// Where Factor's handle gives way to Move's, in a view that has them in one lane.
-    Spare,
+    Seat,
 }
 
 /// A view's geometry.
 pub trait Projection {
     const NAME: &str;
 
-    fn shows(&self, side: Side) -> bool;
     fn on_lane(&self, lane: Lane, lateral: f32) -> Pos2;
-    /// The azimuth at a point of the screen, and the elevation if the view has one.
+    /// The azimuth at a point of the screen, and the elevation if the view has one there.
     fn angles(&self, point: Pos2) -> (f32, Option<f32>);
-    fn placed(&self, azimuth: f32, elevation: f32) -> Pos2;
+    fn is_on_input(&self, point: Pos2) -> bool;
+    /// Where the input has a direction.
+    fn placed(&self, direction: Direction) -> Pos2;
+    /// The middle of a name of this size, for one who is heard from a direction. Rows count from 0, at the output.
+    fn heard(&self, direction: Direction, size: Vec2, row: f32) -> Pos2;
+    /// The line from a direction of the input to one of the output, whose name is at `end`.
+    fn route(&self, from: Direction, to: Direction, end: Rect) -> Vec<Pos2>;
 
     /// Where a source in a room is, if the view shows distances.
     fn at_distance(&self, _azimuth: f32, _metres: f32) -> Option<Pos2> {
@@ -50,6 +58,25 @@ pub trait Projection {
     }
 }
 
+/// Runs from 0 to 1, and starts and ends gently.
+pub fn ease(share: f32) -> f32 {
+    share * share * (3.0 - 2.0 * share)
+}
+
+/// Shades all between two lateral angles. `line` gives the points that a view has for one.
+pub fn zone(painter: &Painter, edges: [f32; 2], line: impl Fn(f32) -> Vec<Pos2>, colour: Color32) {
+    let lines: Vec<_> = (0..=16).map(|step| line(egui::lerp(edges[0]..=edges[1], step as f32 / 16.0))).collect();
+    let mut mesh = Mesh::default();
+    for pair in lines.windows(2) {
+        theme::add_strip(
+            &mut mesh,
+            pair[0].iter().zip(&pair[1]).map(|(&near, &far)| (near, far, colour.gamma_multiply(0.09))),
+        );
+    }
+    painter.add(mesh);
+    painter.extend(edges.map(|edge| Shape::line(line(edge), Stroke::new(1.0, colour.gamma_multiply(0.55)))));
+}
+
 /// A control that is a lateral angle on the map.
 struct Handle {
     control: Control,
@@ -60,7 +87,9 @@ struct Handle {
     value: Box<dyn Fn(f32) -> f32>,
 }
 
-fn handles(settings: &Settings, has_curve: bool, focus_azimuth: f32) -> Vec<Handle> {
+fn handles(context: &MapContext<'_>) -> Vec<Handle> {
+    let settings = &context.gestures.settings;
+    let (has_curve, focus_azimuth) = (context.setup.warp.is_some(), context.effect.focus_azimuth(settings));
     let middle =
         |control, lane| Handle { control, edge: "", lane, lateral: settings.get(control), value: Box::new(|it| it) };
     let edges = |control, middle: f32, lane| {
@@ -87,7 +116,10 @@ fn handles(settings: &Settings, has_curve: bool, focus_azimuth: f32) -> Vec<Hand
     if settings.is_active(Stage::Focus) {
         handles.extend(edges(Control::FocusWidth, focus_azimuth, Lane::Focus));
         handles.push(Handle { lateral: focus_azimuth, ..middle(Control::FocusAzimuth, Lane::Focus) });
-        handles.extend(settings.is_active(Stage::Move).then(|| middle(Control::MoveTo, Lane::Move)));
+    }
+    if settings.is_active(Stage::Move) {
+        let lateral = context.effect.moved(settings.get(Control::MoveTo), settings);
+        handles.push(Handle { lateral, ..middle(Control::MoveTo, Lane::Move) });
     }
     handles
 }
@@ -103,32 +135,12 @@ impl Handle {
     }
 }
 
-/// The handles that a view shows, and where.
-fn laid_out<View: Projection>(view: &View, context: &MapContext<'_>) -> Vec<(Handle, Rect)> {
-    let settings = &context.gestures.settings;
-    let mut handles = handles(settings, context.setup.warp.is_some(), context.effect.focus_azimuth(settings));
-    handles.retain(|handle| view.shows(if handle.lane == Lane::Factor { Side::Output } else { Side::Input }));
-    let rect = |handle: &Handle, lane| Rect::from_center_size(view.on_lane(lane, handle.lateral), handle.size());
-    let moved = handles.iter().find(|handle| handle.lane == Lane::Move).map(|handle| rect(handle, Lane::Move));
-    let lay_out = |handle: Handle| {
-        let own = rect(&handle, handle.lane);
-        let gives_way = handle.lane == Lane::Factor && moved.is_some_and(|moved| moved.intersects(own));
-        let place = if gives_way { rect(&handle, Lane::Spare) } else { own };
-        (handle, place)
-    };
-    handles.into_iter().map(lay_out).collect()
-}
-
-/// What a view's handles cover.
-pub fn places<View: Projection>(view: &View, context: &MapContext<'_>) -> Vec<Rect> {
-    let handles = laid_out(view, context).into_iter().map(|(_, rect)| rect);
-    handles.chain(placed(view, context).map(|(rect, _)| rect)).collect()
-}
-
 pub fn show<View: Projection>(ui: &Ui, view: &View, context: &mut MapContext<'_>) {
     let settings = context.gestures.settings;
     let positions = context.positions(Side::Input);
-    for (Handle { control, edge, lane, lateral, value }, rect) in laid_out(view, context) {
+    for handle in handles(context) {
+        let rect = Rect::from_center_size(view.on_lane(handle.lane, handle.lateral), handle.size());
+        let Handle { control, edge, lane, lateral, value } = handle;
         let stage = if matches!(lane, Lane::Sector | Lane::Factor) { Stage::Expand } else { Stage::Focus };
         let sign = match control {
             Control::Factor => format!("{:.1}×", settings.get(control)),
@@ -138,22 +150,22 @@ pub fn show<View: Projection>(ui: &Ui, view: &View, context: &mut MapContext<'_>
         let look = Look { colour: context.colour(stage), sign };
         let name = format!("{}{edge} {}", control.spec().name, View::NAME);
         let pan = positions.pan(lateral).filter(|_| control.spec().unit == Unit::Azimuth);
-        match grip(ui, &name, rect, &look, control, &settings, pan) {
-            Some(Grip::Drag(point)) => {
-                let (azimuth, elevation) = view.angles(point);
-                // Past the side, a handle stays there and does not come back along the rear.
-                let direction = Direction::from_degrees(azimuth.clamp(-90.0, 90.0), elevation.unwrap_or(0.0));
-                context.gestures.hold(control, value(direction.lateral()));
-            }
-            Some(Grip::Reset) => context.gestures.hold(control, control.spec().default),
-            None => {}
+        let shown = if lane == Lane::Move { lateral } else { settings.get(control) };
+        let response = grip(ui, &name, rect, &look, control, shown, pan);
+        if response.double_clicked() {
+            context.gestures.hold(control, control.spec().default);
+        } else if let Some(lateral) = turned_to(ui, view, &response, lateral).map(|it| it.clamp(-90.0, 90.0)) {
+            let value =
+                if lane == Lane::Move { context.effect.move_to_for(lateral, &settings) } else { value(lateral) };
+            context.gestures.hold(control, value);
         }
     }
-    place(ui, view, context);
+    if settings.is_active(Stage::Place) {
+        place(ui, view, context);
+    }
 }
 
-/// Where a view has Place's handle, if it has, and the lateral angle of that.
-fn placed<View: Projection>(view: &View, context: &MapContext<'_>) -> Option<(Rect, f32)> {
+fn place<View: Projection>(ui: &Ui, view: &View, context: &mut MapContext<'_>) {
     let settings = context.gestures.settings;
     let positions = context.positions(Side::Input);
     // The views of a placed source are the listener's, and its controls are the room's.
@@ -161,21 +173,19 @@ fn placed<View: Projection>(view: &View, context: &MapContext<'_>) -> Option<(Re
     let azimuth = wrap_degrees(settings.get(Control::PlaceAzimuth) - yaw);
     let elevation = settings.get(Control::PlaceElevation);
     let lateral = Direction::from_degrees(azimuth, elevation).lateral();
-    let (azimuth, elevation) = if positions.are_panned() { (lateral, 0.0) } else { (azimuth, elevation) };
-    let in_room = context.setup.room.as_ref().and(view.at_distance(azimuth, settings.get(Control::PlaceDistance)));
-    let at = in_room.unwrap_or_else(|| view.placed(azimuth, elevation));
-    (settings.is_active(Stage::Place) && view.shows(Side::Input)).then(|| (Rect::from_center_size(at, SIZE), lateral))
-}
-
-fn place<View: Projection>(ui: &Ui, view: &View, context: &mut MapContext<'_>) {
-    let Some((rect, lateral)) = placed(view, context) else { return };
-    let settings = context.gestures.settings;
-    let positions = context.positions(Side::Input);
-    let yaw = settings.get(Control::Yaw);
-    let elevation = settings.get(Control::PlaceElevation);
+    let direction = if positions.are_panned() { [lateral, 0.0] } else { [azimuth, elevation] };
+    let in_room = context.setup.room.as_ref().and(view.at_distance(direction[0], settings.get(Control::PlaceDistance)));
+    let at =
+        in_room.unwrap_or_else(|| view.placed(Direction::from_degrees(direction[0], direction[1].clamp(-89.9, 89.9))));
     let look = Look { colour: context.colour(Stage::Place), sign: "P".into() };
     let name = format!("Place {}", View::NAME);
-    let grip = grip(ui, &name, rect, &look, Control::PlaceAzimuth, &settings, positions.pan(lateral));
+    let (rect, shown) = (Rect::from_center_size(at, SIZE), settings.get(Control::PlaceAzimuth));
+    let response = grip(ui, &name, rect, &look, Control::PlaceAzimuth, shown, positions.pan(lateral));
+    let grip = if response.double_clicked() {
+        Some(Grip::Reset)
+    } else {
+        dragged_to(ui, &response).map(|[_, to]| Grip::Drag(to))
+    };
     let distance = match grip {
         Some(Grip::Drag(point)) => view.distance(point),
         Some(Grip::Reset) => Some(Control::PlaceDistance.spec().default),
@@ -207,44 +217,40 @@ enum Grip {
     Reset,
 }
 
-fn grip(
-    ui: &Ui,
-    name: &str,
-    rect: Rect,
-    look: &Look,
-    control: Control,
-    settings: &Settings,
-    pan: Option<String>,
-) -> Option<Grip> {
+fn grip(ui: &Ui, name: &str, rect: Rect, look: &Look, control: Control, shown: f32, pan: Option<String>) -> Response {
     let id = egui::Id::new(name);
     let spec = control.spec();
     let at = rect.center();
     let response = ui.interact(Rect::from_center_size(at, rect.size().max(SIZE)), id, Sense::CLICK | Sense::DRAG);
-    response.widget_info(|| WidgetInfo::slider(true, settings.get(control).into(), name));
+    response.widget_info(|| WidgetInfo::slider(true, shown.into(), name));
     let painter = ui.painter();
     let is_lit = response.hovered() || response.dragged();
     let shape = rect.expand(f32::from(is_lit));
     painter.rect(shape, 0.5 * shape.height(), look.colour, Stroke::new(1.5, theme::WELL), StrokeKind::Outside);
     painter.text(at, Align2::CENTER_CENTER, &look.sign, theme::small(), theme::WELL);
     let pan = pan.map(|pan| format!(" · {pan}")).unwrap_or_default();
-    let hint = format!("{}: {}{pan}. {}", spec.name, units::show(spec.unit, settings.get(control)), spec.help);
-    let response = response.on_hover_cursor(CursorIcon::Grab).help(hint);
-
-    if response.double_clicked() {
-        return Some(Grip::Reset);
-    }
-    dragged_to(ui, &response, at).map(Grip::Drag)
+    let hint = format!("{}: {}{pan}. {}", spec.name, units::show(spec.unit, shown), spec.help);
+    response.on_hover_cursor(CursorIcon::Grab).help(hint)
 }
 
-/// Where a drag has taken a handle: to a point of its own, so that it neither jumps to the pointer nor outruns a fine drag.
-pub fn dragged_to(ui: &Ui, response: &Response, at: Pos2) -> Option<Pos2> {
+/// From where and to where a drag has taken a handle in this frame. That is a point of its own, so that it neither jumps
+/// to the pointer nor outruns a fine drag.
+fn dragged_to(ui: &Ui, response: &Response) -> Option<[Pos2; 2]> {
     let speed = value::speed(ui);
     let travelled = if response.drag_started() { response.total_drag_delta()? } else { response.drag_delta() };
     response.dragged().then(|| {
-        ui.data_mut(|data| {
-            let point = data.get_temp_mut_or(response.id, at);
-            *point = if response.drag_started() { at } else { *point } + speed * travelled;
-            *point
-        })
+        let (id, start) = (response.id.with("point"), response.rect.center());
+        let from = ui.data(|data| data.get_temp(id)).filter(|_| !response.drag_started()).unwrap_or(start);
+        ui.data_mut(|data| data.insert_temp(id, from + speed * travelled));
+        [from, from + speed * travelled]
     })
+}
+
+/// An angle as it was when a drag began, plus the azimuth that the drag has covered.
+pub fn turned_to<View: Projection>(ui: &Ui, view: &View, response: &Response, degrees: f32) -> Option<f32> {
+    let [from, to] = dragged_to(ui, response)?.map(|point| view.angles(point).0);
+    let before = ui.data(|data| data.get_temp(response.id)).filter(|_| !response.drag_started()).unwrap_or(degrees);
+    let now = before + wrap_degrees(to - from);
+    ui.data_mut(|data| data.insert_temp(response.id, now));
+    Some(now)
 }

@@ -1,26 +1,30 @@
-//! One seat's strip: its colour, name and place, its fader and meter, and its Mute and Solo.
+//! One seat's strip: its colour and name, where its person is heard, its fader and meter, and its Mute and Solo.
 
 use earspan_dsp::Control;
-use egui::{Align2, Color32, CornerRadius, Id, Rect, Sense, Ui, Vec2, WidgetInfo, WidgetType, remap_clamp, vec2};
+use egui::{
+    Align2, Color32, CornerRadius, Id, Popup, Rect, Sense, StrokeKind, Ui, WidgetInfo, WidgetType, remap_clamp, vec2,
+};
 
 use super::context::MapContext;
-use super::marker;
+use super::people;
 use crate::editor::model::seats::Seat;
 use crate::editor::pages::{colours, controls};
 use crate::editor::widgets::help::Help;
-use crate::editor::widgets::typed::{self, Typed};
+use crate::editor::widgets::pan::Pan;
+use crate::editor::widgets::typed::Typed;
+use crate::editor::widgets::value::Value;
 use crate::editor::widgets::{button, fader, theme};
 use crate::session::seat_edits::SeatEdit;
 use crate::units;
 
-/// The meter's ends, in dBFS. It shows power, and speech that peaks at full scale stays under its top.
+/// The meter's ends, in LUFS. Speech that peaks at full scale stays under its top.
 const METER_DB: std::ops::RangeInclusive<f32> = -60.0..=-6.0;
 
 /// The parts of a strip, from the top.
 pub struct Rows {
     pub name: Rect,
     pub place: Rect,
-    warning: Rect,
+    pan: Rect,
     pub fader: Rect,
     buttons: Rect,
 }
@@ -32,9 +36,9 @@ impl Rows {
         let (top, bottom) = (strip.top(), strip.bottom());
         Self {
             name: row(top + 8.0, top + 30.0),
-            place: row(top + 33.0, top + 51.0),
-            warning: row(top + 51.0, top + 64.0),
-            fader: row(top + 64.0, bottom - 29.0),
+            place: row(top + 31.0, top + 48.0),
+            pan: row(top + 48.0, top + 82.0),
+            fader: row(top + 88.0, bottom - 29.0),
             buttons: row(bottom - 26.0, bottom - 4.0),
         }
     }
@@ -50,8 +54,14 @@ pub fn panel(ui: &Ui, rect: Rect, colour: Color32) {
 }
 
 /// The strip's ground and its name.
-pub fn head(ui: &mut Ui, rect: Rect, seat: &Seat, context: &MapContext<'_>) {
+pub fn head(ui: &mut Ui, rect: Rect, seat: &Seat, context: &mut MapContext<'_>) {
     panel(ui, rect, colours::SEATS[seat.index]);
+    if ui.interact(rect, Id::new(("strip", seat.index)), Sense::CLICK).clicked() {
+        *context.selected = Some(seat.index);
+    }
+    if *context.selected == Some(seat.index) {
+        ui.painter().rect_stroke(rect, 5, (1.5, colours::SEATS[seat.index]), StrokeKind::Inside);
+    }
     let field = Rows::of(rect).name;
     ui.painter().rect_filled(field, 4, theme::BACKGROUND);
     let name = Typed {
@@ -66,23 +76,71 @@ pub fn head(ui: &mut Ui, rect: Rect, seat: &Seat, context: &MapContext<'_>) {
     }
 }
 
+/// Where a person is heard, which their Shift sets.
+struct Position<'a, 'b> {
+    seat: &'a Seat,
+    context: &'a mut MapContext<'b>,
+}
+
+impl Value for Position<'_, '_> {
+    fn get(&self) -> f32 {
+        self.context.effect.position(self.seat.lateral, &self.context.gestures.settings)
+    }
+
+    fn hold(&mut self, position: f32) {
+        let shift = self.context.effect.shift_for(self.seat.lateral, position, &self.context.gestures.settings);
+        self.context.gestures.hold(Control::seat_shift(self.seat.index), shift);
+    }
+
+    fn text(&self) -> String {
+        units::side(self.get(), 0)
+    }
+
+    fn parse(&self, text: &str) -> Option<f32> {
+        units::parse_for(Control::MoveTo, text)
+    }
+}
+
 pub fn body(ui: &mut Ui, rect: Rect, seat: &Seat, context: &mut MapContext<'_>) {
     let rows = Rows::of(rect);
     let (name, number) = (&seat.name, seat.index + 1);
     let gain = context.effect.strip_gain(seat.lateral, &context.gestures.settings);
     let colour = if gain > 0.0 { colours::SEATS[seat.index] } else { theme::IDLE };
 
-    marker::disc(ui.painter(), rows.place.left_center() + vec2(8.0, 0.0), 7.5, seat, 1.0);
-    let place = units::side(seat.lateral, 0);
-    ui.painter().text(rows.place.center(), Align2::CENTER_CENTER, place, theme::small(), theme::MUTED);
+    let (label, corner) = rows.place.split_left_right_at_x(rows.place.right() - 19.0);
+    let response = ui.interact(label, Id::new(("seat's place", number)), Sense::hover());
+    let write = |text: String, ink| {
+        ui.painter().text(label.left_center() + vec2(2.0, 0.0), Align2::LEFT_CENTER, text, theme::small(), ink);
+    };
     if let Some(other) = context.seats.too_close_to(seat) {
-        typed::centred(ui, rows.warning, "Too close", theme::small(), theme::WARNING);
-        let response = ui.interact(rows.warning, Id::new(("too close", number)), Sense::hover());
+        write("Too close".into(), theme::WARNING);
         response.widget_info(|| {
             WidgetInfo::labeled(WidgetType::Label, true, format!("{name} is too close to {}", other.name))
         });
-        response.help(format!("{name} and {} sit too close to tell apart, so either strip acts on both", other.name));
+        response.help(format!(
+            "{name} and {} sit too close to tell apart. If they are one person, merge them in the menu",
+            other.name
+        ));
+    } else {
+        let place = units::side(seat.lateral, 0);
+        write(
+            if label.width() > 100.0 { format!("{number} · sits at {place}") } else { format!("{number} · {place}") },
+            theme::MUTED,
+        );
+        response.help(format!("{name} sits at {place}. The host has this strip's controls as those of Seat {number}"));
     }
+    let dots =
+        button::dots(ui, corner, &format!("Menu of seat {number}")).help("Focus on this seat, merge it or delete it");
+    Popup::menu(&dots).show(|ui| people::menu(ui, seat, context));
+
+    let unshifted = context.gestures.settings.with(Control::seat_shift(seat.index), 0.0);
+    let pan = Pan {
+        name: &format!("Position of seat {number}"),
+        help: &format!("Where {name} is heard. Double-click to put them back"),
+        neutral: context.effect.position(seat.lateral, &unshifted),
+        colour,
+    };
+    pan.show(ui, rows.pan, &mut Position { seat, context });
 
     let help = format!("The level of {name}. Double-click for 0 dB");
     controls::fader(ui, rows.fader, context.gestures, Control::seat_level(seat.index), &help, colour);
@@ -104,11 +162,6 @@ pub fn body(ui: &mut Ui, rect: Rect, seat: &Seat, context: &mut MapContext<'_>) 
     if response.help(format!("Listen to {name} alone. It ends when the editor is closed or hidden")).clicked() {
         context.edit(SeatEdit::Solo(seat.index, !seat.is_solo));
     }
-    let corner = Rect::from_center_size(rows.place.right_center() - vec2(8.0, 0.0), Vec2::splat(17.0));
-    let help = format!("Deletes the seat of {name}, whose sound then belongs to the Rest");
-    if button::cross(ui, corner, &format!("Delete seat {number}")).help(help).clicked() {
-        context.edit(SeatEdit::Delete(seat.index));
-    }
 }
 
 /// A talker's level after the fader. People take turns, so a line keeps each one's usual level for comparison.
@@ -128,10 +181,7 @@ fn meter(ui: &Ui, well: Rect, seat: &Seat, gain: f32, colour: Color32) {
             height(usual_db),
             (2.0, if gain > 0.0 { theme::TEXT } else { theme::MUTED }),
         );
-        help += &format!(
-            ". The line is the average while speaking, {:.0} dBFS: line them up to balance",
-            usual_db + gain_db
-        );
+        help += &format!(". The line is their loudness while they speak, {:.0} LUFS", usual_db + gain_db);
     }
     ui.interact(well, Id::new(("seat's meter", seat.index)), Sense::hover()).help(help);
 }

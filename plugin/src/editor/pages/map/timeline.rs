@@ -12,7 +12,7 @@ use crate::session::roll::{BIN_SECONDS, Timeline};
 
 /// The spans that the timeline grows through, each with the step of its axis, in seconds.
 const SPANS: [(u16, u16); 8] = [(30, 5), (60, 10), (90, 15), (120, 20), (180, 30), (300, 60), (420, 60), (600, 60)];
-const NAMES_WIDTH: f32 = 112.0;
+const NAMES_WIDTH: f32 = 104.0;
 const AXIS_HEIGHT: f32 = 14.0;
 
 /// Keeps the turns as one mesh, which is made again only if they or their lanes have changed.
@@ -48,13 +48,7 @@ impl TimelineView {
             theme::MUTED,
         );
         if seats.is_empty() {
-            typed::centred(
-                ui,
-                well,
-                "Each seat gets a lane here, for the last ten minutes",
-                theme::body(),
-                theme::MUTED,
-            );
+            typed::centred(ui, well, "Each seat gets a lane here", theme::body(), theme::MUTED);
         }
 
         let height = well.height() / seats.len().max(2) as f32;

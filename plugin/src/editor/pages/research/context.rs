@@ -7,11 +7,13 @@ use earspan_locate::Cues;
 
 use crate::editor::model::commands::Commands;
 use crate::editor::model::effect::Effect;
+use crate::editor::model::seats::Seats;
 
 pub struct ResearchContext<'a> {
     pub setup: &'a Setup,
     pub settings: &'a Settings,
     pub effect: &'a Effect,
+    pub seats: &'a Seats,
     /// None until the host has activated the plugin.
     pub assessment: Option<&'a Assessment>,
     pub cues: Cues,

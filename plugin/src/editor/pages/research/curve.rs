@@ -3,7 +3,8 @@
 use earspan_design::expand::Warp;
 use earspan_design::{WarpCurve, WarpPoint};
 use earspan_dsp::Settings;
-use egui::{Rect, Sense, Stroke, Ui, Vec2, WidgetInfo};
+use earspan_dsp::stages::Stage;
+use egui::{Align2, Rect, Sense, Stroke, Ui, Vec2, WidgetInfo, vec2};
 
 use super::context::ResearchContext;
 use crate::editor::pages::{axes, colours};
@@ -47,12 +48,19 @@ impl CurveEditor {
             true => "pan in the band",
             false => "delay in the band",
         };
-        let chart = Chart::new(ui, rect, &format!("Where each direction ends up, by its {cue}"), sides, sides);
+        let audible = effect.audible(settings);
+        let by = if audible.is_active(Stage::FixedFilters) { format!(", by its {cue}") } else { String::new() };
+        let chart = Chart::new(ui, rect, &format!("Where each direction is heard{by}"), sides, sides);
         let warp = Warp::new(curve.as_ref(), settings);
         chart.shade(warp.sector_degrees(), colours::EXPAND.gamma_multiply(0.08));
         chart.grid();
-        chart.ideal((-90..=90).map(|from| (from as f32, warp.apply_degrees(from as f32))), theme::TEXT);
-        chart.actual(effect.destinations.iter().copied(), colours::EXPAND);
+        let directions = (-90..=90i8).map(f32::from);
+        // Follow sends each source where it should go, so only the fixed filters have an ideal that they may miss.
+        let is_following = settings.is_active(Stage::Follow);
+        let ideal = |from| if is_following { warp.follow_degrees(from) } else { warp.apply_degrees(from) };
+        chart.ideal(directions.clone().map(|from| (from, ideal(from))), theme::TEXT);
+        chart.actual(directions.map(|from| (from, effect.heard(from, settings))), colours::EXPAND);
+        mark_seats(&chart, context);
 
         if (2..=MAX_HANDLES).contains(&self.points.len()) && self.edit(ui, &chart) {
             let curve = WarpCurve::new(self.points.clone());
@@ -100,5 +108,24 @@ impl CurveEditor {
             return true;
         }
         removed.map(|index| self.points.remove(index)).is_some() || has_ended
+    }
+}
+
+/// Marks where each person is heard, or by a ring would be. One whom Shift or Move takes off the curve is tied to it.
+fn mark_seats(chart: &Chart, &ResearchContext { settings, effect, seats, .. }: &ResearchContext<'_>) {
+    for seat in seats.all().iter().filter(|_| !effect.audible(settings).is_active(Stage::Place)) {
+        let (went, on_curve) = (effect.destination(seat.lateral, settings), effect.heard(seat.lateral, settings));
+        let heard = went.unwrap_or_else(|| effect.position(seat.lateral, settings));
+        let (at, colour) = (chart.at(seat.lateral, heard), colours::SEATS[seat.index]);
+        chart.painter.line_segment([chart.at(seat.lateral, on_curve), at], (1.0, colour));
+        let (fill, rim) = if went.is_some() { (colour, theme::WELL) } else { (theme::WELL, colour) };
+        chart.painter.circle(at, 4.5, fill, Stroke::new(1.5, rim));
+        // The curve rises to the right, which leaves a mark's lower right free, or the upper left of one above it.
+        let is_above = heard < on_curve - 1.0;
+        let is_on_left = seat.lateral < -45.0 || (is_above && seat.lateral < 45.0);
+        let (anchor, offset) = if is_on_left { (Align2::RIGHT_CENTER, -9.0) } else { (Align2::LEFT_CENTER, 9.0) };
+        let text = format!("{}, {}", seat.name, units::side(heard, 0));
+        let beside = chart.rect.shrink(8.0).clamp(at + vec2(offset, 0.5 * offset));
+        chart.painter.text(beside, anchor, text, theme::small(), colour);
     }
 }

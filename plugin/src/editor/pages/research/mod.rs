@@ -4,8 +4,9 @@ mod context;
 mod curve;
 
 use earspan_design::expand::{Assessment, Curves};
-use earspan_design::{Interpolation, Microphones, Setup};
+use earspan_design::{Interpolation, Microphones};
 use earspan_dsp::FocusMethod;
+use earspan_dsp::stages::Stage;
 use earspan_locate::Cues;
 use egui::{Align2, Color32, Rect, Ui, vec2};
 
@@ -36,7 +37,7 @@ impl ResearchPage {
         let top = theme::card_at(ui, top);
         let (left, right) = bottom.split_left_right_at_fraction(0.44);
         match context.assessment {
-            Some(assessment) => responses(ui, top, assessment, context.setup),
+            Some(assessment) => responses(ui, top, assessment, context),
             None => {
                 let text = "The filters appear when the host starts the plugin.";
                 ui.painter().text(top.center(), Align2::CENTER_CENTER, text, theme::body(), theme::MUTED);
@@ -61,8 +62,9 @@ impl ResearchPage {
     }
 }
 
-fn responses(ui: &Ui, rect: Rect, assessment: &Assessment, setup: &Setup) {
-    let band_hz = setup.band_hz;
+fn responses(ui: &Ui, rect: Rect, assessment: &Assessment, context: &ResearchContext<'_>) {
+    let (setup, band_hz) = (context.setup, context.setup.band_hz);
+    let is_heard = !context.effect.audible(context.settings).is_active(Stage::Follow);
     let (charts, legend) = rect.split_top_bottom_at_y(rect.bottom() - 16.0);
     let frequencies = &assessment.frequencies_hz;
     let in_band = frequencies.partition_point(|&hertz| hertz <= band_hz);
@@ -86,15 +88,20 @@ fn responses(ui: &Ui, rect: Rect, assessment: &Assessment, setup: &Setup) {
         chart.shade([0.0, shaded_hz], colours::EXPAND.gamma_multiply(0.08));
         chart.grid();
         for (trace, colour) in assessment.traces.iter().zip(COLOURS) {
+            let colour = if is_heard { colour } else { colour.gamma_multiply(0.35) };
             chart.ideal(frequencies.iter().copied().zip(values(&trace.ideal).iter().copied()), colour);
             chart.actual(frequencies.iter().copied().zip(values(&trace.actual).iter().copied()), colour);
         }
     }
     let names = assessment.traces.iter().zip(COLOURS).rev().map(|(trace, colour)| (units::side(trace.from, 0), colour));
-    let intro = ("Ideal is dashed and actual is solid, for sources from".to_string(), theme::MUTED);
-    std::iter::once(intro).chain(names).fold(legend.left_bottom() + vec2(42.0, 3.0), |at, (text, colour)| {
-        ui.painter().text(at, Align2::LEFT_BOTTOM, text, theme::small(), colour).right_bottom() + vec2(12.0, 0.0)
-    });
+    let intro = ("The fixed filters: ideal is dashed and actual is solid, for sources from".to_string(), theme::MUTED);
+    let unheard = (!is_heard).then(|| ("Follow is on, so these are not heard.".to_string(), theme::TEXT));
+    std::iter::once(intro).chain(names).chain(unheard).fold(
+        legend.left_bottom() + vec2(42.0, 3.0),
+        |at, (text, colour)| {
+            ui.painter().text(at, Align2::LEFT_BOTTOM, text, theme::small(), colour).right_bottom() + vec2(12.0, 0.0)
+        },
+    );
 }
 
 fn figures(ui: &mut Ui, assessment: Option<&Assessment>) {

@@ -1,13 +1,16 @@
-//! Aids for judging the output: a correlation meter, a level match against Bypass, and a mono check.
+//! Aids for judging the output: meters for its correlation and its loudness, a level match against Bypass, and a mono check.
 
 use earspan_dsp::Control;
 use egui::{Align, Align2, Button, Layout, Rect, Sense, Ui, WidgetInfo, pos2, remap, vec2};
 
+use crate::analysis::loudness::Reading;
 use crate::editor::model::commands::{Command, Commands};
 use crate::editor::model::gestures::Gestures;
 use crate::editor::model::judging::Judging;
 use crate::editor::widgets::help::Help;
-use crate::editor::widgets::theme;
+use crate::editor::widgets::{knob, theme};
+
+pub const LOUDNESS_WIDTH: f32 = 54.0;
 
 pub fn show(ui: &mut Ui, judging: &Judging, gestures: &mut Gestures, commands: &Commands) {
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -60,4 +63,28 @@ fn correlation_meter(ui: &mut Ui, correlation: Option<f32>) {
         ..WidgetInfo::labeled(egui::WidgetType::Other, true, "Correlation")
     });
     response.help(format!("The output's correlation: {value}. Below 0, sound cancels in a mono sum"));
+}
+
+pub fn loudness(ui: &mut Ui, reading: &Reading, commands: &Commands) {
+    let (rect, response) = ui.allocate_exact_size(vec2(LOUDNESS_WIDTH, knob::SIZE.y), Sense::CLICK);
+    let rect = rect.with_min_x(rect.left() + 5.0);
+    let [short_term, integrated] =
+        [reading.short_term, reading.integrated].map(|lufs| lufs.map_or("–".into(), |lufs| format!("{lufs:.1}")));
+    let painter = ui.painter();
+    painter.text(rect.center_top(), Align2::CENTER_TOP, "LUFS", theme::label(), theme::MUTED);
+    for (top, name, number) in [(20.0, "short", &short_term), (54.0, "integr.", &integrated)] {
+        let well = Rect::from_min_size(rect.min + vec2(0.0, top), vec2(rect.width(), 32.0));
+        painter.rect_filled(well, 3, theme::WELL);
+        painter.text(well.center_top() + vec2(0.0, 1.0), Align2::CENTER_TOP, name, theme::small(), theme::MUTED);
+        painter.text(well.center_bottom() - vec2(0.0, 2.0), Align2::CENTER_BOTTOM, number, theme::body(), theme::TEXT);
+    }
+    response.widget_info(|| WidgetInfo {
+        current_text_value: Some(format!("{short_term}, {integrated}")),
+        ..WidgetInfo::labeled(egui::WidgetType::Button, true, "Loudness")
+    });
+    let help =
+        "The output's loudness by BS.1770: over the last three seconds, and over all so far. Click to start again";
+    if response.help(help).clicked() {
+        commands.send(Command::RestartLoudness);
+    }
 }
