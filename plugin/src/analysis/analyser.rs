@@ -91,7 +91,7 @@ impl<'a> Analyser<'a> {
         } else if self.fits(input) && !self.shared.lock().is_demo {
             let verdicts =
                 self.verdicts.get_or_insert_with(|| Verdicts::new(&Setup::default(), coefficients.rate_hz()));
-            verdicts.better_setup(input, &self.status.setup).iter().for_each(|heard| store.adopt(Some(heard)));
+            verdicts.better_setup(input, &self.status).iter().for_each(|heard| store.adopt(Some(heard)));
         }
     }
 

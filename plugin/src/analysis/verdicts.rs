@@ -5,6 +5,8 @@ use std::mem::discriminant;
 use earspan_design::recording::{Kind, Mismatch, Recogniser};
 use earspan_design::{Microphones, Setup};
 
+use crate::session::setup_store::{Adoption, Status};
+
 /// The track is judged again after this much sound, by up to so much of it.
 const JUDGED_SECONDS: f32 = 1.0;
 const MEMORY_SECONDS: f32 = 60.0;
@@ -30,8 +32,9 @@ impl Verdicts {
         })
     }
 
-    /// Takes the next frames, and gives the setup to adopt if that is another than the present one.
-    pub fn better_setup(&mut self, input: &[Vec<f32>], present: &Setup) -> Option<Setup> {
+    /// Takes the next frames, and gives the setup to adopt if that is another than the present one, or the first.
+    pub fn better_setup(&mut self, input: &[Vec<f32>], status: &Status) -> Option<Setup> {
+        let present = &status.setup;
         let mut heard = Setup::default();
         let (kind, mismatches) = self.hear(input, &heard)?;
         mismatches.iter().for_each(|mismatch| mismatch.correct(&mut heard));
@@ -46,6 +49,6 @@ impl Verdicts {
         let is_same =
             is_alike && heard.inverted == present.inverted && (heard.offset_ms - present.offset_ms).abs() < 0.3;
         let shows_nothing = matches!(kind, Kind::Unknown | Kind::Mono) && heard == Setup::default();
-        (!is_same && !shows_nothing).then_some(heard)
+        ((!is_same || status.adoption == Adoption::Open) && !shows_nothing).then_some(heard)
     }
 }

@@ -121,11 +121,7 @@ impl View {
 
     fn show_recording(&mut self, ui: &mut Ui, area: Rect) {
         let Model { status, actions, commands, .. } = &self.model;
-        self.recording.show(
-            ui,
-            area,
-            &RecordingContext { setup: &status.setup, adoption: status.adoption, is_busy: actions.is_busy(), commands },
-        );
+        self.recording.show(ui, area, &RecordingContext { status, is_busy: actions.is_busy(), commands });
     }
 
     fn show_research(&mut self, ui: &mut Ui, area: Rect) {

@@ -35,6 +35,8 @@ pub enum Adoption {
 pub struct Status {
     pub setup: Setup,
     pub adoption: Adoption,
+    /// What the sound was last recognised as. It is not saved.
+    pub recognised: Option<Microphones>,
     /// The tables for the setup, once the host has activated the plugin.
     pub coefficients: Option<Coefficients>,
     /// How many channels the track has.
@@ -226,10 +228,9 @@ impl SetupStore {
             state.loads
         };
         let outcome = Preset::from_table(saved.as_bytes()).and_then(|Preset { setup, seats, .. }| {
-            let is_new = setup == Setup { studio: setup.studio, ..Setup::default() };
             let adoption = if !is_adopting {
                 Adoption::Settled
-            } else if is_new {
+            } else if is_new(&setup) {
                 Adoption::Open
             } else {
                 Adoption::Adopted
@@ -269,6 +270,9 @@ impl SetupStore {
                     state.owed += usize::from(self.inbox.engine.swap(Some(engine)).is_none());
                     self.link.want_latency(coefficients.latency());
                 }
+                if adoption == Adoption::Adopted {
+                    state.status.recognised = Some(setup.microphones.clone());
+                }
                 (state.status.setup, state.status.adoption) = (setup, adoption);
                 state.status.coefficients = coefficients;
                 state.unread = None;
@@ -286,6 +290,11 @@ impl SetupStore {
         }
         state.owed > 0
     }
+}
+
+/// Whether it is a new instance's setup, in either mode.
+pub fn is_new(setup: &Setup) -> bool {
+    *setup == Setup { studio: setup.studio, ..Setup::default() }
 }
 
 /// Changes the microphones, and forgets the polarity of inputs that they do not have.

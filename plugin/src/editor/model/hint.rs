@@ -10,7 +10,7 @@ use earspan_dsp::stages::Stage;
 
 use super::effect::Effect;
 use crate::analysis::hint_watch::Hints;
-use crate::session::setup_store::{Adoption, SetupStore, Status};
+use crate::session::setup_store::{Adoption, SetupStore, Status, is_new};
 
 #[derive(Clone)]
 pub enum Hint {
@@ -39,7 +39,8 @@ impl HintState {
         effect: &Effect,
         settings: &Settings,
     ) -> Option<Hint> {
-        if status.adoption == Adoption::Adopted {
+        // A head is what a new instance has anyway.
+        if status.adoption == Adoption::Adopted && !is_new(&status.setup) {
             return Some(Hint::Adopted(describe(&status.setup)));
         }
         let dismissed = store.dismissed_mismatches();

@@ -61,7 +61,7 @@ fn advice(context: &FooterContext<'_>) -> &'static str {
             "Drag a person to move them, and click a name on a strip to change it. Point at anything for help."
         }
         Page::Map => "Play the track, and each talker gets a strip. Point at anything for help.",
-        Page::Recording => "Choose the tile that matches the track. The map and the filters depend on it.",
+        Page::Recording => "The map and the filters depend on what the track was recorded with.",
         Page::Research => "The curve shows where each direction is heard at the present settings.",
         Page::Osc => "Type a port to let a script or a head tracker set the controls.",
     }

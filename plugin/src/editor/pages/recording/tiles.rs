@@ -1,13 +1,13 @@
 //! The row of tiles from which the kind of track is chosen.
 
-use earspan_design::{Capsule, Microphones, Pattern, Setup};
+use earspan_design::{Capsule, Microphones, Pattern};
 use egui::{Align2, Color32, FontId, Rect, Sense, Stroke, StrokeKind, Ui, WidgetInfo, WidgetType, vec2};
 
 use super::drawing;
 use super::kind::Kind;
 use crate::editor::pages::colours;
 use crate::editor::widgets::theme;
-use crate::session::setup_store::Adoption;
+use crate::session::setup_store::{Adoption, Status};
 
 /// With the card around them.
 pub const HEIGHT: f32 = 148.0;
@@ -15,8 +15,9 @@ const HEADING_HEIGHT: f32 = 28.0;
 const NAME_HEIGHT: f32 = 24.0;
 
 /// Gives the kind that was clicked.
-pub fn show(ui: &Ui, rect: Rect, setup: &Setup, adoption: Adoption, line: &Microphones) -> Option<Kind> {
-    let painter = ui.painter();
+pub fn show(ui: &Ui, rect: Rect, status: &Status, line: &Microphones) -> Option<Kind> {
+    let (painter, setup) = (ui.painter(), &status.setup);
+    let is_recognised = status.recognised.as_ref() == Some(&setup.microphones);
     let current = Kind::of(setup);
     let kinds = Kind::all();
     let row = rect.with_min_y(rect.top() + HEADING_HEIGHT).expand2(vec2(3.0, 0.0));
@@ -57,14 +58,19 @@ pub fn show(ui: &Ui, rect: Rect, setup: &Setup, adoption: Adoption, line: &Micro
             Kind::Table if is_chosen => drawing::microphones(painter, sketch, &setup.microphones, ink),
             Kind::Table => drawing::microphones(painter, sketch, &cross(), ink),
         }
+        if is_chosen && is_recognised {
+            let badge = Rect::from_center_size(tile.center_top(), vec2(70.0, 15.0));
+            painter.rect_filled(badge, 7, colours::EXPAND);
+            painter.text(badge.center(), Align2::CENTER_CENTER, "Recognised", theme::small(), Color32::BLACK);
+        }
     }
     let heading =
         painter.text(rect.left_top(), Align2::LEFT_TOP, "Recorded with", FontId::proportional(16.0), theme::TEXT);
     let beside = heading.right_bottom() + vec2(14.0, -1.0);
-    let (line, ink) = match (explained, adoption) {
+    let (line, ink) = match (explained, status.adoption) {
         (None, Adoption::Open) => ("Play the track, and Earspan recognises it. Or click a tile.".into(), theme::MUTED),
-        (None, Adoption::Adopted) => {
-            ("Recognised from the sound. Click a tile to keep it, or to overrule it.".into(), colours::EXPAND)
+        (None, _) if is_recognised => {
+            ("Recognised from the sound. Click another tile to overrule it.".into(), colours::EXPAND)
         }
         _ => (explained.unwrap_or(current).explanation(), theme::MUTED),
     };
