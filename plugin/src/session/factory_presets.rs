@@ -9,6 +9,8 @@ use super::setup_store::record_with;
 pub enum Subject {
     /// Nothing: it suits any.
     Any,
+    /// Nothing either, but it needs Studio.
+    Voices,
     /// It brings microphones to try out, which the next preset takes away again.
     Example,
     /// The track is a mix.
@@ -36,7 +38,7 @@ macro_rules! factory {
 }
 
 #[rustfmt::skip]
-pub static FACTORY: [Factory; 17] = [
+pub static FACTORY: [Factory; 19] = [
     factory!(Any, "twice-as-wide", "Twice as wide",
         "For real recordings: Follow moves each source as a whole, and leaves the room as it is"),
     factory!(Any, "twice-as-wide-fixed", "Twice as wide, fixed filters",
@@ -44,19 +46,22 @@ pub static FACTORY: [Factory; 17] = [
     factory!(Any, "zoom-in-on-the-middle", "Zoom in on the middle", "Separates sources only a few degrees apart"),
     factory!(Any, "narrow-the-scene", "Narrow the scene", "A factor below 1 draws the sources together"),
     factory!(Any, "keep-the-front-talker", "Keep the front talker",
-        "Focus lowers the rest; click another source to keep it"),
+        "Focus lowers the rest; drag its handle to keep another"),
     factory!(Any, "lift-a-talker-on-the-left", "Lift a talker on the left",
         "A small depth rebalances and keeps the room"),
     factory!(Any, "move-the-front-talker-right", "Move the front talker right",
         "Move with no depth carries one source alone"),
     factory!(Any, "place-behind-on-the-left", "Place behind on the left", "For a mono source; drag P on the map"),
+    factory!(Voices, "clean-up-an-interview", "Clean up an interview",
+        "Switches to Studio, and lowers the noise and some of the room. Then click Even out"),
+    factory!(Voices, "dry-out-a-room", "Dry out a room", "Switches to Studio, and lowers the reverberation"),
     factory!(Example, "the-1991-example", "The 1991 paper's example",
         "Two bare microphones 17 cm apart, with delays doubled"),
     factory!(Mix, "widen-a-mix", "Widen a mix", "Raises the side by half, and leaves the mono sum as it is"),
     factory!(Mix, "re-pan-a-mix-wider", "Re-pan a mix wider",
         "Follow pans each source farther out, and none past the edge"),
-    factory!(Mix, "lift-one-position", "Lift one position", "Raises what is panned half left; click another source"),
-    factory!(Mix, "lower-one-position", "Lower one position", "Remove lowers what is panned half left; click another source"),
+    factory!(Mix, "lift-one-position", "Lift one position", "Raises what is panned half left; drag the focus to another"),
+    factory!(Mix, "lower-one-position", "Lower one position", "Remove lowers what is panned half left; drag the focus to another"),
     factory!(Mix, "re-pan-one-position", "Re-pan one position", "Carries what is panned half left to half right"),
     factory!(Mix, "pan-a-mono-source", "Pan a mono source", "In a mix, Place is a pan pot; drag P on the map"),
     factory!(Listener, "a-mix-for-headphones", "A mix for headphones",
@@ -77,8 +82,9 @@ impl Factory {
         let mut setup = current.clone();
         // Every preset sets Factor, which a curve would override.
         setup.warp = None;
+        setup.studio |= own.studio;
         let keeps_microphones = match self.subject {
-            Subject::Any => !is_from_example(&current.microphones),
+            Subject::Any | Subject::Voices => !is_from_example(&current.microphones),
             Subject::Example => false,
             // A coincident pair is a mix already, and knows its true azimuths.
             Subject::Mix | Subject::Listener => {
@@ -98,10 +104,12 @@ impl Factory {
         Preset::new(setup, preset.settings)
     }
 
-    /// Whether the arrows stop at it. Browsing must not turn a head's recording into a mix, which later presets keep.
+    /// Whether the arrows stop at it. Browsing must not turn a head's recording into a mix, or Live into Studio,
+    /// which later presets keep.
     pub fn suits(&self, current: &Setup) -> bool {
         let setup = self.for_recording(current).setup;
-        self.subject == Subject::Any || (setup.microphones == current.microphones && setup.heard_as == current.heard_as)
+        let is_same_track = setup.microphones == current.microphones && setup.heard_as == current.heard_as;
+        self.subject == Subject::Any || (is_same_track && setup.studio == current.studio)
     }
 }
 

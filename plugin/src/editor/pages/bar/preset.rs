@@ -75,6 +75,8 @@ fn name(ui: &mut Ui, current: Option<&CurrentPreset>, is_changed: bool) -> Respo
 }
 
 fn menu(ui: &mut Ui, context: &PresetContext<'_>) {
+    factory_presets(ui, context, &[Subject::Voices]);
+    ui.separator();
     factory_presets(ui, context, &[Subject::Any, Subject::Example]);
     ui.separator();
     ui.menu_button("For a mix", |ui| factory_presets(ui, context, &[Subject::Mix]));
