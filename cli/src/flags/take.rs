@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::error::ErrorKind;
 use clap::{ArgAction, Args, value_parser};
+use earspan_design::text::typed_precisely;
 use earspan_dsp::timing::MAX_CHANNELS;
 use earspan_offline::{Listening, Told, rules};
 use earspan_sound_files::{MAX_FILE_CHANNELS, Routing};
@@ -42,7 +43,7 @@ pub struct TakeFlags {
 
 fn offset_and_time(text: &str) -> Result<[f64; 2], &'static str> {
     let (ms, seconds) = text.split_once('@').unwrap_or((text, "0"));
-    let row = seconds.parse().ok().zip(ms.parse().ok());
+    let row = typed_precisely("time", seconds).zip(typed_precisely("offset", ms));
     row.map(Into::into).ok_or("write milliseconds, and after an edit also @ and its time in seconds")
 }
 

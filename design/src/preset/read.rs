@@ -128,6 +128,7 @@ impl Draft {
         }
         let setup = &mut self.setup;
         match name.as_str() {
+            "" => return refuse("there is no name under 'setting'; fill it in, or remove the row".into()),
             "format" if row.required("value")? > f64::from(FORMAT) => {
                 return refuse(format!("format {} is from a newer Earspan; update Earspan", row.text("value")));
             }
@@ -138,9 +139,15 @@ impl Draft {
             "raw" => setup.raw = switch(row, "value")?,
             "studio" => setup.studio = switch(row, "value")?,
             "spacing" => self.spacing_m = Some(row.required_quantity("value", "spacing")? as f32),
-            "close-mics" => self.distance_m = Some(row.required_quantity("value", "spacing")? as f32),
-            "offset" => setup.offset_ms = within("offset", row.required("value")?, OFFSET_MS)?,
-            "microphones" => self.count = Some(row.required("value")? as usize),
+            "close-mics" => self.distance_m = Some(row.required_quantity("value", "close-mics")? as f32),
+            "offset" => setup.offset_ms = within("offset", row.required_quantity("value", "offset")?, OFFSET_MS)?,
+            "microphones" => {
+                let count = within("microphones", row.required("value")?, [2.0, MAX_CHANNELS as f32])?;
+                if count.fract() != 0.0 {
+                    return refuse(format!("microphones is {count}; give a whole number"));
+                }
+                self.count = Some(count as usize);
+            }
             "mic" => self.capsules.push(Capsule::from_row(row)?),
             "stereo" => self.is_stereo = switch(row, "value")?,
             "mid-side" => self.is_mid_side = switch(row, "value")?,

@@ -13,4 +13,4 @@ pub use cells::trim;
 pub use choice::{name_of, named};
 pub use header::key;
 pub use table::{MAX_BYTES, Row, Table};
-pub use value::typed;
+pub use value::{typed, typed_precisely};

@@ -135,7 +135,10 @@ impl<'a> Row<'a> {
         }
         value::read(name, text, &self.table.marks).map(Some).map_err(|fault| {
             let cause = match fault {
-                Fault::NotANumber => "is not a number; write one such as -1.5",
+                Fault::NotANumber => match value::spellings(name).first() {
+                    Some(unit) => &format!("is not a number; write it in {unit}, such as 1.5"),
+                    None => "is not a number; write one such as 1.5",
+                },
                 Fault::Ambiguous => {
                     "could have decimals or thousands; write thousands without a mark, or add a 0 to the decimals"
                 }

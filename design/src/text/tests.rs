@@ -140,3 +140,19 @@ fn jumbled_text_never_panics() {
         numbers(if round % 2 == 0 { jumble } else { format!("{PLAIN}{jumble}") }).ok();
     }
 }
+
+#[test]
+fn a_presets_rows_take_their_own_units_and_name_what_is_wrong() {
+    let preset = |rows: &str| crate::Preset::from_table(format!("setting,value\n{rows}").as_bytes());
+    assert_eq!(preset("offset,-4.4 ms").unwrap().setup.offset_ms, -4.4);
+    for (rows, cause) in [
+        ("offset,0.004 s", "write it in milliseconds"),
+        ("close-mics,120 cm", "write it in metres"),
+        ("spacing,0.2\nmicrophones,2.7", "row 3: microphones is 2.7; give a whole number"),
+        ("spacing,0.2\nmicrophones,-2", "row 3: microphones is -2; choose a value from 2 to 8"),
+        (",3", "row 2: there is no name under 'setting'"),
+    ] {
+        let message = preset(rows).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}

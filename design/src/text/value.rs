@@ -6,22 +6,25 @@ use super::number::{Fault, Marks};
 
 const DEGREES: &[&str] = &["degrees", "degree", "deg", "°", "º"];
 /// The last words of the names of angles that have a left and a right.
-const AZIMUTHS: &[&str] = &["azimuth", "lateral", "centre", "center", "from", "to", "aim", "yaw", "shift"];
+const AZIMUTHS: &[&str] =
+    &["azimuth", "azimuths", "positions", "lateral", "centre", "center", "from", "to", "aim", "yaw", "shift"];
 
 /// The last words of the names that share a unit, and its spellings, with the one for messages first.
-const UNITS: [(&[&str], &[&str]); 8] = [
+const UNITS: [(&[&str], &[&str]); 10] = [
     (&["time"], &["seconds", "second", "secs", "sec", "s"]),
-    (&["x", "y", "z", "spacing", "distance"], &["metres", "meters", "metre", "meter", "m"]),
+    (&["offset"], &["milliseconds", "ms"]),
+    (&["x", "y", "z", "spacing", "distance", "mics"], &["metres", "meters", "metre", "meter", "m"]),
     (AZIMUTHS, DEGREES),
     (&["elevation", "sector", "width", "pitch", "roll"], DEGREES),
-    (&["band"], &["Hz", "hertz"]),
+    (&["band", "below"], &["Hz", "hertz"]),
+    (&["loudness"], &["LUFS"]),
     (&["gain", "depth", "output", "level", "denoise", "dereverb"], &["dB", "decibels"]),
     (&["mix"], &["percent", "%"]),
     (&["factor"], &["plain numbers", "x", "×"]),
 ];
 
 fn last_word(name: &str) -> &str {
-    name.rsplit('-').next().unwrap_or(name)
+    name.rsplit(['-', '_']).next().unwrap_or(name)
 }
 
 /// The spellings of the unit of a column or a setting.
@@ -47,6 +50,9 @@ pub(super) fn read(name: &str, text: &str, marks: &Marks) -> Result<f64, Fault> 
     if kind == "level" && ["off", "-inf", "−inf", "-∞", "−∞"].iter().any(|word| text.to_lowercase().starts_with(word))
     {
         return Ok(OFF_DB.into());
+    }
+    if ["denoise", "dereverb"].contains(&kind) && text.eq_ignore_ascii_case("off") {
+        return Ok(0.0);
     }
     let [before, number, after] = split(text);
     let mut value = if kind == "time" && number.contains(':') { clock(number)? } else { marks.parse(number)? };
@@ -78,8 +84,12 @@ fn clock(text: &str) -> Result<f64, Fault> {
 
 /// A single value that was typed for the setting of this name. A comma in it marks decimals.
 pub fn typed(name: &str, text: &str) -> Option<f32> {
-    let value = read(name, text.trim().replace(',', ".").as_str(), &Marks::POINT).ok()? as f32;
-    value.is_finite().then_some(value)
+    Some(typed_precisely(name, text)? as f32).filter(|value| value.is_finite())
+}
+
+/// The same with enough digits for a time in a long take.
+pub fn typed_precisely(name: &str, text: &str) -> Option<f64> {
+    read(name, text.trim().replace(',', ".").as_str(), &Marks::POINT).ok()
 }
 
 #[cfg(test)]
@@ -99,6 +109,11 @@ mod tests {
             ("rest-level", " Off", -60.0),
             ("focus-depth", "-20", 20.0),
             ("factor", "x2", 2.0),
+            ("denoise", "Off", 0.0),
+            ("offset", "-4.4 ms", -4.4),
+            ("close_mics", "1.2 m", 1.2),
+            ("positions", "40 R", -40.0),
+            ("loudness", "-23 LUFS", -23.0),
             ("time", "0:06.500", 6.5),
             ("time", "1:02:03,25", 3723.25),
         ] {
