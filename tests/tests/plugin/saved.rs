@@ -16,7 +16,7 @@ use crate::desk;
 
 /// The fixed filters and Place keep their samples to this.
 const SAME_DB: f64 = -50.0;
-/// Follow, Focus, Move and the mixer keep their loudness to this, unless it comes closer to the input's.
+/// Follow, Focus, Move, the mixer, Denoise and Dereverb keep their loudness to this, unless it comes closer to the input's.
 const SAME_LU: f64 = 2.0;
 /// They keep about this share of what they did to the input, where no processing has 0. The short samples end while
 /// steering still settles, so the second release has only 0.78 of the first's.
@@ -53,7 +53,9 @@ fn share_in(sound: &Sound, part: &Sound) -> f64 {
 fn broken_promise(folder: &Path, now: &Sound) -> Option<String> {
     let (input, then) = (input(folder), read_wav(&folder.join("render.wav")));
     let settings = Preset::open(&folder.join("preset.csv"), &mut Vec::new()).unwrap().settings;
-    if !settings.is_on(Control::Follow) && !settings.is_on(Control::Focus) && !settings.is_active(Stage::Mixer) {
+    let is_steered = [Control::Follow, Control::Focus].into_iter().any(|control| settings.is_on(control))
+        || [Stage::Mixer, Stage::Cleaning].into_iter().any(|stage| settings.is_active(stage));
+    if !is_steered {
         let error = error_db(&then, now);
         return (error.is_nan() || error >= SAME_DB).then(|| format!("the samples differ by {error} dB"));
     }
