@@ -57,6 +57,14 @@ impl Desk {
         String::from_utf8_lossy(&output.stdout).into()
     }
 
+    /// Runs the command, which must fail and name this cause.
+    #[track_caller]
+    pub fn assert_refused(&self, arguments: &str, cause: &str) {
+        let output = self.attempt(arguments);
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(!output.status.success() && message.contains(cause), "earspan {arguments}: {message}");
+    }
+
     /// What a command such as `expand --factor 3` makes of a sound.
     pub fn process(&self, arguments: &str, sound: &Sound) -> Sound {
         self.put_sound("in.wav", sound);

@@ -1,5 +1,6 @@
 //! A made-up room as SOFA files, in the arrangements that laboratories publish.
 
+use earspan_design::{MeasuredRoom, Room, Setup};
 use hdf5_pure::{AttrValue, FileBuilder};
 
 use crate::sound::{RATE_HZ, SECOND, Sound, noise};
@@ -90,4 +91,19 @@ impl RoomFile {
         }
         file.finish().expect("the file is whole")
     }
+}
+
+/// A room that was measured every 30°.
+pub fn ring() -> RoomFile {
+    RoomFile { azimuths: (-5..=6).map(|step| 30.0 * f64::from(step)).collect(), seconds: 0.4 }
+}
+
+/// A setup in which Place has this room, and plays a measured one as it is.
+pub fn with_room(room: Room) -> Setup {
+    Setup { raw: matches!(room, Room::Measured(_)), room: Some(room), ..Setup::default() }
+}
+
+/// The same for a made-up room that is read from its file.
+pub fn measured(file: &RoomFile, arrangement: Arrangement) -> Setup {
+    with_room(Room::Measured(MeasuredRoom::from_sofa("lab.sofa", file.bytes(arrangement)).unwrap()))
 }

@@ -7,7 +7,7 @@ use super::super::codecs::he_aac;
 use super::metadata::{assert_holds, carried};
 use super::phones::{boxed, with_box};
 use super::reading::{FLAC, error_db};
-use super::{BOTH_WAYS, Reader, Via, decode, read_all};
+use super::{BOTH_WAYS, Reader, Via, decode, mangled, read_all};
 
 macro_rules! fixtures {
     ($($name:literal),*) => { [$(($name, include_bytes!(concat!("../fixtures/", $name)).as_slice())),*] };
@@ -156,12 +156,7 @@ fn mangled_files_give_sound_or_an_error() {
     let mut random = fastrand::Rng::with_seed(1);
     for (_, bytes) in [&UNCOMPRESSED[..], &OPUS, &SURROUND[1..], &TWO_TRACKS, &[("", EIGHT)]].concat() {
         for _ in 0..60 {
-            let mut bytes = bytes.to_vec();
-            for _ in 0..random.usize(1..4) {
-                let position = random.usize(..bytes.len());
-                bytes[position] = [0, 0xFF, random.u8(..)][random.usize(..3)];
-            }
-            decode(&bytes, Via::File).ok();
+            decode(&mangled(bytes, bytes.len(), &mut random), Via::File).ok();
         }
     }
 }

@@ -44,3 +44,13 @@ fn decode(bytes: &[u8], via: Via) -> Result<(Reader, Vec<Vec<f32>>)> {
     };
     read_all(Reader::from_media("take", media)?)
 }
+
+/// A file with up to three of its first so many bytes changed.
+fn mangled(bytes: &[u8], reach: usize, random: &mut fastrand::Rng) -> Vec<u8> {
+    let mut bytes = bytes.to_vec();
+    for _ in 0..random.usize(1..4) {
+        let position = random.usize(..reach);
+        bytes[position] = [0, 0xFF, random.u8(..)][random.usize(..3)];
+    }
+    bytes
+}

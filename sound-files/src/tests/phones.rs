@@ -1,7 +1,7 @@
 //! The sound of m4a files and videos.
 
 use super::reading::error_db;
-use super::{BOTH_WAYS, Via, decode};
+use super::{BOTH_WAYS, Via, decode, mangled};
 
 const AAC: &[u8] = include_bytes!("../fixtures/aac.m4a");
 const ALAC: &[u8] = include_bytes!("../fixtures/alac.m4a");
@@ -115,12 +115,7 @@ fn mangled_files_give_sound_or_an_error() {
     let mut random = fastrand::Rng::with_seed(1);
     for bytes in FIXTURES.map(|(_, bytes, ..)| bytes).into_iter().chain([LATE]) {
         for _ in 0..300 {
-            let mut bytes = bytes.to_vec();
-            for _ in 0..random.usize(1..4) {
-                let position = random.usize(..bytes.len());
-                bytes[position] = [0, 0xFF, random.u8(..)][random.usize(..3)];
-            }
-            decode(&bytes, Via::File).ok();
+            decode(&mangled(bytes, bytes.len(), &mut random), Via::File).ok();
         }
     }
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use symphonia::core::io::ReadOnlySource;
 
-use super::{BOTH_WAYS, Reader, Via, decode};
+use super::{BOTH_WAYS, Reader, Via, decode, mangled};
 
 pub const FLAC: &[u8] = include_bytes!("../fixtures/tones.flac");
 pub const MP3: &[u8] = include_bytes!("../fixtures/tones.mp3");
@@ -217,12 +217,8 @@ fn mangled_files_never_panic() {
     let mut random = fastrand::Rng::with_seed(1);
     for (_, bytes, ..) in FIXTURES {
         for round in 0..300 {
-            let mut bytes = bytes.to_vec();
-            for _ in 0..random.usize(1..4) {
-                let position = random.usize(..if round % 3 == 0 { bytes.len() } else { 120 });
-                bytes[position] = [0, 0xFF, random.u8(..)][random.usize(..3)];
-            }
-            decode(&bytes, BOTH_WAYS[round % 2]).ok();
+            let reach = if round % 3 == 0 { bytes.len() } else { 120 };
+            decode(&mangled(bytes, reach, &mut random), BOTH_WAYS[round % 2]).ok();
         }
     }
 }

@@ -106,8 +106,7 @@ fn integer_output_that_would_clip_is_refused_and_the_metadata_says_what_made_the
     let desk = desk();
     desk.put_sound("in.wav", &stereo());
     assert!(desk.attempt("expand in.wav out.wav --bits 16").stderr.is_empty());
-    let output = desk.attempt("expand in.wav loud.flac --gain 24 --factor 3");
-    assert!(!output.status.success() && String::from_utf8_lossy(&output.stderr).contains("would clip"));
+    desk.assert_refused("expand in.wav loud.flac --gain 24 --factor 3", "would clip");
     assert!(!desk.path("loud.flac").exists());
     desk.run("expand in.wav out.wav --bits 24 --gain -3 --factor 3");
     assert_eq!(hound::WavReader::open(desk.path("out.wav")).unwrap().spec().bits_per_sample, 24);

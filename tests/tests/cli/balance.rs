@@ -87,8 +87,7 @@ fn a_batch_goes_on_past_a_take_without_a_voice_and_wrong_calls_name_their_cause(
         ("one.wav out.wav --save-preset one.wav", "would be replaced"),
         ("- out.wav", "reads a take twice"),
     ] {
-        let output = desk.attempt(&format!("balance {arguments}"));
-        assert!(!output.status.success() && String::from_utf8_lossy(&output.stderr).contains(cause), "{arguments}");
+        desk.assert_refused(&format!("balance {arguments}"), cause);
     }
     assert!(
         desk.path("finished/one.wav").exists()

@@ -57,8 +57,6 @@ fn the_advice_names_the_flag_that_helps() {
         ("expand left.wav right.wav --join", "and then the output"),
         ("expand left.wav right.wav left.wav --join", "would be replaced"),
     ] {
-        let output = desk.attempt(arguments);
-        let message = String::from_utf8_lossy(&output.stderr);
-        assert!(!output.status.success() && message.contains(advice), "{arguments}: {message}");
+        desk.assert_refused(arguments, advice);
     }
 }

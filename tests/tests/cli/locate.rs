@@ -238,8 +238,7 @@ fn a_mix_is_listed_by_pan_and_refused_by_the_methods_of_delay() {
     assert!(desk.run("locate mix.wav --stereo").contains("34 L     20.0° L"));
     assert_eq!([0.1, -90.0].map(pan_label), ["C", "100 R"]);
     for flags in ["--stereo --method correlation", "--pair xy --method two-source"] {
-        let refusal = desk.attempt(&format!("locate mix.wav {flags}"));
-        assert!(!refusal.status.success() && String::from_utf8_lossy(&refusal.stderr).contains("measures delays"));
+        desk.assert_refused(&format!("locate mix.wav {flags}"), "measures delays");
     }
 }
 

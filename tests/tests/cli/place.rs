@@ -1,10 +1,10 @@
 //! `place`.
 
-use earspan_design::{Head, MeasuredRoom, Preset, Room, Setup};
+use earspan_design::{Head, Preset, Room};
 use earspan_dsp::Control::*;
 use earspan_tests::command::read_wav;
 use earspan_tests::measures::colour;
-use earspan_tests::room_file::{Arrangement, RoomFile};
+use earspan_tests::room_file::{Arrangement, RoomFile, measured, ring, with_room};
 use earspan_tests::sound::*;
 use earspan_tests::studies::moving_image::{click, placed, sdr_db};
 
@@ -75,18 +75,6 @@ fn above_300_hz_a_placed_source_sounds_as_it_was_released() {
         let changes = colour(&vec![then[ear].clone()], &vec![now[ear].clone()]);
         assert!(changes.iter().all(|band| band.hertz < 300.0 || band.change_db.abs() < 0.5), "{changes:?}");
     }
-}
-
-fn ring() -> RoomFile {
-    RoomFile { azimuths: (-5..=6).map(|step| 30.0 * f64::from(step)).collect(), seconds: 0.4 }
-}
-
-fn with_room(room: Room) -> Setup {
-    Setup { raw: matches!(room, Room::Measured(_)), room: Some(room), ..Setup::default() }
-}
-
-fn measured(file: &RoomFile, arrangement: Arrangement) -> Setup {
-    with_room(Room::Measured(MeasuredRoom::from_sofa("lab.sofa", file.bytes(arrangement)).unwrap()))
 }
 
 #[test]

@@ -226,8 +226,7 @@ fn a_wrong_call_names_its_cause() {
         ("take.wav stems --azimuths 1,2,3,4,5,6,7,8,9", "up to 8"),
         ("take.wav stems --azimuths 10 --sources 2", "cannot be used with"),
     ] {
-        let output = desk.attempt(&format!("split {arguments}"));
-        assert!(!output.status.success() && String::from_utf8_lossy(&output.stderr).contains(cause), "{arguments}");
+        desk.assert_refused(&format!("split {arguments}"), cause);
     }
 }
 

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use earspan_design::{MeasuredRoom, Microphones, Pair, Room, Setup};
+use earspan_design::{Microphones, Pair, Room, Setup};
 use earspan_dsp::Control::*;
 use earspan_dsp::{Engine, Settings};
 use earspan_tests::engine::render;
 use earspan_tests::measures::correlation;
-use earspan_tests::room_file::{Arrangement, RoomFile};
+use earspan_tests::room_file::{Arrangement, RoomFile, measured, ring, with_room};
 use earspan_tests::sound::*;
 use earspan_tests::studies::moving_image::placed;
 use rustfft::FftPlanner;
@@ -15,18 +15,6 @@ use rustfft::num_complex::Complex64;
 
 /// The direct sound has passed by then.
 const DIRECT: usize = 170;
-
-fn ring() -> RoomFile {
-    RoomFile { azimuths: (-5..=6).map(|step| 30.0 * f64::from(step)).collect(), seconds: 0.4 }
-}
-
-fn with_room(room: Room) -> Setup {
-    Setup { raw: matches!(room, Room::Measured(_)), room: Some(room), ..Setup::default() }
-}
-
-fn measured(file: &RoomFile, arrangement: Arrangement) -> Setup {
-    with_room(Room::Measured(MeasuredRoom::from_sofa("lab.sofa", file.bytes(arrangement)).unwrap()))
-}
 
 fn response(setup: &Setup, settings: Settings, seconds: f32) -> Sound {
     let mut click = vec![0.0; (seconds * SECOND as f32) as usize];
