@@ -8,6 +8,7 @@ mod convert;
 mod flags;
 mod input;
 mod labels;
+mod memory;
 mod output;
 mod patterns;
 mod plot;

@@ -60,6 +60,6 @@ pub use metadata::Metadata;
 pub use pending::Pending;
 pub use reader::{Reader, read_start};
 pub use take::{Routing, Take};
-pub use temporary::{delete_temporary_files, uninterrupted};
+pub use temporary::{delete_temporary_files, try_to_delete_temporary_files, uninterrupted};
 pub use wav_header::{Depth, Format};
 pub use writer::{Container, Writer};

@@ -75,3 +75,10 @@ pub fn delete_temporary_files() {
     files.iter().for_each(|path| delete(path));
     std::mem::forget(files);
 }
+
+/// The same for a thread that may itself be amid such work, and so must not wait for it.
+pub fn try_to_delete_temporary_files() {
+    if TOGETHER.try_lock().is_ok() && FILES.try_lock().is_ok() {
+        delete_temporary_files();
+    }
+}

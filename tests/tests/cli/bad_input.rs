@@ -144,6 +144,19 @@ fn an_interrupt_or_a_full_disk_leaves_no_file_behind() {
 
 #[test]
 #[cfg(target_os = "linux")]
+fn running_out_of_memory_gives_the_cause_and_leaves_no_file_behind() {
+    use std::process::Command;
+    let desk = desk();
+    desk.put_sound("in.wav", &mix(&talkers(&[-15.0, 30.0], 240_000)));
+    let script = format!("ulimit -d 20000; exec '{}' split in.wav stems", env!("CARGO_BIN_EXE_earspan-tested"));
+    let output = Command::new("sh").args(["-c", &script]).current_dir(desk.path("")).output().unwrap();
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.code() == Some(1) && message.starts_with("error: there is not enough memory"), "{message}");
+    assert_eq!(desk.path("").read_dir().unwrap().count(), 1);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
 fn a_hang_up_leaves_no_file_behind_and_does_not_stop_a_job_that_ignores_it() {
     use std::io::Write;
     use std::os::unix::process::ExitStatusExt;
