@@ -1,5 +1,6 @@
 //! Arrays of 32-bit floats as bytes. Whatever grows with a take is allocated so that a failure raises `MemoryError`.
 
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use pyo3::exceptions::PyMemoryError;
@@ -51,17 +52,18 @@ pub fn write_frames(space: &mut &mut [u8], channels: &[impl AsRef<[f32]>]) {
 }
 
 /// Lets Python handle its signals now and then, from work that does not hold the interpreter.
-pub struct Signals(Instant);
+pub struct Signals(Mutex<Instant>);
 
 impl Signals {
     pub fn new() -> Self {
-        Self(Instant::now())
+        Self(Mutex::new(Instant::now()))
     }
 
-    pub fn check(&mut self) -> PyResult<()> {
-        if self.0.elapsed() > SIGNAL_INTERVAL {
+    pub fn check(&self) -> PyResult<()> {
+        let mut last = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if last.elapsed() > SIGNAL_INTERVAL {
             Python::attach(|py| py.check_signals())?;
-            self.0 = Instant::now();
+            *last = Instant::now();
         }
         Ok(())
     }
@@ -82,7 +84,7 @@ impl Sound<'_> {
     /// The `read` closure of `earspan-offline`, which flips the `inverted` channels and stops on Ctrl-C.
     pub fn reader(self, inverted: &[usize]) -> impl FnMut(&mut [Vec<f32>]) -> PyResult<usize> {
         let mut blocks = self.bytes.as_chunks().0.chunks(BLOCK_FRAMES * self.channels);
-        let mut signals = Signals::new();
+        let signals = Signals::new();
         move |block| {
             signals.check()?;
             let samples = blocks.next().unwrap_or_default();

@@ -82,7 +82,7 @@ pub fn expand_components<'py>(
             }
             Ok(whole)
         };
-        let (sounds, mut signals) = (sounds.iter().map(whole).collect::<PyResult<_>>()?, Signals::new());
+        let (sounds, signals) = (sounds.iter().map(whole).collect::<PyResult<_>>()?, Signals::new());
         job.render_components(rendering, tail, sounds, || signals.check())
     })?;
     hint(py, &intake.hints(None), KEYWORDS)?;

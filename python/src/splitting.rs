@@ -12,7 +12,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::analysis::{fields, located_fields};
-use crate::arrays::{FLOAT_BYTES, Sound, filled, write_frames};
+use crate::arrays::{FLOAT_BYTES, Signals, Sound, filled, write_frames};
 use crate::keywords::Keywords;
 use crate::messages::{KEYWORDS, explain, hint, warn};
 
@@ -43,7 +43,8 @@ fn survey<'py>(
     let mut intake = keywords.intake(&setup, sound, &[], Listening::ToTheEnd)?;
     let mut survey = py.detach(|| {
         let splitting = start(intake.setup(), rate_hz, sound.channels, sources, threads).map_err(explain)?;
-        splitting.survey(intake.reader(sound.reader(&[])))
+        let signals = Signals::new();
+        splitting.interrupted_by(move || Ok(signals.check()?)).survey(intake.reader(sound.reader(&[])))
     })?;
     hint(py, &survey.located.judge(&intake), KEYWORDS)?;
     survey.check().map_err(explain)?;

@@ -12,5 +12,5 @@ mod splitter;
 mod survey;
 
 pub use output::{Activity, Output, Played, Sound};
-pub use splitter::{Brief, Estimates, Splitter, Task, splitter};
+pub use splitter::{Brief, Estimates, ShareOut, Splitter, Task, splitter};
 pub use survey::{Glance, Packed, Surveyor};

@@ -1,11 +1,12 @@
 //! Renders refined parts: as stems, or remixed as Studio would.
 
+use std::io;
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::band::Band;
 use super::rough::Moment;
-use super::splitter::{Brief, Task};
+use super::splitter::{Brief, ShareOut, Task};
 use crate::analyse::block::SILENCE;
 use crate::engine::coefficients::Coefficients;
 use crate::remix::Remix;
@@ -207,13 +208,13 @@ impl<const N: usize> Renderer<N> {
         frames: Range<usize>,
         take: Sound,
         length: usize,
-        share_out: &dyn Fn(Vec<Task<'_>>),
-    ) -> Played {
+        share_out: ShareOut<'_>,
+    ) -> io::Result<Played> {
         let mut activities = vec![Vec::new(); self.stems.len()];
         let mut sounds = if self.output == Output::Mix {
             vec![self.mix(bands, moments, frames, &take, &mut activities)]
         } else {
-            share_out(self.tasks(bands, frames, &mut activities));
+            share_out(self.tasks(bands, frames, &mut activities))?;
             self.stems_and_rest(take)
         };
         let skipped = self.early.min(sounds[0][0].len());
@@ -222,7 +223,7 @@ impl<const N: usize> Renderer<N> {
             channel.drain(..skipped);
             channel.truncate(length);
         }
-        Played { sounds, activities }
+        Ok(Played { sounds, activities })
     }
 
     fn tasks<'a>(

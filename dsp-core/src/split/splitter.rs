@@ -1,5 +1,6 @@
 //! Takes a take through the second pass, a stretch at a time.
 
+use std::io;
 use std::sync::Arc;
 
 use super::band::{Band, Fitting};
@@ -25,6 +26,9 @@ const PLAYED_FRAMES: usize = 256;
 
 /// Work that may be done on any thread, in any order.
 pub type Task<'a> = Box<dyn FnOnce() + Send + 'a>;
+
+/// Does all the tasks that it is given, or fails.
+pub type ShareOut<'a> = &'a dyn Fn(Vec<Task<'_>>) -> io::Result<()>;
 
 /// Writes the next of the survey's estimates.
 pub type Estimates = Box<dyn FnMut(&mut Packed) + Send>;
@@ -52,8 +56,8 @@ pub trait Splitter {
     /// Takes each channel's next frames. None at all end the take.
     fn hear(&mut self, channels: &[&[f32]]);
 
-    /// The next piece of the result, if one is due. `share_out` does all the tasks that it is given.
-    fn play(&mut self, share_out: &dyn Fn(Vec<Task<'_>>)) -> Option<Played>;
+    /// The next piece of the result, if one is due. After a failure, it must not be asked again.
+    fn play(&mut self, share_out: ShareOut<'_>) -> io::Result<Option<Played>>;
 }
 
 /// A splitter for a take that has been surveyed with the same coefficients.
@@ -138,7 +142,7 @@ impl<const N: usize> Stretch<N> {
     }
 
     /// Refines the stretch, and meanwhile hears the start of the next.
-    fn refine(&mut self, share_out: &dyn Fn(Vec<Task<'_>>)) {
+    fn refine(&mut self, share_out: ShareOut<'_>) -> io::Result<()> {
         let ahead = self.heard..self.hops().min(self.heard + self.reach);
         self.heard = ahead.end;
         let fitting = Fitting::new(&self.tables, &self.moments);
@@ -146,7 +150,7 @@ impl<const N: usize> Stretch<N> {
         // This is the longest task, so it comes first.
         let hearing: Task<'_> = Box::new(move || rough.hear(queue, ahead));
         let refining = self.bands.iter_mut().map(|band| Box::new(move || band.refine(fitting)) as Task<'_>);
-        share_out([hearing].into_iter().chain(refining).collect());
+        share_out([hearing].into_iter().chain(refining).collect())
     }
 }
 
@@ -162,22 +166,22 @@ impl<const N: usize> Splitter for Stretch<N> {
         }
     }
 
-    fn play(&mut self, share_out: &dyn Fn(Vec<Task<'_>>)) -> Option<Played> {
+    fn play(&mut self, share_out: ShareOut<'_>) -> io::Result<Option<Played>> {
         if self.played == self.due {
             self.fill();
             let (frames, hops) = (self.moments.len(), self.hops());
             let is_full = frames == self.capacity && (self.has_ended || hops >= self.heard + self.reach);
             if frames == self.played || !(is_full || self.has_ended) {
-                return None;
+                return Ok(None);
             }
-            self.refine(share_out);
+            self.refine(share_out)?;
             self.due = if frames == self.capacity { frames - self.span } else { frames };
         }
         let frames = self.played..self.due.min(self.played + PLAYED_FRAMES);
         (self.played, self.heard) = (frames.end, self.heard - frames.len());
         let take = self.queue.iter_mut().map(|it| it.drain(..frames.len() * self.tables.grid.hop).collect()).collect();
-        let played = self.renderer.play(&self.bands, &self.moments, frames, take, self.unplayed, share_out);
+        let played = self.renderer.play(&self.bands, &self.moments, frames, take, self.unplayed, share_out)?;
         self.unplayed -= played.sounds[0][0].len();
-        Some(played)
+        Ok(Some(played))
     }
 }

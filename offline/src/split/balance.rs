@@ -111,7 +111,7 @@ impl Balancing {
         // The plugin has one offset for the whole take.
         intake.alignment().into_iter().for_each(|it| Mismatch::Apart(it.clone()).correct(&mut preset.setup));
 
-        let mut master = Master::new(channels, survey.coefficients.rate_hz());
+        let mut master = Master::new(channels, survey.coefficients.rate_hz(), survey.pool.interruption.clone());
         let turns = survey.play(options.settings, &strips, Output::Mix, intake.reader(read), |mix| {
             Ok(master.hear(&mix[0][..channels])?)
         })?;

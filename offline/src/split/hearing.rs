@@ -74,7 +74,7 @@ impl Hearing {
                 *result = (compress(&estimates), glances);
             }) as Task<'_>
         });
-        pool.share_out(tasks.collect());
+        pool.share_out(tasks.collect())?;
         self.queue.iter_mut().for_each(|queue| drop(queue.drain(..due * grid.hop)));
         results.iter().try_for_each(|(estimates, _)| self.spool.write(estimates))?;
         Ok(results.into_iter().flat_map(|(_, glances)| glances).collect())

@@ -7,6 +7,7 @@ use ebur128::{EbuR128, Mode};
 use tempfile::SpooledTempFile;
 
 use super::peaks::TruePeaks;
+use super::pool::Interruption;
 use super::spool::{in_temporary_folder, temporary_file};
 
 /// True peaks are held to this. It lies under −1 dBTP by what meters may disagree on.
@@ -40,12 +41,13 @@ pub(super) struct Master {
     /// The mix, by frame and channel.
     file: SpooledTempFile,
     peaks: TruePeaks,
+    interruption: Interruption,
 }
 
 impl Master {
-    pub fn new(channels: usize, rate_hz: u32) -> Self {
+    pub fn new(channels: usize, rate_hz: u32, interruption: Interruption) -> Self {
         let step = (STEP_SECONDS * rate_hz as f32) as usize;
-        Self { channels, rate_hz, step, file: temporary_file(), peaks: TruePeaks::new(channels, step) }
+        Self { channels, rate_hz, step, file: temporary_file(), peaks: TruePeaks::new(channels, step), interruption }
     }
 
     /// Takes the mix's next frames.
@@ -77,6 +79,7 @@ impl Master {
         self.file.rewind()?;
         let (mut block, mut ends) = (Vec::new(), gains.windows(2));
         while left > 0 {
+            (self.interruption)()?;
             block.resize(left.min(BLOCK_STEPS * self.step * self.channels), 0f32);
             self.file.read_exact(bytemuck::cast_slice_mut(&mut block)).map_err(|error| in_temporary_folder(&error))?;
             for (samples, ends) in block.chunks_mut(self.step * self.channels).zip(&mut ends) {

@@ -124,6 +124,12 @@ impl Splitting {
         })
     }
 
+    /// Has `check` called many times a second between two reads, on the caller's thread. Its error ends the work.
+    pub fn interrupted_by(mut self, check: impl Fn() -> io::Result<()> + Send + Sync + 'static) -> Self {
+        self.pool.interruption = Arc::new(check);
+        self
+    }
+
     /// Reads the whole take, and finds its sources.
     pub fn survey<E: From<io::Error>>(
         self,
@@ -254,7 +260,7 @@ impl Survey {
         loop {
             let count = read_inputs(&mut read, &mut block, is_mono)?;
             splitter.hear(&block.iter().map(|channel| &channel[..count]).collect::<Vec<_>>());
-            while let Some(played) = splitter.play(&|tasks| pool.share_out(tasks)) {
+            while let Some(played) = splitter.play(&|tasks| pool.share_out(tasks))? {
                 failure.get().map_or(Ok(()), |error| Err(in_temporary_folder(error)))?;
                 turns.hear(&played.activities);
                 write(&played.sounds)?;
