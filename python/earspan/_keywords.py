@@ -10,7 +10,7 @@ import numpy as np
 
 from . import _native
 from ._arrays import numbers
-from ._loaded import Head, Preset, Room
+from ._loaded import Head, Preset, Room, load
 
 CONTROLS = {
     operation: frozenset(name for name, *_ in _native.controls(operation))
@@ -68,7 +68,7 @@ def given(function: Callable[..., object], arguments: Mapping[str, Any], frames:
         if name in ("sound", "channels") or _is_default(value, defaults.get(name)):
             continue
         if name in LOADED:
-            value = (value if isinstance(value, LOADED[name]) else LOADED[name](value))._handle
+            value = (value if isinstance(value, LOADED[name]) else load(LOADED[name], value))._handle
         elif name == "heard_as" and isinstance(value, Head):
             value = value._handle
         elif name in COLUMNS and not isinstance(value, str | os.PathLike):

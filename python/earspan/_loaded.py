@@ -1,5 +1,6 @@
 """Heads, rooms and presets, which are loaded once and used many times."""
 
+import functools
 import os
 from typing import Any, final
 
@@ -140,3 +141,18 @@ class Preset:
 
     def __str__(self) -> str:
         return self._handle.to_text()
+
+
+def load(kind: type[Head | Room | Preset], source: File) -> Head | Room | Preset:
+    """What a keyword names. Reading takes far longer than a short sound does, so the last head and room are kept."""
+    # A preset may name other files, whose changes would go unseen.
+    if kind is Preset or not (isinstance(source, str | os.PathLike) and os.path.isfile(source)):
+        return kind(source)
+    status = os.stat(source)
+    version = (status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    return _kept(kind, os.fspath(source), version)
+
+
+@functools.lru_cache(maxsize=2)
+def _kept(kind: type[Head | Room | Preset], path: str, _version: tuple[int, ...]) -> Head | Room | Preset:
+    return kind(path)

@@ -7,6 +7,7 @@ import threading
 import earspan
 import numpy as np
 import pytest
+from earspan._loaded import load
 from sounds import KEMAR, RATE, noise
 
 STEREO = np.stack([noise(0.1, 1), noise(0.1, 2)], axis=1)
@@ -150,3 +151,13 @@ def test_another_thread_runs_during_a_call_and_ctrl_c_stops_it(scene):
         earspan.focus(sound, RATE, head="built-in", studio=True, gain=Gain())
     thread.join()
     assert caught.traceback[-1].name == "_run"
+
+
+def test_a_file_that_a_keyword_names_is_read_again_only_once_it_has_changed(tmp_path):
+    path = tmp_path / "head.sofa"
+    path.write_bytes(KEMAR.read_bytes())
+    assert load(earspan.Head, path) is load(earspan.Head, str(path))
+    earspan.place(noise(0.1), RATE, head=path)
+    path.write_bytes(bytes(KEMAR.stat().st_size))
+    with pytest.raises(ValueError, match="head.sofa"):
+        earspan.place(noise(0.1), RATE, head=path)
