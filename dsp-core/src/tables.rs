@@ -124,7 +124,7 @@ impl Responses {
     }
 }
 
-/// Steering's tables for one setup. Matrices have the inputs padded to a power of two, and lie as `Hermitian` has them.
+/// Steering's tables for one setup. Matrices have the inputs padded to an even count, and lie as `Hermitian` has them.
 #[derive(Debug)]
 pub struct SteeringTables {
     /// The lengths.

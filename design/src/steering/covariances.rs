@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use earspan_dsp::signal::{LANES, Real};
+use earspan_dsp::signal::{LANES, Real, padded};
 use earspan_dsp::tables::{DIRECTIONS, Grid, direction_degrees, invert_covariances};
 use rustfft::num_complex::Complex64;
 
@@ -24,7 +24,7 @@ pub(super) struct Covariances {
 impl Covariances {
     pub fn new(receivers: &Receivers, responses: &Table, grid: Grid) -> Self {
         let inputs = receivers.count();
-        let padded = inputs.next_power_of_two();
+        let padded = padded(inputs);
         let size = padded * padded;
         let mut precisions = sources(receivers, responses, grid);
         let mut diffuse = vec![Real::default(); grid.blocks * size];
@@ -70,7 +70,7 @@ impl Covariances {
 /// claim to know nothing. A sinc that was merely cut off would not leave an array's matrix positive definite.
 fn sources(receivers: &Receivers, responses: &Table, grid: Grid) -> Vec<Real> {
     let inputs = receivers.count();
-    let padded = inputs.next_power_of_two();
+    let padded = padded(inputs);
     let mut table = vec![Real::default(); grid.blocks * DIRECTIONS * padded * padded];
     for (direction, responses) in responses.iter().enumerate() {
         for (row, column) in (0..inputs).flat_map(|row| (row..inputs).map(move |column| (row, column))) {

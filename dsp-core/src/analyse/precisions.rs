@@ -5,7 +5,7 @@ use crate::signal::lanes::Real;
 use crate::signal::matrix::Hermitian;
 
 /// Replaces each covariance of a table by its inverse, scaled to a determinant of 1. Matrices lie as `Hermitian` has
-/// them, with the inputs padded to a power of two by zeros.
+/// them, with the inputs padded to an even count by zeros.
 pub fn invert_covariances(table: &mut [Real], inputs: usize) {
     with_inputs!(inputs, N => invert::<N>(table, inputs))
 }

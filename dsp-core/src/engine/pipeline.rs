@@ -176,9 +176,11 @@ impl<const N: usize> Pipeline<N> {
                 3 => renderer.measure(&self.settings),
                 _ => {}
             },
-            // The network and the long frames get a share of every tick.
+            // The long frames get a share of every tick, and the network of every tick but the one that plays.
             Mode::Studio { hearing, refiner, renderer, lengths } => {
-                let done = |ticks: usize| ticks * Network::STEPS / lengths.frame_ticks;
+                let done = |ticks: usize| {
+                    (ticks - usize::from(ticks > PLAYING_PHASE)) * Network::STEPS / (lengths.frame_ticks - 1)
+                };
                 hearing.network.work(done(phase)..done(phase + 1));
                 refiner.work();
                 if let Some(frame) = (phase == PLAYING_PHASE).then(|| refiner.pop()).flatten() {

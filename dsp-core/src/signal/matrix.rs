@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use super::lanes::{Complex, Real, keep_lanes};
+use super::simd::{exp, ln};
 
 /// A smaller pivot, in a matrix with a trace near 1, is rounding error.
 const LEAST_PIVOT: f32 = 1e-6;
@@ -157,6 +158,20 @@ impl<const N: usize> Hermitian<N> {
         }
     }
 
+    /// `self += x xᴴ × gain`.
+    #[inline(always)]
+    pub fn add_outer(&mut self, x: &Vector<N>, gain: Real) {
+        for row in 0..N {
+            keep_lanes();
+            let scaled = x[row] * gain;
+            self.0[row][row] += scaled.times_conj(x[row]).re;
+            for (column, &other) in x.iter().enumerate().skip(row + 1) {
+                keep_lanes();
+                self.set(row, column, self.above(row, column) + scaled.times_conj(other));
+            }
+        }
+    }
+
     /// The trace of the product with another.
     #[inline(always)]
     pub fn inner(&self, other: &Self) -> Real {
@@ -297,7 +312,7 @@ impl<const N: usize> Hermitian<N> {
             keep_lanes();
             *entry = Real::ZERO - *entry;
         }
-        determinant
+        if N == 6 { determinant.map(|root| exp(ln(root) * (4.0 / 3.0))) } else { determinant }
     }
 }
 
@@ -323,6 +338,8 @@ mod tests {
     #[test]
     fn inverses_undo_their_matrices() {
         let mut random = fastrand::Rng::with_seed(8);
-        [check_inverse::<2>, check_inverse::<4>, check_inverse::<8>].into_iter().for_each(|check| check(&mut random));
+        [check_inverse::<2>, check_inverse::<4>, check_inverse::<6>, check_inverse::<8>]
+            .into_iter()
+            .for_each(|check| check(&mut random));
     }
 }

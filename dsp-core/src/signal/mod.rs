@@ -23,6 +23,7 @@ pub(crate) mod weighted;
 
 pub use fft::{Fourier, unpack};
 pub use history::sanitise;
+pub use inputs::padded;
 pub use lanes::{LANES, Real, keep_lanes};
 pub use lattice::Lattice;
 pub use peak::{peak_position, vertex};

@@ -186,6 +186,17 @@ pub fn ln(value: f32) -> f32 {
         + ratio * (2.0 + square * (2.0 / 3.0 + square * (0.4 + square * (2.0 / 7.0))))
 }
 
+/// eˣ for x up to 30, to within 4e-6 of it, in operations that vectorise. It goes no lower than e⁻³⁰.
+#[inline(always)]
+pub fn exp(x: f32) -> f32 {
+    // Adding 1.5 × 2²³ rounds to a whole number, which then stands in the lowest bits.
+    let exponent = if x > -30.0 { x } else { -30.0 } * std::f32::consts::LOG2_E;
+    let rounded = exponent + 12_582_912.0;
+    let rest = (exponent - (rounded - 12_582_912.0)) * std::f32::consts::LN_2;
+    let series = 1.0 + rest * (1.0 + rest * (0.5 + rest * (1.0 / 6.0 + rest * (1.0 / 24.0 + rest * (1.0 / 120.0)))));
+    f32::from_bits(series.to_bits().wrapping_add(rounded.to_bits() << 23))
+}
+
 /// The sum of products, in sixteen running sums so that it vectorises.
 #[inline(always)]
 pub fn dot(a: &[f32], b: &[f32]) -> f32 {

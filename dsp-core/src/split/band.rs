@@ -18,8 +18,10 @@ const LONG_SECONDS: f32 = 0.7;
 const DRY: f32 = 0.3;
 /// Where the sine of a source's angle scatters by more than this, somebody moves, and frames of half the length gain 1 dB.
 const MOVING: f32 = 0.03;
-/// Below each frequency, so many passes. Speech has little above, and its echoes there are short.
-const PASSES: [(f32, usize); 3] = [(4_000.0, 5), (8_000.0, 3), (f32::INFINITY, 1)];
+/// Below each frequency, so many passes of so many steps. Speech has little above, and its echoes there are short.
+const EFFORT: [(f32, usize, usize); 3] = [(4_000.0, 5, 6), (8_000.0, 3, 4), (f32::INFINITY, 1, 2)];
+/// With more than two inputs, further passes gain 0.3 dB at most, in the treble too.
+const EFFORT_IN_ARRAYS: [(f32, usize, usize); 2] = [(4_000.0, 2, 4), (8_000.0, 1, 4)];
 /// Every source has at least this share of a bin, dry and in a room, which lets the fit leave the rough parts' mistakes
 /// behind. The last pass has less, and parts deeply.
 const FIRST_SHARES: [f32; 2] = [0.03, 0.1];
@@ -107,7 +109,8 @@ impl<const N: usize> Band<N> {
             return;
         }
         let (isa, hertz) = (Isa::best(), tables.grid.hertz(self.block, 0));
-        let passes = PASSES.into_iter().find(|&(top_hz, _)| hertz < top_hz).map_or(1, |(_, passes)| passes);
+        let effort = if N == 2 { &EFFORT[..] } else { &EFFORT_IN_ARRAYS };
+        let Some(&(_, passes, steps)) = effort.iter().find(|(top_hz, ..)| hertz < *top_hz) else { return };
         let floors = [FIRST_SHARES[0] + wetness * (FIRST_SHARES[1] - FIRST_SHARES[0]), LAST_SHARE];
         let mut long = isa.vectorise(
             #[inline(always)]
@@ -125,7 +128,7 @@ impl<const N: usize> Band<N> {
                 #[inline(always)]
                 || {
                     for (bin, estimates) in self.estimates.iter_mut().enumerate() {
-                        improve(estimates, &long.levelled[bin], &long.shares[bin]);
+                        improve(estimates, &long.levelled[bin], &long.shares[bin], steps);
                     }
                 },
             );
@@ -145,8 +148,9 @@ impl<const N: usize> Band<N> {
         for estimates in &mut self.estimates {
             for (estimate, rough) in estimates.iter_mut().zip(&long.rough) {
                 let mut covariance = rough.scaled(Real::ONE / (rough.trace() + 1e-12), Real::all(FIRST_WIDTH));
-                estimate.earlier = if is_new { covariance } else { estimate.covariance };
-                covariance.blend(Real::all(FRESH_SHARE), &estimate.earlier, Real::all(1.0 - FRESH_SHARE));
+                let earlier = if is_new { covariance } else { estimate.covariance };
+                estimate.recall(&earlier);
+                covariance.blend(Real::all(FRESH_SHARE), &earlier, Real::all(1.0 - FRESH_SHARE));
                 estimate.covariance = covariance;
             }
         }

@@ -46,7 +46,7 @@ impl NetworkTables {
             let mut diffuse = Hermitian::ZERO;
             for (direction, source) in sources.iter().enumerate() {
                 let area = direction_degrees(direction as f32).to_radians().cos().max(0.02);
-                diffuse.add_scaled(Hermitian::outer(source).0.as_flattened(), Real::all(area));
+                diffuse.add_outer(source, Real::all(area));
             }
             // Up to a scale, the inverse root of a 2×2 matrix is its inverse plus the inverse root of its determinant.
             let (inverse, determinant) =

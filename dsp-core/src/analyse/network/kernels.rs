@@ -180,14 +180,3 @@ pub fn scale(input: &Row, scales: &Row, output: &mut [f32]) {
         *output = input * scale;
     }
 }
-
-/// eˣ for x up to 0, to within 4e-6 of it, in operations that vectorise. It goes no lower than e⁻³⁰.
-#[inline(always)]
-pub fn exp(x: f32) -> f32 {
-    // Adding 1.5 × 2²³ rounds to a whole number, which then stands in the lowest bits.
-    let exponent = if x > -30.0 { x } else { -30.0 } * std::f32::consts::LOG2_E;
-    let rounded = exponent + 12_582_912.0;
-    let rest = (exponent - (rounded - 12_582_912.0)) * std::f32::consts::LN_2;
-    let series = 1.0 + rest * (1.0 + rest * (0.5 + rest * (1.0 / 6.0 + rest * (1.0 / 24.0 + rest * (1.0 / 120.0)))));
-    f32::from_bits(series.to_bits().wrapping_add(rounded.to_bits() << 23))
-}

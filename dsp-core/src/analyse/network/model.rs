@@ -7,12 +7,12 @@ use pulp::{Simd, WithSimd};
 
 use super::block::{Block, Prior, Scratch};
 use super::features::{BIN_BLOCKS, Levels, NetworkTables};
-use super::kernels::{exp, norm_scales, padded, scale, sigmoid, vectors, vectors_mut};
+use super::kernels::{norm_scales, padded, scale, sigmoid, vectors, vectors_mut};
 use super::weights::{EARLY, PLAIN, PRIOR_WEIGHT, TRUST, VOICE, WEIGHTS, Weights};
 use super::{Aligned, BANDS, BLOCKS, LOOK_AHEAD, Row, Rows, rows};
 use crate::signal::lanes::Complex;
 use crate::signal::matrix::Vector;
-use crate::signal::simd::{Isa, add_scaled};
+use crate::signal::simd::{Isa, add_scaled, exp};
 use crate::tables::DIRECTIONS;
 
 const STEPS_PER_BLOCK: usize = 3;

@@ -1,9 +1,8 @@
 //! Where the network hears sources in a frame as a whole.
 
-use super::kernels::exp;
 use super::{BANDS, Estimate, Row};
 use crate::analyse::scene::Spread;
-use crate::signal::simd::{dot, ln};
+use crate::signal::simd::{dot, exp, ln};
 use crate::tables::{DIRECTIONS, direction_degrees};
 
 /// A band counts by this power of its power, as it does for loudness.

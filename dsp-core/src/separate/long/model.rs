@@ -40,7 +40,7 @@ impl<const N: usize> SourceModel<N> {
     pub fn sample_covariance(&self) -> Hermitian<N> {
         let mut sum = Hermitian::ZERO;
         for part in &self.parts {
-            sum.add_scaled(Hermitian::outer(part).0.as_flattened(), Real::ONE);
+            sum.add_outer(part, Real::ONE);
         }
         sum
     }
