@@ -1,17 +1,13 @@
-//! The engine and the analysis against real time and against the processor, and how their cost grows.
+//! The engine and the analysis against real time, and how their cost grows.
 
 use std::hint::black_box;
 
 use anyhow::Result;
 use earspan_design::{Microphones, Setup};
-use earspan_dsp::Settings;
-use earspan_dsp::signal::{Isa, Lattice, multiply_add};
-use earspan_dsp::timing::Timing;
 use earspan_locate::{Locator, Method};
 use earspan_tests::sound::scaled;
-use pulp::{Simd, WithSimd};
 
-use super::player::{ALL_BUT_PLACE, EVERYTHING, FIXED, FRAMES, Player, RATE_HZ, scene};
+use super::player::{ALL_BUT_PLACE, EVERYTHING, FIXED, FRAMES, Player, RATE_HZ, SHIFTED, scene};
 use super::timing::{ROUNDS, Samples, in_turns, seconds};
 use crate::output::table;
 
@@ -37,12 +33,13 @@ pub fn costs() -> Result<String> {
     let eight = Setup { microphones: Microphones::Line { spacing_m: 0.1, count: 8 }, ..Setup::default() };
     let run =
         |setup: &Setup, script| Player::new(setup, RATE_HZ, 128, script).map(|mut player| move || player.play(|| {}));
-    let [convolvers, everything, recording, map, array, array_recording] = in_turns(
+    let [convolvers, everything, recording, shifted, map, array, array_recording] = in_turns(
         ROUNDS,
         [
             &mut super::peers::convolvers(128)?,
             &mut run(&Setup::default(), EVERYTHING)?,
             &mut run(&Setup::default(), ALL_BUT_PLACE)?,
+            &mut run(&Setup::default(), SHIFTED)?,
             &mut map()?,
             &mut run(&eight, EVERYTHING)?,
             &mut run(&eight, ALL_BUT_PLACE)?,
@@ -52,6 +49,7 @@ pub fn costs() -> Result<String> {
     let rows = [
         ("Everything on", &everything, four, &convolvers),
         ("Everything but Place", &recording, four, &convolvers),
+        ("The same with each seat shifted", &shifted, four, &convolvers),
         ("One map", &map, four, &convolvers),
         ("Everything on with eight microphones", &array, "two ears", &everything),
         ("Everything but Place with eight microphones", &array_recording, "two ears", &recording),
@@ -100,56 +98,6 @@ pub fn real_time() -> Result<String> {
     Ok(table(&["Work", "Result"], rows.map(|(work, result)| vec![work.into(), result])))
 }
 
-/// Nothing but independent multiply-adds, in registers.
-struct Peak;
-
-impl Peak {
-    const STEPS: usize = 2_000_000;
-    const CHAINS: usize = 12;
-}
-
-impl WithSimd for Peak {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) {
-        let (gain, mut sums) = (simd.splat_f32s(black_box(0.5)), [simd.splat_f32s(0.0); Self::CHAINS]);
-        sums.iter_mut().for_each(|sum| *sum = simd.splat_f32s(black_box(1.0)));
-        for _ in 0..Self::STEPS {
-            sums.iter_mut().for_each(|sum| *sum = multiply_add(simd, *sum, gain, gain));
-        }
-        black_box(sums);
-    }
-}
-
-pub fn peak() -> Result<String> {
-    let (timing, sound) = (Timing::new(RATE_HZ), scene(2));
-    let (tick, filters) = (timing.tick, Setup::default().design(RATE_HZ)?.expand_filters(&Settings::paper()));
-    let row = |isa: Isa| {
-        let mut lattice = Lattice::new(isa, tick, 2, filters.length());
-        lattice.fade_to(&filters, 0);
-        let mut filter = || {
-            for start in (0..FRAMES).step_by(tick) {
-                (0..2).for_each(|input| lattice.input(input, tick).copy_from_slice(&sound[input][start..start + tick]));
-                lattice.process(tick);
-                black_box(lattice.output(0, tick));
-            }
-        };
-        let [ours, peak] = in_turns(ROUNDS, [&mut || seconds(&mut filter), &mut || seconds(|| isa.run(Peak))]);
-        // For a frame of mid and side: the direct part, the products of spectra, and four transforms at 5 n log₂ n
-        // operations each.
-        let done = tick + isa.lanes() + 8 * filters.length() / tick + 10 * tick.ilog2() as usize;
-        let billions = |count: usize, samples: &Samples| samples.map(|seconds| count as f64 / seconds / 1e9);
-        let (plain, done) = (billions(4 * filters.length() * FRAMES, &ours), billions(done * FRAMES, &ours));
-        let peak = billions(Peak::STEPS * Peak::CHAINS * isa.lanes(), &peak);
-        let share = done.over(&peak).map(|share| 100.0 * share).show("%");
-        vec![isa.lanes().to_string(), peak.show("G/s"), done.show("G/s"), share, plain.show("G/s")]
-    };
-    let header =
-        ["Samples to a vector", "Peak multiply-adds", "Done by the lattice", "Of the peak", "A plain FIR would need"];
-    Ok(table(&header, Isa::all().into_iter().map(row)))
-}
-
 pub fn growth() -> Result<String> {
     let mut rows = Vec::new();
     for (rate_hz, microphones, instances) in [
@@ -157,6 +105,7 @@ pub fn growth() -> Result<String> {
         (96_000, 0, 1),
         (192_000, 0, 1),
         (48_000, 4, 1),
+        (48_000, 5, 1),
         (48_000, 8, 1),
         (48_000, 0, 8),
         (48_000, 0, 64),

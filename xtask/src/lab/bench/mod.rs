@@ -3,11 +3,13 @@
 #[cfg(target_os = "linux")]
 pub mod editor;
 mod engine;
+mod peak;
 mod peers;
 mod player;
 mod product;
 mod room;
 mod studio;
+mod takes;
 mod timing;
 
 use std::path::Path;
@@ -38,7 +40,7 @@ pub fn run(only: &str, command: &Path, clap: &Path) -> Result<()> {
     let cpu = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let name = cpu.lines().find_map(|line| line.strip_prefix("model name")).unwrap_or_default();
     println!("Processor{}, {lanes} samples to a vector. Medians, with their quartiles.\n", name.trim_start());
-    let tables: [(&str, &dyn Fn() -> Result<String>); 11] = [
+    let tables: [(&str, &dyn Fn() -> Result<String>); 14] = [
         // First, since memory that other tables have freed would be reused and go uncounted.
         ("Starting and memory", &|| product::start_and_memory(clap)),
         ("Studio", &studio::real_time),
@@ -47,10 +49,13 @@ pub fn run(only: &str, command: &Path, clap: &Path) -> Result<()> {
         (COMPARED[1], &engine::costs),
         ("Against real time", &engine::real_time),
         ("The editor", &|| again("editor", "", lanes).map(|()| String::new())),
-        ("The lattice against the processor", &engine::peak),
+        ("The lattice against the processor", &peak::lattice),
+        ("The network against the processor", &peak::network),
         ("How the cost grows", &engine::growth),
         ("Longer files", &|| product::lengths(command)),
-        ("Splitting", &|| studio::split(command)),
+        ("Splitting", &|| takes::split(command)),
+        ("Splitting arrays", &|| takes::arrays(command)),
+        ("Recognition", &takes::recognition),
     ];
     for (title, table) in tables.iter().filter(|(title, _)| title.contains(only)) {
         println!("### {title}\n");

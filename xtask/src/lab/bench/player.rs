@@ -37,6 +37,12 @@ pub const ALL_BUT_PLACE: Script = |seconds| {
     let raised = |settings: Settings, seat: usize| settings.with(Control::seat_level(seat), seat as f32 - 2.5);
     (0..SEATS.len()).fold(EVERYTHING(seconds).with(Control::Place, 0.0), raised)
 };
+pub const SHIFTED: Script = |seconds| {
+    let shifted = |settings: Settings, seat: usize| settings.with(Control::seat_shift(seat), 25.0 - 9.0 * seat as f32);
+    (0..SEATS.len()).fold(ALL_BUT_PLACE(seconds), shifted)
+};
+pub const ALL_OF_STUDIO: Script = |seconds| SHIFTED(seconds).with(Control::Denoise, 20.0);
+pub const DENOISE: Script = |_| Settings::default().with(Control::Denoise, 20.0);
 
 /// An engine with its sound, as a host would drive it: block by block, through a small buffer.
 pub struct Player {
