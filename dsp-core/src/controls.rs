@@ -299,6 +299,12 @@ impl Settings {
         self.0[control as usize]
     }
 
+    /// Whether any control has other bits. With no early exit, the comparison vectorises.
+    #[inline(always)]
+    pub(crate) fn differs(&self, other: &Self) -> bool {
+        self.0.iter().zip(&other.0).fold(0, |bits, (own, other)| bits | (own.to_bits() ^ other.to_bits())) != 0
+    }
+
     /// Whether a switch is on.
     pub fn is_on(&self, control: Control) -> bool {
         self.get(control) > 0.0

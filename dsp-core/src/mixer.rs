@@ -88,7 +88,9 @@ impl Settings {
         let strips = (0..STRIPS).map(|seat| {
             moved(Control::seat_level(seat)) + self.get(Control::seat_mute(seat)) + moved(Control::seat_shift(seat))
         });
-        strips.fold(moved(Control::RestLevel), f32::max).min(1.0) * (1.0 - self.get(Control::Place))
+        // `f32::max` would take several steps for each, to look for what is not a number.
+        strips.fold(moved(Control::RestLevel), |most, strip| if strip > most { strip } else { most }).min(1.0)
+            * (1.0 - self.get(Control::Place))
     }
 }
 

@@ -11,6 +11,9 @@ pub const MAX_CHANNELS: usize = 8;
 /// The longest tick, which is that of the highest rate.
 pub(crate) const MAX_TICK: usize = 512;
 
+/// The tick at 44.1 and 48 kHz. Code that is inlined once more for a whole one has loops of a known length, which unroll.
+pub(crate) const USUAL_TICK: usize = 64;
+
 /// Responses that move and filters that are steered change once in this many ticks.
 pub(crate) const TICKS_PER_HOP: usize = 4;
 

@@ -11,7 +11,7 @@ use std::f64::consts::TAU;
 
 use earspan_dsp::Ear;
 use earspan_dsp::direction::Direction;
-use earspan_dsp::place::{DELAY_REACH, HeadMesh, Microphone, PlaceTables, PlaceTarget, Triangle};
+use earspan_dsp::place::{DELAY_REACH, HEAD_MARGIN, HeadMesh, Microphone, PlaceTables, PlaceTarget, Triangle};
 use earspan_dsp::signal::{Fourier, peak_position};
 
 use self::align::Aligner;
@@ -183,7 +183,7 @@ fn lay_out(head: &Measurements, change: &RateChange, shared: f32, triangles: Vec
     let length = (end.max(1.0) as usize).next_multiple_of(16);
     let widest =
         triangles.iter().flat_map(|triangle| triangle.lags.as_flattened()).fold(0.0, |most, lag| lag.abs().max(most));
-    let margin = widest.ceil() as usize + DELAY_REACH + 2;
+    let margin = widest.ceil() as usize + 1 + HEAD_MARGIN;
 
     let mut responses = vec![0.0; 2 * delays.len() * (length + 2 * margin)];
     let resampled = change.apply(head.responses.chunks(head.taps));

@@ -15,7 +15,7 @@ use crate::signal::history::{History, sanitise};
 use crate::signal::lattice::Lattice;
 use crate::signal::simd::{Aligned, Isa, copy};
 use crate::stages::Stage;
-use crate::timing::{MAX_CHANNELS, TICKS_PER_HOP, Timing};
+use crate::timing::{MAX_CHANNELS, TICKS_PER_HOP, Timing, USUAL_TICK};
 use crate::wiring::Wire;
 
 /// Earspan's processor. Only [`Engine::new`] allocates, and the output depends on the input and the settings alone.
@@ -78,7 +78,7 @@ impl Engine {
             wires: coefficients.wiring.wires(inputs, timing.rate_hz),
             scratch: Aligned::new(timing.tick),
         };
-        engine.set(&Settings::default());
+        engine.aim();
         engine
     }
 
@@ -123,8 +123,15 @@ impl Engine {
 
     /// Sets where the controls are heading. They get there in 20 ms, or at once before the first frame.
     pub fn set(&mut self, settings: &Settings) {
-        self.settings = *settings;
-        let mut target = self.mixer.apply(*settings);
+        // Hosts call this for every block.
+        if self.settings.differs(settings) {
+            self.settings = *settings;
+            self.aim();
+        }
+    }
+
+    fn aim(&mut self) {
+        let mut target = self.mixer.apply(self.settings);
         if !self.coefficients.is_studio {
             target = target.with(Control::Denoise, 0.0).with(Control::Dereverb, 0.0);
         }
@@ -134,7 +141,7 @@ impl Engine {
     /// Sets where the mixer's seats are, and which are soloed. A solo holds whatever the controls do.
     pub fn set_mixer(&mut self, mixer: &Mixer) {
         if std::mem::replace(&mut self.mixer, *mixer) != *mixer {
-            self.set(&{ self.settings });
+            self.aim();
         }
     }
 
@@ -202,7 +209,11 @@ impl Engine {
                         self.begin_tick(count, model);
                     }
                     let frames = self.lattice.room().min(total - start);
-                    self.run(channels, start, frames);
+                    if frames == USUAL_TICK {
+                        self.run(channels, start, USUAL_TICK);
+                    } else {
+                        self.run(channels, start, frames);
+                    }
                     start += frames;
                 }
             },

@@ -45,8 +45,7 @@ impl Ramp {
     #[inline(always)]
     pub fn advance(&mut self, target: &Settings) {
         let Glide { start, end } = &mut self.glide;
-        // With no early exit, the comparison vectorises.
-        if target.0.iter().zip(&self.target.0).fold(false, |differs, (new, old)| differs | (new != old)) {
+        if target.differs(&self.target) {
             self.unsettled = self.changes.len() + 2;
         }
         if self.unsettled == 0 {
@@ -106,8 +105,10 @@ impl Line {
     /// Replaces each sample by a function of its index, itself and the line's value there.
     #[inline(always)]
     pub fn apply(&self, samples: &mut [f32], change: impl Fn(usize, f32, f32) -> f32) {
+        // Otherwise the compiler works out the line's values ahead of the loops around this, where few have use for them.
+        let (step, first) = std::hint::black_box((self.step, self.position + 1));
         for (frame, sample) in samples.iter_mut().enumerate() {
-            *sample = change(frame, *sample, self.start + self.step * (self.position + 1 + frame as i32) as f32);
+            *sample = change(frame, *sample, self.start + step * (first + frame as i32) as f32);
         }
     }
 }

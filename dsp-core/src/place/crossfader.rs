@@ -5,7 +5,7 @@
 
 use pulp::{Simd, WithSimd};
 
-use crate::signal::convolution::{CROSSED, Current, Kernel, reach};
+use crate::signal::convolution::{CROSSED, Current, Cut, Kernel};
 use crate::signal::filters::Filters;
 use crate::signal::partition::{Bins, Transformer, bins, bins_mut};
 use crate::signal::simd::{Aligned, Isa, copy, multiply_add, multiply_subtract};
@@ -21,14 +21,17 @@ pub struct Crossfader {
     isa: Isa,
     transformer: Transformer,
     tick: usize,
-    /// How many partitions the responses reach, their own included.
+    has_tails: bool,
+    /// How many partitions the responses have.
     ages: usize,
     position: usize,
     /// The responses being faded to, and those being left.
     voices: [Voice; 2],
-    /// By vector of bins, partition from the current one, and ear: the spectra into which the tails are added. The last
-    /// stays silent.
+    /// By vector of bins, partition from the previous one on, and ear: the spectra into which the tails are added. The
+    /// last stays silent.
     future: Aligned<f32>,
+    /// By vector of bins and voice: the spectra of their shares of a partition.
+    shares: Aligned<f32>,
     /// What the tails add to the current partition, and that with the old responses' direct part.
     past: Aligned<f32>,
     with_old: Aligned<f32>,
@@ -40,16 +43,18 @@ pub struct Crossfader {
 impl Crossfader {
     /// A silent crossfader for responses of `length` taps. `tick` is a power of two from 16 up.
     pub fn new(isa: Isa, tick: usize, length: usize) -> Self {
-        let voice = || Voice { kernel: Kernel::new(tick, 1, length, 0), current: Current::new(tick, 1) };
-        let ages = reach(length, tick) + 1;
+        let voice = || Voice { kernel: Kernel::new(tick, 1, length, Cut::Abutting), current: Current::new(tick, 1) };
+        let ages = length.div_ceil(tick);
         Self {
             isa,
+            has_tails: length > 1,
             ages,
             transformer: Transformer::new(tick),
             tick,
             position: 0,
             voices: [voice(), voice()],
-            future: Aligned::in_page(ages * 4 * tick, 2048),
+            future: Aligned::in_page((ages + 1) * 4 * tick, 2048),
+            shares: Aligned::new(4 * tick),
             past: Aligned::new(2 * tick),
             with_old: Aligned::new(2 * tick),
             ears: Aligned::new(2 * tick),
@@ -94,16 +99,16 @@ impl Crossfader {
 
     /// Whether the responses are more than a gain each, for which there is nothing to spare.
     pub fn has_tails(&self) -> bool {
-        self.ages > 1
+        self.has_tails
     }
 
     /// Fetches what the tails add to the partition that starts.
     #[inline(always)]
     fn take_tails<S: Simd>(&mut self, simd: S) {
-        let futures = bins::<S>(&self.future).as_chunks::<2>().0.chunks_exact(self.ages);
+        let futures = bins::<S>(&self.future).as_chunks::<2>().0.chunks_exact(self.ages + 1);
         let [left, right] = self.transformer.slots::<S>();
         for ((left, right), future) in left.iter_mut().zip(right).zip(futures) {
-            [*left, *right] = future[0];
+            [*left, *right] = with_overlap(simd, future[1], future[0]);
         }
         self.transformer.take_ears(simd, &mut self.past);
     }
@@ -112,29 +117,42 @@ impl Crossfader {
     /// the partition's own output.
     #[inline(always)]
     fn add_tails<S: Simd, const VOICES: usize, const IS_LATE: bool>(&mut self, simd: S) {
-        let Self { transformer, voices, future, ears, ages, .. } = self;
+        let Self { transformer, voices, future, shares, ears, ages, .. } = self;
         let ages = *ages;
         for (slot, voice) in voices[..VOICES].iter_mut().enumerate() {
             transformer.put_sound(simd, slot, voice.current.input(0));
         }
-        let futures = bins_mut::<S>(future).as_chunks_mut::<2>().0.chunks_exact_mut(ages);
+        let shares = bins_mut::<S>(shares);
+        for slot in 0..VOICES {
+            transformer.take_spectrum(simd, slot, &mut shares[slot..], 2);
+        }
+        let futures = bins_mut::<S>(future).as_chunks_mut::<2>().0.chunks_exact_mut(ages + 1);
         let mut all_rows: [_; VOICES] = std::array::from_fn(|voice| voices[voice].kernel.rows::<S>());
-        // The ears' spectra take the place of the voices'.
         let [left, right] = transformer.slots::<S>();
-        for ((left, right), future) in left.iter_mut().zip(right).zip(futures) {
-            let sounds = [*left, *right];
+        for (((left, right), future), &sounds) in left.iter_mut().zip(right).zip(futures).zip(shares.as_chunks().0) {
             let rows: [_; VOICES] = std::array::from_fn(|voice| &all_rows[voice].next().unwrap_or_default()[..ages]);
+            let own = with_products(simd, future[1], sounds, &rows, 0);
             if IS_LATE {
-                [*left, *right] = with_products(simd, future[0], sounds, &rows, 0);
+                [*left, *right] = with_overlap(simd, own, future[0]);
             }
+            future[0] = own;
             for age in 1..ages {
-                future[age - 1] = with_products(simd, future[age], sounds, &rows, age);
+                future[age] = with_products(simd, future[age + 1], sounds, &rows, age);
             }
         }
         if IS_LATE {
             transformer.take_ears(simd, ears);
         }
     }
+}
+
+/// Each ear's bins, plus what the previous partition carries past its end, which is −i times its bins.
+#[inline(always)]
+fn with_overlap<S: Simd>(simd: S, mut sums: [Bins<S>; 2], previous: [Bins<S>; 2]) -> [Bins<S>; 2] {
+    for ([re, im], [previous_re, previous_im]) in sums.iter_mut().zip(previous) {
+        (*re, *im) = (simd.add_f32s(*re, previous_im), simd.sub_f32s(*im, previous_re));
+    }
+    sums
 }
 
 /// Each ear's bins, plus each voice's sound times its response at one age.

@@ -13,15 +13,17 @@ use crate::room::tables::RoomTables;
 use crate::signal::filters::{Ear, Filters};
 use crate::signal::simd::Isa;
 use crate::signal::sinc::windowed_sinc;
-use crate::signal::weighted::{add_weighted, put_rows};
+use crate::signal::weighted::{SHORT_TAPS, add_weighted, put_filtered};
 
 /// Half the length of the fractional delay, which is flat to 85 % of the Nyquist frequency.
 pub const DELAY_REACH: usize = 12;
+/// How far the interpolation reads beyond a response that it has moved.
+pub const HEAD_MARGIN: usize = crate::signal::LANES + FINE_TAPS / 2;
 const DELAY_TAPS: usize = 2 * DELAY_REACH;
 const DELAY_PHASES: usize = 64;
 const KAISER_BETA: f32 = 5.5;
 /// The same at twice the rate, where it keeps within −55 dB of that at any frequency.
-const FINE_TAPS: usize = 8;
+const FINE_TAPS: usize = 2 * SHORT_TAPS;
 const FINE_KAISER_BETA: f32 = 6.3;
 
 /// A delay filter at even fractions of a sample from 0 to 1.
@@ -71,7 +73,7 @@ pub struct HeadMesh {
     pub triangles: Vec<Triangle>,
     /// The responses by number and ear, each with a margin on both sides. The tables append what lies between their samples.
     pub responses: Vec<f32>,
-    /// More samples than any response is moved by, with the delay filter's reach.
+    /// More samples than any response is moved by, and [`HEAD_MARGIN`] more.
     pub margin: usize,
     /// The fraction of a sample by which each response's ears are later than stored.
     pub delays: Vec<[f32; 2]>,
@@ -116,7 +118,7 @@ pub struct PlaceTables {
 }
 
 impl PlaceTables {
-    /// For responses of this length, margins aside.
+    /// For responses of this length, margins aside. A head's is a multiple of 16.
     pub fn new(mut listener: PlaceTarget, length: usize) -> Self {
         let delays = Delays::new(KAISER_BETA);
         if let PlaceTarget::Head(HeadMesh { responses, margin, .. }) = &mut listener {
@@ -153,8 +155,8 @@ impl PlaceTables {
             PlaceTarget::Head(mesh) => {
                 let (triangle, weights) = mesh.find(direction, hint);
                 for ear in Ear::BOTH {
-                    let mut rows = [(0, 0.0); 3 * FINE_TAPS];
-                    for (corner, rows) in rows.as_chunks_mut::<FINE_TAPS>().0.iter_mut().enumerate() {
+                    let mut filters = [(0, [0.0; SHORT_TAPS]); 2 * 3];
+                    for (corner, phases) in filters.as_chunks_mut::<2>().0.iter_mut().enumerate() {
                         let (next, last, lags) = ((corner + 1) % 3, (corner + 2) % 3, triangle.lags[ear as usize]);
                         let response = triangle.responses[corner];
                         let shift = mesh.delays[response][ear as usize] + weights[next] * lags[corner]
@@ -163,12 +165,13 @@ impl PlaceTables {
                         let stored = (2 * response + ear as usize) * (self.length + 2 * mesh.margin) + mesh.margin;
                         // Counted in half samples. An odd one is in the response that is half a sample later.
                         let first = (2 * stored - FINE_TAPS / 2).saturating_add_signed(-halves);
-                        for (tap, row) in rows.iter_mut().enumerate() {
-                            let at = first + tap;
-                            *row = (at.div_ceil(2) + at % 2 * (mesh.responses.len() / 2), filter[tap]);
+                        for (phase, (start, taps)) in phases.iter_mut().enumerate() {
+                            let at = first + phase;
+                            *start = at.div_ceil(2) + at % 2 * (mesh.responses.len() / 2);
+                            *taps = std::array::from_fn(|tap| filter[2 * tap + phase]);
                         }
                     }
-                    put_rows(isa, out.taps_mut(0, ear), &rows, &mesh.responses);
+                    put_filtered(isa, out.taps_mut(0, ear), &filters, &mesh.responses);
                 }
             }
             PlaceTarget::PanPot => {

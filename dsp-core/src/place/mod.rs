@@ -4,4 +4,4 @@ mod crossfader;
 pub(crate) mod interpolation;
 pub(crate) mod panner;
 
-pub use interpolation::{DELAY_REACH, HeadMesh, Microphone, PlaceTables, PlaceTarget, Triangle};
+pub use interpolation::{DELAY_REACH, HEAD_MARGIN, HeadMesh, Microphone, PlaceTables, PlaceTarget, Triangle};

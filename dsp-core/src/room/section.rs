@@ -147,10 +147,9 @@ impl Section {
             self.scratch[own.start - first..own.end - first].copy_from_slice(&taps[own.clone()]);
             self.transformer.put_taps(simd, ear, &self.scratch);
         }
-        let [left, right] = self.transformer.slots::<S>();
-        let rows = bins_mut::<S>(&mut self.voices[1].spectra).as_chunks_mut::<2>().0.chunks_exact_mut(self.ages);
-        for ((rows, &left), &right) in rows.zip(&*left).zip(&*right) {
-            rows[row] = [left, right];
+        let spectra = bins_mut::<S>(&mut self.voices[1].spectra);
+        for ear in 0..2 {
+            self.transformer.take_spectrum(simd, ear, &mut spectra[2 * row + ear..], 2 * self.ages);
         }
     }
 
@@ -203,9 +202,7 @@ impl WithSimd for Hear<'_> {
         let Section { transformer, past, newest, filled, ages, .. } = self.section;
         transformer.put_sound(simd, 0, self.input);
         (*newest, *filled) = (newest.checked_sub(1).unwrap_or(*ages - 1), (*filled + 1).min(*ages));
-        for (ring, &bins) in bins_mut::<S>(past).chunks_exact_mut(*ages).zip(&*transformer.slots::<S>()[0]) {
-            ring[*newest] = bins;
-        }
+        transformer.take_spectrum(simd, 0, &mut bins_mut::<S>(past)[*newest..], *ages);
     }
 }
 

@@ -58,28 +58,35 @@ pub(crate) const CROSSED: bool = false;
 /// One in which it is a pair of filters, each with an input of its own: mid and side.
 pub(crate) const PARALLEL: bool = true;
 
+/// How filters are cut into partitions, each of which has a spectrum.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Cut {
+    /// A tick of taps each, from age 0 on. What a product carries past its partition's end is still to be added to the next.
+    Abutting,
+    /// The taps within a tick of age × tick, from age 1 on. A product is all that a partition of sound adds at that age.
+    Overlapping,
+}
+
 pub(crate) struct Kernel {
     tick: usize,
     inputs: usize,
-    /// The first age that has spectra: 1, or 0 where a whole partition's own output may come from them too.
-    youngest: usize,
+    cut: Cut,
     /// How many ages have spectra.
     ages: usize,
     /// The first `tick` taps from each input, each as a pair for the two ears.
     head: Aligned<[f32; 2]>,
-    /// By vector of bins, age, input and ear: the spectrum of the taps within a tick of age × tick. Times the
-    /// spectrum of a partition, it gives what that partition adds at that age.
+    /// By vector of bins, age, input and ear.
     spectra: Aligned<f32>,
-    /// The first or last taps of a filter, with the zeros beyond them.
+    /// The last taps of a filter, with the zeros beyond them.
     padded: Aligned<f32>,
 }
 
 impl Kernel {
     /// With room for filters from up to so many inputs.
-    pub fn new(tick: usize, inputs: usize, longest: usize, youngest: usize) -> Self {
-        let spectra = Aligned::in_page((reach(longest, tick) + 1 - youngest) * inputs * 4 * tick, 0);
+    pub fn new(tick: usize, inputs: usize, longest: usize, cut: Cut) -> Self {
+        let spectra = Aligned::in_page(longest.div_ceil(tick) * inputs * 4 * tick, 0);
         let (head, padded) = (Aligned::new(inputs * tick), Aligned::new(2 * tick));
-        Self { tick, inputs, youngest, ages: 0, head, spectra, padded }
+        Self { tick, inputs, cut, ages: 0, head, spectra, padded }
     }
 
     pub fn load(&mut self, filters: &Filters, isa: Isa, transformer: &mut Transformer) {
@@ -105,10 +112,11 @@ impl Kernel {
     ) {
         let (start, ears) = (S::as_simd_f32s(start).0, S::as_mut_simd_f32s(ears).0);
         let (mut vector, end) = (frames.start / S::F32_LANES, frames.end.div_ceil(S::F32_LANES));
-        // The usual partition in one piece: the compiler then knows every bound, and unrolls the loops.
+        // The usual partition in one piece: the compiler then knows every bound, and unrolls the loops. A tile takes
+        // as long as its last vector's chain of multiply-adds, so the late one is as wide as the registers allow.
         if (vector, end) == (0, 8) {
-            vector += self.head_tile::<S, IS_PARALLEL, 4>(simd, current, 0, start, ears);
-            vector += self.head_tile::<S, IS_PARALLEL, 4>(simd, current, 4, start, ears);
+            vector += self.head_tile::<S, IS_PARALLEL, 5>(simd, current, 3, start, ears);
+            vector += self.head_tile::<S, IS_PARALLEL, 3>(simd, current, 0, start, ears);
         }
         while vector < end {
             vector += match end - vector {
@@ -208,29 +216,35 @@ impl WithSimd for Load<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { kernel: Kernel { tick, inputs, youngest, ages, head, spectra, padded }, filters, transformer } =
-            self;
+        let Self { kernel: Kernel { tick, inputs, cut, ages, head, spectra, padded }, filters, transformer } = self;
         *inputs = filters.inputs();
-        let (tick, inputs, spectra) = (*tick, *inputs, bins_mut::<S>(spectra).as_chunks_mut().0);
-        *ages = reach(filters.length(), tick) + 1 - *youngest;
+        let (tick, inputs, spectra) = (*tick, *inputs, bins_mut::<S>(spectra));
+        let width;
+        (*ages, width) = match cut {
+            Cut::Abutting => (filters.length().div_ceil(tick), tick),
+            Cut::Overlapping => (reach(filters.length(), tick), 2 * tick),
+        };
         for input in 0..inputs {
             let [left, right] = Ear::BOTH.map(|ear| filters.taps(input, ear));
             let head = &mut head[input * tick..][..tick];
             head[left.len().min(tick)..].fill([0.0; 2]);
             head.iter_mut().zip(left).zip(right).for_each(|((pair, &left), &right)| *pair = [left, right]);
-            for (row, age) in (*youngest..).take(*ages).enumerate() {
-                let (start, before) = (age.saturating_sub(1) * tick, if age == 0 { tick } else { 0 });
+            for row in 0..*ages {
                 for (ear, taps) in [left, right].into_iter().enumerate() {
-                    let taps = &taps[start..taps.len().min((age + 1) * tick)];
-                    if taps.len() < 2 * tick {
+                    let mut taps = &taps[row * tick..];
+                    if taps.len() < width {
                         padded.fill(0.0);
-                        padded[before..][..taps.len()].copy_from_slice(taps);
+                        padded[..taps.len()].copy_from_slice(taps);
+                        taps = padded;
                     }
-                    transformer.put_taps(simd, ear, if taps.len() < 2 * tick { padded } else { taps });
+                    match cut {
+                        Cut::Abutting => transformer.put_sound(simd, ear, &taps[..width]),
+                        Cut::Overlapping => transformer.put_taps(simd, ear, &taps[..width]),
+                    }
                 }
-                let [left, right] = transformer.slots::<S>();
-                for (vector, (&left, &right)) in left.iter().zip(&*right).enumerate() {
-                    spectra[(vector * *ages + row) * inputs + input] = [left, right];
+                for ear in 0..2 {
+                    let first = 2 * (row * inputs + input) + ear;
+                    transformer.take_spectrum(simd, ear, &mut spectra[first..], 2 * *ages * inputs);
                 }
             }
         }

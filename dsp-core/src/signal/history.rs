@@ -71,11 +71,20 @@ impl History {
         [&ring[start..start + first], &ring[..frames - first]]
     }
 
+    /// The same for frames that do not cross a multiple of the size.
+    #[inline(always)]
+    pub fn run(&self, channel: usize, delay: usize, frames: usize) -> &[f32] {
+        &self.samples[channel * self.size + ((self.next + self.size - delay - frames) & (self.size - 1))..][..frames]
+    }
+
     /// As [`put_scaled`], with the frames that are in a channel's slot, or those so many earlier.
     #[inline(always)]
     pub fn put_delayed(&self, out: &mut [f32], is_first: bool, gain: f32, channel: usize, delay: usize) {
         let ring = &self.samples[channel * self.size..][..self.size];
         let start = (self.next + self.size - delay) & (self.size - 1);
+        if let Some(run) = ring[start..].get(..out.len()) {
+            return put_scaled(out, is_first, gain, run);
+        }
         let (first, second) = out.split_at_mut(out.len().min(self.size - start));
         put_scaled(first, is_first, gain, &ring[start..start + first.len()]);
         put_scaled(second, is_first, gain, &ring[..second.len()]);

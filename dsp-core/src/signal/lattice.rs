@@ -6,13 +6,14 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use crate::signal::convolution::{CROSSED, Current, Kernel, PARALLEL, reach};
+use crate::signal::convolution::{CROSSED, Current, Cut, Kernel, PARALLEL, reach};
 use crate::signal::filters::Filters;
 use crate::signal::history::History;
 use crate::signal::mixer::Mixer;
 use crate::signal::partition::Transformer;
 use crate::signal::past::Past;
 use crate::signal::simd::{Aligned, Isa, copy};
+use crate::timing::USUAL_TICK;
 
 /// One set of filters, and its output in the current partition.
 struct Voice {
@@ -53,7 +54,7 @@ impl Lattice {
     pub fn new(isa: Isa, tick: usize, inputs: usize, longest: usize) -> Self {
         let voice = || Voice {
             mixer: Mixer::of(&Filters::silent(inputs, 1)),
-            kernel: Kernel::new(tick, inputs, longest, 1),
+            kernel: Kernel::new(tick, inputs, longest, Cut::Overlapping),
             is_folded: false,
             past: Aligned::new(2 * tick),
             ears: Aligned::new(2 * tick),
@@ -139,6 +140,7 @@ impl Lattice {
     }
 
     /// Filters the frames of [`Self::input`].
+    #[inline(always)]
     pub fn process(&mut self, frames: usize) {
         let span = self.position..self.position + frames;
         self.position = if span.end == self.tick { 0 } else { span.end };
@@ -164,8 +166,19 @@ impl WithSimd for Process<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Self { lattice, span } = self;
-        let (tick, inputs, is_fading) = (lattice.tick, lattice.inputs, lattice.is_fading());
-        let Lattice { transformer, heard, current, mid_side, past, voices, .. } = lattice;
+        if (lattice.tick, span.len()) == (USUAL_TICK, USUAL_TICK) {
+            lattice.filter(simd, USUAL_TICK, 0..USUAL_TICK);
+        } else {
+            lattice.filter(simd, lattice.tick, span);
+        }
+    }
+}
+
+impl Lattice {
+    #[inline(always)]
+    fn filter<S: Simd>(&mut self, simd: S, tick: usize, span: Range<usize>) {
+        let (inputs, is_fading) = (self.inputs, self.is_fading());
+        let Self { transformer, heard, current, mid_side, past, voices, .. } = self;
         let sounding = &mut voices[..1 + usize::from(is_fading)];
         if sounding.iter().any(|voice| voice.mixer.is_none()) {
             past.catch_up(simd, heard, transformer);
@@ -182,10 +195,11 @@ impl WithSimd for Process<'_> {
                     mixer.mix(heard, inputs, ear, &mut voice.ears[ear * tick..][span.clone()]);
                 }
             } else if voice.is_folded {
+                // This comes first, since the direct part would have to wait for stores that are recent.
+                mid_side.fold([heard.run(0, 0, span.len()), heard.run(1, 0, span.len())], span.clone());
                 if span.start == 0 {
                     past.sum::<S, PARALLEL>(simd, &voice.kernel, transformer, &mut voice.past);
                 }
-                mid_side.fold([heard.runs(0, 0, span.len())[0], heard.runs(1, 0, span.len())[0]], span.clone());
                 voice.kernel.head::<S, PARALLEL>(simd, mid_side, span.clone(), &voice.past, &mut voice.ears);
                 let (mid, side) = voice.ears.split_at_mut(tick);
                 for (mid, side) in mid[span.clone()].iter_mut().zip(&mut side[span.clone()]) {
@@ -203,8 +217,8 @@ impl WithSimd for Process<'_> {
         }
 
         if is_fading {
-            let ([new, old], bend) = (voices, lattice.bend);
-            let (first, step) = (lattice.faded as f32 + 1.0, 1.0 / lattice.fade_frames as f32);
+            let ([new, old], bend) = (voices, self.bend);
+            let (first, step) = (self.faded as f32 + 1.0, 1.0 / self.fade_frames as f32);
             for ear in 0..2 {
                 let pairs = new.ears[ear * tick..][span.clone()].iter_mut().zip(&old.ears[ear * tick..][span.clone()]);
                 for ((new, old), frame) in pairs.zip(0..span.len() as i32) {
@@ -213,7 +227,7 @@ impl WithSimd for Process<'_> {
                     *new = old + share * (*new - old);
                 }
             }
-            lattice.faded += span.len();
+            self.faded += span.len();
         }
     }
 }

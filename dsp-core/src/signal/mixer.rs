@@ -2,7 +2,6 @@
 
 use crate::signal::filters::{Ear, Filters};
 use crate::signal::history::History;
-use crate::signal::simd::put_scaled;
 use crate::timing::MAX_CHANNELS;
 
 pub(super) struct Mixer {
@@ -28,10 +27,7 @@ impl Mixer {
         let mut is_empty = true;
         for (input, gains) in self.gains[..inputs].iter().enumerate() {
             if gains[ear] != 0.0 {
-                let [first, second] = heard.runs(input, self.delay, out.len());
-                let (start, end) = out.split_at_mut(first.len());
-                put_scaled(start, is_empty, gains[ear], first);
-                put_scaled(end, std::mem::take(&mut is_empty), gains[ear], second);
+                heard.put_delayed(out, std::mem::take(&mut is_empty), gains[ear], input, self.delay + out.len());
             }
         }
         if is_empty {

@@ -29,7 +29,8 @@ pub(crate) fn bins_mut<S: Simd>(floats: &mut [f32]) -> &mut [Bins<S>] {
     S::as_mut_simd_f32s(floats).0.as_chunks_mut().0
 }
 
-/// Transforms partitions. It has two slots for spectra: those of two sounds, or the ears'.
+/// Transforms partitions. It has two slots: for two sounds, or for the ears. It is quickest if both are filled before
+/// either is taken.
 pub(crate) struct Transformer {
     fourier: Fourier,
     #[cfg(target_arch = "x86_64")]
@@ -59,40 +60,55 @@ impl Transformer {
         }
     }
 
-    /// Puts the spectrum of a partition of sound into a slot.
+    /// Puts a partition of sound into a slot.
     #[inline(always)]
+    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
     pub fn put_sound<S: Simd>(&mut self, simd: S, slot: usize, sound: &[f32]) {
-        let spectrum = &mut self.slots[slot * 2 * self.tick..][..2 * self.tick];
         #[cfg(target_arch = "x86_64")]
         if let Some(mut square) = Square::new(simd, &mut self.square) {
-            return square.transform_sound(sound, spectrum);
+            return square.put_sound(slot, sound);
         }
+        let spectrum = &mut self.slots[slot * 2 * self.tick..][..2 * self.tick];
         let (cosines, sines) = self.twist.split_at(self.tick);
         for (((out, sample), cosine), sine) in cast_slice_mut(spectrum).iter_mut().zip(sound).zip(cosines).zip(sines) {
             *out = Complex32::new(sample * cosine, sample * sine);
         }
-        forward(simd, &mut self.fourier, spectrum);
+        self.fourier.forward(cast_slice_mut(spectrum));
     }
 
     /// The same for two partitions of taps, as later − i × earlier. The real part of their product with a partition of
     /// sound is then the start of what the later taps give, plus the end of what the earlier ones give.
     #[inline(always)]
+    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
     pub fn put_taps<S: Simd>(&mut self, simd: S, slot: usize, taps: &[f32]) {
         let (earlier, later) = taps.split_at(self.tick);
-        let spectrum = &mut self.slots[slot * 2 * self.tick..][..2 * self.tick];
         #[cfg(target_arch = "x86_64")]
         if let Some(mut square) = Square::new(simd, &mut self.square) {
-            return square.transform_taps(earlier, later, spectrum);
+            return square.put_taps(slot, earlier, later);
         }
+        let spectrum = &mut self.slots[slot * 2 * self.tick..][..2 * self.tick];
         let (cosines, sines) = self.twist.split_at(self.tick);
         for ((out, (earlier, later)), (cosine, sine)) in
             cast_slice_mut(spectrum).iter_mut().zip(earlier.iter().zip(later)).zip(cosines.iter().zip(sines))
         {
             *out = Complex32::new(later * cosine + earlier * sine, later * sine - earlier * cosine);
         }
-        forward(simd, &mut self.fourier, spectrum);
+        self.fourier.forward(cast_slice_mut(spectrum));
     }
 
+    /// Writes the spectrum of what was put into a slot, as vectors of bins that lie `stride` apart.
+    #[inline(always)]
+    pub fn take_spectrum<S: Simd>(&mut self, simd: S, slot: usize, out: &mut [Bins<S>], stride: usize) {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(mut square) = Square::new(simd, &mut self.square) {
+            return square.take_spectrum(slot, out, stride);
+        }
+        for (vector, &bins) in self.slots::<S>()[slot].iter().enumerate() {
+            out[vector * stride] = simd.deinterleave_shfl_f32s(bins);
+        }
+    }
+
+    /// Where to write the ears' spectra.
     #[inline(always)]
     pub fn slots<S: Simd>(&mut self) -> [&mut [Bins<S>]; 2] {
         bins_mut::<S>(&mut self.slots).split_at_mut(self.tick / S::F32_LANES).into()
@@ -105,7 +121,10 @@ impl Transformer {
         #[cfg(target_arch = "x86_64")]
         if let Some(mut square) = Square::new(simd, &mut self.square) {
             for ear in 0..2 {
-                square.transform_back(&slots[ear * 2 * tick..], &mut ears[ear * tick..]);
+                square.put_spectrum(ear, &slots[ear * 2 * tick..]);
+            }
+            for ear in 0..2 {
+                square.take_sound(ear, &mut ears[ear * tick..]);
             }
             return;
         }
@@ -120,14 +139,5 @@ impl Transformer {
                 *out = twisted.re * cosine + twisted.im * sine;
             }
         }
-    }
-}
-
-/// From twisted frames to vectors of bins, in place.
-#[inline(always)]
-fn forward<S: Simd>(simd: S, fourier: &mut Fourier, spectrum: &mut [f32]) {
-    fourier.forward(cast_slice_mut(spectrum));
-    for bins in bins_mut::<S>(spectrum) {
-        *bins = simd.deinterleave_shfl_f32s(*bins);
     }
 }

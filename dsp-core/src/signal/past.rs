@@ -39,11 +39,13 @@ impl Past {
         let (tick, inputs, ring) = (self.tick, self.inputs, self.slots * self.inputs);
         for older in (0..std::mem::take(&mut self.missing)).rev() {
             self.newest = if self.newest == 0 { self.slots } else { self.newest } - 1;
-            for input in 0..inputs {
-                transformer.put_sound(simd, 0, heard.runs(input, older * tick, tick)[0]);
-                let spectra = &mut bins_mut::<S>(&mut self.spectra)[self.newest * inputs + input..];
-                for (vector, &[re, im]) in transformer.slots::<S>()[0].iter().enumerate() {
-                    spectra[vector * ring] = [re, im];
+            let spectra = &mut bins_mut::<S>(&mut self.spectra)[self.newest * inputs..];
+            for first in (0..inputs).step_by(2) {
+                for input in first..inputs.min(first + 2) {
+                    transformer.put_sound(simd, input % 2, heard.run(input, older * tick, tick));
+                }
+                for input in first..inputs.min(first + 2) {
+                    transformer.take_spectrum(simd, input % 2, &mut spectra[input..], ring);
                 }
             }
         }
@@ -58,10 +60,10 @@ impl Past {
         transformer: &mut Transformer,
         out: &mut [f32],
     ) {
-        let (spectra, ring) = (bins::<S>(&self.spectra), self.slots * self.inputs);
+        let rings = bins::<S>(&self.spectra).chunks_exact(self.slots * self.inputs);
         let ([left, right], newest) = (transformer.slots::<S>(), self.newest * self.inputs);
-        for (vector, ((left, right), row)) in left.iter_mut().zip(right).zip(kernel.rows::<S>()).enumerate() {
-            [*left, *right] = sum_ring::<S, IS_PARALLEL>(simd, row, &spectra[vector * ring..][..ring], newest);
+        for (((left, right), row), ring) in left.iter_mut().zip(right).zip(kernel.rows::<S>()).zip(rings) {
+            [*left, *right] = sum_ring::<S, IS_PARALLEL>(simd, row, ring, newest);
         }
         transformer.take_ears(simd, out);
     }

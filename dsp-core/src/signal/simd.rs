@@ -98,11 +98,29 @@ pub(crate) fn multiply_subtract<S: Simd>(simd: S, a: S::f32s, b: S::f32s, c: S::
     if is_native::<S>() { simd.negate_mul_add_e_f32s(a, b, c) } else { simd.sub_f32s(c, simd.mul_f32s(a, b)) }
 }
 
+/// Delays a stream of vectors by some lanes. `state` keeps those that are left over.
+#[inline(always)]
+pub(crate) fn lanes_later<S: Simd>(simd: S, state: &mut S::f32s, vector: S::f32s, lanes: usize) -> S::f32s {
+    let rotated = rotate(simd, vector, lanes);
+    simd.select_f32s(simd.mask_between_m32s(0, lanes as u32).mask(), std::mem::replace(state, rotated), rotated)
+}
+
+#[inline(always)]
+fn rotate<S: Simd>(simd: S, vector: S::f32s, lanes: usize) -> S::f32s {
+    // With AVX2, the library takes many steps for this.
+    #[cfg(target_arch = "x86_64")]
+    if let Some(pulp::x86::V3 { avx2, .. }) = (&simd as &dyn std::any::Any).downcast_ref() {
+        use pulp::bytemuck::cast;
+        let sources: [i32; 8] = std::array::from_fn(|lane| lane as i32 - lanes as i32);
+        return cast(avx2._mm256_permutevar8x32_ps(cast(vector), cast(sources)));
+    }
+    simd.rotate_right_f32s(vector, lanes)
+}
+
 /// A zeroed buffer that starts on a cache line, so that no vector of it straddles two.
 pub(crate) struct Aligned<T> {
     storage: Vec<f32>,
     start: usize,
-    floats: usize,
     item: std::marker::PhantomData<T>,
 }
 
@@ -119,9 +137,10 @@ impl<T: Pod> Aligned<T> {
 
     fn starting(length: usize, alignment: usize, offset: usize) -> Self {
         let floats = length * size_of::<T>() / size_of::<f32>();
-        let storage = vec![0.0f32; floats + alignment / size_of::<f32>()];
+        let mut storage = vec![0.0f32; floats + alignment / size_of::<f32>()];
         let start = offset.wrapping_sub(storage.as_ptr().addr()) % alignment / size_of::<f32>();
-        Self { storage, start, floats, item: std::marker::PhantomData }
+        storage.truncate(start + floats);
+        Self { storage, start, item: std::marker::PhantomData }
     }
 
     pub fn clear(&mut self) {
@@ -134,14 +153,14 @@ impl<T: Pod> Deref for Aligned<T> {
 
     #[inline(always)]
     fn deref(&self) -> &[T] {
-        cast_slice(&self.storage[self.start..self.start + self.floats])
+        cast_slice(&self.storage[self.start..])
     }
 }
 
 impl<T: Pod> DerefMut for Aligned<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
-        cast_slice_mut(&mut self.storage[self.start..self.start + self.floats])
+        cast_slice_mut(&mut self.storage[self.start..])
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! A general transform needs its numbers interleaved, and passes of its own for the twist. This one keeps real and
 //! imaginary parts apart, and twists as it loads: it transforms the columns, turns each entry, transposes, and
-//! transforms the columns again.
+//! transforms the columns again. The second pass has to wait for the first, so two transforms take turns.
 
 use std::any::Any;
 use std::arch::x86_64::__m256;
@@ -10,9 +10,11 @@ use std::array::from_fn;
 use std::f32::consts::FRAC_1_SQRT_2;
 use std::f64::consts::TAU;
 
-use pulp::bytemuck::{cast, cast_mut, cast_ref};
+use pulp::bytemuck::{cast, cast_mut, cast_ref, cast_slice_mut};
 use pulp::x86::{V3, V4};
 use pulp::{Simd, f32x4, f32x8};
+
+use super::partition::Bins;
 
 const SIDE: usize = 8;
 const SIZE: usize = SIDE * SIDE;
@@ -26,8 +28,10 @@ pub(super) struct Tables {
     /// Each frame's twist, and each entry's turn between the two passes.
     twist: Rows,
     turns: Rows,
-    /// Where the entries wait between the passes, since the registers cannot hold them.
-    halfway: Rows,
+    /// Where each slot's entries wait between the passes.
+    halfway: [Rows; 2],
+    /// Where half of a pass's entries wait, since the registers cannot hold them all.
+    parked: [Row; 4],
 }
 
 impl Tables {
@@ -42,11 +46,11 @@ impl Tables {
             [cosine as f32, sine as f32]
         });
         let twist = table(&|row, column| [cosines, sines].map(|part| part[SIDE * row + column]));
-        Some(Box::new(Self { twist, turns, halfway: turns }))
+        Some(Box::new(Self { twist, turns, halfway: [turns; 2], parked: from_fn(|row| turns[row]) }))
     }
 }
 
-/// The transform. Its spectra lie as [`super::partition::Bins`] of the vectors of `S` do.
+/// The transform. Its spectra lie as [`Bins`] of the vectors of `S` do.
 pub(super) struct Square<'a, S> {
     math: Math,
     tables: &'a mut Tables,
@@ -62,53 +66,77 @@ impl<'a, S: Simd> Square<'a, S> {
         Some(Self { math: Math(avx2), tables: tables.as_mut()?, vectors: std::marker::PhantomData })
     }
 
-    /// Writes the spectrum of a partition of sound.
+    /// The first pass for a partition of sound.
     #[inline(always)]
-    pub fn transform_sound(&mut self, sound: &[f32], spectrum: &mut [f32]) {
-        let (Math(simd), sound, twist) = (self.math, rows_of(sound), &self.tables.twist);
-        let rows = each(
+    pub fn put_sound(&mut self, slot: usize, sound: &[f32]) {
+        let (math, sound, Tables { twist, turns, halfway, parked }) = (self.math, rows_of(sound), &mut *self.tables);
+        math.first_pass(
             #[inline(always)]
-            |row| [simd.mul_f32x8(sound[row], twist[row][0]), simd.mul_f32x8(sound[row], twist[row][1])],
+            |row| [math.0.mul_f32x8(sound[row], twist[row][0]), math.0.mul_f32x8(sound[row], twist[row][1])],
+            parked,
+            turns,
+            &mut halfway[slot],
         );
-        self.forward(rows, spectrum);
     }
 
     /// The same for later − i × earlier.
     #[inline(always)]
-    pub fn transform_taps(&mut self, earlier: &[f32], later: &[f32], spectrum: &mut [f32]) {
+    pub fn put_taps(&mut self, slot: usize, earlier: &[f32], later: &[f32]) {
         let (earlier, later) = (rows_of(earlier), rows_of(later));
-        let rows = each(
+        let (math, Tables { twist, turns, halfway, parked }) = (self.math, &mut *self.tables);
+        math.first_pass(
             #[inline(always)]
-            |row| self.math.times_conj(self.tables.twist[row], [later[row], earlier[row]]),
+            |row| math.times_conj(twist[row], [later[row], earlier[row]]),
+            parked,
+            turns,
+            &mut halfway[slot],
         );
-        self.forward(rows, spectrum);
     }
 
-    /// Writes the real part of a spectrum's partition.
+    /// The second pass, which writes vectors of bins `stride` apart.
     #[inline(always)]
-    pub fn transform_back(&mut self, spectrum: &[f32], sound: &mut [f32]) {
+    pub fn take_spectrum(&mut self, slot: usize, out: &mut [Bins<S>], stride: usize) {
+        let rows_per_vector = S::F32_LANES.div_ceil(SIDE);
+        // With no overflow to fear, one check of the bounds serves all the stores.
+        assert!(stride < 1 << 24);
+        let out = &mut out[..(SIDE / rows_per_vector - 1) * stride + 1];
+        self.math.second_pass(
+            &self.tables.halfway[slot],
+            &mut self.tables.parked,
+            #[inline(always)]
+            |row, parts| {
+                let bins: &mut [f32x8] = cast_slice_mut(&mut out[row / rows_per_vector * stride]);
+                [bins[Self::place(row % rows_per_vector, 0)], bins[Self::place(row % rows_per_vector, 1)]] = parts;
+            },
+        );
+    }
+
+    /// The first pass of the way back. With the real and imaginary parts swapped before and after, the forward transform
+    /// is the inverse.
+    #[inline(always)]
+    pub fn put_spectrum(&mut self, slot: usize, spectrum: &[f32]) {
         let spectrum: &[f32x8; 2 * SIDE] = cast_ref::<[f32; 2 * SIZE], _>(spectrum.first_chunk().expect("it is whole"));
-        let sound: &mut [f32x8; SIDE] = cast_mut::<[f32; SIZE], _>(sound.first_chunk_mut().expect("it is whole"));
-        // With the real and imaginary parts swapped before and after, the forward transform is the inverse.
-        let swapped = each(
+        let Tables { turns, halfway, parked, .. } = self.tables;
+        self.math.first_pass(
             #[inline(always)]
             |row| [spectrum[Self::place(row, 1)], spectrum[Self::place(row, 0)]],
+            parked,
+            turns,
+            &mut halfway[slot],
         );
-        let (Math(simd), rows) = (self.math, self.transform(swapped));
-        for row in 0..SIDE {
-            let ([im, re], [cosine, sine]) = (rows[row], self.tables.twist[row]);
-            sound[row] = simd.mul_add_f32x8(re, cosine, simd.mul_f32x8(im, sine));
-        }
     }
 
+    /// Its second pass, which writes the real part of the partition.
     #[inline(always)]
-    fn forward(&mut self, rows: Rows, spectrum: &mut [f32]) {
-        let spectrum: &mut [f32x8; 2 * SIDE] =
-            cast_mut::<[f32; 2 * SIZE], _>(spectrum.first_chunk_mut().expect("it is whole"));
-        let rows = self.transform(rows);
-        for row in 0..SIDE {
-            [spectrum[Self::place(row, 0)], spectrum[Self::place(row, 1)]] = rows[row];
-        }
+    pub fn take_sound(&mut self, slot: usize, sound: &mut [f32]) {
+        let sound: &mut [f32x8; SIDE] = cast_mut::<[f32; SIZE], _>(sound.first_chunk_mut().expect("it is whole"));
+        let (Math(simd), Tables { twist, halfway, parked, .. }) = (self.math, &mut *self.tables);
+        self.math.second_pass(
+            &halfway[slot],
+            parked,
+            #[inline(always)]
+            |row, [im, re]| sound[row] = simd.mul_add_f32x8(re, twist[row][0], simd.mul_f32x8(im, twist[row][1])),
+        );
     }
 
     /// Where a row's real or imaginary part lies in a spectrum.
@@ -117,26 +145,6 @@ impl<'a, S: Simd> Square<'a, S> {
         let rows_per_vector = S::F32_LANES.div_ceil(SIDE);
         (2 * (row / rows_per_vector) + part) * rows_per_vector + row % rows_per_vector
     }
-
-    #[inline(always)]
-    fn transform(&mut self, rows: Rows) -> Rows {
-        let (math, Tables { turns, halfway, .. }) = (self.math, &mut *self.tables);
-        let rows = math.transform_columns(rows);
-        halfway[0] = rows[0];
-        for row in 1..SIDE {
-            halfway[row] = math.times(rows[row], turns[row]);
-        }
-        // Reading them back in halves does a third of the transposition, so they must really be stored.
-        let halfway = std::hint::black_box(&*halfway);
-        let (re, im) = (
-            [math.columns(halfway, 0, 0), math.columns(halfway, 0, 1)],
-            [math.columns(halfway, 1, 0), math.columns(halfway, 1, 1)],
-        );
-        math.transform_columns(each(
-            #[inline(always)]
-            |row| [cast(re[row / 4][row % 4]), cast(im[row / 4][row % 4])],
-        ))
-    }
 }
 
 #[inline(always)]
@@ -144,35 +152,60 @@ fn rows_of(floats: &[f32]) -> &[f32x8; SIDE] {
     cast_ref::<[f32; SIZE], _>(floats.first_chunk().expect("it is whole"))
 }
 
-/// As `from_fn`, but always inlined.
-#[inline(always)]
-fn each(row: impl Fn(usize) -> Row) -> Rows {
-    [row(0), row(1), row(2), row(3), row(4), row(5), row(6), row(7)]
-}
-
 /// Arithmetic on rows.
 #[derive(Clone, Copy)]
 struct Math(V3);
 
 impl Math {
-    /// Eight points, from two transforms of four.
+    /// Transforms the columns, and turns each entry.
     #[inline(always)]
-    fn transform_columns(self, x: Rows) -> Rows {
-        let (simd, half) = (self.0, self.0.splat_f32x8(FRAC_1_SQRT_2));
-        let (even, odd) = (self.four([x[0], x[2], x[4], x[6]]), self.four([x[1], x[3], x[5], x[7]]));
-        let mut out = x;
-        [out[0], out[4]] = self.butterfly(even[0], odd[0]);
-        [out[2], out[6]] = self.quarter_butterfly(even[2], odd[2]);
-        // An eighth of a turn is (1 − i) / √2, and three eighths are −(1 + i) / √2.
-        let [first, _] = self.quarter_butterfly(odd[1], odd[1]);
-        let [_, third] = self.quarter_butterfly(odd[3], odd[3]);
-        for part in 0..2 {
-            out[1][part] = simd.mul_add_f32x8(first[part], half, even[1][part]);
-            out[5][part] = simd.negate_mul_add_f32x8(first[part], half, even[1][part]);
-            out[3][part] = simd.negate_mul_add_f32x8(third[part], half, even[3][part]);
-            out[7][part] = simd.mul_add_f32x8(third[part], half, even[3][part]);
+    fn first_pass(self, input: impl Fn(usize) -> Row, parked: &mut [Row; 4], turns: &Rows, halfway: &mut Rows) {
+        let mut sums = *parked;
+        for row in 0..4 {
+            [sums[row], parked[row]] = self.butterfly(input(row), input(row + 4));
         }
-        out
+        self.eight(
+            sums,
+            parked,
+            #[inline(always)]
+            |row, parts| halfway[row] = if row == 0 { parts } else { self.times(parts, turns[row]) },
+        );
+    }
+
+    /// Transposes, and transforms the columns.
+    #[inline(always)]
+    fn second_pass(self, halfway: &Rows, parked: &mut [Row; 4], output: impl FnMut(usize, Row)) {
+        // Reading the entries back in halves does a third of the transposition, so they must really be stored.
+        let (simd, halfway, mut sums) = (self.0, std::hint::black_box(halfway), *parked);
+        for part in 0..2 {
+            let (first, last) = (self.columns(halfway, part, 0), self.columns(halfway, part, 1));
+            for row in 0..4 {
+                sums[row][part] = simd.add_f32x8(cast(first[row]), cast(last[row]));
+                parked[row][part] = simd.sub_f32x8(cast(first[row]), cast(last[row]));
+            }
+        }
+        self.eight(sums, parked, output);
+    }
+
+    /// Eight points, from the sums and the differences of those that are four apart.
+    #[inline(always)]
+    fn eight(self, sums: [Row; 4], differences: &[Row; 4], mut output: impl FnMut(usize, Row)) {
+        let (simd, half) = (self.0, self.0.splat_f32x8(FRAC_1_SQRT_2));
+        let even = self.four(sums);
+        for (row, parts) in even.into_iter().enumerate() {
+            output(2 * row, parts);
+        }
+        let x = std::hint::black_box(differences);
+        // An eighth of a turn is (1 − i) / √2, and three eighths are −(1 + i) / √2.
+        let ([a, b], [c, d]) = (self.quarter_butterfly(x[0], x[2]), self.quarter_butterfly(x[1], x[3]));
+        let ([c, _], [_, d]) = (self.quarter_butterfly(c, c), self.quarter_butterfly(d, d));
+        for (row, start, [re, im]) in [(1, a, c), (7, b, d)] {
+            output(row, [simd.mul_add_f32x8(re, half, start[0]), simd.mul_add_f32x8(im, half, start[1])]);
+            output(
+                row ^ 4,
+                [simd.negate_mul_add_f32x8(re, half, start[0]), simd.negate_mul_add_f32x8(im, half, start[1])],
+            );
+        }
     }
 
     #[inline(always)]
@@ -243,6 +276,8 @@ mod tests {
 
     use super::*;
     use crate::signal::fft::Fourier;
+    use crate::signal::partition::bins_mut;
+    use crate::signal::simd::Aligned;
     use crate::testing::noise;
 
     /// `S` only says how the bins lie, so this tries those of AVX-512 on any processor with AVX2.
@@ -255,13 +290,15 @@ mod tests {
         Fourier::new(SIZE).forward(&mut wanted);
         let (mut tables, lanes) = (Tables::new(&twist).unwrap(), S::F32_LANES);
         let mut square = Square::<S> { math: Math(simd), tables: &mut tables, vectors: std::marker::PhantomData };
-        let (mut spectrum, mut sound) = ([0.0; 2 * SIZE], [0.0; SIZE]);
-        square.transform_taps(&taps[..SIZE], &taps[SIZE..], &mut spectrum);
+        let (mut spectrum, mut sound) = (Aligned::<f32>::new(2 * SIZE), [0.0; SIZE]);
+        square.put_taps(1, &taps[..SIZE], &taps[SIZE..]);
+        square.take_spectrum(1, bins_mut::<S>(&mut spectrum), 1);
         for (bin, wanted) in wanted.iter().enumerate() {
             let at = 2 * lanes * (bin / lanes) + bin % lanes;
             assert!((Complex32::new(spectrum[at], spectrum[at + lanes]) - wanted).norm() < 1e-5, "bin {bin}");
         }
-        square.transform_back(&spectrum, &mut sound);
+        square.put_spectrum(0, &spectrum);
+        square.take_sound(0, &mut sound);
         for (at, got) in sound.iter().enumerate() {
             let gain = SIZE as f32 * twist[at].hypot(twist[SIZE + at]).powi(2);
             assert!((got - gain * taps[SIZE + at]).abs() < 1e-4, "frame {at}");
