@@ -150,9 +150,9 @@ def load(kind: type[Head | Room | Preset], source: File) -> Head | Room | Preset
         return kind(source)
     status = os.stat(source)
     version = (status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-    return _kept(kind, os.fspath(source), version)
+    return _kept(kind is Head, os.fspath(source), version)
 
 
 @functools.lru_cache(maxsize=2)
-def _kept(kind: type[Head | Room | Preset], path: str, _version: tuple[int, ...]) -> Head | Room | Preset:
-    return kind(path)
+def _kept(is_head: bool, path: str, _version: tuple[int, ...]) -> Head | Room:
+    return Head(path) if is_head else Room(path)
