@@ -12,10 +12,11 @@ use crate::build;
 const LIMIT_DB: f64 = -100.0;
 
 /// Each stage's name, and its arguments before the output. The inputs are the demo's.
-const RENDERS: [(&str, &str); 4] = [
+const RENDERS: [(&str, &str); 5] = [
     ("fixed", "expand --fixed --factor 2 demo/1-before.wav"),
     ("Follow", "expand --follow demo/6-room.wav"),
     ("Focus", "focus --azimuth 15 demo/1-before.wav"),
+    ("the network", "render --denoise 20 --dereverb 6 demo/16-cafe.wav"),
     ("Place", "place --azimuth 62 --elevation 23 demo/9-mix.wav"),
 ];
 
