@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use earspan_dsp::direction::Direction;
 use earspan_dsp::stages::Stage;
 use earspan_locate::{GRID, MAP_RANGE, PAN_RANGE_HZ, cell_of_lateral, grid_direction};
-use egui::{Align2, ColorImage, Mesh, Pos2, Rect, TextureHandle, TextureOptions, Ui, Vec2, pos2, vec2};
+use egui::{Align2, ColorImage, Mesh, Pos2, Rect, Shape, TextureHandle, TextureOptions, Ui, Vec2, pos2, vec2};
 
 use super::context::MapContext;
 use super::handles::{self, Lane, Projection};
@@ -171,11 +171,13 @@ impl Panorama {
             painter.text(at, Align2::CENTER_BOTTOM, pan, theme::small(), theme::MUTED);
         }
         let corner = chart.rect.left_top() + vec2(7.0, 5.0);
-        let title = painter.text(corner, Align2::LEFT_TOP, title(side, context), theme::body(), theme::TEXT);
+        let shade = painter.add(Shape::Noop);
+        let mut written = painter.text(corner, Align2::LEFT_TOP, title(side, context), theme::body(), theme::TEXT);
         if side == Side::Input {
-            let beside = title.right_bottom() + vec2(8.0, -0.5);
-            painter.text(beside, Align2::LEFT_BOTTOM, upward.scale().0, theme::small(), theme::MUTED);
+            let beside = written.right_bottom() + vec2(8.0, -0.5);
+            written |= painter.text(beside, Align2::LEFT_BOTTOM, upward.scale().0, theme::small(), theme::MUTED);
         }
+        painter.set(shade, Shape::rect_filled(written.expand2(vec2(4.0, 1.0)), 3, theme::WELL.gamma_multiply(0.6)));
     }
 
     fn show_scale(&self, ui: &Ui) {

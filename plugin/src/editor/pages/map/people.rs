@@ -20,6 +20,7 @@ use crate::units;
 /// The radius of a ring.
 pub const RING: f32 = 13.0;
 const TAG_HEIGHT: f32 = 22.0;
+const HANDLE_SIZE: Vec2 = vec2(38.0, 16.0);
 /// A longer name is cut short.
 const NAME_WIDTH: f32 = 84.0;
 
@@ -32,7 +33,8 @@ pub fn show<View: Projection>(ui: &Ui, view: &View, area: Rect, context: &mut Ma
             return Rect::from_center_size(view.heard(mark.to, Vec2::ZERO, 0.0), Vec2::ZERO);
         };
         let size = vec2(name(ui, seat, theme::WELL).size().x + 18.0, TAG_HEIGHT);
-        first_free([0.0, 1.0, 2.0].map(|row| Rect::from_center_size(view.heard(mark.to, size, row), size)), &mut taken)
+        let rows = [0.0, 1.0, 2.0].map(|row| Rect::from_center_size(view.heard(mark.to, size, row), size));
+        first_free(rows, &mut taken).unwrap_or(rows[0])
     };
     let ends: Vec<Rect> = marks.iter().map(lay_out).collect();
     for (mark, &end) in marks.iter().zip(&ends).filter(|(mark, _)| mark.is_heard || mark.seat.is_some()) {
@@ -41,6 +43,10 @@ pub fn show<View: Projection>(ui: &Ui, view: &View, area: Rect, context: &mut Ma
             .line(view.route(mark.from, mark.to, end), Stroke::new(width, mark.colour().gamma_multiply(opacity)));
     }
     taken.extend(marks.iter().map(|mark| Rect::from_center_size(view.placed(mark.from), Vec2::splat(2.0 * RING))));
+    let selected = marks.iter().filter_map(|mark| mark.seat).find(|seat| Some(seat.index) == *context.selected);
+    let handle =
+        selected.map(|seat| (seat, Rect::from_center_size(view.on_lane(Lane::Seat, seat.lateral), HANDLE_SIZE)));
+    taken.extend(handle.map(|(_, rect)| rect));
     for (mark, &end) in marks.iter().zip(&ends) {
         ring(ui, view, mark, end, &mut taken, context);
     }
@@ -51,15 +57,15 @@ pub fn show<View: Projection>(ui: &Ui, view: &View, area: Rect, context: &mut Ma
             None => {}
         }
     }
-    if let Some(seat) = marks.iter().filter_map(|mark| mark.seat).find(|seat| Some(seat.index) == *context.selected) {
-        seat_handle(ui, view, seat, context);
+    if let Some((seat, rect)) = handle {
+        seat_handle(ui, view, seat, rect, context);
     }
 }
 
-/// Takes the first of these places that is free, or else the first of all.
-fn first_free<const N: usize>(places: [Rect; N], taken: &mut Vec<Rect>) -> Rect {
-    let place = places.into_iter().find(|place| !taken.iter().any(|it| it.intersects(*place))).unwrap_or(places[0]);
-    taken.push(place);
+/// Takes the first of these places that is free.
+fn first_free<const N: usize>(places: [Rect; N], taken: &mut Vec<Rect>) -> Option<Rect> {
+    let place = places.into_iter().find(|place| !taken.iter().any(|it| it.intersects(*place)));
+    taken.extend(place);
     place
 }
 
@@ -83,7 +89,7 @@ fn can_add_seat(context: &MapContext<'_>) -> bool {
     !context.seats.is_full() && !context.audible().is_active(Stage::Place)
 }
 
-/// The angle is written on the side that the line leaves free.
+/// The angle is written on the side that the line leaves free, if there is room.
 fn ring<View: Projection>(
     ui: &Ui,
     view: &View,
@@ -111,9 +117,10 @@ fn ring<View: Projection>(
     let (away, size) = ((at - view.route(mark.from, mark.to, end)[0]).normalized(), angle.size() + vec2(6.0, 1.0));
     let places =
         [0.6, 1.7, 2.8].map(|steps| Rect::from_center_size(at + away * (Vec2::splat(RING + 2.0) + steps * size), size));
-    let place = first_free(places, taken);
-    painter.rect_filled(place, 3, theme::WELL.gamma_multiply(0.75));
-    painter.galley(place.center() - 0.5 * angle.size(), angle, mark.colour());
+    if let Some(place) = first_free(places, taken) {
+        painter.rect_filled(place, 3, theme::WELL.gamma_multiply(0.75));
+        painter.galley(place.center() - 0.5 * angle.size(), angle, mark.colour());
+    }
 
     if let Some(seat) = mark.seat {
         return take_hold(ui, view, response, mark, seat, context);
@@ -182,9 +189,8 @@ fn take_hold<View: Projection>(
 }
 
 /// The handle of the selected person's seat, for one that is not where the person really sits.
-fn seat_handle<View: Projection>(ui: &Ui, view: &View, seat: &Seat, context: &MapContext<'_>) {
-    let at = view.on_lane(Lane::Seat, seat.lateral);
-    let (rect, label) = (Rect::from_center_size(at, vec2(38.0, 16.0)), format!("Place of the seat {}", View::NAME));
+fn seat_handle<View: Projection>(ui: &Ui, view: &View, seat: &Seat, rect: Rect, context: &MapContext<'_>) {
+    let label = format!("Place of the seat {}", View::NAME);
     let response = ui.interact(rect, Id::new(&label), Sense::DRAG);
     response.widget_info(|| WidgetInfo::slider(true, seat.lateral.into(), &label));
     let ink = if response.hovered() || response.dragged() { theme::TEXT } else { theme::MUTED };

@@ -68,7 +68,7 @@ const GROUPS: [Group; 6] = [
 ];
 
 /// What Focus's four switches need beyond its four knobs.
-const FOCUS_MARGIN: f32 = 30.0;
+const FOCUS_MARGIN: f32 = 36.0;
 
 impl Group {
     /// That of its knobs and meters.
