@@ -86,3 +86,15 @@ fn a_tile_that_was_chosen_stays_even_if_it_is_the_first() {
     });
     assert_eq!(status_of(&session.reopened()), (Adoption::Settled, Microphones::Ears));
 }
+
+#[test]
+fn the_tile_says_that_it_was_recognised_until_another_is_chosen() {
+    let mut session = new_instance();
+    session.click("Recording");
+    assert_eq!(session.times_written("Recognised"), 0);
+    session.adopt_mix();
+    session.settle();
+    assert_eq!(session.times_written("Recognised"), 2, "on the tile, and with the way to overrule it");
+    session.click("Dummy head");
+    assert_eq!(session.times_written("Recognised"), 0);
+}

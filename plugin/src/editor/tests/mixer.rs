@@ -46,7 +46,7 @@ impl Session {
         self.settle();
     }
 
-    fn times_written(&self, wanted: &str) -> usize {
+    pub(super) fn times_written(&self, wanted: &str) -> usize {
         let place = |shape: &Shape| match shape {
             Shape::Text(text) if text.galley.text().starts_with(wanted) => Some(text.pos),
             _ => None,

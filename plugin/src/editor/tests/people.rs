@@ -96,3 +96,12 @@ fn even_out_makes_up_for_a_quiet_talker_in_noise_in_one_step() {
     session.click("Undo");
     assert_eq!(session.host().settings, Settings::paper());
 }
+
+#[test]
+fn the_research_page_marks_each_person_where_follow_and_shift_take_them() {
+    let mut session = Session::with_seats(3);
+    // A factor of 1.5 takes 30° to 48.6°.
+    session.host().settings = Settings::default().with(Factor, 1.5).with(Sector, 90.0).with(Seat3Shift, 20.0);
+    session.click("Research");
+    assert_eq!(["Seat 1, 0°", "Seat 2, 49° L", "Seat 3, 29° R"].map(|mark| session.times_written(mark)), [1; 3]);
+}
