@@ -3,10 +3,10 @@
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use earspan_dsp::Control::{Denoise, Factor, Follow, Seat1Level, Seat2Level, Seat2Shift, Seat3Level, Sector};
+use earspan_dsp::Control::{Denoise, Factor, Follow, Seat1Level, Seat2Level, Seat3Level, Seat3Shift, Sector};
 use earspan_tests::host::Plugin;
 use earspan_tests::screen::Frame;
-use earspan_tests::sound::{RATE_HZ, SECOND, Sound, heard, mix, part, talker};
+use earspan_tests::sound::{RATE_HZ, SECOND, Sound, ambience, heard_in_room, mix, part, scaled, talker};
 
 const BLOCK: usize = SECOND / 100;
 /// Nearly fills the timeline at its span of a minute.
@@ -38,9 +38,9 @@ fn conversation() -> Sound {
             let is_speaking = TURNS.iter().any(|&(turn, from, to)| turn == who && (from..to).contains(&tenth));
             samples.iter_mut().for_each(|sample| *sample *= gain * f32::from(is_speaking));
         }
-        heard(&speech, azimuth, 0.0)
+        heard_in_room(&speech, azimuth)
     };
-    mix(&[0, 1, 2].map(person))
+    mix(&[person(0), person(1), person(2), scaled(&ambience(1, BLOCKS * BLOCK), 0.05)])
 }
 
 pub fn draw(clap: &std::path::Path) -> Result<()> {
@@ -49,8 +49,8 @@ pub fn draw(clap: &std::path::Path) -> Result<()> {
         PEOPLE.iter().zip(1..).map(|((name, at, _), seat)| format!("seat-{seat},{at}\nseat-{seat}-name,{name}\n"));
     plugin.restore_setup(&format!("setting,value\nstudio,on\n{}", seats.collect::<String>()));
     let scene = conversation();
-    let levels = [(Seat1Level, -2.0), (Seat2Level, 6.5), (Seat3Level, -4.0)];
-    let others = [(Factor, 1.5), (Sector, 100.0), (Follow, 1.0), (Seat2Shift, 15.0), (Denoise, 12.0)];
+    let levels = [(Seat1Level, -1.0), (Seat2Level, 5.0), (Seat3Level, -4.0)];
+    let others = [(Factor, 1.5), (Sector, 100.0), (Follow, 1.0), (Seat3Shift, -20.0), (Denoise, 12.0)];
     let controls: Vec<_> = levels.into_iter().chain(others).map(|(control, value)| (0, control, value)).collect();
     frame.set_dpi(Some(144));
     frame.open(plugin.activate(RATE_HZ));
