@@ -154,7 +154,7 @@ class Balanced:
     recognised: dict[str, Any] | None
     """As `Scene.recognised`."""
     preset: Preset = field(repr=False)
-    """The same for the plugin, which has no limiter."""
+    """The same for the plugin, but lower by `limited_db`, since that has no limiter."""
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[np.generic]:
         return np.array(self.sound, dtype) if copy else np.asarray(self.sound, dtype)

@@ -64,7 +64,7 @@ pub struct Balanced {
     pub turns: Turns,
     /// What the whole was given, and what came of it.
     pub delivery: Delivery,
-    /// The same for the plugin, as far as its controls reach. It has no limiter.
+    /// The same for the plugin, as far as its controls reach. That has no limiter, so it is lower by what the limiter took.
     pub preset: Preset,
 }
 
@@ -125,7 +125,7 @@ impl Balancing {
             set(Control::seat_shift(seat), strip.shift);
         }
         set(Control::RestLevel, -excess);
-        set(Control::Output, delivery.gain_db + excess);
+        set(Control::Output, delivery.gain_db - delivery.limited_db + excess);
         Ok(Balanced { people, turns, delivery, preset })
     }
 }

@@ -46,7 +46,9 @@ fn a_quiet_guest_is_evened_out_and_the_preset_does_the_same_in_studio() {
     assert!(std::fs::read_to_string(desk.path("turns.txt")).unwrap().contains("Source 2"));
 
     let in_studio = desk.process("render --preset preset.csv", &sound);
-    assert!(guest_against_host(&in_studio).abs() < 2.0 && (metered(&in_studio)[0] + 16.0).abs() < 1.5);
+    let ([lufs, peak], limited_db) = (metered(&in_studio), printed["limited_db"].as_f64().unwrap());
+    assert!(guest_against_host(&in_studio).abs() < 2.0);
+    assert!((lufs + 16.0 + limited_db).abs() < 1.5 && peak < 0.0, "{lufs} LUFS, {peak} dBTP, less {limited_db} dB");
 }
 
 #[test]
