@@ -67,7 +67,8 @@ impl Receivers {
         ring.sort_by(|&a, &b| lateral(a).total_cmp(&lateral(b)));
         ring.dedup_by(|a, b| lateral(*a) - lateral(*b) < 0.5);
         let size = head.cue_size();
-        let mut fourier = Fourier::new(size);
+        // Steering carries the phase at 1.2 kHz up to 20 kHz, and its rounding error with it.
+        let mut fourier = Fourier::portable(size);
         Self::Ears {
             laterals: ring.iter().map(|&index| lateral(index)).collect(),
             cues: ring.iter().map(|&index| Differences::new(head, low_band, index, &mut fourier, size)).collect(),

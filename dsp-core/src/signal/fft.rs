@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rustfft::num_complex::Complex32;
-use rustfft::{Fft, FftPlanner};
+use rustfft::{Fft, FftPlanner, FftPlannerScalar};
 
 use crate::signal::simd::Aligned;
 
@@ -18,7 +18,16 @@ impl Fourier {
     /// Plans both directions.
     pub fn new(size: usize) -> Self {
         let mut planner = FftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
+        Self::of(planner.plan_fft_forward(size), planner.plan_fft_inverse(size))
+    }
+
+    /// Slower ones, which round alike on every processor.
+    pub fn portable(size: usize) -> Self {
+        let mut planner = FftPlannerScalar::new();
+        Self::of(planner.plan_fft_forward(size), planner.plan_fft_inverse(size))
+    }
+
+    fn of(forward: Arc<dyn Fft<f32>>, inverse: Arc<dyn Fft<f32>>) -> Self {
         let scratch = Aligned::new(forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len()));
         Self { forward, inverse, scratch }
     }

@@ -86,7 +86,7 @@ pub fn lengths(command: &Path) -> Result<String> {
     for repeats in [LONG / 10, LONG] {
         write_scene(&desk, "in.wav", repeats);
         for arguments in
-            ["expand --fixed in.wav /dev/null", "focus in.wav /dev/null", "locate in.wav --image image.png"]
+            ["expand --fixed in.wav /dev/null", "focus in.wav /dev/null", "locate in.wav --image image.png --overwrite"]
         {
             let (time, peak) = time_and_peak(&mut desk.command(arguments))?;
             let (name, minutes) =
