@@ -16,7 +16,7 @@ const RENDERS: [(&str, &str); 5] = [
     ("fixed", "expand --fixed --factor 2 demo/1-before.wav"),
     ("Follow", "expand --follow demo/6-room.wav"),
     ("Focus", "focus --azimuth 15 demo/1-before.wav"),
-    ("the network", "render --denoise 20 --dereverb 6 demo/16-cafe.wav"),
+    ("Denoise", "render --denoise 20 --dereverb 6 demo/16-cafe.wav"),
     ("Place", "place --azimuth 62 --elevation 23 demo/9-mix.wav"),
 ];
 
