@@ -32,6 +32,7 @@ pub fn rivals(name: &str) -> Vec<&'static str> {
     match name {
         "warp" => crate::names::EXPAND.map(|(name, _)| name).into(),
         "azimuths" => vec!["sources"],
+        "preset" => [&MICROPHONES[..], &["head"]].concat(),
         _ => MICROPHONES[..MICROPHONES.iter().position(|&it| it == name).unwrap_or(0)].into(),
     }
 }

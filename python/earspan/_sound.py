@@ -191,6 +191,13 @@ def render(
     rate: float,
     preset: Preset | File | None = None,
     *,
+    head: Head | File | None = None,
+    stereo: bool = False,
+    pair: Pair | None = None,
+    mid_side: bool = False,
+    spacing: float | None = None,
+    close_mics: float | None = None,
+    mics: Table | None = None,
     channels: Sequence[int] | None = None,
     invert: Sequence[int] | None = None,
     offset: Parameter | None = None,
@@ -202,7 +209,8 @@ def render(
     """Runs the plugin's whole chain, and returns [frames, 2]. `help(earspan)` has the shared keywords.
 
     Args:
-        preset: A `Preset`, or its path or its text. The mixer's seats come with it. By default, a new instance.
+        preset: A `Preset`, or its path or its text. It says what was recorded, and has the mixer's seats. By default,
+            a new instance.
         controls: Values in place of the preset's: `gain`, and any of the plugin's parameters by its id, such as `mix`,
             `yaw`, `denoise` or `seat_1_level`. A mono sound that is only cleaned comes back as [frames, 1].
     """

@@ -88,7 +88,7 @@ impl<'py> Keywords<'py> {
         table.map(Some).map_err(|error| of(label, error))
     }
 
-    fn check_rivals(&self) -> PyResult<()> {
+    pub fn check_rivals(&self) -> PyResult<()> {
         for name in self.0.keys() {
             for rival in rules::rivals(&name.extract::<String>()?.replace('_', "-")) {
                 if self.item(rival)?.is_some() {

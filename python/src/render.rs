@@ -14,9 +14,13 @@ use crate::messages::{KEYWORDS, explain, hint, warn};
 
 /// The job, and the channels that its reader must flip.
 fn job(operation: Operation, keywords: &Keywords<'_>, channels: usize) -> PyResult<(Job, Vec<usize>)> {
+    keywords.check_rivals()?;
     let mut preset = match keywords.get::<Py<Preset>>("preset", "a Preset, a path or a preset's text")? {
         Some(preset) => preset.get().0.clone(),
-        None => earspan_design::Preset::new(keywords.setup(operation != Operation::Place)?, operation.settings()),
+        None => earspan_design::Preset::new(
+            keywords.setup(matches!(operation, Operation::Expand | Operation::Focus))?,
+            operation.settings(),
+        ),
     };
     if let Some(method) = keywords.choice("method", &FocusMethod::NAMES)? {
         preset.setup.focus_method = method;

@@ -96,6 +96,7 @@ def test_a_take_may_be_empty(frames):
         (earspan.expand, dict(head=3), TypeError, "head"),
         (earspan.expand, dict(channels=[0, 1]), ValueError, "channels"),
         (earspan.place, dict(invert=[3]), ValueError, "invert"),
+        (earspan.render, dict(preset="setting,value\nfactor,2", stereo=True), ValueError, "preset cannot be used"),
         (earspan.place, dict(room="cave"), ValueError, "room.*hall"),
         (earspan.render, dict(preset="setting,value\nfactor,2\n", facter=2), TypeError, "facter.*factor"),
         (earspan.locate, dict(sources=17), ValueError, "sources"),

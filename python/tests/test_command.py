@@ -68,6 +68,7 @@ def test_the_types_list_the_choices():
         ("place", dict(room="booth", distance=3, tail=True), "--room booth --distance 3 --tail"),
         ("place", dict(elevation=30, pitch=5, roll=9, invert=[2]), "--elevation 30 --pitch 5 --roll 9 --invert 2"),
         ("place", dict(head=KEMAR, raw=True, interpolation="minimum-phase"), "--raw --interpolation minimum-phase"),
+        ("render", dict(pair="ortf", yaw=10), "--pair ortf --yaw 10"),
         ("render", dict(preset="preset.csv", yaw=10, gain=2), "--preset preset.csv --yaw 10 --gain 2"),
     ],
 )

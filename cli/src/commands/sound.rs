@@ -13,7 +13,7 @@ use crate::convert::Converter;
 use crate::flags::controls::{self, Controls};
 use crate::flags::setup::{BandAndCurve, HeardAsFlags, Recording, Studio, TwoChannels};
 use crate::flags::take::TakeFlags;
-use crate::flags::values::{ArgExt, one_of};
+use crate::flags::values::{ArgExt, one_of, rivals};
 use crate::flags::{Bits, OUTPUT, Overwrite};
 use crate::input::{open_preset, open_room, read_table};
 use crate::survey::up_to_most_stems;
@@ -163,10 +163,12 @@ impl Place {
 #[command(after_help = examples(&["earspan render stimuli/*.wav processed/ --preset found-in-the-daw.csv"]))]
 pub struct Render {
     /// A preset, as the plugin saves it [default: a new instance, which changes nothing]
-    #[arg(long, value_name = "FILE.csv")]
+    #[arg(long, value_name = "FILE.csv", conflicts_with_all = rivals("preset"))]
     preset: Option<PathBuf>,
     #[command(flatten)]
     cleaning: Controls<controls::Cleaning>,
+    #[command(flatten)]
+    recording: Recording,
     #[command(flatten)]
     orientation: Controls<controls::Orientation>,
     #[command(flatten)]
@@ -175,8 +177,13 @@ pub struct Render {
 
 impl Render {
     pub fn run(&self) -> Result<()> {
-        let preset = self.preset.as_deref().map(open_preset).transpose()?.unwrap_or_default();
-        let listening = if self.preset.is_some() { Listening::ForHints } else { Listening::UntilClear };
+        let (preset, listening) = match &self.preset {
+            Some(path) => (open_preset(path)?, Listening::ForHints),
+            None => (
+                Preset::new(self.recording.setup(None)?, Operation::Render.settings()),
+                self.recording.listening(Listening::UntilClear),
+            ),
+        };
         self.files.run_preset(Operation::Render, preset, listening, &[&self.cleaning.given, &self.orientation.given])
     }
 }

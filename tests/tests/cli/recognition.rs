@@ -77,7 +77,9 @@ fn each_kind_is_named_in_one_line_with_the_flags_that_repeat_it() {
         let file = std::fs::read(desk.path("out.wav")).unwrap();
         assert!(String::from_utf8_lossy(&file).contains(&format!("recognised={flags}")));
         assert_eq!(told_nothing, desk.process(&format!("expand --fixed {flags}"), &sound));
+        assert_eq!(desk.process("render --yaw 20", &sound), desk.process(&format!("render --yaw 20 {flags}"), &sound));
     }
+    desk().assert_refused("render in.wav out.wav --preset preset.csv --stereo", "cannot be used with");
 }
 
 #[test]
