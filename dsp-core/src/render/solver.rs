@@ -12,12 +12,15 @@ use super::{TOP_BLOCKS, top_gain};
 use crate::analyse::block::SILENCE;
 use crate::remix::plan::Plan;
 use crate::separate::frame::PartsBlock;
-use crate::signal::lanes::{Complex, Real, keep_lanes, with_neighbours};
+use crate::signal::lanes::{Complex, LANES, Real, keep_lanes, with_neighbours};
 use crate::signal::matrix::{Hermitian, Vector, product};
 use crate::tables::SteeringTables;
 
 /// ρ, against the mean power of a bin and its neighbours. With the bin alone, Move in a mix is 0.6 dB less clean.
 const HOLD: f32 = 0.08;
+/// ρ is also this much of the mean power of all bins. In an empty band the filter would otherwise follow the transform's
+/// rounding errors, and cutting it to taps would carry them into the sound, at −100 dB in place of −120.
+const LEAST_HOLD: f32 = 1e-7;
 /// No bin's lattice has a larger sum of squares than this, 17 dB, beyond what the mixer's strips add.
 const MAX_POWER_GAIN: f32 = 50.0;
 
@@ -77,9 +80,15 @@ impl<const N: usize> Solver<N> {
     #[inline(always)]
     pub fn solve(&self, tables: &SteeringTables, plan: &Plan, bins: &[PartsBlock<N>], response: &mut Response<N>) {
         let (most, mut held) = (MAX_POWER_GAIN * plan.remix.highest_gain().powi(2), Hermitian::ZERO);
+        let mut total = Real::ZERO;
+        for &power in &self.powers {
+            keep_lanes();
+            total += power;
+        }
+        let least = LEAST_HOLD * total.sum() / (LANES * self.powers.len()) as f32 + SILENCE;
         for (block, ears) in response.iter_mut().enumerate().filter(|(block, _)| bins[*block].hops > 0) {
             keep_lanes();
-            let hold = with_neighbours(&self.powers, block) * (HOLD / 3.0) + SILENCE;
+            let hold = with_neighbours(&self.powers, block) * (HOLD / 3.0) + least;
             let scale = Real::ONE / (self.powers[block] + hold);
             // A row times the inverse is the conjugate of the inverse times the row's conjugate.
             for (gain, wanted) in ears.as_flattened_mut().iter_mut().zip(self.wanted[block].as_flattened()) {

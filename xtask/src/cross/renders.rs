@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use crate::build;
 
 /// Rounding differs with the mathematics library and the width of the vectors. Steering feeds that back, and reaches
-/// −101 dB with Follow, so a stricter limit fails sound builds. A looser one would hide small faults for no gain.
+/// −104 dB with Focus, so a stricter limit fails sound builds. A looser one would hide small faults for no gain.
 const LIMIT_DB: f64 = -100.0;
 
 /// Each stage's name, and its arguments before the output. The inputs are the demo's.
